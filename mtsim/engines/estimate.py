@@ -1,0 +1,51 @@
+"""What an engine is given, and what it gives back."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+RESOLVING_SIGMAS = 4.0
+
+
+class Flux(NamedTuple):
+    """Whole layers a minute, with one standard error."""
+
+    value: float
+    error: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    value: float
+    error: float
+    trusted: bool  # whether the run saw enough for its error bar to mean something
+    method: str
+    events: int
+    j_plus: Flux | None = None
+    j_minus: Flux | None = None
+    log_ratio: Flux | None = None  # ln(J+/J−)
+
+    @property
+    def resolved(self) -> bool:
+        return self.trusted and abs(self.value) > RESOLVING_SIGMAS * self.error
+
+    @property
+    def relative_error(self) -> float:
+        return self.error / abs(self.value) if self.value else math.inf
+
+    def meets(self, precision: float) -> bool:
+        return self.resolved and precision > 0 and self.relative_error <= precision
+
+
+@dataclass(frozen=True)
+class Crew:
+    """Who does an engine's work. Neither member may change the numbers."""
+
+    map: Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]] = map
+    pause: Callable[[], None] = lambda: None  # called between short stretches of work; may wait, or raise to cancel
+
+
+def widening(degrees_of_freedom: int) -> float:
+    """Student's t over the normal quantile at two sigma, so that two error bars from few replicates still hold 95%."""
+    return 1 + 1.25 / degrees_of_freedom + 1.53 / degrees_of_freedom**2 + 1.6 / degrees_of_freedom**3

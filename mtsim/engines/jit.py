@@ -1,0 +1,22 @@
+"""How every kernel is compiled: without the GIL, once, and cached on disk."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+# numba drops a cached kernel only when its own file changes, but these files are compiled into kernels elsewhere.
+_SHARED_SOURCES = ("lanes.py", "tables.py", "rates.py")
+_STAMP = hashlib.sha256(b"".join((Path(__file__).parent / name).read_bytes() for name in _SHARED_SOURCES)).hexdigest()
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    function.__qualname__ += f"_{_STAMP[:8]}"  # numba names its cache files after this
+    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A helper that is compiled into the kernels that call it."""
+    return numba.njit(inline="always", error_model="numpy")(function)

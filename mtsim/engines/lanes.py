@@ -1,0 +1,151 @@
+"""A numba type for WIDTH numbers that are computed side by side.
+
+Kernels use it like a small array with arithmetic, but it lives in vector registers. LLVM maps it to AVX-512, AVX2 or
+NEON, whichever is there, so speed doesn't hang on the auto-vectoriser. Nothing is reordered or fused: each lane rounds
+exactly as scalar code would. A scalar beside lanes is spread over all of them.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic as _intrinsic
+from numba.extending import models, overload, register_model
+
+WIDTH = 16
+_INDEX = ir.IntType(32)
+intrinsic: Any = _intrinsic
+
+
+class Lanes(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Lanes({dtype})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), WIDTH))
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Lanes) -> Any:
+    if isinstance(given, Lanes):
+        return value
+    empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
+    first = builder.insert_element(empty, context.cast(builder, value, given, wanted.dtype), _INDEX(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INDEX, WIDTH), None))
+
+
+def _common(a: Any, b: Any) -> Lanes:
+    return a if isinstance(a, Lanes) else b if isinstance(b, Lanes) else Lanes(types.unliteral(a))
+
+
+def _row_pointer(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    start = builder.gep(data, [builder.mul(row, row.type(WIDTH))])
+    return builder.bitcast(start, context.get_value_type(Lanes(array_type.dtype)).as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """One row of a C-ordered array that is WIDTH wide."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.load(_row_pointer(context, builder, array, *args), align=1)
+
+    return Lanes(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        builder.store(args[2], _row_pointer(context, builder, array, args[0], args[1]), align=1)
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp, Lanes(array.dtype)), emit
+
+
+@intrinsic
+def spread(_: Any, value: Any) -> Any:
+    result = Lanes(types.unliteral(value))
+    return result(value), lambda context, builder, _, args: _spread(context, builder, args[0], value, result)
+
+
+@intrinsic
+def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
+    result = _common(a, b)
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        chosen, other = _spread(context, builder, args[1], a, result), _spread(context, builder, args[2], b, result)
+        return builder.select(args[0], chosen, other)
+
+    return result(mask, a, b), emit
+
+
+@intrinsic
+def gather(_: Any, table: Any, index: Any) -> Any:
+    """`table.flat[index]` in each lane, by scalar loads: microcode has made the gather instruction slow on many CPUs."""
+    result = Lanes(table.dtype)
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        data = context.make_array(table)(context, builder, args[0]).data
+        values = ir.Constant(context.get_value_type(result), ir.Undefined)
+        # Through memory, since loading an index is cheaper than extracting it from a register.
+        spilled = cgutils.alloca_once(builder, args[1].type)
+        builder.store(args[1], spilled)
+        indices = builder.bitcast(spilled, args[1].type.element.as_pointer())
+        for lane in map(_INDEX, range(WIDTH)):
+            position = builder.load_atomic(builder.gep(indices, [lane]), "monotonic", 4)
+            values = builder.insert_element(values, builder.load(builder.gep(data, [position])), lane)
+        return values
+
+    return result(table, index), emit
+
+
+@intrinsic
+def as_float(_: Any, bits: Any) -> Any:
+    """The float64 that has these 64 bits."""
+    result = Lanes(types.float64)
+    return result(bits), lambda context, builder, _, args: builder.bitcast(args[0], context.get_value_type(result))
+
+
+def _define(function: Any, on_floats: str | None, on_integers: str | None) -> None:
+    is_comparison = on_floats in ("<", ">", "<=", "==")
+
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        lanes = _common(a, b)
+        is_float = isinstance(lanes.dtype, types.Float)
+
+        def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+            pair = _spread(context, builder, args[0], a, lanes), _spread(context, builder, args[1], b, lanes)
+            if is_comparison:
+                return (builder.fcmp_ordered if is_float else builder.icmp_signed)(on_floats, *pair)
+            return getattr(builder, str(on_floats if is_float else on_integers))(*pair)
+
+        return (Lanes(types.boolean) if is_comparison else lanes)(a, b), emit
+
+    @overload(function)
+    def _(a, b):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 - numba wants both signatures alike
+        return (lambda a, b: apply(a, b)) if isinstance(a, Lanes) or isinstance(b, Lanes) else None
+
+
+for _operation in (
+    (operator.add, "fadd", "add"),
+    (operator.sub, "fsub", "sub"),
+    (operator.mul, "fmul", "mul"),
+    (operator.truediv, "fdiv", None),
+    (operator.and_, None, "and_"),
+    (operator.or_, None, "or_"),
+    (operator.xor, None, "xor"),
+    (operator.lshift, None, "shl"),
+    (operator.rshift, None, "lshr"),
+    (operator.lt, "<", "<"),
+    (operator.le, "<=", "<="),
+    (operator.gt, ">", ">"),
+    (operator.eq, "==", "=="),
+):
+    _define(*_operation)

@@ -1,0 +1,51 @@
+"""Plain Python twins of the kernels, straight from the rate law. The tests compare the kernels with them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import ATTACH, RateLaw
+
+State = tuple[int, ...]
+
+
+class Event(NamedTuple):
+    protofilament: int
+    change: int  # +1 or −1 monomer
+    contact: float  # Δℓ, nm
+    wall_step: float  # Δx, nm
+    mean_wait: float  # the mean holding time of the state that it left, in minutes
+    drift: float  # the expected change in that state
+
+
+def events(law: RateLaw, counts: Sequence[int], uniform: Callable[[], float]) -> Iterator[Event]:
+    """Gillespie's direct method, from the given state on, without end."""
+    state = list(counts)
+    while True:
+        moves = law.moves(state)
+        ladder = np.cumsum(moves.rate.T)
+        total = float(ladder[-1])
+        i, move = divmod(int(np.searchsorted(ladder, uniform() * total, side="right")), 2)
+        change = 1 if move == ATTACH else -1
+        state[i] += change
+        drift = 2 * float(moves.rate[ATTACH].sum()) / total - 1
+        yield Event(i, change, float(moves.contact[move, i]), float(moves.wall_step[move, i]), 1 / total, drift)
+
+
+def excursion(law: RateLaw, start: State, is_anchor: Callable[[State], bool], tolerance: float) -> tuple[dict[State, float], float]:
+    """Where a walk from `start` next meets an anchor, and its mean duration, by following every path."""
+    arrivals: dict[State, float] = defaultdict(float)
+    walkers, duration = {start: 1.0}, 0.0
+    while math.fsum(walkers.values()) > tolerance:
+        successors: dict[State, float] = defaultdict(float)
+        for state, weight in walkers.items():
+            rate = law.moves(state).rate
+            duration += weight / rate.sum()
+            for (move, i), chance in np.ndenumerate(rate / rate.sum()):
+                after = (*state[:i], state[i] + (1 if move == ATTACH else -1), *state[i + 1 :])
+                (arrivals if is_anchor(after) else successors)[after] += weight * chance
+        walkers = {state: weight for state, weight in successors.items() if weight > tolerance**2}
+    return arrivals, duration

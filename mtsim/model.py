@@ -1,0 +1,86 @@
+"""The rate law, written once. Every engine gets its rates from the functions here."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .bundle import Bundle, phases
+
+Floats = NDArray[np.float64]
+ATTACH, DETACH = 0, 1
+
+
+def bond_energies(bundle: Bundle) -> Floats:
+    """The energy per length, in pN, between each protofilament and the next. A lone one has no neighbour."""
+    return np.full(bundle.n, bundle.eps_l if bundle.n > 1 else 0.0)
+
+
+def shares(bundle: Bundle) -> tuple[Floats, Floats]:
+    """θ_l and θ_F for each protofilament."""
+    return np.full(bundle.n, bundle.theta_l), np.full(bundle.n, bundle.theta_f)
+
+
+def base_rates(bundle: Bundle) -> Floats:
+    return np.array([bundle.k_on, bundle.effective_k_off])
+
+
+def contact_lengths(neighbour_lead: Floats, d: float) -> Floats:
+    """Δℓ with one neighbour whose tip is `neighbour_lead` ahead. Rows: attach, detach."""
+    return np.clip([neighbour_lead, neighbour_lead + d], 0.0, d)
+
+
+def contact_factors(bond_energy: Floats, theta_l: Any, kt: float) -> Floats:
+    """What the lateral energies ε_l·Δℓ (rows: attach, detach) do to the two rates."""
+    return np.exp([(1 - theta_l) * bond_energy[ATTACH] / kt, -theta_l * bond_energy[DETACH] / kt])
+
+
+def wall_factors(work: Floats, theta_f: Any, kt: float) -> Floats:
+    """What the work F·Δx (rows: attach, detach) does to the two rates."""
+    return np.exp([-theta_f * work[ATTACH] / kt, (1 - theta_f) * work[DETACH] / kt])
+
+
+class Moves(NamedTuple):
+    """All 2N moves from one state. Each array has the rows attach and detach, and a column for each protofilament."""
+
+    contact: Floats  # Δℓ, nm
+    wall_step: Floats  # Δx, nm
+    contact_factor: Floats
+    wall_factor: Floats
+    rate: Floats  # 1/min
+
+
+class RateLaw:
+    """The moves of one bundle under one load, from any state. A state is each protofilament's count of monomers."""
+
+    def __init__(self, bundle: Bundle, force: float) -> None:
+        self.bundle, self.force = bundle, force
+        self.phases = np.array(phases(bundle))
+        self._next = (np.arange(bundle.n) + 1) % bundle.n
+        self._previous = (np.arange(bundle.n) - 1) % bundle.n
+        self._bonds = bond_energies(bundle)
+        self._theta_l, self._theta_f = shares(bundle)
+        self._base = base_rates(bundle)[:, None]
+
+    def tips(self, counts: Sequence[int] | NDArray[Any]) -> Floats:
+        return self.phases + np.asarray(counts) * self.bundle.d
+
+    def moves(self, counts: Sequence[int] | NDArray[Any]) -> Moves:
+        n, d, kt = self.bundle.n, self.bundle.d, self.bundle.kt
+        x = self.tips(np.asarray(counts) - max(counts))
+        with_next = contact_lengths(x[self._next] - x, d) * (n > 1)
+        with_previous = contact_lengths(x[self._previous] - x, d) * (n > 1)
+        lateral = self._bonds * with_next + self._bonds[self._previous] * with_previous
+
+        top, second = x.max(), np.sort(x)[-2] if n > 1 else -np.inf
+        wall_step = np.array([np.maximum(0.0, x + d - top), (x == top) * min(top - second, d)])
+
+        by_contact = contact_factors(lateral, self._theta_l, kt)
+        by_wall = wall_factors(self.force * wall_step, self._theta_f, kt)
+        return Moves(with_next + with_previous, wall_step, by_contact, by_wall, self._base * by_contact * by_wall)
+
+
+def filling_order(bundle: Bundle) -> list[int]:
+    """The protofilaments from the lowest offset (modulo d) to the highest; equal ones in ring order."""
+    return sorted(range(bundle.n), key=phases(bundle).__getitem__)
