@@ -1,0 +1,44 @@
+"""How hard can a growing microtubule or filament bundle push?
+
+The public interface is what `__all__` lists here and in `mtsim.theory`. Everything else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._version import __version__
+from .bundle import Bundle
+from .parameters import ParameterError
+from .results import Curve, StallForce, Velocity
+
+if TYPE_CHECKING:
+    from . import theory
+    from .api import force_curve, h_curve, stall_curve, stall_force, velocity
+
+__all__ = [
+    "Bundle",
+    "Curve",
+    "ParameterError",
+    "StallForce",
+    "Velocity",
+    "__version__",
+    "force_curve",
+    "h_curve",
+    "stall_curve",
+    "stall_force",
+    "theory",
+    "velocity",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Load numba only when something is simulated, so that `mtsim --help` answers at once."""
+    if name == "theory":
+        return import_module(".theory", __name__)
+    if name in __all__:
+        return getattr(import_module(".api", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

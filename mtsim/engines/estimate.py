@@ -9,7 +9,7 @@ RESOLVING_SIGMAS = 4.0
 
 
 class Flux(NamedTuple):
-    """Whole layers a minute, with one standard error."""
+    """A flux in layers a minute, or the logarithm of a ratio of two, with one standard error."""
 
     value: float
     error: float
@@ -21,7 +21,7 @@ class Estimate:
     error: float
     trusted: bool  # whether the run saw enough for its error bar to mean something
     method: str
-    events: int
+    events: int  # the work behind this estimate
     j_plus: Flux | None = None
     j_minus: Flux | None = None
     log_ratio: Flux | None = None  # ln(J+/J−)
@@ -36,6 +36,18 @@ class Estimate:
 
     def meets(self, precision: float) -> bool:
         return self.resolved and precision > 0 and self.relative_error <= precision
+
+
+@dataclass
+class Budget:
+    """Work, not seconds, so that load never changes a number. One unit is an event, or a move that was weighed."""
+
+    total: int
+    spent: int = 0
+
+    @property
+    def left(self) -> int:
+        return self.total - self.spent
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +10,12 @@ from numpy.typing import NDArray
 
 from ..bundle import Bundle
 from ..model import Floats
-from .estimate import Crew, Estimate, widening
+from .estimate import Budget, Crew, Estimate, widening
 from .gillespie_kernel import DRIFT, TIME, advance
 from .lanes import WIDTH
 from .tables import LAYER_BITS, RateTables, packed_states, rate_tables
 
-_STRETCH = 1 << 16  # steps between pauses, some 10 ms
+_STRETCH = 1 << 16  # steps between pauses: some 10 ms for each block
 _WORTH_A_THREAD = 4096  # steps
 _GROWTH = 1.3
 _LAYERS_TO_TRUST = 3  # in a typical lane; with fewer, rare wells and the start still show
@@ -68,30 +69,30 @@ def block_count(precision: float, max_events: int) -> int:
 
 
 def estimates(
-    bundle: Bundle, force: float, seed: np.random.SeedSequence, precision: float, max_events: int, crew: Crew
+    bundle: Bundle, force: float, seed: np.random.SeedSequence, precision: float, budget: Budget, crew: Crew
 ) -> Iterator[Estimate]:
-    """Ever better estimates, until `max_events` are spent. The precision only sets how many lanes run."""
+    """Ever better estimates, until the budget is spent. The precision only sets how many lanes run."""
     tables, rng = rate_tables(bundle, force), np.random.default_rng(seed)
-    blocks = [Block(tables, rng) for _ in range(block_count(precision, max_events))]
+    blocks = [Block(tables, rng) for _ in range(block_count(precision, budget.total))]
     lanes = WIDTH * len(blocks)
-    last = max(4, max_events // lanes)
-    first = min(last, settling_steps(bundle.n))
+    first = max(4, min(budget.left // lanes, settling_steps(bundle.n)))
 
     def run(steps: int) -> Floats:
         totals = np.zeros((3, lanes))
         for done in range(0, steps, _STRETCH):
             crew.pause()
             stretch = min(_STRETCH, steps - done)
-            run_all = crew.map if stretch >= _WORTH_A_THREAD else map
-            totals += np.hstack(list(run_all(lambda block, stretch=stretch: block.run(stretch), blocks)))  # type: ignore[misc]
+            run_all: Any = crew.map if stretch >= _WORTH_A_THREAD else map
+            totals += np.hstack(list(run_all(methodcaller("run", stretch), blocks)))
+        budget.spent += steps * lanes
         return totals
 
     stages = [_Stage(first // 4, run(first // 4))]
     end = first
-    while stages[-1].end < last:
+    while end > stages[-1].end:
         stages.append(_Stage(end, run(end - stages[-1].end)))
         yield _estimate(bundle, _after_start_up(stages, bundle.n), end, lanes)
-        end = min(last, math.ceil(end * _GROWTH))
+        end = min(end + budget.left // lanes, math.ceil(end * _GROWTH))
 
 
 def _after_start_up(stages: list[_Stage], n: int) -> Floats:

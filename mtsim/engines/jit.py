@@ -8,7 +8,7 @@ from typing import Any
 import numba
 
 # numba drops a cached kernel only when its own file changes, but these files are compiled into kernels elsewhere.
-_SHARED_SOURCES = ("lanes.py", "tables.py", "rates.py")
+_SHARED_SOURCES = ("lanes.py", "tables.py", "rates.py", "weighted/generation.py", "weighted/records.py")
 _STAMP = hashlib.sha256(b"".join((Path(__file__).parent / name).read_bytes() for name in _SHARED_SOURCES)).hexdigest()
 
 
@@ -20,3 +20,8 @@ def kernel(function: Callable[..., Any]) -> Any:
 def inlined(function: Callable[..., Any]) -> Any:
     """A helper that is compiled into the kernels that call it."""
     return numba.njit(inline="always", error_model="numpy")(function)
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """A part of a kernel that allocates nothing, and so can skip numba's atomic reference counts."""
+    return numba.njit(_nrt=False, error_model="numpy")(function)

@@ -58,9 +58,7 @@ def rate_tables(bundle: Bundle, force: float) -> RateTables:
 
     level = phase[order]
     push = wall(phase[:, None] - level + d * (rank[:, None] <= np.arange(n)), theta_f[:, None])[ATTACH]
-    second = np.arange(n)[:, None] - np.arange(LAYER + 1)  # its height, with the leader in layer 0
-    drop = level[:, None] - level[np.minimum(second & RANK_MASK, n - 1)] + d * (second < 0)
-    release = wall(np.clip(drop, 0, d), theta_f[order, None])[DETACH]
+    release = wall(wall_drops(bundle), theta_f[order, None])[DETACH]
 
     push_own, push_leader = np.empty(0), np.empty((0, 2))
     if np.ptp(theta_f) == 0:
@@ -69,6 +67,14 @@ def rate_tables(bundle: Bundle, force: float) -> RateTables:
 
     by_bond = (np.ascontiguousarray(table.transpose(2, 0, 1, 3)) for table in (contact / d, bond))
     return RateTables(rank, next(by_bond), next(by_bond), push, release, push_own, push_leader)
+
+
+def wall_drops(bundle: Bundle) -> Floats:
+    """[rank of leader, difference in height up to LAYER]: that difference in nm."""
+    level = np.sort(phases(bundle))
+    lower = np.arange(bundle.n)[:, None] - np.arange(LAYER + 1)  # its height, with the leader in layer 0
+    drop = level[:, None] - level[np.minimum(lower & RANK_MASK, bundle.n - 1)] + bundle.d * (lower < 0)
+    return np.clip(drop, 0, bundle.d)
 
 
 def packed_states(rank: Heights) -> Heights:

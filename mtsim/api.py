@@ -1,0 +1,97 @@
+"""The public functions. Each checks its arguments, and then hands over to `measure`."""
+
+from collections.abc import Iterator, Sequence
+
+from .bundle import Bundle
+from .measure import curves
+from .measure.settings import Settings
+from .measure.stall import StallTask
+from .measure.sweep import Series, Threads, run_alone, sweep
+from .measure.velocity import VelocityTask
+from .results import Curve, StallForce, Velocity
+
+
+def velocity(
+    bundle: Bundle,
+    force: float = 0.0,
+    *,
+    precision: float = 0.01,
+    seed: int | None = None,
+    method: str = "auto",
+    max_events: int | None = None,
+    threads: int | None = None,
+) -> Velocity:
+    """Simulate the growth velocity under a load of `force` pN.
+
+    The run ends when the relative standard error reaches `precision`, or when `max_events` (1e8) are spent.
+    """
+    settings = Settings.checked(seed, precision, method, max_events)
+    return run_alone(VelocityTask(bundle, bundle.check_force(force), settings), threads)
+
+
+def stall_force(
+    bundle: Bundle,
+    *,
+    precision: float | None = None,
+    seed: int | None = None,
+    method: str = "auto",
+    max_events: int | None = None,
+    threads: int | None = None,
+) -> StallForce:
+    """Measure the stall force from simulations alone. For the formula, see `mtsim.theory.stall_force`.
+
+    `precision` (0.0005) is relative to the force, and `max_events` (4e8) is the budget for each velocity on the way.
+    """
+    return run_alone(StallTask(bundle, Settings.checked(seed, precision, method, max_events, for_stall=True)), threads)
+
+
+def force_curve(
+    bundle: Bundle,
+    forces: Sequence[float] | None = None,
+    *,
+    precision: float = 0.01,
+    seed: int | None = None,
+    method: str = "auto",
+    max_events: int | None = None,
+    threads: int | None = None,
+) -> Iterator[Curve]:
+    """Ever better snapshots of v(F), by default from no load to past stall. `*_, curve = ...` keeps the last."""
+    settings = Settings.checked(seed, precision, method, max_events)
+    return _snapshots(curves.force_series(bundle, settings, forces), Threads(threads), settings)
+
+
+def h_curve(
+    bundle: Bundle,
+    force: float = 0.0,
+    h_values: Sequence[float] | None = None,
+    *,
+    precision: float = 0.01,
+    seed: int | None = None,
+    method: str = "auto",
+    max_events: int | None = None,
+    threads: int | None = None,
+) -> Iterator[Curve]:
+    """Ever better snapshots of v(h), by default from 0 to d through every peak. The bundle's own geometry is unused."""
+    settings = Settings.checked(seed, precision, method, max_events)
+    return _snapshots(curves.h_series(bundle, force, settings, h_values), Threads(threads), settings)
+
+
+def stall_curve(
+    bundle: Bundle,
+    against: str = "eps_l",
+    values: Sequence[float] | None = None,
+    *,
+    precision: float | None = None,
+    seed: int | None = None,
+    method: str = "auto",
+    max_events: int | None = None,
+    threads: int | None = None,
+) -> Iterator[Curve]:
+    """Ever better snapshots of the measured stall force against "eps_l" or "n". With N, h keeps its value in nm."""
+    settings = Settings.checked(seed, precision, method, max_events, for_stall=True)
+    return _snapshots(curves.stall_series(bundle, against, settings, values), Threads(threads), settings)
+
+
+def _snapshots(series: Series, pool: Threads, settings: Settings) -> Iterator[Curve]:
+    for snapshot in sweep(series.tasks, pool):
+        yield Curve(series.points(snapshot), snapshot.progress, settings.seed)

@@ -1,0 +1,136 @@
+"""The exact engine: the stationary master equation for a small ring, on states whose tips lie near the wall."""
+
+import math
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..bundle import Bundle
+from ..model import ATTACH, DETACH, Floats
+from ..parameters import ParameterError
+from .estimate import Crew, Estimate
+from .gth import until_absorbed
+from .jit import kernel
+from .rates import fill_rates, two_highest
+from .tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables, packed_states, rate_tables, wall_drops
+
+MAX_PROTOFILAMENTS = 6
+_DEPTHS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 28, 40, 56, 80, 112, 160)
+_MOST_STATES = 40_000
+_WIDEST_SLICE = 2000  # the states in a cut through the lattice: the factorisation's time grows as their cube
+_QUICK_STATES = 3000
+_ROUNDING = 1e-12
+
+
+class NotConvergedError(ParameterError):
+    """The tips spread over more layers than the exact engine can hold."""
+
+
+def deepest(n: int) -> int:
+    """The most layers that can be allowed at this N."""
+    if n > MAX_PROTOFILAMENTS:
+        raise ParameterError(
+            f"The exact engine needs N from 1 to {MAX_PROTOFILAMENTS}: beyond that there are too many states; got {n}."
+        )
+    return max(k for k in _DEPTHS if n * k ** (n - 1) <= _MOST_STATES and n * k ** max(n - 2, 0) <= _WIDEST_SLICE)
+
+
+def estimate(bundle: Bundle, force: float, precision: float, crew: Crew) -> Estimate:
+    """Allow more and more layers until the velocity stops changing. The last change is the error."""
+    n, limit = bundle.n, deepest(bundle.n)
+    change = last_change = value = math.inf
+    work = 0
+    for depth in (k for k in _DEPTHS if k <= limit):
+        crew.pause()
+        previous, (value, traffic, states) = value, truncated_velocity(bundle, force, depth)
+        last_change, change = change, abs(value - previous)
+        work += 2 * n * states
+        # The last change bounds the rest only if the changes fall quickly.
+        settled = change <= _ROUNDING * traffic or (change <= last_change / 4 and change <= 0.01 * traffic)
+        good_enough = 1e-9 if states < _QUICK_STATES else precision / 100
+        if depth > 2 and settled and change <= max(good_enough * abs(value), _ROUNDING * traffic):
+            break
+    if not settled or (change > max(precision, 1e-6) * abs(value) and change > 1e-4 * traffic):
+        raise NotConvergedError(
+            f"The exact engine does not converge at F = {force:g} pN: the tips spread over more than the {limit} layers "
+            f"that it can hold at N = {n}. Use the method auto, or raise F or ε_l."
+        )
+    return Estimate(value=value, error=change + _ROUNDING * traffic, trusted=True, method="exact", events=work)
+
+
+def truncated_velocity(bundle: Bundle, force: float, depth: int) -> tuple[float, float, int]:
+    """The velocity when no tip may lie more than `depth` layers under the wall; the one-way traffic; the states."""
+    n, tables = bundle.n, rate_tables(bundle, force)
+    states = _states(bundle, tables, depth)
+    rates = _all_rates(tables, states)
+    codes = _codes(states, tables.rank, depth)
+    by_code = np.argsort(codes)
+    targets = np.empty(rates.shape, np.intp)
+    for move, i in product((ATTACH, DETACH), range(n)):
+        moved = states.copy()
+        moved[:, i] += LAYER if move == ATTACH else -LAYER
+        wanted = _codes(moved, tables.rank, depth)
+        targets[:, move, i] = by_code[np.minimum(np.searchsorted(codes, wanted, sorter=by_code), len(codes) - 1)]
+        rates[codes[targets[:, move, i]] != wanted, move, i] = 0.0  # its reverse is missing too, so stall stays put
+
+    sources = np.repeat(np.arange(len(states)), 2 * n)
+    flow = sparse.csr_array((rates.ravel(), (sources, targets.ravel())), shape=(len(states),) * 2)
+    chance = _stationary(flow, n)
+
+    # Every cut in the monomer count carries the same net flux. The quietest loses the fewest digits.
+    count = (states >> LAYER_BITS).sum(axis=1) % n
+    up = np.bincount(count, chance * rates[:, ATTACH].sum(axis=1), n)
+    down = np.bincount((count - 1) % n, chance * rates[:, DETACH].sum(axis=1), n)
+    cut = np.argmin(up + down)
+    return float(bundle.d * (up[cut] - down[cut])), float(bundle.d * (up[cut] + down[cut])), len(states)
+
+
+def _states(bundle: Bundle, tables: RateTables, depth: int) -> Heights:
+    """All allowed states, with the leader in layer 0. The N packed ones come first."""
+    missing = np.indices((depth + 1,) * (bundle.n - 1), np.int32).reshape(bundle.n - 1, (depth + 1) ** (bundle.n - 1)).T
+    drops, packed, rest = wall_drops(bundle), packed_states(tables.rank), []
+    for leader, state in enumerate(packed):
+        holes = np.insert(missing[1:], int(np.argmax(state)), 0, axis=1)
+        most = depth - (drops[leader, leader - state] > 0)
+        rest.append(state - LAYER * holes[(holes <= most).all(axis=1)])
+    return np.vstack([packed, *rest]).astype(np.int32)
+
+
+def _codes(states: Heights, rank: Heights, depth: int) -> NDArray[np.int64]:
+    """One integer for each shape, whichever layer it is in."""
+    top = states.max(axis=1)
+    holes = (top[:, None] - states) >> LAYER_BITS
+    return (holes @ (depth + 2) ** np.arange(len(rank))) * LAYER + (top & RANK_MASK)
+
+
+@kernel
+def _all_rates(tables: RateTables, states: Heights) -> Floats:
+    rates = np.empty((len(states), 2, states.shape[1]))
+    for row in range(len(states)):
+        top, second = two_highest(states, row)
+        fill_rates(tables.bond, tables.push, tables.release, states, row, top, second, rates[row])
+    return rates
+
+
+def _stationary(flow: sparse.csr_array, n: int) -> Floats:
+    """The stationary chances, given the rates between states.
+
+    The other states drain quickly into the n packed ones, so an unpivoted sparse factorisation eliminates them to full
+    relative accuracy. The barriers are all between the packed states, which are solved without subtraction.
+    """
+    leaving = flow.sum(axis=1)
+    jumps = (sparse.diags_array(1 / leaving) @ flow).tocsr()
+    between = jumps[:n, :n].toarray()
+    excursions = np.zeros((n, len(leaving) - n))  # [packed state, other state]: visits before the next packed one
+    if excursions.size:
+        system = (sparse.eye_array(len(leaving) - n) - jumps[n:, n:]).tocsc()
+        factors = splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+        excursions = factors.solve(jumps[:n, n:].toarray().T, trans="T").T
+        between += excursions @ jumps[n:, :n]
+    ends, between[:, 0] = between[:, 0].copy(), 0.0
+    visits = until_absorbed(between, ends, np.zeros((n, 1)), 0)[0]
+    time = np.append(visits, visits @ excursions) / leaving
+    return time / time.sum()

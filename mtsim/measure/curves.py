@@ -1,0 +1,86 @@
+"""Which points make a curve."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .. import theory
+from ..bundle import Bundle
+from ..parameters import PARAMETERS, ParameterError, check_choice, check_list
+from .settings import Settings
+from .stall import StallTask
+from .sweep import Series
+from .velocity import VelocityTask
+
+STALL_AXES = ("eps_l", "n")
+# Dense at low load, where a linear plot falls fastest, and on both sides of stall; never at it, where v is noise.
+_SHARES_OF_STALL = (
+    0, 0.01, 0.025, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98,
+    1.02, 1.05, 1.1, 1.15,
+)  # fmt: skip
+_STALL_GRID = {"eps_l": (0.0, 1.0, 2.0, 3.0, 4.0, 5.0), "n": (1, 4, 7, 10, 13, 16, 20)}
+
+
+def force_scale(bundle: Bundle) -> float:
+    """The stall force, to lay out an axis by; for a bundle that never grows, the thermal force scale."""
+    stall = theory.stall_force(bundle)
+    return stall if stall > 1e-6 * bundle.kt / bundle.d else bundle.n * bundle.kt / bundle.d
+
+
+def force_series(bundle: Bundle, settings: Settings, forces: Sequence[float] | None = None) -> Series:
+    if forces is None:
+        grid = (float(f"{share * force_scale(bundle):.6g}") for share in _SHARES_OF_STALL)
+        forces = [force for force in grid if force <= bundle.max_force]
+    forces = [bundle.check_force(force) for force in _at_least_one("force", forces)]
+    return Series([VelocityTask(bundle, force, settings) for force in forces], [bundle] * len(forces))
+
+
+def h_grid(n: int, d: float) -> list[float]:
+    """From 0 to d, with every peak at i·d/N and points between. The flank next to 0 is steep, so it gets more."""
+    parts = 2 * n * max(1, round(12 / n)) if n <= 32 else 2 * n
+    half = sorted({d * i / parts for i in range(parts // 2 + 1)} | {d / parts / 2})
+    return half + [d - h for h in reversed(half[:-1])]
+
+
+def h_series(bundle: Bundle, force: float, settings: Settings, h_values: Sequence[float] | None = None) -> Series:
+    """On the default grid, h and d − h share one simulation if the mirrored ring has the same rates."""
+    force = bundle.check_force(force)
+    grid = h_grid(bundle.n, bundle.d) if h_values is None else _at_least_one("h", h_values)
+    shown = [replace(bundle, h=h, offsets=None) for h in grid]
+    mirrors = h_values is None and np.ptp(bundle.theta_l) == np.ptp(bundle.theta_f) == 0
+    simulated = [shown[min(k, len(shown) - 1 - k)] for k in range(len(shown))] if mirrors else shown
+    return Series([VelocityTask(each, force, settings) for each in simulated], shown)
+
+
+def stall_series(
+    bundle: Bundle, against: str, settings: Settings, values: Sequence[float] | None = None, pitch: float | None = None
+) -> Series:
+    """Against N, h stays as it is in nm, unless a `pitch` in units of d is given; free offsets are cut or repeated."""
+    check_choice("against", against, STALL_AXES)
+    own = getattr(bundle, against)
+    bundles = []
+    for value in sorted({*_STALL_GRID[against], own}) if values is None else _at_least_one(against, values):
+        try:
+            varied = replace(bundle, eps_l=value) if against == "eps_l" else resized(bundle, int(value), pitch)
+        except ParameterError:
+            if values is None:  # the default grid just ends where the rates would overflow
+                continue
+            raise
+        bundles.append(bundle if value == own else varied)
+    return Series([StallTask(each, settings) for each in bundles], bundles)
+
+
+def resized(bundle: Bundle, n: int, pitch: float | None = None) -> Bundle:
+    def fitted(values: float | tuple[float, ...] | None) -> object:
+        return tuple(np.resize(values, n).tolist()) if isinstance(values, tuple) else values
+
+    lists = {name: fitted(getattr(bundle, name)) for name in ("offsets", "theta_l", "theta_f")}
+    return Bundle(**bundle.as_dict() | lists | {"n": n, "h": bundle.h if pitch is None else pitch * bundle.d / n})
+
+
+def _at_least_one(name: str, values: object) -> tuple[float, ...]:
+    listed = check_list(PARAMETERS[name], values)
+    if not listed:
+        raise ParameterError(f"A curve needs at least one value of {name}; got none.")
+    return listed

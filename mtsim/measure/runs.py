@@ -1,0 +1,50 @@
+"""An engine at work on one point, which can be taken further step by step."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..bundle import Bundle
+from ..engines import gillespie, weighted
+from ..engines.estimate import Budget, Crew, Estimate
+from .settings import Settings
+
+# Weighing a move takes about as long as this many of Gillespie's events.
+_COST = {"gillespie": 1, "weighted": 3}
+QUICK_WEIGHTED = 2_000_000  # a smooth tip's weighted run fits in this
+
+
+@dataclass(frozen=True)
+class Point:
+    bundle: Bundle
+    force: float
+    settings: Settings
+    budget: Budget
+    crew: Crew
+    purpose: str = "velocity"
+
+
+class Run:
+    def __init__(self, point: Point, method: str, first_within: int | None = None) -> None:
+        """Get the first estimate; `latest` stays None if the engine has none, or none within `first_within` work."""
+        engine = gillespie if method == "gillespie" else weighted
+        seed = point.settings.stream(point.bundle, point.force, f"{point.purpose} {method}")
+        budget, total = point.budget, point.budget.total
+        self._estimates = engine.estimates(point.bundle, point.force, seed, point.settings.precision, budget, point.crew)
+        if first_within is not None:
+            budget.total = min(total, budget.spent + first_within)
+        self.latest: Estimate | None = next(self._estimates, None)
+        budget.total = total
+
+    def until(self, enough: Callable[[Estimate], bool]) -> Estimate | None:
+        """Go on until an estimate is enough, or the budget ends."""
+        while self.latest and not enough(self.latest) and (estimate := next(self._estimates, None)):
+            self.latest = estimate
+        return self.latest
+
+    @property
+    def cost(self) -> float:
+        """The work for a relative error of 1, were the error to fall as 1/√work."""
+        if self.latest is None or not self.latest.resolved:
+            return math.inf
+        return self.latest.relative_error**2 * self.latest.events * _COST[self.latest.method]

@@ -1,0 +1,132 @@
+"""Many measurements at once: a rough version of all of them first, then better ones."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol
+
+from ..cores import available_cores
+from ..engines.estimate import Budget, Crew
+from ..parameters import ParameterError, check
+from ..results import StallForce, Velocity
+from .runs import Point
+from .stall import StallTask
+from .velocity import VelocityTask, bound_only
+
+Task = VelocityTask | StallTask
+_PASS_SHARES = (0.15, 0.25, 0.6)  # of the progress bar
+
+
+class Pool(Protocol):
+    """Where tasks run. The server has its own, which shares results and cores between users."""
+
+    def recall(self, task: Task) -> Any:
+        """The task's result if it is already known, or None."""
+
+    def run(self, tasks: Sequence[Task], polish: int) -> Iterator[tuple[int, Any]]:
+        """Yield (index, result) as tasks finish. `polish` is 0 for the roughest pass."""
+
+
+def thread_count(threads: object) -> int:
+    return available_cores() if threads is None else int(check("threads", threads))
+
+
+def run_alone(task: Task, threads: object) -> Any:
+    """One task on all threads."""
+    count = thread_count(threads)
+    if count == 1:
+        return task.run(Crew())
+    with ThreadPoolExecutor(count) as executor:
+        return task.run(Crew(map=executor.map))
+
+
+def run_in_curve(task: Task, crew: Crew) -> Velocity | StallForce:
+    """Run a task; a point that the exact engine refuses becomes a bound, and leaves the rest of its curve standing."""
+    try:
+        return task.run(crew)
+    except ParameterError as refusal:
+        from ..engines.exact import NotConvergedError
+
+        if not (isinstance(refusal, NotConvergedError) and isinstance(task, VelocityTask)):
+            raise
+        bound = bound_only(Point(task.bundle, task.force, task.settings, Budget(task.settings.max_events), crew))
+        return Velocity(
+            value=bound.value, error=bound.error, resolved=False, method=bound.method, events=bound.events, seconds=0.0,
+            bundle=task.bundle, force=task.force, seed=task.settings.seed, note=str(refusal),
+        )  # fmt: skip
+
+
+class Threads:
+    """Runs each task on one thread of this process."""
+
+    def __init__(self, threads: object = None) -> None:
+        self.count = thread_count(threads)
+
+    def recall(self, task: Task) -> None:
+        return None
+
+    def run(self, tasks: Sequence[Task], polish: int) -> Iterator[tuple[int, Any]]:
+        abandoned = threading.Event()
+
+        def pause() -> None:
+            if abandoned.is_set():
+                raise CancelledError
+
+        executor = ThreadPoolExecutor(self.count)
+        try:
+            futures = {executor.submit(run_in_curve, task, Crew(pause=pause)): k for k, task in enumerate(tasks)}
+            yield from ((futures[future], future.result()) for future in as_completed(futures))
+        finally:
+            abandoned.set()
+            executor.shutdown(cancel_futures=True)
+
+
+class Snapshot(NamedTuple):
+    results: dict[Task, Any]  # the best so far
+    finished: frozenset[Task]
+    progress: float
+
+
+def sweep(tasks: Sequence[Task], pool: Pool, drafts: bool = True) -> Iterator[Snapshot]:
+    """Snapshots of ever better results. The last one holds each task's own result, whatever was shown before it."""
+    tasks = list(dict.fromkeys(tasks))
+    results = {task: known for task in tasks if (known := pool.recall(task)) is not None}
+    finished = set(results)
+    if finished and len(finished) < len(tasks):
+        yield Snapshot(dict(results), frozenset(finished), 0.0)
+
+    progress = 0.0
+    passes = list(enumerate(_PASS_SHARES)) if drafts else [(len(_PASS_SHARES) - 1, 1.0)]
+    for polish, share in passes:
+        last = polish == len(_PASS_SHARES) - 1
+        versions = {task: task if last else task.drafts()[polish] for task in tasks if task not in finished}
+        wanted = [(task, v) for task, v in versions.items() if v and (last or not _as_good(results.get(task), v))]
+        for count, (index, result) in enumerate(pool.run([version for _, version in wanted], polish), start=1):
+            task = wanted[index][0]
+            if last:
+                finished.add(task)
+            if last or result.resolved:  # a draft that saw nothing says nothing about the real run
+                results[task] = result
+            if len(finished) < len(tasks):
+                yield Snapshot(dict(results), frozenset(finished), progress + share * count / (len(wanted) + 1))
+        progress += share
+    yield Snapshot(results, frozenset(finished), 1.0)
+
+
+def _as_good(result: Any, draft: Task) -> bool:
+    return result is not None and result.error <= draft.settings.precision * abs(result.value)
+
+
+class Series(NamedTuple):
+    """The tasks of one curve, in order. A task may stand for a second bundle with the same kinetics."""
+
+    tasks: list[Task]
+    bundles: list[Any]
+
+    def points(self, snapshot: Snapshot) -> tuple[Any, ...]:
+        found = ((snapshot.results.get(task), bundle) for task, bundle in zip(self.tasks, self.bundles, strict=True))
+        return tuple(r if r.bundle == bundle else replace(r, bundle=bundle) for r, bundle in found if r is not None)
+
+    def done(self, snapshot: Snapshot) -> bool:
+        return snapshot.finished.issuperset(self.tasks)

@@ -1,0 +1,98 @@
+"""One velocity, to a precision or a budget, by the engine that suits it."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+from ..bundle import Bundle
+from ..engines.estimate import Budget, Crew, Estimate
+from ..engines.gillespie import settling_steps
+from ..engines.warm_up import warm_up
+from ..results import Velocity
+from .runs import QUICK_WEIGHTED, Point, Run
+from .settings import Settings
+
+_CHEAP = 1_000_000  # events: with less to go, a second engine's pilot isn't worth its cost
+_LONG_PILOT = 3_000_000
+_NO_ANCHORS = "The weighted engine cannot follow so rough a tip within this budget. Use the method auto."
+
+
+@dataclass(frozen=True)
+class VelocityTask:
+    bundle: Bundle
+    force: float
+    settings: Settings
+
+    def drafts(self) -> tuple["VelocityTask | None", "VelocityTask | None"]:
+        """Two cheaper versions, to show first. None where it would be no cheaper."""
+        if self.settings.method == "exact":
+            return None, None
+        least = 32 * settling_steps(self.bundle.n)
+        return self._draft(0.2, least + 1_200_000), self._draft(0.04, least + 20_000_000)
+
+    def _draft(self, precision: float, events: int) -> "VelocityTask | None":
+        if events >= self.settings.max_events:
+            return None
+        precision = max(precision, self.settings.precision)
+        return replace(self, settings=replace(self.settings, precision=precision, max_events=events))
+
+    def run(self, crew: Crew) -> Velocity:
+        warm_up(self.settings.method)
+        started = time.perf_counter()
+        point = Point(self.bundle, self.force, self.settings, Budget(self.settings.max_events), crew)
+        estimate, note = _measure(point)
+        return Velocity(
+            value=estimate.value,
+            error=estimate.error,
+            resolved=estimate.resolved,
+            method=estimate.method,
+            events=max(point.budget.spent, estimate.events),
+            seconds=time.perf_counter() - started,
+            bundle=self.bundle,
+            force=self.force,
+            seed=self.settings.seed,
+            j_plus=estimate.j_plus,
+            j_minus=estimate.j_minus,
+            note=note,
+        )
+
+
+def _measure(point: Point) -> tuple[Estimate, str]:
+    method, precision = point.settings.method, point.settings.precision
+    if method == "exact":
+        from ..engines import exact  # scipy takes a while to load
+
+        return exact.estimate(point.bundle, point.force, precision, point.crew), ""
+    run = _choose(point) if method == "auto" else Run(point, method)
+    if estimate := run.until(lambda estimate: estimate.meets(precision)):
+        return estimate, ""
+    return bound_only(point), _NO_ANCHORS
+
+
+def bound_only(point: Point) -> Estimate:
+    """An upper bound from a short Gillespie run, for a point that the chosen engine cannot do."""
+    glance = Run(point, "gillespie").latest
+    assert glance is not None
+    return replace(glance, trusted=False, error=max(glance.error, abs(glance.value) / 3))
+
+
+def _choose(point: Point) -> Run:
+    """Pilot runs, the cheapest first, until one engine is clearly good enough; failing that, the better one."""
+    precision, budget = point.settings.precision, point.budget
+
+    def work_needed(run: Run) -> float:
+        return run.cost / precision**2 if precision > 1e-9 else math.inf
+
+    direct = Run(point, "gillespie")
+    if work_needed(direct) <= _CHEAP or budget.left <= 0:
+        return direct
+    rare = Run(point, "weighted", first_within=int(min(QUICK_WEIGHTED, work_needed(direct))))
+    if rare.latest is None:
+        if budget.left <= _LONG_PILOT:
+            return direct
+        direct.until(lambda estimate: estimate.events >= _LONG_PILOT or estimate.meets(precision))
+        # Where Gillespie sees layers come and go, the tip is too rough for the weighted engine to do better.
+        if direct.latest and (direct.latest.trusted or work_needed(direct) <= budget.left):
+            return direct
+        rare = Run(point, "weighted")
+    return rare if rare.latest and rare.cost <= direct.cost else direct

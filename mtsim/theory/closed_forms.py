@@ -1,0 +1,26 @@
+"""The stall force, and the single ratchet."""
+
+import math
+
+import numpy as np
+
+from .. import model
+from ..bundle import Bundle
+
+
+def stall_force(bundle: Bundle) -> float:
+    """N·(ε_l + (kT/d)·ln(k_on/k_off)), in pN. A negative value means that the bundle shrinks even unloaded."""
+    return bundle.n * (_lateral(bundle) + bundle.kt / bundle.d * math.log(bundle.k_on / bundle.effective_k_off))
+
+
+def equal_sharing_velocity(bundle: Bundle, force: float) -> float:
+    """One protofilament that bears F/N, and gains or loses a contact of length d with each monomer. In nm/min."""
+    share = bundle.check_force(force) / bundle.n
+    theta_l, theta_f = (theta.mean() for theta in model.shares(bundle))
+    by_contact = model.contact_factors(np.full(2, _lateral(bundle) * bundle.d), theta_l, bundle.kt)
+    on, off = model.base_rates(bundle) * by_contact * model.wall_factors(np.full(2, share * bundle.d), theta_f, bundle.kt)
+    return float(bundle.d * (on - off))
+
+
+def _lateral(bundle: Bundle) -> float:
+    return bundle.eps_l if bundle.n > 1 else 0.0
