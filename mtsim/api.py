@@ -23,7 +23,8 @@ def velocity(
 ) -> Velocity:
     """Simulate the growth velocity under a load of `force` pN.
 
-    The run ends when the relative standard error reaches `precision`, or when `max_events` (1e8) are spent.
+    The run ends when the relative standard error reaches `precision`, or when `max_events` are spent. The default
+    budget is 1e8; unless the method is "gillespie", a velocity that it leaves unresolved is tried again within 1.5e9.
     """
     settings = Settings.checked(seed, precision, method, max_events)
     return run_alone(VelocityTask(bundle, bundle.check_force(force), settings), threads)
@@ -40,7 +41,8 @@ def stall_force(
 ) -> StallForce:
     """Measure the stall force from simulations alone. For the formula, see `mtsim.theory.stall_force`.
 
-    `precision` (0.0005) is relative to the force, and `max_events` (4e8) is the budget for each velocity on the way.
+    `precision` (0.001) is relative to the force, and `max_events` (3e8) is the budget for each velocity on the way.
+    As for `velocity`, a search that the default budget leaves unresolved is tried again with a larger one.
     """
     return run_alone(StallTask(bundle, Settings.checked(seed, precision, method, max_events, for_stall=True)), threads)
 
@@ -81,15 +83,19 @@ def stall_curve(
     against: str = "eps_l",
     values: Sequence[float] | None = None,
     *,
+    pitch: float | None = None,
     precision: float | None = None,
     seed: int | None = None,
     method: str = "auto",
     max_events: int | None = None,
     threads: int | None = None,
 ) -> Iterator[Curve]:
-    """Ever better snapshots of the measured stall force against "eps_l" or "n". With N, h keeps its value in nm."""
+    """Ever better snapshots of the measured stall force against "eps_l" or "n".
+
+    As N changes, h keeps its value in nm; or, given a `pitch`, it follows as pitch·d/N.
+    """
     settings = Settings.checked(seed, precision, method, max_events, for_stall=True)
-    return _snapshots(curves.stall_series(bundle, against, settings, values), Threads(threads), settings)
+    return _snapshots(curves.stall_series(bundle, against, settings, values, pitch), Threads(threads), settings)
 
 
 def _snapshots(series: Series, pool: Threads, settings: Settings) -> Iterator[Curve]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from itertools import cycle, islice
 from typing import Any
 
 from .parameters import OFFSET, PARAMETERS, ParameterError, check, check_list
@@ -111,6 +112,13 @@ def phases(bundle: Bundle) -> list[float]:
             levels.append(level := phase)
         result.append(level)
     return result
+
+
+def resized(bundle: Bundle, n: int, pitch: float | None = None) -> Bundle:
+    """The bundle with another N. Lists are cut or repeated; h keeps its value unless a pitch, in units of d, is given."""
+    lists = {name: tuple(islice(cycle(v), n)) for name, v in bundle.as_dict().items() if isinstance(v, tuple)}
+    helix = {} if pitch is None else {"h": pitch * bundle.d / n, "offsets": None}
+    return Bundle(**bundle.as_dict() | lists | helix | {"n": n})
 
 
 def _round_down(limit: float) -> str:

@@ -110,6 +110,7 @@ PARAMETERS = {p.name: p for p in (
 # fmt: on
 
 OFFSET = Parameter(name="offsets", symbol="each offset", label="Offsets", unit="nm", default=None, help="")
+PITCH = Parameter(name="pitch", symbol="pitch", label="Pitch", unit="d", default=None, low=-64, high=64, help="")
 
 
 def check(name: str, value: object) -> Any:

@@ -55,7 +55,8 @@ class Crew:
     """Who does an engine's work. Neither member may change the numbers."""
 
     map: Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]] = map
-    pause: Callable[[], None] = lambda: None  # called between short stretches of work; may wait, or raise to cancel
+    # Called with the work done, after each short stretch of it. It may wait, or raise to cancel.
+    pause: Callable[[int], object] = lambda work: None
 
 
 def widening(degrees_of_freedom: int) -> float:

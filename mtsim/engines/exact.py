@@ -44,10 +44,10 @@ def estimate(bundle: Bundle, force: float, precision: float, crew: Crew) -> Esti
     change = last_change = value = math.inf
     work = 0
     for depth in (k for k in _DEPTHS if k <= limit):
-        crew.pause()
         previous, (value, traffic, states) = value, truncated_velocity(bundle, force, depth)
         last_change, change = change, abs(value - previous)
         work += 2 * n * states
+        crew.pause(2 * n * states)
         # The last change bounds the rest only if the changes fall quickly.
         settled = change <= _ROUNDING * traffic or (change <= last_change / 4 and change <= 0.01 * traffic)
         good_enough = 1e-9 if states < _QUICK_STATES else precision / 100

@@ -13,11 +13,13 @@ from ..model import Floats
 from .estimate import Budget, Crew, Estimate, widening
 from .gillespie_kernel import DRIFT, TIME, advance
 from .lanes import WIDTH
-from .tables import LAYER_BITS, RateTables, packed_states, rate_tables
+from .tables import LAYER, LAYER_BITS, RateTables, packed_states, rate_tables
 
 _STRETCH = 1 << 16  # steps between pauses: some 10 ms for each block
 _WORTH_A_THREAD = 4096  # steps
-_GROWTH = 1.3
+_GROWTH = 1.25
+_RELAXATION = 35  # a tip whose neighbours differ by R layers takes this many times N·R² events to get there
+_UNSETTLED = 0.05  # the largest start-up bias seen was 0.03 of the difference from a free protofilament
 _LAYERS_TO_TRUST = 3  # in a typical lane; with fewer, rare wells and the start still show
 
 
@@ -50,6 +52,10 @@ class Block:
         advance(self.tables, self.heights, self.random, self._sums, self._ladder, steps)
         return np.array([(self.heights.sum(axis=0) - before) >> LAYER_BITS, self._sums[DRIFT], self._sums[TIME]])
 
+    def roughness(self) -> float:
+        """The mean difference between neighbours, in layers."""
+        return float(np.abs(self.heights - np.roll(self.heights, 1, axis=0)).mean()) / LAYER
+
 
 class _Stage(NamedTuple):
     end: int  # steps since the start
@@ -57,13 +63,13 @@ class _Stage(NamedTuple):
 
 
 def settling_steps(n: int) -> int:
-    """Events in each lane before the first estimate: the tip's roughness takes of the order of N² to relax."""
+    """Events in each lane before the first estimate: a kink takes of the order of N² to wander round the ring."""
     return max(1024, 16 * n * n)
 
 
 def block_count(precision: float, max_events: int) -> int:
     """Few blocks answer a rough question soonest; many let a long run use many cores."""
-    if precision > 2e-3 or max_events < 2e7:
+    if precision >= 1e-3 or max_events < 2e7:
         return 2
     return 8 if precision > 2e-4 or max_events < 1e9 else 32
 
@@ -80,10 +86,10 @@ def estimates(
     def run(steps: int) -> Floats:
         totals = np.zeros((3, lanes))
         for done in range(0, steps, _STRETCH):
-            crew.pause()
             stretch = min(_STRETCH, steps - done)
             run_all: Any = crew.map if stretch >= _WORTH_A_THREAD else map
             totals += np.hstack(list(run_all(methodcaller("run", stretch), blocks)))
+            crew.pause(stretch * lanes)
         budget.spent += steps * lanes
         return totals
 
@@ -91,20 +97,24 @@ def estimates(
     end = first
     while end > stages[-1].end:
         stages.append(_Stage(end, run(end - stages[-1].end)))
-        yield _estimate(bundle, _after_start_up(stages, bundle.n), end, lanes)
+        relaxation = _RELAXATION * bundle.n * np.mean([block.roughness() for block in blocks]) ** 2
+        settled = relaxation <= stages[-2].end
+        yield _estimate(bundle, _after_start_up(stages, bundle.n, relaxation if settled else 0), end, lanes, settled)
         end = min(end + budget.left // lanes, math.ceil(end * _GROWTH))
 
 
-def _after_start_up(stages: list[_Stage], n: int) -> Floats:
-    """Drop up to a quarter of the run: less, once the dropped part has clearly left its start behind."""
+def _after_start_up(stages: list[_Stage], n: int, relaxation: float) -> Floats:
+    """Drop the relaxation, and up to a quarter of the run: less, once the lanes have clearly left their start behind."""
     dropped, gained = 1, stages[0].totals[0]
-    while stages[dropped].end <= stages[-1].end / 4 and np.abs(gained).mean() < 8 * n * n:
+    while stages[dropped - 1].end < relaxation or (
+        stages[dropped].end <= stages[-1].end / 4 and np.abs(gained).mean() < 8 * n * n + relaxation
+    ):
         gained = gained + stages[dropped].totals[0]
         dropped += 1
     return np.sum([stage.totals for stage in stages[dropped:]], axis=0)
 
 
-def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int) -> Estimate:
+def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int, settled: bool) -> Estimate:
     """Monomers gained by all N protofilaments, over time. The leading tip alone would be a biased ruler."""
     gained, expected, time = totals
     unit = bundle.d / bundle.n / time.mean()
@@ -130,6 +140,9 @@ def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int) -> Estimat
             error = math.sqrt(left @ left / (lanes - 2) * (1 / lanes + luck.mean() ** 2 / power)) * widening(lanes - 2)
         # A kind of event that never came could still come about once in a run.
         error = math.hypot(error, bundle.n / lanes)
-    return Estimate(
-        value=float(mean * unit), error=float(error * unit), trusted=trusted, method="gillespie", events=steps * lanes
-    )
+    value, error = float(mean * unit), float(error * unit)
+    if not settled:
+        # What the wall and the neighbours do to the velocity is still changing as the tip roughens.
+        free = bundle.d * (bundle.k_on - bundle.effective_k_off)
+        error = math.hypot(error, _UNSETTLED * max(0.0, abs(value - free) - 2 * error))
+    return Estimate(value=value, error=error, trusted=trusted, method="gillespie", events=steps * lanes)

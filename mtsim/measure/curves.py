@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import theory
-from ..bundle import Bundle
-from ..parameters import PARAMETERS, ParameterError, check_choice, check_list
+from ..bundle import Bundle, resized
+from ..parameters import PARAMETERS, PITCH, ParameterError, check_choice, check_list
+from ..theory.closed_forms import force_scale
 from .settings import Settings
 from .stall import StallTask
 from .sweep import Series
@@ -20,12 +20,6 @@ _SHARES_OF_STALL = (
     1.02, 1.05, 1.1, 1.15,
 )  # fmt: skip
 _STALL_GRID = {"eps_l": (0.0, 1.0, 2.0, 3.0, 4.0, 5.0), "n": (1, 4, 7, 10, 13, 16, 20)}
-
-
-def force_scale(bundle: Bundle) -> float:
-    """The stall force, to lay out an axis by; for a bundle that never grows, the thermal force scale."""
-    stall = theory.stall_force(bundle)
-    return stall if stall > 1e-6 * bundle.kt / bundle.d else bundle.n * bundle.kt / bundle.d
 
 
 def force_series(bundle: Bundle, settings: Settings, forces: Sequence[float] | None = None) -> Series:
@@ -58,6 +52,7 @@ def stall_series(
 ) -> Series:
     """Against N, h stays as it is in nm, unless a `pitch` in units of d is given; free offsets are cut or repeated."""
     check_choice("against", against, STALL_AXES)
+    pitch = None if pitch is None else PITCH.check(pitch)
     own = getattr(bundle, against)
     bundles = []
     for value in sorted({*_STALL_GRID[against], own}) if values is None else _at_least_one(against, values):
@@ -67,16 +62,8 @@ def stall_series(
             if values is None:  # the default grid just ends where the rates would overflow
                 continue
             raise
-        bundles.append(bundle if value == own else varied)
+        bundles.append(varied)
     return Series([StallTask(each, settings) for each in bundles], bundles)
-
-
-def resized(bundle: Bundle, n: int, pitch: float | None = None) -> Bundle:
-    def fitted(values: float | tuple[float, ...] | None) -> object:
-        return tuple(np.resize(values, n).tolist()) if isinstance(values, tuple) else values
-
-    lists = {name: fitted(getattr(bundle, name)) for name in ("offsets", "theta_l", "theta_f")}
-    return Bundle(**bundle.as_dict() | lists | {"n": n, "h": bundle.h if pitch is None else pitch * bundle.d / n})
 
 
 def _at_least_one(name: str, values: object) -> tuple[float, ...]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from ..bundle import Bundle
 from ..engines import gillespie, weighted
@@ -22,15 +23,16 @@ class Point:
     budget: Budget
     crew: Crew
     purpose: str = "velocity"
+    least_share: float = 0.0  # see weighted.estimates
 
 
 class Run:
     def __init__(self, point: Point, method: str, first_within: int | None = None) -> None:
         """Get the first estimate; `latest` stays None if the engine has none, or none within `first_within` work."""
-        engine = gillespie if method == "gillespie" else weighted
+        engine = partial(weighted.estimates, least_share=point.least_share) if method == "weighted" else gillespie.estimates
         seed = point.settings.stream(point.bundle, point.force, f"{point.purpose} {method}")
         budget, total = point.budget, point.budget.total
-        self._estimates = engine.estimates(point.bundle, point.force, seed, point.settings.precision, budget, point.crew)
+        self._estimates = engine(point.bundle, point.force, seed, point.settings.precision, budget, point.crew)
         if first_within is not None:
             budget.total = min(total, budget.spent + first_within)
         self.latest: Estimate | None = next(self._estimates, None)

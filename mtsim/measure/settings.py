@@ -9,8 +9,9 @@ import numpy as np
 from ..bundle import Bundle
 from ..parameters import METHODS, PARAMETERS, check, check_choice
 
-STALL_PRECISION = 5e-4
-STALL_EVENTS = 400_000_000  # for each velocity that the search measures
+RETRY_EVENTS = 1_500_000_000
+STALL_PRECISION = 1e-3
+STALL_EVENTS = 300_000_000  # for each velocity that the search measures
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Settings:
     precision: float
     method: str
     max_events: int
+    may_retry: bool = False  # with a larger budget, if the default one leaves the result unresolved
 
     @classmethod
     def checked(
@@ -27,6 +29,7 @@ class Settings:
         """None stands for the default. A seed that is not given is drawn."""
         if precision is None:
             precision = STALL_PRECISION if for_stall else PARAMETERS["precision"].default
+        may_retry = max_events is None and method in ("auto", "weighted")
         if max_events is None:
             max_events = STALL_EVENTS if for_stall else PARAMETERS["max_events"].default
         return cls(
@@ -34,7 +37,13 @@ class Settings:
             check("precision", precision),
             check_choice("method", method, METHODS),
             check("max_events", max_events),
+            may_retry,
         )
+
+    def as_parameters(self) -> dict[str, object]:
+        # Not "method": a point has that key too, for the engine that made it.
+        budget = None if self.may_retry else self.max_events
+        return {"precision": self.precision, "method_asked": self.method, "max_events": budget}
 
     def stream(self, bundle: Bundle, force: float, purpose: str) -> np.random.SeedSequence:
         """Random numbers of a point's own, so that its error is independent of its neighbours'."""

@@ -13,7 +13,7 @@ from ..engines.estimate import Budget, Crew, Estimate, Flux
 from ..engines.warm_up import warm_up
 from ..results import StallForce
 from .runs import QUICK_WEIGHTED, Point, Run
-from .settings import Settings
+from .settings import RETRY_EVENTS, Settings
 
 _MOST_PROBES = 40
 _GLANCE = 1 / 20  # of the budget, for a run that only has to tell a sign
@@ -44,13 +44,17 @@ class StallTask:
         if events >= self.settings.max_events or self.settings.method == "exact":
             return None, None
         precision = max(0.01, self.settings.precision)
-        return None, replace(self, settings=replace(self.settings, precision=precision, max_events=events))
+        return None, replace(self, settings=replace(self.settings, precision=precision, max_events=events, may_retry=False))
 
     def run(self, crew: Crew) -> StallForce:
         warm_up(self.settings.method)
         started = time.perf_counter()
         search = _Search(self.bundle, self.settings, crew)
         root = search.find()
+        if root is None and search.blind and self.settings.may_retry:
+            spent, search = search.events, _Search(self.bundle, replace(self.settings, max_events=RETRY_EVENTS), crew)
+            search.events = spent
+            root = search.find()
         low, high = search.low, search.high
         note = "" if root else _SHRINKS if high == 0 else _OUT_OF_RANGE if high is None and not search.blind else _BLIND
         spanned = Flux(math.nan, math.nan) if low is None or high is None else Flux((low + high) / 2, (high - low) / 2)
@@ -75,6 +79,7 @@ class _Search:
         self.thermal_force = bundle.kt / bundle.d
         self.probes: dict[float, Estimate] = {}
         self.method, self.events = "gillespie", 0
+        self.may_weigh = settings.method != "gillespie"  # until the weighted engine has failed with the whole budget
 
     @property
     def low(self) -> float | None:
@@ -116,20 +121,27 @@ class _Search:
     def _probe(self, force: float) -> Estimate:
         """A sign, as cheaply as it can be had; and once there are fluxes, more of those."""
         point = self._point(force)
-        may_weigh = self.settings.method != "gillespie"
         direct = Run(point, "gillespie")
-        estimate = direct.latest
-        assert estimate is not None
-        have_fluxes = any(map(_log_ratio, self.probes.values()))
-        wants_fluxes = force > 0 and (have_fluxes or self.settings.method == "weighted")
-        if wants_fluxes or not estimate.resolved:
-            rare = Run(point, "weighted", None if wants_fluxes else QUICK_WEIGHTED) if may_weigh else None
-            if not (rare and rare.latest):
-                glance = self.settings.max_events * _GLANCE
-                estimate = direct.until(lambda e: e.resolved or e.events >= glance) or estimate
-                rare = Run(point, "weighted") if may_weigh and not (estimate.trusted or wants_fluxes) else None
-            if rare:
-                estimate = rare.latest or estimate
+
+        def weigh(within: int | None = None) -> Estimate | None:
+            return Run(point, "weighted", within).latest if self.may_weigh else None
+
+        def simulate(share: float) -> Estimate:
+            estimate = direct.until(lambda e: e.resolved or e.events >= point.budget.total * share)
+            assert estimate is not None
+            return estimate
+
+        wants_fluxes = force > 0 and (self.settings.method == "weighted" or any(map(_log_ratio, self.probes.values())))
+        if wants_fluxes:
+            estimate = weigh() or simulate(_GLANCE)
+        elif direct.latest and direct.latest.resolved:
+            estimate = direct.latest
+        else:
+            estimate = weigh(QUICK_WEIGHTED) or simulate(_GLANCE)
+            if estimate.method == "gillespie" and not estimate.trusted and self.settings.method != "gillespie":
+                rare = weigh()
+                self.may_weigh = rare is not None
+                estimate = rare or simulate(1 / 2)
         self.events += point.budget.spent
         return estimate
 

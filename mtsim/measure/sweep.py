@@ -1,7 +1,7 @@
 """Many measurements at once: a rough version of all of them first, then better ones."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
@@ -32,13 +32,13 @@ def thread_count(threads: object) -> int:
     return available_cores() if threads is None else int(check("threads", threads))
 
 
-def run_alone(task: Task, threads: object) -> Any:
+def run_alone(task: Task, threads: object, on_work: Callable[[int], object] = Crew.pause) -> Any:
     """One task on all threads."""
     count = thread_count(threads)
     if count == 1:
-        return task.run(Crew())
+        return task.run(Crew(pause=on_work))
     with ThreadPoolExecutor(count) as executor:
-        return task.run(Crew(map=executor.map))
+        return task.run(Crew(executor.map, on_work))
 
 
 def run_in_curve(task: Task, crew: Crew) -> Velocity | StallForce:
@@ -69,7 +69,7 @@ class Threads:
     def run(self, tasks: Sequence[Task], polish: int) -> Iterator[tuple[int, Any]]:
         abandoned = threading.Event()
 
-        def pause() -> None:
+        def pause(work: int) -> None:
             if abandoned.is_set():
                 raise CancelledError
 

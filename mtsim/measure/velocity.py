@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..bundle import Bundle
@@ -10,10 +11,11 @@ from ..engines.gillespie import settling_steps
 from ..engines.warm_up import warm_up
 from ..results import Velocity
 from .runs import QUICK_WEIGHTED, Point, Run
-from .settings import Settings
+from .settings import RETRY_EVENTS, Settings
 
 _CHEAP = 1_000_000  # events: with less to go, a second engine's pilot isn't worth its cost
 _LONG_PILOT = 3_000_000
+_LEAST_FLUX_SHARE = 1e-7  # far from stall the smaller flux costs the most, and adds nothing to v
 _NO_ANCHORS = "The weighted engine cannot follow so rough a tip within this budget. Use the method auto."
 
 
@@ -34,13 +36,23 @@ class VelocityTask:
         if events >= self.settings.max_events:
             return None
         precision = max(precision, self.settings.precision)
-        return replace(self, settings=replace(self.settings, precision=precision, max_events=events))
+        return replace(self, settings=replace(self.settings, precision=precision, max_events=events, may_retry=False))
+
+    def _conclusive(self, estimate: Estimate) -> bool:
+        """Resolved, or as good as zero beside its own fluxes: then the load is the stall force."""
+        flux = estimate.j_plus.value if estimate.trusted and estimate.j_plus else 0.0
+        return estimate.resolved or estimate.error < 0.003 * self.bundle.d * flux
 
     def run(self, crew: Crew) -> Velocity:
         warm_up(self.settings.method)
         started = time.perf_counter()
         point = Point(self.bundle, self.force, self.settings, Budget(self.settings.max_events), crew)
-        estimate, note = _measure(point)
+        if self.settings.method == "auto":
+            point = replace(point, least_share=_LEAST_FLUX_SHARE)
+        estimate, note = _measure(point, lambda estimate: estimate.meets(self.settings.precision))
+        if self.settings.may_retry and not self._conclusive(estimate):
+            point.budget.total = RETRY_EVENTS
+            estimate, note = _measure(replace(point, purpose="retry"), self._conclusive)
         return Velocity(
             value=estimate.value,
             error=estimate.error,
@@ -57,14 +69,14 @@ class VelocityTask:
         )
 
 
-def _measure(point: Point) -> tuple[Estimate, str]:
+def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate, str]:
     method, precision = point.settings.method, point.settings.precision
     if method == "exact":
         from ..engines import exact  # scipy takes a while to load
 
         return exact.estimate(point.bundle, point.force, precision, point.crew), ""
     run = _choose(point) if method == "auto" else Run(point, method)
-    if estimate := run.until(lambda estimate: estimate.meets(precision)):
+    if estimate := run.until(enough):
         return estimate, ""
     return bound_only(point), _NO_ANCHORS
 

@@ -13,13 +13,23 @@ def stall_force(bundle: Bundle) -> float:
     return bundle.n * (_lateral(bundle) + bundle.kt / bundle.d * math.log(bundle.k_on / bundle.effective_k_off))
 
 
+def force_scale(bundle: Bundle) -> float:
+    """The stall force, to lay out an axis by; for a bundle that never grows, the thermal force scale."""
+    stall = stall_force(bundle)
+    return stall if stall > 1e-6 * bundle.kt / bundle.d else bundle.n * bundle.kt / bundle.d
+
+
 def equal_sharing_velocity(bundle: Bundle, force: float) -> float:
     """One protofilament that bears F/N, and gains or loses a contact of length d with each monomer. In nm/min."""
-    share = bundle.check_force(force) / bundle.n
+    return float(equal_sharing_curve(bundle, np.array([bundle.check_force(force)]))[0])
+
+
+def equal_sharing_curve(bundle: Bundle, forces: model.Floats) -> model.Floats:
     theta_l, theta_f = (theta.mean() for theta in model.shares(bundle))
     by_contact = model.contact_factors(np.full(2, _lateral(bundle) * bundle.d), theta_l, bundle.kt)
-    on, off = model.base_rates(bundle) * by_contact * model.wall_factors(np.full(2, share * bundle.d), theta_f, bundle.kt)
-    return float(bundle.d * (on - off))
+    by_wall = model.wall_factors(np.array([forces / bundle.n * bundle.d] * 2), theta_f, bundle.kt)
+    on, off = (model.base_rates(bundle) * by_contact)[:, None] * by_wall
+    return bundle.d * (on - off)
 
 
 def _lateral(bundle: Bundle) -> float:

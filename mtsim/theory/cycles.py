@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..bundle import Bundle
-from ..model import ATTACH, DETACH, RateLaw, filling_order
+from ..model import ATTACH, DETACH, Floats, RateLaw, filling_order, shares, wall_factors
 
 
 class Step(NamedTuple):
@@ -32,13 +32,20 @@ def cycle(bundle: Bundle, force: float, order: Sequence[int]) -> list[Step]:
 
 def one_cycle_velocity(bundle: Bundle, force: float) -> float:
     """The one-layer approximation, in nm/min: monomers go on lowest tip first, and come off in the reverse order."""
-    steps = cycle(bundle, bundle.check_force(force), filling_order(bundle))
-    forward, backward = np.log([(step.forward, step.backward) for step in steps]).T
-    # Derrida's solution of a ring of states (J. Stat. Phys. 31, 433, 1983), in logarithms so that nothing overflows.
+    return float(one_cycle_curve(bundle, np.array([bundle.check_force(force)]))[0])
+
+
+def one_cycle_curve(bundle: Bundle, forces: Floats) -> Floats:
+    order = filling_order(bundle)
+    unloaded = cycle(bundle, 0.0, order)
+    work = np.outer(forces, [step.wall_step for step in unloaded])
+    by_wall = wall_factors(np.array([work, work]), shares(bundle)[1][order], bundle.kt)
+    forward, backward = np.log(by_wall) + np.log([(s.forward, s.backward) for s in unloaded]).T[:, None]
+
+    # The mean time to go round a ring of states, in logarithms so that nothing overflows.
     ahead = (np.arange(bundle.n)[:, None] + np.arange(bundle.n)) % bundle.n
-    back_over_forward = (backward - forward)[ahead]
-    log_time = np.logaddexp.reduce(np.cumsum(back_over_forward, axis=1) - back_over_forward - forward[ahead], axis=None)
-    log_ratio = float((backward - forward).sum())
-    if log_ratio > 0:
-        return float(bundle.d * np.expm1(-log_ratio) * np.exp(log_ratio - log_time))
-    return float(-bundle.d * np.expm1(log_ratio) * np.exp(-log_time))
+    back_over_forward = (backward - forward)[:, ahead]
+    terms = np.cumsum(back_over_forward, axis=2) - back_over_forward - forward[:, ahead]
+    log_time = np.logaddexp.reduce(terms.reshape(len(forces), -1), axis=1)
+    log_ratio = (backward - forward).sum(axis=1)
+    return bundle.d * np.sign(log_ratio) * np.expm1(-np.abs(log_ratio)) * np.exp(np.maximum(log_ratio, 0) - log_time)

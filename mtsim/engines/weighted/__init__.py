@@ -23,17 +23,19 @@ _MOST_WALKERS = 4096  # beyond this, repeat instead: memory stays bounded
 _MOST_MOVES = 10_000_000  # in one kernel call, for the same reason, and so that pauses keep coming
 _ROUNDING = 1e-12
 _TRUSTED_FLUX_ERROR = 0.25
-# Replicates can't show a rare, heavy walker that none of them drew. These allow for one, as a share of J+ and of J−
-# over the walkers in a stratum. Shrinking climbs through rarer shapes than growth does, so its noise is more skewed.
-_UNSEEN = np.array([0.01, 0.05])
+_FIRST_MOVES = 100_000  # where walkers are cheap, start with more than the fewest
 
 
 def estimates(
-    bundle: Bundle, force: float, seed: np.random.SeedSequence, precision: float, budget: Budget, crew: Crew
-) -> Iterator[Estimate]:
-    """Ever better estimates, until the budget is spent. There are none if the tip too seldom returns to an anchor."""
+    bundle: Bundle, force: float, seed: np.random.SeedSequence, precision: float, budget: Budget, crew: Crew,
+    least_share: float = 0.0,
+) -> Iterator[Estimate]:  # fmt: skip
+    """Ever better estimates, until the budget is spent. There are none if the tip too seldom returns to an anchor.
+
+    A flux that is below `least_share` of the other is neither pursued nor reported.
+    """
     pilot_rng, *rngs = map(np.random.default_rng, np.random.default_rng(seed).integers(2**63, size=1 + REPLICATES))
-    plan = Plan(bundle, force)
+    plan = Plan(bundle, force, least_share)
     workable = plan.prepare(pilot_rng, budget.left // 4, crew)
     budget.spent += plan.work
     if not workable or REPLICATES * plan.round_work > budget.left:
@@ -41,7 +43,8 @@ def estimates(
     in_use = np.flatnonzero(plan.anchors.in_use)
     base = int(np.searchsorted(in_use, plan.base))
     chances, extras = np.zeros(1), np.zeros(1)  # summed over rounds, for each replicate
-    work, walkers, repeats, walkers_so_far = plan.work, FEWEST_WALKERS, 1, 0
+    work, repeats, walkers_so_far = plan.work, 1, 0
+    walkers = FEWEST_WALKERS * min(8, max(1, min(_FIRST_MOVES, budget.left) // (REPLICATES * plan.round_work)))
 
     while True:
         round_work = 0
@@ -51,13 +54,13 @@ def estimates(
                 tallies.append(tally)
                 round_work += moves
                 budget.spent += moves
-                crew.pause()
+                crew.pause(moves)
             # A round counts by its walkers, which are fixed beforehand and so add no bias.
             chances = chances + walkers * np.array([tally.chances[np.ix_(in_use, in_use)] for tally in tallies])
             extras = extras + walkers * np.array([tally.extras[in_use] for tally in tallies])
             walkers_so_far += walkers
         work += round_work
-        estimate = _estimate(bundle, base, Tally(chances, extras), walkers_so_far, work)
+        estimate = _estimate(bundle, base, Tally(chances, extras), walkers_so_far, work, least_share)
         if estimate is None:
             return
         yield estimate
@@ -72,7 +75,7 @@ def estimates(
         repeats = int(wanted / walkers)
 
 
-def _estimate(bundle: Bundle, base: int, sums: Tally, walkers: int, work: int) -> Estimate | None:
+def _estimate(bundle: Bundle, base: int, sums: Tally, walkers: int, work: int, least_share: float) -> Estimate | None:
     """Solve the pooled chain. The jackknife gives the errors, and the bias that solving a noisy chain leaves."""
     subsets = [np.arange(REPLICATES) != left_out for left_out in range(-1, REPLICATES)]
     tallies = [Tally(*(part[subset].mean(axis=0) / walkers for part in sums)) for subset in subsets]
@@ -81,22 +84,33 @@ def _estimate(bundle: Bundle, base: int, sums: Tally, walkers: int, work: int) -
     if not (np.isfinite(fluxes).all() and fluxes.max() > 0 and lost < _TRUSTED_FLUX_ERROR):
         return None
 
-    unseen = _UNSEEN / walkers * (bundle.n > 1) + lost + _ROUNDING
+    unseen = _unseen(bundle, walkers) + lost + _ROUNDING
     up, down = fluxes.T
     j_plus, j_minus = _jackknife(up, unseen[0] * up[0]), _jackknife(down, unseen[1] * down[0])
     net = _jackknife(bundle.d * (up - down), bundle.d * math.hypot(*(unseen * fluxes[0])))
     major = max(j_plus, j_minus)
     trusted = major.error < _TRUSTED_FLUX_ERROR * major.value
+    both = fluxes.min() > least_share * major.value
     return Estimate(
         value=net.value,
         error=net.error if trusted else max(net.error, bundle.d * major.value),
         trusted=trusted,
         method="weighted",
         events=work,
-        j_plus=j_plus,
-        j_minus=j_minus,
-        log_ratio=_jackknife(np.log(up) - np.log(down), math.hypot(*unseen)) if fluxes.min() > 0 else None,
+        j_plus=j_plus if both or j_plus is major else None,
+        j_minus=j_minus if both or j_minus is major else None,
+        log_ratio=_jackknife(np.log(up) - np.log(down), math.hypot(*unseen)) if both else None,
     )
+
+
+def _unseen(bundle: Bundle, walkers: int) -> Floats:
+    """An allowance, as a share of J+ and of J−, for a rare heavy walker that no replicate drew.
+
+    Shrinking climbs through rarer shapes than growth, the more so the stronger the bonds, so its noise is more skewed.
+    The sizes cover what was seen on raising the number of walkers; `benchmarks.stall_sweep` checks the coverage.
+    """
+    bonds = min(1.0, bundle.eps_l * bundle.d / bundle.kt / 3)
+    return np.array([0.01 / walkers, 0.05 / walkers + 1.2 * bonds / walkers**1.5]) * (bundle.n > 1)
 
 
 def _jackknife(values: Floats, unseen: float) -> Flux:

@@ -17,6 +17,7 @@ from .records import REACH, SPAN, Anchors, Children, Effort, HashTable, Landscap
 
 _EARLY_LOTTERY = 1 / 64  # of `negligible`: lighter children are drawn at once, to spare labelling them
 _LIGHTEST_WALKER = 1 / 4  # of its stratum's standard weight
+_FLICKER_OF_TRAP = 40.0
 _RETURNS_TO_TRAP = 8.0
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 GENERATION, SUM, STAKE, PEAK, STANDARD, LIGHT, SHARE, TICKET = range(8)  # the values of a stratum
@@ -88,9 +89,12 @@ def expand(
         tally.extras[source, r.TIME] += per_rate
         holes, overtaken, turn = _count_below(states, parent, top - LAYER), 0, top & RANK_MASK
         lowest = next_lowest = -FAR_BELOW
+        filling = 0.0
         for i in range(n):
+            filling += rates[ATTACH, i] * (states[parent, i] + LAYER < top)
             next_lowest = min(next_lowest, max(lowest, states[parent, i]))
             lowest = min(lowest, states[parent, i])
+        flicker = total / filling
         counted_for, below_low, below_edge = FAR_BELOW, 0, 0
         for _ in range(n):  # upwards from the lowest tip that can push the wall
             turn = turn + 1 if turn + 1 < n else 0
@@ -128,7 +132,7 @@ def expand(
                 contact = tables.contact[i, 0, move, right] + tables.contact[before, 1, move, left]
                 roughness = walkers.facts[parent, r.ROUGHNESS] + (contact - 1 if move == DETACH else 1 - contact)
                 monomers = int(walkers.facts[parent, r.MONOMERS]) + (1 if move == ATTACH else -1)
-                if_packed = min(max(monomers + (REACH + 1) * n - 1, 0), above)
+                size = min(max(monomers + (REACH + 1) * n - 1, 0), above)
                 low, high = layer * LAYER + landscape.shelves[leader, 0], layer * LAYER + landscape.shelves[leader, 1]
                 off_shelf, behind, edge = 0, new_holes, high - LAYER + 1
                 if low < high:
@@ -143,7 +147,7 @@ def expand(
                     + landscape.grade_of_wall[leader]
                 )
                 shelf = min(max(high + (REACH + 1) * LAYER, 0), (SPAN + 2) * LAYER)
-                label = ((((shelf * 128 + off_shelf) * 128 + behind) * 512 + if_packed) * 64 + depth) * 2**20
+                label = ((((shelf * 128 + off_shelf) * 128 + behind) * 512 + size) * 64 + depth) * 2**20
                 label += int(grade + 2**19 + 0.5)
                 stratum = _row(strata, np.uint64(label))
                 if stratum < 0:
@@ -152,7 +156,7 @@ def expand(
                 family[born, r.PARENT], family[born, r.PROTOFILAMENT], family[born, r.CHANGE] = parent, i, change
                 family[born, r.LAYER_OF], family[born, r.STRATUM] = layer, stratum
                 facts[born, r.WEIGHT], facts[born, r.ROUGHNESS], facts[born, r.MONOMERS] = weight, roughness, monomers
-                facts[born, r.IMPORTANCE], facts[born, r.PARENT_RATE] = matters, total
+                facts[born, r.IMPORTANCE], facts[born, r.FLICKER] = matters, flicker
                 born += 1
     return born
 
@@ -220,8 +224,8 @@ def settle(
         while anchor < anchors.known[0] and anchors.hashes[anchor] != shape:
             anchor += 1
 
-        flickers = min(children.facts[child, r.PARENT_RATE], walkers.facts[parent, r.PARENT_RATE])
-        if effort.find_traps and flickers > landscape.flicker_rate and anchor == anchors.known[0] < len(anchors.hashes):
+        flickers = min(children.facts[child, r.FLICKER], walkers.facts[parent, r.FLICKER])
+        if effort.find_traps and flickers > _FLICKER_OF_TRAP and anchor == anchors.known[0] < len(anchors.hashes):
             slot = _row(visits, signature)
             if slot >= 0:
                 visits.values[slot, 0] += weight

@@ -3,15 +3,12 @@
 import numpy as np
 
 from ...bundle import Bundle, phases
-from ...model import base_rates
 from ..tables import LAYER, LAYER_BITS, RANK_MASK, Heights, packed_states, wall_drops
 from .records import Anchors, Landscape
 
 MAX_TRAPS = 96
 _SHELF_WORK = 2.5  # kT
 _GRADE = 2.0  # kT. The rarer a shape, the more it can matter, so the shapes in one stratum must be about equally rare
-_DEPTH_GRADES = 1.0  # for each doubling of the work that the wall would give back by falling onto the lowest tip
-_FLICKER = 20  # times the on-rate, which is the slowest that a hole can fill
 
 
 def survey(bundle: Bundle, force: float, rank: Heights) -> tuple[Landscape, Anchors]:
@@ -25,14 +22,12 @@ def survey(bundle: Bundle, force: float, rank: Heights) -> tuple[Landscape, Anch
     roughness = np.abs(tips - np.roll(tips, 1, axis=1)).sum(axis=1) / 2
     wall = tips.max(axis=1)
     below_shelf_top = wall[shelf_top] + (shelves[:, 1] >> LAYER_BITS) - wall
-    k_on, k_off = base_rates(bundle)
     landscape = Landscape(
         shelves=shelves,
         roughness=roughness,
         grade_per_roughness=bundle.eps_l * bundle.d / bundle.kt / _GRADE,
-        depth_grade=(_DEPTH_GRADES * np.log2(1 + force * wall_drops(bundle) / bundle.kt / _GRADE)).astype(np.int32),
+        depth_grade=np.log2(1 + force * wall_drops(bundle) / bundle.kt / _GRADE).astype(np.int32),
         grade_of_wall=-below_shelf_top * force * bundle.d / bundle.kt / _GRADE,
-        flicker_rate=_FLICKER * k_on + n * (k_on + k_off),
         keys=np.random.default_rng(0).integers(2**64, size=n, dtype=np.uint64) | np.uint64(1),
     )
     in_use = np.append(shelf_top == np.arange(n), np.zeros(MAX_TRAPS, bool))

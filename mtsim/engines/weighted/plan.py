@@ -22,8 +22,9 @@ def effort_for(walkers: float, max_moves: int) -> Effort:
 
 
 class Plan:
-    def __init__(self, bundle: Bundle, force: float) -> None:
-        self.n, self.k_on = bundle.n, bundle.k_on
+    def __init__(self, bundle: Bundle, force: float, least_share: float = 0.0) -> None:
+        """A flux below `least_share` of the other one gets no walkers of its own."""
+        self.n, self.k_on, self.least_share = bundle.n, bundle.k_on, least_share
         self.tables = rate_tables(bundle, force)
         self.landscape, self.anchors = survey(bundle, force, self.tables.rank)
         self.importance = np.zeros((len(self.anchors.hashes), SPAN * self.n + 1))
@@ -46,13 +47,13 @@ class Plan:
         """Run excursions and weigh their places in turn, until no new trap turns up. Returns whether that worked."""
         tally = self._direct_steps(rng)
         for round_number in range(_MAX_ROUNDS):
-            crew.pause()
             if not self._weigh(tally):
                 return False
             known = self.count
             effort = effort_for(FEWEST_WALKERS, max_moves - self.work)
             latest, self.round_work = self.run(effort._replace(find_traps=round_number < _MAX_ROUNDS - 1), rng)
             self.work += self.round_work
+            crew.pause(self.round_work)
             if self.work > max_moves:
                 return False
             tally = self._blend(_resized(tally, self.count), latest)
@@ -87,7 +88,8 @@ class Plan:
         if not (np.isfinite(visits).all() and np.isfinite(outlook).all() and totals[:DURATION].max() > _SMALLEST_FLUX):
             return False
         places = (self.anchors.states[: self.count] >> LAYER_BITS).sum(axis=1) + self.n - 1
-        scale = np.maximum(totals, [_SMALLEST_FLUX, _SMALLEST_FLUX, 0])
+        least = max(_SMALLEST_FLUX, self.least_share * totals[:DURATION].max())
+        scale = np.maximum(totals, [least, least, 0])
         by_place = sensitivities(visits, outlook, scale, places, self.n)
         # A packed state that is no anchor has only a rough outlook, so the anchors on both sides vouch for it.
         everywhere, real = np.arange(SPAN * self.n), np.flatnonzero(np.tile(self.anchors.in_use[: self.n], SPAN))

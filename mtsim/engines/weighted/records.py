@@ -28,7 +28,6 @@ class Landscape(NamedTuple):
     grade_per_roughness: float
     grade_of_wall: Floats  # [rank]: from the top of its shelf
     depth_grade: Heights  # [rank of leader, how far the lowest tip lies beyond one layer down, at most LAYER]
-    flicker_rate: float  # two states in a row that are left faster than this may be a trap
     keys: Hashes  # a state's hash is Σ keys·heights
 
 
@@ -55,7 +54,7 @@ class Effort(NamedTuple):
 class Walkers(NamedTuple):
     states: Heights
     hashes: Hashes
-    facts: Floats  # [walker, WEIGHT | ROUGHNESS | IMPORTANCE | PARENT_RATE | MONOMERS]
+    facts: Floats  # [walker, WEIGHT | ROUGHNESS | IMPORTANCE | FLICKER | MONOMERS]
 
 
 class Children(NamedTuple):
@@ -63,7 +62,8 @@ class Children(NamedTuple):
     facts: Floats  # as for walkers
 
 
-WEIGHT, ROUGHNESS, IMPORTANCE, PARENT_RATE, MONOMERS = range(5)
+# FLICKER is how many events the parent state would see while it waits for a hole to fill.
+WEIGHT, ROUGHNESS, IMPORTANCE, FLICKER, MONOMERS = range(5)
 PARENT, PROTOFILAMENT, CHANGE, LAYER_OF, STRATUM = range(5)
 
 

@@ -1,0 +1,31 @@
+"""The `mtsim` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..parameters import ParameterError
+from .arguments import parse
+
+_MODULES = {"serve": "serve", "worker": "serve", "fit": "fit"}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # a legacy console can't print ε or ±
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = parse(sys.argv[1:] if arguments is None else arguments)
+        # Imported only now, so that help and bad flags don't wait for numba or Dash.
+        module = import_module(f".{_MODULES.get(options.command, 'simulate')}", __name__)
+        getattr(module, options.command)(options)
+    except ParameterError as error:
+        print(f"mtsim: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0

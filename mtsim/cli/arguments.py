@@ -1,0 +1,124 @@
+"""The commands and their flags. Values stay text here: the parameter table checks them."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .._version import __version__
+from ..bundle import Bundle
+from ..paper.captions import CAPTIONS
+from ..parameters import METHODS, PARAMETERS, ParameterError
+
+BUNDLE_NAMES = ("n", "h", "offsets", "eps_l", "theta_l", "theta_f", "k_on", "k_off", "d", "kt", "p_d", "k_off_d")
+_DEFAULTS = {"h": "1.5·d/N", "seed": "drawn and reported", "threads": "all cores"}
+_STALL_DEFAULTS = {"precision": "0.001 for a stall force, else 0.01", "max_events": "3e8 for a stall force, else 1e8"}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(allow_abbrev=False, **keywords)  # an abbreviation would break when a flag is added
+
+    def error(self, message: str) -> NoReturn:
+        raise ParameterError(f"{' '.join(message.split())}. See '{self.prog} --help'.")
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    joined: list[str] = []
+    for argument in arguments:  # argparse takes "-1e3" and "-1,2" for flags
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-(\d|\.\d|inf|nan)", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return _parser().parse_args(joined)
+
+
+def bundle_from(options: argparse.Namespace) -> Bundle:
+    return Bundle(**{name: value for name in BUNDLE_NAMES if (value := getattr(options, name, None)) is not None})
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="mtsim", description="How hard can a growing microtubule or filament bundle push?")
+    parser.add_argument("--version", action="version", version=f"mtsim {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(group: Any, name: str, summary: str) -> argparse.ArgumentParser:
+        return group.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+
+    serve = command(commands, "serve", "serve the dashboard")
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
+    serve.add_argument("--port", default="8050", help="default: %(default)s")
+
+    _simulation(command(commands, "velocity", "simulate one velocity"), "force")
+    _simulation(command(commands, "stall", "measure the stall force"))
+
+    kinds = command(commands, "curve", "simulate a curve").add_subparsers(dest="kind", required=True, metavar="KIND")
+    for kind, summary in (("force", "velocity against load"), ("h", "velocity against h"), ("stall", "stall force")):
+        curve = command(kinds, kind, summary)
+        curve.add_argument("--at", metavar="X,X,...", help="where to put the points, instead of the default grid")
+        curve.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html figure")
+        if kind == "stall":
+            curve.add_argument("--against", default="eps_l", metavar="{eps_l,n}", help="default: %(default)s")
+            curve.add_argument("--pitch", help="against N, let h follow as pitch·d/N (default: h stays)")
+        _simulation(curve, *(["force"] if kind == "h" else []))
+
+    figure = command(commands, "figure", "simulate a figure of the paper")
+    figure.add_argument("name", metavar="NAME", choices=list(CAPTIONS), help=", ".join(CAPTIONS))
+    figure.add_argument("--out", metavar="FOLDER", default=".", help="where NAME.html and NAME.csv go (default: here)")
+    _run_flags(figure)
+
+    _fit_flags(command(commands, "fit", "fit force–velocity measurements, and find what they say about the stall force"))
+    command(commands, "worker", "compute for a dashboard that runs with MTSIM_REDIS_URL")
+    return parser
+
+
+def _add(group: Any, *names: str) -> None:
+    for name in names:
+        if name == "offsets":
+            group.add_argument("--offsets", metavar="X,X,...", help="Any geometry, in nm, instead of --h.")
+            continue
+        p = PARAMETERS[name]
+        default = _DEFAULTS.get(name) or _STALL_DEFAULTS.get(name) or f"{p.default:g}"
+        each = " One value, or one for each protofilament, with commas." if name.startswith("theta") else ""
+        group.add_argument(p.flag, metavar=p.unit.upper().replace("·", "*") or "X", help=f"{p.help}{each} (default: {default})")
+
+
+def _simulation(parser: argparse.ArgumentParser, *own: str) -> None:
+    _add(parser, *own)
+    _add(parser.add_argument_group("the bundle"), *BUNDLE_NAMES)
+    _run_flags(parser)
+
+
+def _run_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the run")
+    _add(group, "seed", "precision", "max_events", "threads")
+    group.add_argument("--method", default="auto", metavar="{" + ",".join(METHODS) + "}", help="default: auto")
+    group.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def _fit_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV, text or xlsx; - for standard input")
+    parser.add_argument("--check", action="store_true", help="only read the file, and show what was read")
+    parser.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html report")
+    reading = parser.add_argument_group("reading (a column is its name, or its number from 1)")
+    for quantity in ("force", "velocity", "error"):
+        none = ", or none" if quantity == "error" else ""
+        reading.add_argument(f"--{quantity}-column", metavar="COLUMN", help=f"default: from the header{none}")
+    reading.add_argument("--force-unit", metavar="UNIT", help="pN or nN")
+    reading.add_argument("--velocity-unit", metavar="UNIT", help="nm/s, nm/min, um/min or um/s")
+    reading.add_argument("--error-unit", metavar="UNIT", help="the same, or %% (default: the velocity's)")
+    reading.add_argument("--flip-force", action="store_true", help="the file counts an opposing load as negative")
+    reading.add_argument("--condition-column", metavar="COLUMN", help="the column that tells stacked conditions apart")
+    reading.add_argument("--condition", metavar="VALUE", help="the one to fit")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet of an xlsx file (default: the first with a table)")
+    reading.add_argument("--decimal", metavar="{point,comma}", help="which one marks decimals, if the file leaves it open")
+    fitting = parser.add_argument_group("fitting (a parameter that is given a value is held at it)")
+    for name in ("k_on", "k_off", "eps_l"):
+        p = PARAMETERS[name]
+        fitting.add_argument(p.flag, metavar=p.unit.upper(), help=f"hold {p.symbol} at this value")
+        fitting.add_argument(f"{p.flag}-bounds", metavar="LOW,HIGH", help=f"where to look for {p.symbol}")
+    fitting.add_argument("--ratio-bounds", metavar="LOW,HIGH", help="where to look for k_on/k_off")
+    _add(parser.add_argument_group("the bundle"), "n", "h", "offsets", "theta_l", "theta_f", "d", "kt")
+    run = parser.add_argument_group("the run")
+    _add(run, "seed", "threads")
+    run.add_argument("--json", action="store_true", help="print the result as JSON")

@@ -1,0 +1,1 @@
+"""Data in and out: exports, and a lab's own measurements."""

@@ -1,0 +1,111 @@
+"""Axes, layouts and traces that all the figures share."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from .palette import SYMBOLS, series_colour
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+Plot = dict[str, Figure]  # one figure for each scale: "linear", and perhaps "log"
+
+FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+FORCE_TITLE = "Load <i>F</i> (pN)"
+VELOCITY_TITLE = "Velocity <i>v</i> (nm/min)"
+
+
+class Labelled(NamedTuple):
+    label: str
+    points: Sequence[Any]
+    style: int = 0
+
+
+def axis(title: str, limits: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 8},
+        "gridcolor": "@grid",
+        "linecolor": "@edge",
+        "zerolinecolor": "@edge",
+        "automargin": True,
+        "exponentformat": "power",
+        "minexponent": 5,
+        **({"range": list(limits)} if limits else {}),
+        **more,
+    }
+
+
+def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **more: Any) -> Figure:
+    layout = {
+        "xaxis": x,
+        "yaxis": y,
+        "font": {"family": FONT, "size": 13, "color": "@ink"},
+        "paper_bgcolor": "@card",
+        "plot_bgcolor": "@card",
+        "margin": {"l": 66, "r": 12, "t": 28, "b": 44},
+        "hovermode": "closest",
+        "hoverlabel": {"bgcolor": "@card", "bordercolor": "@edge", "font": {"color": "@ink"}, "align": "left"},
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}},
+    }
+    return {"data": list(traces), "layout": layout | more}
+
+
+def markers(
+    name: str, style: int, rows: Sequence[tuple[float, float, float, str]], hollow: bool = False, **more: Any
+) -> Trace:
+    """Simulated points from rows of (x, y, error, hover text)."""
+    x, y, error, hover = zip(*rows, strict=True) if rows else ((), (), (), ())
+    colour = series_colour(style)
+    return {
+        "type": "scatter",
+        "name": name,
+        "mode": "markers",
+        "x": x,
+        "y": y,
+        "error_y": {"array": error, "color": colour, "thickness": 1.4, "width": 0},
+        "marker": {
+            "color": "@card" if hollow else colour,
+            "size": 7,
+            "symbol": SYMBOLS[style % len(SYMBOLS)],
+            "line": {"color": colour, "width": 1.6 if hollow else 0},
+        },
+        "hovertext": hover,
+        "hoverinfo": "text",
+    } | more
+
+
+def line(name: str, x: Iterable[float], y: Iterable[float], colour: str, dash: str = "solid", **more: Any) -> Trace:
+    def short(values: Iterable[float]) -> list[float | None]:
+        return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
+
+    return {
+        "type": "scatter",
+        "name": name,
+        "mode": "lines",
+        "x": short(x),
+        "y": short(y),
+        "line": {"color": colour, "width": 2, "dash": dash},
+        "hoverinfo": "name+x+y",
+    } | more
+
+
+def padded(low: float, high: float, share: float = 0.03) -> list[float]:
+    margin = (high - low) * share or 1.0
+    return [low - margin, high + margin]
+
+
+def linear_range(values: Iterable[float]) -> list[float]:
+    """From zero to a round number, so that the axis stays put as error bars shrink."""
+    values = [0.0, *values]
+    span = max(values) - min(values) or 1.0
+    step = 10.0 ** math.floor(math.log10(span)) / 4
+    bottom = 0.0 if min(values) > -0.03 * span else math.floor(min(values) / step) * step
+    return padded(bottom, math.ceil(max(values) / step) * step or step, 0.06)
+
+
+def log_axis(title: str, values: Iterable[float]) -> dict[str, Any]:
+    decades = [math.log10(value) for value in values if value > 0] or [0.0]
+    low, high = math.floor(min(decades) - 0.2), math.ceil(max(decades) + 0.1)
+    step = next(step for step in (1, 2, 3, 5, 10, 20, 50, 100) if (high - low) / step <= 7)
+    return axis(title, [low - (high - low) * 0.03, high], type="log", dtick=step, minexponent=0, tick0=0)

@@ -1,0 +1,60 @@
+"""The measured stall force on the exact line, with the difference in error bars underneath."""
+
+from collections.abc import Sequence
+
+from .. import text, theory
+from ..bundle import Bundle
+from ..results import StallForce
+from . import parts
+from .palette import series_colour
+from .parts import Labelled, Plot, Trace
+
+_TITLES = {"eps_l": "Lateral bond <i>ε</i><sub>l</sub> (pN)", "n": "Protofilaments <i>N</i>"}
+
+
+def stall_plot(
+    against: str, curves: Sequence[Labelled], grids: Sequence[Sequence[Bundle]], shift: float = 0.0
+) -> Plot:
+    """`grids` holds each curve's bundles, measured yet or not. Each curve is drawn `shift` pN above the one before."""
+    traces: list[Trace] = []
+    heights, places, worst = [], [], 3.0
+    for k, (curve, grid) in enumerate(zip(curves, grids, strict=True)):
+        x = [getattr(bundle, against) for bundle in grid]
+        exact = [theory.stall_force(bundle) + k * shift for bundle in grid]
+        places, heights = places + x, heights + exact
+        colour = series_colour(curve.style) if len(curves) > 1 else "@stall"
+        traces.append(parts.line("exact", x, exact, colour, showlegend=k == 0, legendrank=2000))
+        found, spans, misses = [], [], []
+        for point in curve.points:
+            place, (low, high) = getattr(point.bundle, against), point.interval
+            if point.resolved:
+                sigmas = (point.value - theory.stall_force(point.bundle)) / point.error
+                found.append((place, point.value + k * shift, point.error, _hover(point)))
+                misses.append((place, sigmas, 0.0, f"{text.number(sigmas, 2)} error bars from the exact value"))
+                worst = max(worst, abs(sigmas))
+            elif low is not None:
+                spans.append((place, low + k * shift, 0.0 if high is None else high - low, _hover(point)))
+        group = f"curve{curve.style}"
+        traces.append(parts.markers(curve.label, curve.style, found, legendgroup=group, meta="simulated"))
+        traces[-1]["marker"]["size"] = 9
+        traces.append(parts.markers("difference", curve.style, misses, legendgroup=group, showlegend=False, yaxis="y2"))
+        if spans:
+            traces.append(parts.markers("interval only", curve.style, spans, True, showlegend=k == 0, meta="simulated"))
+            traces[-1]["marker"]["symbol"] = "triangle-up"
+            traces[-1]["error_y"] |= {"symmetric": False, "arrayminus": [0] * len(spans), "width": 4}
+
+    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "yref": "y2", "y0": -2, "y1": 2, "layer": "below"}
+    figure = parts.figure(
+        traces,
+        parts.axis(_TITLES[against], parts.padded(min(places), max(places)), anchor="y2"),
+        parts.axis("Stall force (pN)", parts.linear_range(heights), domain=[0.3, 1]),
+        yaxis2=parts.axis("Δ/σ", [-worst - 0.6, worst + 0.6], domain=[0, 0.23], tickvals=[-2, 2], showgrid=False),
+        shapes=[band | {"fillcolor": "@tint", "line": {"width": 0}}],
+    )
+    return {"linear": figure}
+
+
+def _hover(point: StallForce) -> str:
+    exact = text.number(theory.stall_force(point.bundle), 5)
+    place = f"N = {point.bundle.n}, ε<sub>l</sub> = {point.bundle.eps_l:g} pN"
+    return f"{place}<br>measured: {text.stall(point)}<br>exact: {exact} pN<br>engine: {point.method}"

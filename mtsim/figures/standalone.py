@@ -1,0 +1,34 @@
+"""Figures as one HTML file that needs no server and no internet."""
+
+from collections.abc import Sequence
+from html import escape
+
+import plotly.io
+
+from .palette import paint
+from .parts import FONT, Figure
+
+
+def standalone_html(title: str, panels: Sequence[tuple[str, Figure]], paragraphs: Sequence[str] = ()) -> str:
+    plots = "".join(
+        f"<section><h2>{escape(name)}</h2>"
+        + plotly.io.to_html(
+            paint(figure),
+            include_plotlyjs=k == 0,
+            full_html=False,
+            default_height="440px",
+            config={"displaylogo": False, "responsive": True},
+        )
+        + "</section>"
+        for k, (name, figure) in enumerate(panels)
+    )
+    style = (
+        f"body{{font-family:{FONT};max-width:76rem;margin:2rem auto;padding:0 1rem;line-height:1.5}}h2{{font-size:1rem}}"
+        "main{display:grid;gap:1rem;grid-template-columns:repeat(auto-fit,minmax(min(30rem,100%),1fr))}p{max-width:48rem}"
+    )
+    return (
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+        f"<title>{escape(title)}</title><style>{style}</style><h1>{escape(title)}</h1><main>{plots}</main>"
+        + "".join(f"<p>{escape(paragraph)}</p>" for paragraph in paragraphs)
+        + "</html>"
+    )

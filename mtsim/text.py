@@ -1,0 +1,51 @@
+"""Numbers as people read them."""
+
+import math
+
+from .results import StallForce, Velocity
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _power(exponent: int) -> str:
+    return "×10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def number(value: float, digits: int = 3) -> str:
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -3 <= int(exponent) <= 5:
+        text = f"{value:.{max(0, digits - 1 - int(exponent))}f}"
+        return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
+    return mantissa.replace("-", "−") + _power(int(exponent))
+
+
+def with_error(value: float, error: float) -> str:
+    """Two digits of the error, and the value to match."""
+    size = max(abs(value), error)
+    if not (error > 0 and math.isfinite(size)):
+        return number(value)
+    exponent = math.floor(math.log10(size))
+    exponent = 0 if -3 <= exponent <= 5 else exponent
+    value, error = value / 10.0**exponent, error / 10.0**exponent
+    decimals = max(0, 1 - math.floor(math.log10(error)))
+    text = f"{value:.{decimals}f} ± {error:.{decimals}f}".replace("-", "−")
+    return f"({text}){_power(exponent)}" if exponent else text
+
+
+def velocity(point: Velocity) -> str:
+    if point.resolved:
+        return f"{with_error(point.value, point.error)} nm/min"
+    return f"unresolved: |v| < {number(point.upper_bound, 2)} nm/min"
+
+
+def stall(point: StallForce) -> str:
+    low, high = point.interval
+    if point.resolved:
+        return f"{with_error(point.value, point.error)} pN"
+    if high == 0:
+        return "none"
+    if high is None:
+        return "unresolved" if low is None else f"unresolved: above {number(low)} pN"
+    return f"unresolved: between {number(low or 0.0)} and {number(high)} pN"
