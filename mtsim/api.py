@@ -100,4 +100,5 @@ def stall_curve(
 
 def _snapshots(series: Series, pool: Threads, settings: Settings) -> Iterator[Curve]:
     for snapshot in sweep(series.tasks, pool):
-        yield Curve(series.points(snapshot), snapshot.progress, settings.seed)
+        if points := series.points(snapshot):
+            yield Curve(points, snapshot.progress, settings.seed)

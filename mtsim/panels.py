@@ -20,13 +20,15 @@ class Panel:
     overlays: bool = False
     against: str = "eps_l"
     shift: float = 0.0
+    styles: tuple[int, ...] = ()  # if not 0, 1, 2, …
 
     @property
     def tasks(self) -> list[Task]:
         return [task for series in self.curves.values() for task in series.tasks] + ([self.marker] if self.marker else [])
 
     def plot(self, snapshot: Snapshot) -> Plot:
-        curves = [Labelled(label, series.points(snapshot), k) for k, (label, series) in enumerate(self.curves.items())]
+        styles = dict(zip(self.curves, self.styles or range(len(self.curves)), strict=True))
+        curves = [Labelled(label, series.points(snapshot), styles[label]) for label, series in self.curves.items()]
         grids = [series.bundles for series in self.curves.values()]
         if self.kind == "stall":
             return stall_plot(self.against, curves, grids, self.shift)

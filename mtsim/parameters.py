@@ -8,6 +8,7 @@ from typing import Any
 
 METHODS = ("auto", "gillespie", "weighted", "exact")
 MAX_PROTOFILAMENTS = 64
+EXACT_PROTOFILAMENTS = 6  # the most that the exact engine can hold
 
 
 class ParameterError(ValueError):

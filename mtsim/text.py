@@ -21,6 +21,14 @@ def number(value: float, digits: int = 3) -> str:
     return mantissa.replace("-", "−") + _power(int(exponent))
 
 
+def exponential(logarithm: float, digits: int = 4) -> str:
+    """e to this power, even beyond what a float holds."""
+    if abs(logarithm) < 700:
+        return number(math.exp(logarithm), digits)
+    exponent, rest = divmod(logarithm / math.log(10), 1)
+    return f"{10**rest:.{digits - 1}f}" + _power(int(exponent))
+
+
 def with_error(value: float, error: float) -> str:
     """Two digits of the error, and the value to match."""
     size = max(abs(value), error)

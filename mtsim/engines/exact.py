@@ -10,14 +10,13 @@ from scipy.sparse.linalg import splu
 
 from ..bundle import Bundle
 from ..model import ATTACH, DETACH, Floats
-from ..parameters import ParameterError
+from ..parameters import EXACT_PROTOFILAMENTS, ParameterError
 from .estimate import Crew, Estimate
 from .gth import until_absorbed
 from .jit import kernel
 from .rates import fill_rates, two_highest
 from .tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables, packed_states, rate_tables, wall_drops
 
-MAX_PROTOFILAMENTS = 6
 _DEPTHS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 28, 40, 56, 80, 112, 160)
 _MOST_STATES = 40_000
 _WIDEST_SLICE = 2000  # the states in a cut through the lattice: the factorisation's time grows as their cube
@@ -31,9 +30,9 @@ class NotConvergedError(ParameterError):
 
 def deepest(n: int) -> int:
     """The most layers that can be allowed at this N."""
-    if n > MAX_PROTOFILAMENTS:
+    if n > EXACT_PROTOFILAMENTS:
         raise ParameterError(
-            f"The exact engine needs N from 1 to {MAX_PROTOFILAMENTS}: beyond that there are too many states; got {n}."
+            f"The exact engine needs N from 1 to {EXACT_PROTOFILAMENTS}: beyond that there are too many states; got {n}."
         )
     return max(k for k in _DEPTHS if n * k ** (n - 1) <= _MOST_STATES and n * k ** max(n - 2, 0) <= _WIDEST_SLICE)
 

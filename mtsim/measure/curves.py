@@ -27,7 +27,7 @@ def force_series(bundle: Bundle, settings: Settings, forces: Sequence[float] | N
         grid = (float(f"{share * force_scale(bundle):.6g}") for share in _SHARES_OF_STALL)
         forces = [force for force in grid if force <= bundle.max_force]
     forces = [bundle.check_force(force) for force in _at_least_one("force", forces)]
-    return Series([VelocityTask(bundle, force, settings) for force in forces], [bundle] * len(forces))
+    return Series([VelocityTask(bundle, force, settings) for force in forces], [bundle] * len(forces), bundle, {})
 
 
 def h_grid(n: int, d: float) -> list[float]:
@@ -44,7 +44,7 @@ def h_series(bundle: Bundle, force: float, settings: Settings, h_values: Sequenc
     shown = [replace(bundle, h=h, offsets=None) for h in grid]
     mirrors = h_values is None and np.ptp(bundle.theta_l) == np.ptp(bundle.theta_f) == 0
     simulated = [shown[min(k, len(shown) - 1 - k)] for k in range(len(shown))] if mirrors else shown
-    return Series([VelocityTask(each, force, settings) for each in simulated], shown)
+    return Series([VelocityTask(each, force, settings) for each in simulated], shown, bundle, {"force": force})
 
 
 def stall_series(
@@ -54,8 +54,9 @@ def stall_series(
     check_choice("against", against, STALL_AXES)
     pitch = None if pitch is None else PITCH.check(pitch)
     own = getattr(bundle, against)
+    usual = range(1, 5) if against == "n" and settings.method == "exact" else _STALL_GRID[against]
     bundles = []
-    for value in sorted({*_STALL_GRID[against], own}) if values is None else _at_least_one(against, values):
+    for value in sorted({*usual, own}) if values is None else _at_least_one(against, values):
         try:
             varied = replace(bundle, eps_l=value) if against == "eps_l" else resized(bundle, int(value), pitch)
         except ParameterError:
@@ -63,7 +64,8 @@ def stall_series(
                 continue
             raise
         bundles.append(varied)
-    return Series([StallTask(each, settings) for each in bundles], bundles)
+    options = {name: v for name, v in (("against", against), ("values", values), ("pitch", pitch)) if v is not None}
+    return Series([StallTask(each, settings) for each in bundles], bundles, bundle, options)
 
 
 def _at_least_one(name: str, values: object) -> tuple[float, ...]:

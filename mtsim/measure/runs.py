@@ -12,6 +12,7 @@ from .settings import Settings
 
 # Weighing a move takes about as long as this many of Gillespie's events.
 _COST = {"gillespie": 1, "weighted": 3}
+LEAST_FLUX_SHARE = 1e-7  # far from stall the smaller flux costs the most, and adds nothing to v
 QUICK_WEIGHTED = 2_000_000  # a smooth tip's weighted run fits in this
 
 

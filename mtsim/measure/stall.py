@@ -12,7 +12,7 @@ from ..bundle import Bundle
 from ..engines.estimate import Budget, Crew, Estimate, Flux
 from ..engines.warm_up import warm_up
 from ..results import StallForce
-from .runs import QUICK_WEIGHTED, Point, Run
+from .runs import LEAST_FLUX_SHARE, QUICK_WEIGHTED, Point, Run
 from .settings import RETRY_EVENTS, Settings
 
 _MOST_PROBES = 40
@@ -79,7 +79,7 @@ class _Search:
         self.thermal_force = bundle.kt / bundle.d
         self.probes: dict[float, Estimate] = {}
         self.method, self.events = "gillespie", 0
-        self.may_weigh = settings.method != "gillespie"  # until the weighted engine has failed with the whole budget
+        self.weigh_above = math.inf if settings.method == "gillespie" else -1.0  # more load makes the tip smoother
 
     @property
     def low(self) -> float | None:
@@ -116,7 +116,8 @@ class _Search:
 
     def _point(self, force: float, share: float = 1.0, purpose: str = "stall") -> Point:
         budget = Budget(max(1000, int(self.settings.max_events * share)))
-        return Point(self.bundle, force, replace(self.settings, precision=0.05), budget, self.crew, purpose)
+        settings = replace(self.settings, precision=0.05)
+        return Point(self.bundle, force, settings, budget, self.crew, purpose, LEAST_FLUX_SHARE)
 
     def _probe(self, force: float) -> Estimate:
         """A sign, as cheaply as it can be had; and once there are fluxes, more of those."""
@@ -124,7 +125,7 @@ class _Search:
         direct = Run(point, "gillespie")
 
         def weigh(within: int | None = None) -> Estimate | None:
-            return Run(point, "weighted", within).latest if self.may_weigh else None
+            return Run(point, "weighted", within).latest if force > self.weigh_above else None
 
         def simulate(share: float) -> Estimate:
             estimate = direct.until(lambda e: e.resolved or e.events >= point.budget.total * share)
@@ -140,7 +141,7 @@ class _Search:
             estimate = weigh(QUICK_WEIGHTED) or simulate(_GLANCE)
             if estimate.method == "gillespie" and not estimate.trusted and self.settings.method != "gillespie":
                 rare = weigh()
-                self.may_weigh = rare is not None
+                self.weigh_above = self.weigh_above if rare else max(self.weigh_above, 1.3 * force)
                 estimate = rare or simulate(1 / 2)
         self.events += point.budget.spent
         return estimate

@@ -1,11 +1,13 @@
 """Many measurements at once: a rough version of all of them first, then better ones."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
+from ..bundle import Bundle
 from ..cores import available_cores
 from ..engines.estimate import Budget, Crew
 from ..parameters import ParameterError, check
@@ -26,6 +28,9 @@ class Pool(Protocol):
 
     def run(self, tasks: Sequence[Task], polish: int) -> Iterator[tuple[int, Any]]:
         """Yield (index, result) as tasks finish. `polish` is 0 for the roughest pass."""
+
+    def call(self, work: Callable[[], Any], polish: int) -> Any:
+        """Do a short piece of other computing."""
 
 
 def thread_count(threads: object) -> int:
@@ -48,8 +53,13 @@ def run_in_curve(task: Task, crew: Crew) -> Velocity | StallForce:
     except ParameterError as refusal:
         from ..engines.exact import NotConvergedError
 
-        if not (isinstance(refusal, NotConvergedError) and isinstance(task, VelocityTask)):
+        if not isinstance(refusal, NotConvergedError):
             raise
+        if isinstance(task, StallTask):
+            return StallForce(
+                value=math.nan, error=math.nan, resolved=False, interval=(None, None), method="exact", events=0,
+                seconds=0.0, bundle=task.bundle, seed=task.settings.seed, note=str(refusal),
+            )  # fmt: skip
         bound = bound_only(Point(task.bundle, task.force, task.settings, Budget(task.settings.max_events), crew))
         return Velocity(
             value=bound.value, error=bound.error, resolved=False, method=bound.method, events=bound.events, seconds=0.0,
@@ -65,6 +75,9 @@ class Threads:
 
     def recall(self, task: Task) -> None:
         return None
+
+    def call(self, work: Callable[[], Any], polish: int) -> Any:
+        return work()
 
     def run(self, tasks: Sequence[Task], polish: int) -> Iterator[tuple[int, Any]]:
         abandoned = threading.Event()
@@ -93,7 +106,7 @@ def sweep(tasks: Sequence[Task], pool: Pool, drafts: bool = True) -> Iterator[Sn
     tasks = list(dict.fromkeys(tasks))
     results = {task: known for task in tasks if (known := pool.recall(task)) is not None}
     finished = set(results)
-    if finished and len(finished) < len(tasks):
+    if len(finished) < len(tasks):
         yield Snapshot(dict(results), frozenset(finished), 0.0)
 
     progress = 0.0
@@ -122,11 +135,10 @@ class Series(NamedTuple):
     """The tasks of one curve, in order. A task may stand for a second bundle with the same kinetics."""
 
     tasks: list[Task]
-    bundles: list[Any]
+    bundles: list[Bundle]
+    origin: Bundle
+    options: dict[str, Any]  # with `origin`, the arguments of the public function that makes this curve
 
     def points(self, snapshot: Snapshot) -> tuple[Any, ...]:
         found = ((snapshot.results.get(task), bundle) for task, bundle in zip(self.tasks, self.bundles, strict=True))
         return tuple(r if r.bundle == bundle else replace(r, bundle=bundle) for r, bundle in found if r is not None)
-
-    def done(self, snapshot: Snapshot) -> bool:
-        return snapshot.finished.issuperset(self.tasks)

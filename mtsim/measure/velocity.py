@@ -10,12 +10,11 @@ from ..engines.estimate import Budget, Crew, Estimate
 from ..engines.gillespie import settling_steps
 from ..engines.warm_up import warm_up
 from ..results import Velocity
-from .runs import QUICK_WEIGHTED, Point, Run
+from .runs import LEAST_FLUX_SHARE, QUICK_WEIGHTED, Point, Run
 from .settings import RETRY_EVENTS, Settings
 
 _CHEAP = 1_000_000  # events: with less to go, a second engine's pilot isn't worth its cost
 _LONG_PILOT = 3_000_000
-_LEAST_FLUX_SHARE = 1e-7  # far from stall the smaller flux costs the most, and adds nothing to v
 _NO_ANCHORS = "The weighted engine cannot follow so rough a tip within this budget. Use the method auto."
 
 
@@ -47,8 +46,6 @@ class VelocityTask:
         warm_up(self.settings.method)
         started = time.perf_counter()
         point = Point(self.bundle, self.force, self.settings, Budget(self.settings.max_events), crew)
-        if self.settings.method == "auto":
-            point = replace(point, least_share=_LEAST_FLUX_SHARE)
         estimate, note = _measure(point, lambda estimate: estimate.meets(self.settings.precision))
         if self.settings.may_retry and not self._conclusive(estimate):
             point.budget.total = RETRY_EVENTS
@@ -75,7 +72,10 @@ def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate
         from ..engines import exact  # scipy takes a while to load
 
         return exact.estimate(point.bundle, point.force, precision, point.crew), ""
-    run = _choose(point) if method == "auto" else Run(point, method)
+    thrifty = replace(point, least_share=LEAST_FLUX_SHARE)
+    run = _choose(thrifty) if method == "auto" else Run(point, method)
+    if run.latest is None:  # the budget may still do for the larger flux alone
+        run = Run(thrifty, method)
     if estimate := run.until(enough):
         return estimate, ""
     return bound_only(point), _NO_ANCHORS

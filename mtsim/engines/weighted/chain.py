@@ -67,9 +67,14 @@ def deepest_well(tally: Tally, guess: int, candidates: NDArray[np.bool_]) -> int
 
 
 def steps_to_escape(tally: Tally, n: int) -> Floats:
-    """For each trap, how many excursions it takes to come to a packed state."""
-    chances = tally.chances[n:].sum(axis=2)
-    return until_absorbed(chances[:, n:].copy(), chances[:, :n].sum(axis=1), np.ones((len(chances), 1)), 0)[1][:, 0]
+    """For each anchor, how many excursions it takes to leave it; for a trap, to leave all traps."""
+    onward = tally.chances.copy()
+    onward[np.arange(n), np.arange(n), REACH] = 0.0
+    steps = 1 / np.maximum(onward.sum(axis=(1, 2)), 1e-300)
+    if len(steps) > n:
+        traps = onward[n:].sum(axis=2)
+        steps[n:] = until_absorbed(traps[:, n:].copy(), traps[:, :n].sum(axis=1), np.ones((len(traps), 1)), 0)[1][:, 0]
+    return steps
 
 
 @kernel

@@ -10,7 +10,7 @@ from ...model import ATTACH, Floats
 from ..jit import inlined, kernel
 from ..tables import LAYER, RateTables
 from . import records as r
-from .generation import clear, expand, settle, thin
+from .generation import clear, expand, find_traps, settle, thin
 from .records import Anchors, Children, Effort, HashTable, Landscape, Tally, Walkers
 
 _SLOTS = 1 << 16
@@ -26,7 +26,7 @@ def _table(slots: int, columns: int) -> HashTable:
 
 @inlined
 def _walkers(room: int, n: int) -> Walkers:
-    return Walkers(np.empty((room, n), np.int32), np.empty(room, np.uint64), np.empty((room, 5)))
+    return Walkers(np.empty((room, n), np.int32), np.empty(room, np.uint64), np.empty((room, 6)))
 
 
 @inlined
@@ -44,7 +44,7 @@ def excursions(
     order, rates = np.empty(n, np.int32), np.empty((2, n))
     for i in range(n):
         order[tables.rank[i]] = i
-    strata, visits, rows = _table(_SLOTS, 8), _table(_SLOTS if effort.find_traps else 2, 2), _table(256, 1)
+    strata, visits, rows = _table(_SLOTS, 8), _table(_SLOTS if effort.find_traps else 2, 3), _table(256, 1)
     walkers, successors, children = _walkers(64, n), _walkers(64, n), _children(128 * n)
 
     for source in sources:
@@ -76,8 +76,10 @@ def excursions(
                 successors = _walkers(2 * kept, n)
             while 4 * kept > len(rows.keys):
                 rows = _table(4 * len(rows.keys), 1)
-            alive = settle(landscape, anchors, source, effort, walkers, children, born, visits, rows, successors, tally)
+            alive = settle(landscape, anchors, source, walkers, children, born, rows, successors, tally)
             walkers, successors = successors, walkers
+            if effort.find_traps:
+                find_traps(landscape, anchors, walkers, alive, visits)
 
         for walker in range(alive):
             tally.extras[source, r.LOST] += walkers.facts[walker, r.WEIGHT] * walkers.facts[walker, r.IMPORTANCE]

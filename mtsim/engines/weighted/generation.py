@@ -19,6 +19,7 @@ _EARLY_LOTTERY = 1 / 64  # of `negligible`: lighter children are drawn at once, 
 _LIGHTEST_WALKER = 1 / 4  # of its stratum's standard weight
 _FLICKER_OF_TRAP = 40.0
 _RETURNS_TO_TRAP = 8.0
+_REIGN_OF_TRAP = 100  # generations as the heaviest walker
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 GENERATION, SUM, STAKE, PEAK, STANDARD, LIGHT, SHARE, TICKET = range(8)  # the values of a stratum
 
@@ -201,16 +202,22 @@ def thin(
     return kept
 
 
+@inlined
+def _trap_number(anchors: Anchors, n: int, shape: np.uint64) -> int:
+    """The number of the trap with this hash; if there is none, the number that a new one would get."""
+    anchor = n
+    while anchor < anchors.known[0] and anchors.hashes[anchor] != shape:
+        anchor += 1
+    return anchor
+
+
 @inner
 def settle(
-    landscape: Landscape, anchors: Anchors, source: int, effort: Effort, walkers: Walkers, children: Children,
-    born: int, visits: HashTable, rows: HashTable, successors: Walkers, tally: Tally,
+    landscape: Landscape, anchors: Anchors, source: int, walkers: Walkers, children: Children, born: int,
+    rows: HashTable, successors: Walkers, tally: Tally,
 ) -> int:  # fmt: skip
     """End children on traps, and merge the others with their like into `successors`. Returns how many those are."""
     n, alive = len(landscape.keys), 0
-    layer_hash = np.uint64(0)
-    for key in landscape.keys:
-        layer_hash += key * np.uint64(LAYER)
     clear(rows)
     for child in range(born):
         weight = children.facts[child, r.WEIGHT]
@@ -219,35 +226,49 @@ def settle(
         parent, i = children.family[child, r.PARENT], children.family[child, r.PROTOFILAMENT]
         change, layer = children.family[child, r.CHANGE], children.family[child, r.LAYER_OF]
         signature = walkers.hashes[parent] + landscape.keys[i] * np.uint64(change)
-        shape = signature - layer_hash * np.uint64(layer)
-        anchor = n
-        while anchor < anchors.known[0] and anchors.hashes[anchor] != shape:
-            anchor += 1
-
-        flickers = min(children.facts[child, r.FLICKER], walkers.facts[parent, r.FLICKER])
-        if effort.find_traps and flickers > _FLICKER_OF_TRAP and anchor == anchors.known[0] < len(anchors.hashes):
-            slot = _row(visits, signature)
-            if slot >= 0:
-                visits.values[slot, 0] += weight
-                visits.values[slot, 1] = max(visits.values[slot, 1], weight)
-                if visits.values[slot, 0] > _RETURNS_TO_TRAP * visits.values[slot, 1]:
-                    for j in range(n):
-                        anchors.states[anchor, j] = walkers.states[parent, j] + (j == i) * change - layer * LAYER
-                    anchors.hashes[anchor], anchors.in_use[anchor] = shape, True
-                    anchors.known[0] += 1
+        shape = signature - landscape.layer_hash[0] * np.uint64(layer)
+        anchor = _trap_number(anchors, n, shape)
         if anchor < anchors.known[0]:
             _arrive(tally, source, anchor, layer, weight)
             continue
 
-        slot = _row(rows, signature)
-        if rows.values[slot, 0] > 0:
-            successors.facts[int(rows.values[slot, 0]) - 1, r.WEIGHT] += weight
+        row = _row(rows, signature)
+        if rows.values[row, 0] > 0:
+            successors.facts[int(rows.values[row, 0]) - 1, r.WEIGHT] += weight
             continue
-        rows.values[slot, 0], successors.hashes[alive] = alive + 1, signature
+        rows.values[row, 0], successors.hashes[alive] = alive + 1, signature
         for j in range(n):
             successors.states[alive, j] = walkers.states[parent, j]
         successors.states[alive, i] += change
         for column in range(children.facts.shape[1]):
             successors.facts[alive, column] = children.facts[child, column]
+        successors.facts[alive, r.FLICKER] = min(children.facts[child, r.FLICKER], walkers.facts[parent, r.LAST_FLICKER])
+        successors.facts[alive, r.LAST_FLICKER] = children.facts[child, r.FLICKER]
         alive += 1
     return alive
+
+
+@inner
+def find_traps(landscape: Landscape, anchors: Anchors, walkers: Walkers, alive: int, visits: HashTable) -> None:
+    """Make anchors of states to which walkers keep returning: the chain of anchors skips such flicker at no cost."""
+    n, heaviest = len(landscape.keys), 0
+    for walker in range(alive):
+        if walkers.facts[walker, r.WEIGHT] > walkers.facts[heaviest, r.WEIGHT]:
+            heaviest = walker
+    for walker in range(alive):
+        flickers, weight = walkers.facts[walker, r.FLICKER] > _FLICKER_OF_TRAP, walkers.facts[walker, r.WEIGHT]
+        row = _row(visits, walkers.hashes[walker]) if flickers or walker == heaviest else -1
+        if row < 0:
+            continue
+        visits.values[row, 0] += weight * flickers
+        visits.values[row, 1] = max(visits.values[row, 1], weight)
+        visits.values[row, 2] += walker == heaviest
+        if visits.values[row, 0] > _RETURNS_TO_TRAP * visits.values[row, 1] or visits.values[row, 2] > _REIGN_OF_TRAP:
+            layer = two_highest(walkers.states, walker)[0] >> LAYER_BITS
+            shape = walkers.hashes[walker] - landscape.layer_hash[0] * np.uint64(layer)
+            anchor = _trap_number(anchors, n, shape)
+            if anchor == anchors.known[0] < len(anchors.hashes):
+                for i in range(n):
+                    anchors.states[anchor, i] = walkers.states[walker, i] - layer * LAYER
+                anchors.hashes[anchor], anchors.in_use[anchor] = shape, True
+                anchors.known[0] += 1

@@ -22,13 +22,15 @@ def survey(bundle: Bundle, force: float, rank: Heights) -> tuple[Landscape, Anch
     roughness = np.abs(tips - np.roll(tips, 1, axis=1)).sum(axis=1) / 2
     wall = tips.max(axis=1)
     below_shelf_top = wall[shelf_top] + (shelves[:, 1] >> LAYER_BITS) - wall
+    keys = np.random.default_rng(0).integers(2**64, size=n, dtype=np.uint64) | np.uint64(1)
     landscape = Landscape(
         shelves=shelves,
         roughness=roughness,
         grade_per_roughness=bundle.eps_l * bundle.d / bundle.kt / _GRADE,
         depth_grade=np.log2(1 + force * wall_drops(bundle) / bundle.kt / _GRADE).astype(np.int32),
         grade_of_wall=-below_shelf_top * force * bundle.d / bundle.kt / _GRADE,
-        keys=np.random.default_rng(0).integers(2**64, size=n, dtype=np.uint64) | np.uint64(1),
+        keys=keys,
+        layer_hash=keys.sum(keepdims=True) * np.uint64(LAYER),
     )
     in_use = np.append(shelf_top == np.arange(n), np.zeros(MAX_TRAPS, bool))
     return landscape, Anchors(states, states.astype(np.uint64) @ landscape.keys, in_use, np.array([n]))

@@ -102,9 +102,8 @@ class Plan:
             self.importance[source, home::-1] = np.maximum.accumulate(row[home::-1])
         time_to_return = np.maximum(1 / self.k_on, tally.extras[:, TIME])
         self.importance[: self.count, -1] = visits.sum(axis=0) * time_to_return / totals[DURATION]
-        if self.count > self.n:  # even a trap that hardly matters needs its way out found
-            rows = self.importance[self.n : self.count, :-1]
-            np.maximum(rows, steps_to_escape(tally, self.n)[:, None], out=rows)
+        rows = self.importance[: self.count, :-1]  # even an anchor that hardly matters needs its way out found
+        np.maximum(rows, steps_to_escape(tally, self.n)[:, None], out=rows)
         np.minimum(self.importance, 1 / _SMALLEST_FLUX, out=self.importance)
         return True
 

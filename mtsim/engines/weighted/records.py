@@ -29,6 +29,7 @@ class Landscape(NamedTuple):
     grade_of_wall: Floats  # [rank]: from the top of its shelf
     depth_grade: Heights  # [rank of leader, how far the lowest tip lies beyond one layer down, at most LAYER]
     keys: Hashes  # a state's hash is Σ keys·heights
+    layer_hash: Hashes  # one number: what a whole layer adds to it
 
 
 class Anchors(NamedTuple):
@@ -54,7 +55,7 @@ class Effort(NamedTuple):
 class Walkers(NamedTuple):
     states: Heights
     hashes: Hashes
-    facts: Floats  # [walker, WEIGHT | ROUGHNESS | IMPORTANCE | FLICKER | MONOMERS]
+    facts: Floats  # [walker, WEIGHT | ROUGHNESS | IMPORTANCE | FLICKER | MONOMERS | LAST_FLICKER]
 
 
 class Children(NamedTuple):
@@ -62,8 +63,9 @@ class Children(NamedTuple):
     facts: Floats  # as for walkers
 
 
-# FLICKER is how many events the parent state would see while it waits for a hole to fill.
-WEIGHT, ROUGHNESS, IMPORTANCE, FLICKER, MONOMERS = range(5)
+# A state's flicker is how many events it would see while it waits for a hole to fill. A child has its parent's; a
+# walker has that as LAST_FLICKER, and as FLICKER the smaller of that and its grandparent's.
+WEIGHT, ROUGHNESS, IMPORTANCE, FLICKER, MONOMERS, LAST_FLICKER = range(6)
 PARENT, PROTOFILAMENT, CHANGE, LAYER_OF, STRATUM = range(5)
 
 

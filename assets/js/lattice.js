@@ -1,0 +1,122 @@
+// Draws the unrolled ring under its wall, as in the paper's figure 1. Heights are in layers.
+import { colour, rem, short } from "./dom.js";
+
+const NAMES = ["card", "ink", "muted", "edge", "monomer", "monomer-light", "fresh", "contact", "step", "wall", "accent", "tint", "grid"];
+let look;
+window.addEventListener("restyle", () => { look = undefined; });
+window.addEventListener("resize", () => { look = undefined; });
+
+/** A cleared context in CSS pixels, with the theme's colours. */
+export function prepare(canvas) {
+  look ??= { ...Object.fromEntries(NAMES.map((name) => [name, colour(name)])), unit: rem(), family: getComputedStyle(canvas).fontFamily };
+  const [width, height, ratio] = [canvas.clientWidth, canvas.clientHeight, window.devicePixelRatio];
+  if (canvas.width !== Math.round(width * ratio) || canvas.height !== Math.round(height * ratio)) {
+    [canvas.width, canvas.height] = [Math.round(width * ratio), Math.round(height * ratio)];
+  }
+  const pen = canvas.getContext("2d");
+  pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+  pen.clearRect(0, 0, width, height);
+  return { pen, width, height, look };
+}
+
+export function write({ pen, look: { unit, family } }, text, x, y, fill, align = "center", weight = 400) {
+  Object.assign(pen, { font: `${weight} ${0.86 * unit}px ${family}`, fillStyle: fill, textAlign: align, textBaseline: "middle" });
+  pen.fillText(text, x, y);
+}
+
+export function stroke(pen, points, style, width, dash = []) {
+  Object.assign(pen, { strokeStyle: style, lineWidth: width, lineCap: "round", lineJoin: "round" });
+  pen.setLineDash(dash);
+  pen.beginPath();
+  points.forEach(([x, y]) => pen.lineTo(x, y));
+  pen.stroke();
+}
+
+/** Which protofilament is at this x, or undefined. */
+export function columnAt(x, width, n) {
+  const { left, column } = columns(width, n);
+  const i = Math.floor((x - left) / column);
+  return i >= 0 && i < n ? i : undefined;
+}
+
+function columns(width, n) {
+  const margin = 1.9 * look.unit; // for the Δx bracket
+  const column = Math.min((width - margin) / (n + 1), 3.2 * look.unit);
+  return { left: margin + (width - margin - column * (n + 1)) / 2, column };
+}
+
+/**
+ * tips: the heights after the event. event: { i, change, step, age from 0 to 1 }, if there is one.
+ * camera: { top, span }: the height at the wall's resting place, and how many layers are in view below it.
+ */
+export function drawLattice(sheet, width, { tips, event, camera, model, chosen }) {
+  const { pen, height, look: c } = sheet;
+  const { n, force, d } = model;
+  const rise = model.h === null ? 0 : model.h / d - Math.round(model.h / d); // shading follows the helix, so the seam shows
+  const { left, column } = columns(width, n);
+  const [ceiling, floor] = [3.9 * c.unit, height - 1.2 * c.unit];
+  const layer = (floor - ceiling) / camera.span;
+  const y = (level) => ceiling + (camera.top - level) * layer;
+  const arrived = event ? Math.min(1, event.age * 2.5) : 1;
+
+  function monomer(i, top, fresh, alpha = 1, lift = 0) {
+    const gap = Math.min(1.2, column / 9, layer / 9);
+    pen.globalAlpha = alpha;
+    pen.beginPath();
+    pen.roundRect(left + i * column + gap, y(top) + gap - lift, column - 2 * gap, layer - 2 * gap, Math.min(column, layer) / 4);
+    pen.fillStyle = fresh ? c.fresh : Math.floor(top - (i % n) * rise + 1e-6) % 2 ? c.monomer : c["monomer-light"];
+    pen.fill();
+    pen.globalAlpha = 1;
+  }
+
+  pen.save();
+  pen.beginPath();
+  pen.rect(0, 0, width, floor);
+  pen.clip();
+  if (chosen !== undefined) {
+    pen.fillStyle = c.tint;
+    pen.fillRect(left + chosen * column, 0, column, floor);
+  }
+  for (let i = 0; i <= n; i++) { // the first protofilament again, faint, closes the ring
+    const highest = tips[i % n] - (event?.i === i % n && event.change > 0 ? 1 : 0);
+    for (let top = highest; y(top) < floor; top--) monomer(i, top, false, i === n ? 0.28 : 1);
+  }
+  if (event) {
+    const top = tips[event.i] + (event.change < 0 ? 1 : 0);
+    const away = event.change > 0 ? 1 - arrived : arrived * 0.55;
+    monomer(event.i, top, true, 1 - away, away * 0.3 * layer);
+    for (const [side, neighbour] of n > 1 ? [[event.i, (event.i + n - 1) % n], [event.i + 1, (event.i + 1) % n]] : []) {
+      const [x, end] = [left + side * column, Math.min(top, tips[neighbour])];
+      if (end > top - 1 + 1e-6) stroke(pen, [[x, y(top - 1) - 1], [x, y(end) + 1]], c.contact, Math.min(0.32 * c.unit, column / 2));
+    }
+  }
+  pen.restore();
+
+  const seam = left + n * column;
+  stroke(pen, [[seam, ceiling], [seam, floor + 2]], c.ink, 1, [3, 4]);
+  write(sheet, "seam", seam, floor + 0.7 * c.unit, c.muted);
+  write(sheet, n > 1 ? "the ring, unrolled" : "", left, floor + 0.7 * c.unit, c.muted, "left");
+  drawWall(sheet, { left, right: seam + column, y, top: Math.max(...tips), event, arrived, force, d });
+}
+
+function drawWall(sheet, { left, right, y, top, event, arrived, force, d }) {
+  const { pen, look: c } = sheet;
+  const before = top - (event ? (event.change * event.step) / d : 0);
+  const face = y(before + (top - before) * arrived);
+  const [thickness, middle] = [0.55 * c.unit, (left + right) / 2];
+  pen.fillStyle = c.wall;
+  pen.beginPath();
+  pen.roundRect(left - 3, face - thickness, right - left + 6, thickness, 2);
+  pen.fill();
+  const point = face - thickness - 2;
+  if (force > 0) {
+    stroke(pen, [[middle, point - 1.6 * c.unit], [middle, point - 2]], c.wall, 0.22 * c.unit);
+    stroke(pen, [[middle - 0.45 * c.unit, point - 0.6 * c.unit], [middle, point - 1], [middle + 0.45 * c.unit, point - 0.6 * c.unit]], c.wall, 0.22 * c.unit);
+  }
+  write(sheet, `F = ${short(force)} pN`, middle + 0.8 * c.unit, point - c.unit, c.ink, "left", 650);
+  write(sheet, "wall", left, point - 0.5 * c.unit, c.muted, "left");
+  if (Math.abs(top - before) < 1e-9) return;
+  stroke(pen, [[left, y(before)], [right, y(before)]], c.step, 1.2, [4, 4]);
+  stroke(pen, [[left - 7, y(before)], [left - 7, y(top)]], c.step, 0.3 * c.unit);
+  write(sheet, "Δx", left - 11, y((before + top) / 2), c.step, "right", 650);
+}

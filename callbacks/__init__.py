@@ -1,0 +1,1 @@
+"""The web layer, and the only one that imports Dash."""

@@ -1,0 +1,41 @@
+"""The page's HTML. It is sent whole, with native controls, so it shows before any script has loaded."""
+
+import re
+from pathlib import Path
+
+import plotly
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from mtsim import __version__
+from mtsim.data import limits
+from mtsim.figures import palette
+from mtsim.paper.captions import CAPTIONS
+from mtsim.parameters import PARAMETERS
+
+from .experiments import EXPERIMENTS
+from .presets import PRESETS
+from .state import HELICES
+
+_DASH_SLOTS = ("metas", "title", "css", "app_entry", "config", "scripts", "renderer")
+
+
+def subscripts(text: str) -> Markup:
+    """ε_l and k_off,D as they are printed."""
+    return Markup(re.sub(r"\b([εθkpF])_([A-Za-z]+(?:,D)?)", r"<i>\1</i><sub>\2</sub>", str(escape(text))))
+
+
+def render_page(prefix: str) -> str:
+    loader = FileSystemLoader(Path(__file__).parent / "templates")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["subscripts"] = subscripts
+    environment.globals.update(
+        parameters=PARAMETERS, presets=PRESETS, helices=HELICES, captions=CAPTIONS, experiments=EXPERIMENTS, limits=limits
+    )
+    return environment.get_template("page.html").render(
+        prefix=prefix,
+        version=__version__,
+        plotly_version=plotly.__version__,
+        palette=Markup(palette.css()),
+        dash={slot: Markup(f"{{%{slot}%}}") for slot in _DASH_SLOTS},
+    )

@@ -1,0 +1,1 @@
+"""What makes the dashboard hold a class: settings, guards, and the jobs."""

@@ -1,0 +1,108 @@
+"""Lets as many threads compute as there are cores, the most deserving first."""
+
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+_TURN = 0.25  # seconds: jobs at the same stage swap only when one is this far ahead
+
+
+@dataclass(eq=False)
+class Account:
+    """A job's share of the cores so far."""
+
+    cancelled: bool = False
+    seconds: float = 0.0
+    computing: int = 0
+    last_turn: float = field(default_factory=time.monotonic)
+
+
+@dataclass(eq=False)
+class _Waiter:
+    polish: int
+    account: Account
+    called: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Everyone's rough curve before anyone's polish; then whoever has had the least."""
+        return self.polish, self.account.seconds
+
+
+class Gate:
+    def __init__(self, cores: int) -> None:
+        self._free = cores
+        self._waiting: list[_Waiter] = []
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def turn(self, account: Account, polish: int) -> Iterator["Turn"]:
+        turn = Turn(self, _Waiter(polish, account))
+        turn.take()
+        try:
+            yield turn
+        finally:
+            turn.give_back()
+
+    def enter(self, waiter: _Waiter) -> bool:
+        """Wait for a core. Returns False, without one, if the job is cancelled meanwhile."""
+        waiter.called.clear()
+        with self._lock:
+            self._waiting.append(waiter)
+            self._call_next()
+        while not waiter.called.wait(0.2):
+            with self._lock:
+                if waiter.account.cancelled and not waiter.called.is_set():
+                    self._waiting.remove(waiter)
+                    return False
+        return True
+
+    def leave(self, waiter: _Waiter) -> None:
+        with self._lock:
+            waiter.account.computing -= 1
+            self._free += 1
+            self._call_next()
+
+    def outranked(self, waiter: _Waiter) -> bool:
+        with self._lock:
+            return any(other.rank < (waiter.polish, waiter.account.seconds - _TURN) for other in self._waiting)
+
+    def _call_next(self) -> None:
+        while self._free and self._waiting:
+            best = min(self._waiting, key=lambda waiter: waiter.rank)
+            self._waiting.remove(best)
+            self._free -= 1
+            best.account.computing += 1
+            best.called.set()
+
+
+class Turn:
+    def __init__(self, gate: Gate, waiter: _Waiter) -> None:
+        self._gate, self._waiter, self._account = gate, waiter, waiter.account
+        self._since: float | None = None
+
+    def take(self) -> None:
+        if self._account.cancelled or not self._gate.enter(self._waiter):
+            raise CancelledError
+        self._since = time.monotonic()
+
+    def give_back(self) -> None:
+        if self._since is not None:
+            self._charge()
+            self._since = None
+            self._gate.leave(self._waiter)
+
+    def pause(self, work: int = 0) -> None:
+        """Between stretches of work: stop if cancelled, and step aside for a more deserving job."""
+        self._charge()
+        if self._account.cancelled or self._gate.outranked(self._waiter):
+            self.give_back()
+            self.take()
+
+    def _charge(self) -> None:
+        now = time.monotonic()
+        self._account.seconds += now - (self._since or now)
+        self._since = self._account.last_turn = now

@@ -1,0 +1,99 @@
+"""The commands serve and worker."""
+
+import os
+import secrets
+import socket
+import sys
+from argparse import Namespace
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from ..parameters import Parameter, ParameterError
+
+_PORT = Parameter(name="--port", symbol="--port", label="", help="", default=8050, low=1, high=65535, whole=True)
+_SPARE_THREADS = 24  # beside one for each job's poll
+
+
+def _server_module(name: str) -> Any:
+    return import_module(f"mtsim._web.callbacks.server.{name}")
+
+
+def _settings() -> Any:
+    settings = _server_module("settings").read_settings()
+    if settings.redis_url and not (find_spec("celery") and find_spec("redis")):
+        raise ParameterError('MTSIM_REDIS_URL needs the celery extra: in the project\'s folder, pip install ".[celery]".')
+    return settings
+
+
+def _application() -> Any:
+    return import_module("mtsim._web.app").server
+
+
+def serve(options: Namespace) -> None:
+    host, port, settings = options.host, _PORT.check(options.port), _settings()
+    try:  # find out now, and in one line, that the address can't be had
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except (OSError, UnicodeError) as error:
+        raise ParameterError(f"Cannot listen on {host!r}, port {port}: {str(error).split(' (while')[0]}.") from None
+    if not settings.redis_url:
+        _server_module("stores").private_folder(settings.cache_dir)
+        os.environ.setdefault("DASH_SECRET_KEY", secrets.token_hex(32))  # so that workers agree, whatever befalls the cache
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    print(f"mtsim is at http://{address}{settings.prefix}", file=sys.stderr, flush=True)
+    try:
+        from gunicorn.app.base import BaseApplication
+    except ImportError:  # Windows
+        _serve_with_waitress(address, settings)
+    else:
+        _serve_with_gunicorn(BaseApplication, address, settings)
+
+
+def _tell_supervisor(server: Any, action: str) -> None:
+    if supervisor := getattr(server, "extensions", {}).get("mtsim"):
+        getattr(supervisor, action)()
+
+
+def _serve_with_gunicorn(base: Any, address: str, settings: Any) -> None:
+    configuration = {
+        "bind": address,
+        "workers": settings.workers,
+        "worker_class": "gthread",
+        "threads": settings.max_jobs + _SPARE_THREADS,
+        "graceful_timeout": 4,
+        "keepalive": 20,
+        "loglevel": settings.log_level.lower(),
+        "accesslog": "-" if settings.log_level == "DEBUG" else None,
+        "control_socket_disable": True,
+        "post_worker_init": lambda worker: _tell_supervisor(worker.wsgi, "start"),
+        "worker_exit": lambda arbiter, worker: _tell_supervisor(getattr(worker, "wsgi", None), "stop"),
+    }
+
+    class Server(base):
+        def load_config(self) -> None:
+            for name in configuration.keys() & self.cfg.settings.keys():
+                self.cfg.set(name, configuration[name])
+
+        def load(self) -> Any:
+            return _application()
+
+    Server().run()
+
+
+def _serve_with_waitress(address: str, settings: Any) -> None:
+    import waitress
+
+    server, threads = _application(), settings.max_jobs + _SPARE_THREADS
+    _tell_supervisor(server, "start")
+    try:
+        waitress.serve(server, listen=address, threads=threads, connection_limit=500, ident="mtsim")
+    finally:
+        _tell_supervisor(server, "stop")
+
+
+def worker(options: Namespace) -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not _settings().redis_url:
+        raise ParameterError("mtsim worker needs MTSIM_REDIS_URL, such as redis://localhost:6379/0; it is not set.")
+    _server_module("engine").serve_celery()
