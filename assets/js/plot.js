@@ -106,7 +106,7 @@ function haunt(traces, layout, ghost) {
     now.range = isEmpty && axis === "yaxis" ? [...old.range] : [Math.min(old.range[0], now.range[0]), Math.max(old.range[1], now.range[1])];
     if (now.type === "log") now.dtick = Math.max(old.dtick, now.dtick);
   }
-  traces.unshift(...ghost.data.filter((trace) => trace.meta === "simulated").map(({ x, y }) => ({
+  traces.splice(1, 0, ...ghost.data.filter((trace) => trace.meta === "simulated").map(({ x, y }) => ({
     x, y, meta: "ghost", mode: "lines+markers", showlegend: false, hoverinfo: "skip",
     marker: { color: "@ghost", size: 6 }, line: { color: "@ghost", width: 1 },
   })));
@@ -132,6 +132,7 @@ function enlarge(traces, layout) {
   const ink = type * (document.documentElement.hasAttribute("data-projector") ? 1.35 : 1);
   layout.font.size *= type;
   layout.legend.font.size *= type;
+  for (const name of Object.keys(layout).filter((key) => layout[key].title)) layout[name].title.font = { size: layout.font.size * 1.05 };
   Object.keys(layout.margin).forEach((side) => { layout.margin[side] *= type; });
   for (const { line, marker, error_x: errorX, error_y: errorY } of traces) {
     if (line?.width) line.width *= ink;

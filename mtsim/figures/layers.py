@@ -17,6 +17,7 @@ def layers_plot(bundle: Bundle, curves: Mapping[str, Sequence[Velocity]]) -> Plo
     truth = {point.force: point.value for point in exact}
     figure = force_plot([bundle], [Labelled(exact_label, exact)])["linear"]
     figure["data"][-1]["mode"] = "markers"
+    figure["data"].insert(0, figure["data"][0] | {"yaxis": "y3"})
     for k, (label, points) in enumerate(approximations, start=1):
         style = {"colour": series_colour(k), "legendgroup": label, "legendrank": -10 + k}
         known = [p for p in points if p.force in truth]

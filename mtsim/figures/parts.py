@@ -23,7 +23,7 @@ class Labelled(NamedTuple):
 
 def axis(title: str, limits: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 8},
+        "title": {"text": title, "standoff": 6},
         "gridcolor": "@grid",
         "linecolor": "@edge",
         "zerolinecolor": "@edge",
@@ -42,13 +42,18 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **more
         "font": {"family": FONT, "size": 13, "color": "@ink"},
         "paper_bgcolor": "@card",
         "plot_bgcolor": "@card",
-        "margin": {"l": 66, "r": 12, "t": 28, "b": 44},
+        "margin": {"l": 66, "r": 12, "t": 24, "b": 42},
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "@card", "bordercolor": "@edge", "font": {"color": "@ink"}, "align": "left"},
         "showlegend": True,
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}, "tracegroupgap": 0},
     }
-    return {"data": list(traces), "layout": layout | more}
+    # plotly.js can't place an axis that has no points yet.
+    anchors = [
+        {"type": "scatter", "x": [None], "y": [None], "yaxis": name, "showlegend": False, "hoverinfo": "skip"}
+        for name in ["y", *(key.replace("axis", "") for key in more if key.startswith("yaxis"))]
+    ]
+    return {"data": [*anchors, *traces], "layout": layout | more}
 
 
 def markers(
@@ -104,8 +109,8 @@ def linear_range(values: Iterable[float]) -> list[float]:
     return padded(bottom, math.ceil(max(values) / step) * step or step, 0.06)
 
 
-def log_axis(title: str, values: Iterable[float]) -> dict[str, Any]:
+def log_axis(title: str, values: Iterable[float], room_below: float = 0.03) -> dict[str, Any]:
     decades = [math.log10(value) for value in values if value > 0] or [0.0]
     low, high = math.floor(min(decades) - 0.2), math.ceil(max(decades) + 0.1)
     step = next(step for step in (1, 2, 3, 5, 10, 20, 50, 100) if (high - low) / step <= 7)
-    return axis(title, [low - (high - low) * 0.03, high], type="log", dtick=step, minexponent=0, tick0=0)
+    return axis(title, [low - (high - low) * room_below, high], type="log", dtick=step, minexponent=0, tick0=0)

@@ -33,9 +33,14 @@ def force_plot(
         if overlays and log:
             extras += _fluxes(curves[0].points)
         if exact > 0:
-            extras.append(parts.line("exact stall", [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x"))
+            upright = parts.line("exact stall", [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x")
+            extras.append(upright | {"showlegend": False})
         marker = _stall_marker(stall, log) if stall and exact > 0 else []
         plot[scale] = _figure(curves, "force", parts.axis(parts.FORCE_TITLE, parts.padded(0, end)), log, extras, marker)
+        if exact > 0:
+            side = "right" if exact > end / 3 else "left"
+            label = {"text": "exact stall", "x": exact, "y": 1, "yref": "paper", "xanchor": side, "yanchor": "top"}
+            plot[scale]["layout"]["annotations"] = [label | {"showarrow": False, "font": {"color": "@stall"}}]
     return plot
 
 
@@ -54,14 +59,15 @@ def _figure(
     traces = [trace for curve in curves for trace in _points(curve, against, log)]
     points: list[Velocity] = [point for curve in curves for point in curve.points]
     if log:
-        y = parts.log_axis(_SPEED_TITLE, (abs(p.value) if p.resolved else p.upper_bound for p in points))
+        speeds = (abs(p.value) if p.resolved else p.upper_bound for p in points)
+        y = parts.log_axis(_SPEED_TITLE, speeds, room_below=0.12 if against == "force" else 0.03)
     else:
         y = parts.axis(parts.VELOCITY_TITLE, parts.linear_range(p.value for p in points if p.resolved))
     keys = []
     if log and any(p.resolved and p.value < 0 for p in points):
-        keys.append(_key("shrinking, <i>v</i> &lt; 0", "circle-open"))
+        keys.append(_key("shrinking", "circle-open"))
     if any(not p.resolved for p in points):
-        keys.append(_key("unresolved: upper bound", "triangle-down-open"))
+        keys.append(_key("upper bound", "triangle-down-open"))
     for rank, trace in enumerate(traces + keys + above + below):
         trace["legendrank"] = rank
     return parts.figure(below + traces + keys + above, x, y, yaxis2=_GAUGE)
@@ -98,7 +104,7 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
 def _stall_marker(stall: StallForce, log: bool) -> list[Trace]:
     low, high = stall.interval
     hover = f"measured stall force<br>{text.stall(stall)}<br>engine: {_ENGINES[stall.method]}"
-    height = {"y": [0.06], "yaxis": "y2"} if log else {"y": [0]}
+    height = {"y": [0.05], "yaxis": "y2"} if log else {"y": [0]}
     trace = {"type": "scatter", "mode": "markers", "hovertext": [hover], "hoverinfo": "text", "meta": "marker"} | height
     bar = {"color": "@stall", "thickness": 2, "width": 6}
     if stall.resolved:

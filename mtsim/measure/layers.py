@@ -13,6 +13,7 @@ from ..engines.estimate import Crew
 from ..results import StallForce, Velocity
 from ..theory.closed_forms import force_scale
 from .settings import Settings
+from .stall import StallTask
 from .sweep import Series
 from .velocity import VelocityTask
 
@@ -60,5 +61,6 @@ def layer_study(bundle: Bundle) -> list[tuple[str, Series, Any]]:
         (f"{depth} layer{'s' * (depth > 1)}", series([LayersTask(bundle, depth, f) for f in forces]), LayersTask(bundle, depth))
         for depth in _DEPTHS
     ]
-    converged = [VelocityTask(bundle, force, Settings(0, 0.01, "exact", 1_000_000)) for force in forces]
-    return [*study, ("exact engine", series(converged), LayersTask(bundle, 8))]
+    settings = Settings(0, 0.01, "exact", 10_000_000)
+    converged = [VelocityTask(bundle, force, settings) for force in forces]
+    return [*study, ("exact engine", series(converged), StallTask(bundle, settings))]

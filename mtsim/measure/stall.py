@@ -33,6 +33,12 @@ def _velocity(estimate: Estimate) -> Flux | None:
     return Flux(estimate.value, estimate.error) if estimate.trusted else None
 
 
+def _tells_the_side(estimate: Estimate) -> bool:
+    """Whether the sign is clear, or else the load is clearly very near stall."""
+    ratio = estimate.log_ratio
+    return ratio.error < max(0.15, abs(ratio.value) / 4) if ratio else estimate.resolved
+
+
 @dataclass(frozen=True)
 class StallTask:
     bundle: Bundle
@@ -125,7 +131,7 @@ class _Search:
         direct = Run(point, "gillespie")
 
         def weigh(within: int | None = None) -> Estimate | None:
-            return Run(point, "weighted", within).latest if force > self.weigh_above else None
+            return Run(point, "weighted", within).until(_tells_the_side) if force > self.weigh_above else None
 
         def simulate(share: float) -> Estimate:
             estimate = direct.until(lambda e: e.resolved or e.events >= point.budget.total * share)
@@ -173,7 +179,7 @@ class _Search:
         force, nearest = ratios[0]
         has_grown = any(s.value > 4 * s.error for _, s in ratios)
         direction = 1 if has_grown else -1
-        guess = force * (1 + direction / 4)
+        guess = force + direction * min(force / 4, 4 * self.thermal_force)
         for other, signal in ratios[1:]:
             rise = signal.value - nearest.value
             if abs(rise) > 4 * math.hypot(signal.error, nearest.error) and (slope := rise / (other - force)) < 0:

@@ -84,7 +84,8 @@ def _estimate(bundle: Bundle, base: int, sums: Tally, walkers: int, work: int, l
     if not (np.isfinite(fluxes).all() and fluxes.max() > 0 and lost < _TRUSTED_FLUX_ERROR):
         return None
 
-    unseen = _unseen(bundle, walkers) + lost + _ROUNDING
+    scatter = np.array([_jackknife(flux, 0.0).error / (flux[0] or 1.0) for flux in fluxes.T])
+    unseen = _unseen(bundle, walkers, scatter) + lost + _ROUNDING
     up, down = fluxes.T
     j_plus, j_minus = _jackknife(up, unseen[0] * up[0]), _jackknife(down, unseen[1] * down[0])
     net = _jackknife(bundle.d * (up - down), bundle.d * math.hypot(*(unseen * fluxes[0])))
@@ -103,14 +104,17 @@ def _estimate(bundle: Bundle, base: int, sums: Tally, walkers: int, work: int, l
     )
 
 
-def _unseen(bundle: Bundle, walkers: int) -> Floats:
+def _unseen(bundle: Bundle, walkers: int, scatter: Floats) -> Floats:
     """An allowance, as a share of J+ and of J−, for a rare heavy walker that no replicate drew.
 
-    Shrinking climbs through rarer shapes than growth, the more so the stronger the bonds, so its noise is more skewed.
-    The sizes cover what was seen on raising the number of walkers; `benchmarks.stall_sweep` checks the coverage.
+    `scatter` is the relative standard error that the replicates show; the larger it is, the more skewed the noise.
+    Shrinking climbs through rarer shapes than growth, the more so the stronger the bonds, and gets more. The sizes
+    cover what was seen on raising the number of walkers; `benchmarks.stall_sweep` checks the coverage.
     """
     bonds = min(1.0, bundle.eps_l * bundle.d / bundle.kt / 3)
-    return np.array([0.01 / walkers, 0.05 / walkers + 1.2 * bonds / walkers**1.5]) * (bundle.n > 1)
+    rare_shapes = min(1.2 * bonds / walkers**1.5, 20 * scatter[1])
+    skew = np.minimum(12 * scatter**2, 1.5 * scatter)
+    return (np.array([0.01 / walkers, 0.05 / walkers + rare_shapes]) + skew) * (bundle.n > 1)
 
 
 def _jackknife(values: Floats, unseen: float) -> Flux:
