@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 
 from mtsim import __version__
 from mtsim.data import limits
+from mtsim.data.fitting.problem import DEFAULT_BOUNDS, FITTED, RATIO
 from mtsim.figures import palette
 from mtsim.paper.captions import CAPTIONS
 from mtsim.parameters import PARAMETERS
@@ -30,7 +31,8 @@ def render_page(prefix: str) -> str:
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["subscripts"] = subscripts
     environment.globals.update(
-        parameters=PARAMETERS, presets=PRESETS, helices=HELICES, captions=CAPTIONS, experiments=EXPERIMENTS, limits=limits
+        parameters=PARAMETERS, presets=PRESETS, helices=HELICES, captions=CAPTIONS, experiments=EXPERIMENTS, limits=limits,
+        fitted=FITTED | {"ratio": RATIO}, default_bounds=DEFAULT_BOUNDS,
     )
     return environment.get_template("page.html").render(
         prefix=prefix,

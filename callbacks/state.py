@@ -21,6 +21,7 @@ CHOICES = {  # the first is the default
     "against": ("eps_l", "n"),
     "figure": tuple(CAPTIONS),
     "figure_scale": ("linear", "log"),
+    "data_scale": ("log", "linear"),
     "ring": ("3", "2", "4"),
     "theme": ("system", "light", "dark"),
 }

@@ -1,10 +1,8 @@
 """Turns a sweep into the messages that the page draws. Only engine processes import this."""
 
 import hashlib
-import json
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 from mtsim.data.exports import Document
 from mtsim.measure.settings import Settings
@@ -12,7 +10,7 @@ from mtsim.measure.sweep import Pool, Snapshot, Task, sweep
 from mtsim.panels import Panel
 
 from .state import State
-from .wiring import Message
+from .wiring import Message, plot_message
 
 _STALL_EVENTS = 100_000_000
 
@@ -22,12 +20,6 @@ def settings_of(state: State) -> tuple[Settings, Settings]:
     seed, precision, method = state["seed"], state["precision"], state["method"]
     for_stall = Settings.checked(seed, float(f"{precision / 5:.6g}"), method, _STALL_EVENTS)
     return Settings.checked(seed, precision, method, None), for_stall
-
-
-def plot_message(key: str, done: bool, figures: Any, document: Document | None, code: Message | None) -> Message:
-    """The content goes as text: web workers pass it on unread, and the page sees at a glance whether it has changed."""
-    content = {"figures": figures, "document": document, "code": code}
-    return {"key": key, "done": done, "content": json.dumps(content, separators=(",", ":"), allow_nan=False)}
 
 
 class StreamedPanel:

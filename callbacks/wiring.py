@@ -3,6 +3,7 @@
 A question is an ordinary callback. A job is a background callback that streams whole snapshots.
 """
 
+import json
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +17,12 @@ Message = dict[str, Any]
 _POLL_MILLISECONDS = 10  # between polls; the server holds each one until there is news
 
 run_job: Callable[..., Message] | None = None  # set in an engine process
+
+
+def plot_message(key: str, done: bool, figures: Any, document: Message | None, code: Message | None) -> Message:
+    """The content goes as text: web workers pass it on unread, and the page sees at a glance whether it has changed."""
+    content = {"figures": figures, "document": document, "code": code}
+    return {"key": key, "done": done, "content": json.dumps(content, separators=(",", ":"), allow_nan=False)}
 
 
 class Wiring:

@@ -29,10 +29,11 @@ on("click", "[data-export] button", async (button) => {
   if (!plot.content) return tell("There is nothing to export yet.");
   const { document: result, code } = plot.content;
   const name = `mtsim-${result.figure ? `figure-${result.figure}` : result.kind.replace("_", "-")}.${format}`;
+  if (format === "code" && !code) return tell("Fit the data first.");
   const text = JSON.stringify({ ...result, link: current.link }, null, 1);
   if (format === "code") {
-    byId("code-python").textContent = code?.python ?? "";
-    byId("code-command").textContent = code?.command ?? "";
+    byId("code-python").textContent = code.python;
+    byId("code-command").textContent = code.command;
     byId("code").showModal();
   } else if (format === "json") {
     download(name, new Blob([text]));

@@ -6,6 +6,7 @@ import "./tip.js";
 import "./paper.js";
 import "./cycles.js";
 import "./export.js";
+import "./fit.js";
 import { followAddress } from "./state.js";
 
 followAddress();

@@ -16,7 +16,7 @@ from mtsim.theory.cycles import cycle
 
 from ..edits import random_offsets
 from ..state import State, bundle_of, checked_state
-from ..wiring import Message, Wiring
+from ..wiring import Message, Wiring, plot_message
 
 if TYPE_CHECKING:
     from mtsim.measure.sweep import Pool, Snapshot
@@ -60,8 +60,6 @@ def layers(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
     from mtsim.figures.layers import layers_plot
     from mtsim.measure.layers import layer_study
     from mtsim.measure.sweep import sweep
-
-    from ..streaming import plot_message
 
     state = checked_state(request.get("state"))
     bundle = resized(bundle_of(state), int(state["ring"]), state["helix"])

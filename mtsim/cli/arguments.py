@@ -101,14 +101,14 @@ def _fit_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--check", action="store_true", help="only read the file, and show what was read")
     parser.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html report")
     reading = parser.add_argument_group("reading (a column is its name, or its number from 1)")
-    for quantity in ("force", "velocity", "error"):
-        none = ", or none" if quantity == "error" else ""
+    for quantity in ("force", "velocity", "error", "force-error"):
+        none = "; or none" if "error" in quantity else ""
         reading.add_argument(f"--{quantity}-column", metavar="COLUMN", help=f"default: from the header{none}")
     reading.add_argument("--force-unit", metavar="UNIT", help="pN or nN")
     reading.add_argument("--velocity-unit", metavar="UNIT", help="nm/s, nm/min, um/min or um/s")
     reading.add_argument("--error-unit", metavar="UNIT", help="the same, or %% (default: the velocity's)")
     reading.add_argument("--flip-force", action="store_true", help="the file counts an opposing load as negative")
-    reading.add_argument("--condition-column", metavar="COLUMN", help="the column that tells stacked conditions apart")
+    reading.add_argument("--condition-column", metavar="COLUMN", help="the column that tells stacked conditions apart; or none")
     reading.add_argument("--condition", metavar="VALUE", help="the one to fit")
     reading.add_argument("--sheet", metavar="NAME", help="the sheet of an xlsx file (default: the first with a table)")
     reading.add_argument("--decimal", metavar="{point,comma}", help="which one marks decimals, if the file leaves it open")

@@ -19,7 +19,7 @@ Document = dict[str, Any]
 UNITS = {name: p.unit for name, p in PARAMETERS.items() if p.unit} | {"offsets": "nm", "seconds": "s"}
 UNITS |= dict.fromkeys(("velocity", "upper_bound", "model_velocity"), "nm/min")
 UNITS |= dict.fromkeys(("j_plus", "j_plus_error", "j_minus", "j_minus_error"), "1/min")
-UNITS |= dict.fromkeys(("stall_force", "stall_interval", "theory", "low", "high"), "pN")
+UNITS |= dict.fromkeys(("stall_force", "stall_interval", "force_error", "theory", "low", "high"), "pN")
 
 
 def finite(value: float | None) -> float | None:
@@ -41,7 +41,7 @@ def row(point: Velocity | StallForce) -> Document:
     return place | common | {"upper_bound": None if point.resolved else point.upper_bound} | fluxes | work
 
 
-def document(kind: str, parameters: Document, seed: int, **content: Any) -> Document:
+def document(kind: str, parameters: Document, seed: int | None, **content: Any) -> Document:
     rows = content.get("points") or content.get("data") or [{}]
     present = {*parameters, *content, *rows[0]}
     units = {name: unit for name, unit in UNITS.items() if name in present}
@@ -73,9 +73,12 @@ def to_csv(result: Document) -> str:
     """One header row, then a row for each point. Each row carries the units, parameters, seed and version."""
     rows: list[Document] = result.get("points") or result.get("data") or []
     constants = dict(result["parameters"])
-    constants |= {key: result[key] for key in ("stall_interval", "source") if key in result}
+    constants |= {key: result[key] for key in ("stall_force", "stall_interval", "source") if key in result}
     constants |= {key: result[key] for key in ("seed", "version", "format_version")}
     constants["units"] = "; ".join(f"{name}: {unit}" for name, unit in result["units"].items())
+    if "data" in result:  # with the units in the header, `mtsim fit` reads this file again
+        names = {name: f"{name} ({result['units'].get(name)})" for name in ("force", "velocity", "error", "force_error")}
+        rows = [{names.get(key, key): value for key, value in row.items()} for row in rows]
     columns = list(dict.fromkeys([*(key for row in rows for key in row), *constants]))
     text = io.StringIO()
     writer = csv.writer(text)

@@ -13,6 +13,9 @@ Plot = dict[str, Figure]  # one figure for each scale: "linear", and perhaps "lo
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 FORCE_TITLE = "Load <i>F</i> (pN)"
 VELOCITY_TITLE = "Velocity <i>v</i> (nm/min)"
+SPEED_TITLE = "Speed |<i>v</i>| (nm/min)"
+BOND_TITLE = "Lateral bond <i>ε</i><sub>l</sub> (pN)"
+ABOVE_STRIP = (0.3, 1)
 
 
 class Labelled(NamedTuple):
@@ -93,6 +96,17 @@ def line(name: str, x: Iterable[float], y: Iterable[float], colour: str, dash: s
         "line": {"color": colour, "width": 2, "dash": dash},
         "hoverinfo": "name+x+y",
     } | more
+
+
+def residual_strip(worst: float) -> dict[str, Any]:
+    """The layout of a strip under a plot, for differences in error bars, with two of them shaded."""
+    end = max(3.0, worst) * 1.2
+    ticks = {"tickvals": [-2, 2]} if end < 10 else {"nticks": 3}
+    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "yref": "y2", "y0": -2, "y1": 2, "layer": "below"}
+    return {
+        "yaxis2": axis("Δ/σ", [-end, end], domain=[0, 0.23], showgrid=False, **ticks),
+        "shapes": [band | {"fillcolor": "@tint", "line": {"width": 0}}],
+    }
 
 
 def padded(low: float, high: float, share: float = 0.03) -> list[float]:

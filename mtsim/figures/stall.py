@@ -9,7 +9,7 @@ from . import parts
 from .palette import series_colour
 from .parts import Labelled, Plot, Trace
 
-_TITLES = {"eps_l": "Lateral bond <i>ε</i><sub>l</sub> (pN)", "n": "Protofilaments <i>N</i>"}
+_TITLES = {"eps_l": parts.BOND_TITLE, "n": "Protofilaments <i>N</i>"}
 
 
 def stall_plot(
@@ -17,7 +17,7 @@ def stall_plot(
 ) -> Plot:
     """`grids` holds each curve's bundles, measured yet or not. Each curve is drawn `shift` pN above the one before."""
     traces: list[Trace] = []
-    heights, places, worst = [], [], 3.0
+    heights, places, worst = [], [], 0.0
     for k, (curve, grid) in enumerate(zip(curves, grids, strict=True)):
         x = [getattr(bundle, against) for bundle in grid]
         exact = [theory.stall_force(bundle) + k * shift for bundle in grid]
@@ -43,13 +43,11 @@ def stall_plot(
             traces[-1]["marker"]["symbol"] = "triangle-up"
             traces[-1]["error_y"] |= {"symmetric": False, "arrayminus": [0] * len(spans), "width": 4}
 
-    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "yref": "y2", "y0": -2, "y1": 2, "layer": "below"}
     figure = parts.figure(
         traces,
         parts.axis(_TITLES[against], parts.padded(min(places), max(places)), anchor="y2"),
-        parts.axis("Stall force (pN)", parts.linear_range(heights), domain=[0.3, 1]),
-        yaxis2=parts.axis("Δ/σ", [-worst - 0.6, worst + 0.6], domain=[0, 0.23], tickvals=[-2, 2], showgrid=False),
-        shapes=[band | {"fillcolor": "@tint", "line": {"width": 0}}],
+        parts.axis("Stall force (pN)", parts.linear_range(heights), domain=parts.ABOVE_STRIP),
+        **parts.residual_strip(worst),
     )
     return {"linear": figure}
 

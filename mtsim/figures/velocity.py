@@ -15,7 +15,6 @@ from .palette import series_colour
 from .parts import Figure, Labelled, Plot, Trace
 
 PAST_STALL = 1.17
-_SPEED_TITLE = "Speed |<i>v</i>| (nm/min)"
 _ENGINES = {"gillespie": "Gillespie", "weighted": "weighted ensemble", "exact": "master equation"}
 _GAUGE = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}  # for marks at a fixed height
 
@@ -60,7 +59,7 @@ def _figure(
     points: list[Velocity] = [point for curve in curves for point in curve.points]
     if log:
         speeds = (abs(p.value) if p.resolved else p.upper_bound for p in points)
-        y = parts.log_axis(_SPEED_TITLE, speeds, room_below=0.12 if against == "force" else 0.03)
+        y = parts.log_axis(parts.SPEED_TITLE, speeds, room_below=0.12 if against == "force" else 0.03)
     else:
         y = parts.axis(parts.VELOCITY_TITLE, parts.linear_range(p.value for p in points if p.resolved))
     keys = []

@@ -1,0 +1,83 @@
+"""The command fit."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from ..data import exports, limits
+from ..data.fitting import report
+from ..data.fitting.problem import DEFAULT_BOUNDS, FITTED, Problem
+from ..data.reading import ROLES, Choices, Reading, read
+from ..figures.fit import allowed_plot, data_plot
+from ..figures.standalone import standalone_html
+from ..parameters import ParameterError
+from . import output
+from .arguments import bundle_from
+
+
+def _given(options: Namespace, names: object, suffix: str) -> dict[str, str]:
+    values = {name: getattr(options, name + suffix, None) for name in names}  # type: ignore[attr-defined]
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _read(options: Namespace) -> Reading:
+    try:
+        with sys.stdin.buffer if options.file == "-" else Path(options.file).open("rb") as file:
+            content = file.read(limits.FILE_MB * 2**20 + 1)
+    except OSError as error:
+        raise ParameterError(f"Cannot read {options.file!r}: {error.strerror}.") from None
+    choices = Choices(
+        columns=_given(options, ROLES, "_column"), units=_given(options, ROLES, "_unit"), flip_force=options.flip_force,
+        condition=options.condition, sheet=options.sheet, decimal=options.decimal,
+    )  # fmt: skip
+    reading = read(content, choices)
+    if reading.problem:
+        pooling = ", or --condition-column none to pool them" * (reading.needs == "condition")
+        raise ParameterError(reading.problem + (f" Use --{reading.needs.replace('_', '-')}{pooling}." if reading.needs else ""))
+    return reading
+
+
+def _show_reading(reading: Reading, with_points: bool) -> None:
+    columns = [
+        f"{role.replace('_', ' ')} from {reading.names[k]!r}" + (f" in {unit}" if (unit := reading.units.get(role)) else "")
+        for role, k in reading.columns.items()
+        if k is not None
+    ]
+    print(f"Read {len(reading.points)} points" + (f" from the sheet {reading.sheet!r}" if reading.sheet else "") + ": " + "; ".join(columns))
+    if with_points:
+        rows = [(f"{p.force:.6g}", f"{p.velocity:.6g}", f"{p.error:.6g}" if p.error else "") for p in reading.points]
+        output.print_table(("force (pN)", "velocity (nm/min)", "error (nm/min)"), rows)
+
+
+def fit(options: Namespace) -> None:
+    target, reading, source = output.checked_target(options.out), _read(options), Path(options.file).name
+    if options.check:
+        document = report.data_document(reading.points, source, reading.notes)
+        panels, lines = [("Measurements", data_plot(reading.points)["linear"])], []
+    else:
+        geometry = bundle_from(Namespace(**vars(options) | dict.fromkeys(FITTED)))
+        problem = Problem.checked(geometry, reading.points, _given(options, FITTED, ""), _given(options, DEFAULT_BOUNDS, "_bounds"))
+        from ..data.fitting.search import fit_steps  # only now: checking a file needs no numba
+        from ..measure.settings import Settings
+        from ..measure.sweep import Threads
+
+        seed = Settings.checked(options.seed, None, "auto", None).seed
+        with output.announcing_compilation():
+            result = output.last_with_progress("fit", fit_steps(problem, seed, Threads(options.threads))).fit
+        assert result is not None
+        document = report.fit_document(result, source, seed, reading.notes)
+        panels = [(f"The fit, {scale} scale", figure) for scale, figure in data_plot(reading.points, result).items()]
+        panels.append(("What the data allow", allowed_plot(result)["linear"]))
+        lines = [f"Stall force (95%): {report.headline(result)}", f"{report.quality(result)}; seed {seed}"]
+        estimates = report.estimate_rows(result)
+
+    if options.json:
+        print(exports.to_json(document))
+    else:
+        _show_reading(reading, with_points=options.check)
+        if not options.check:
+            output.print_table(("", "best", "95% interval", "bounds"), estimates)
+        print(*lines, *document["notes"], sep="\n", end="\n" if lines or document["notes"] else "")
+    if target:
+        details = [] if options.check else [f"{symbol} = {best} ({interval})" for symbol, best, interval, _ in estimates]
+        output.write(target, document, lambda: standalone_html(source, panels, [*lines, *details, *document["notes"]]))
