@@ -19,7 +19,7 @@ _EARLY_LOTTERY = 1 / 64  # of `negligible`: lighter children are drawn at once, 
 _LIGHTEST_WALKER = 1 / 4  # of its stratum's standard weight
 _FLICKER_OF_TRAP = 40.0
 _RETURNS_TO_TRAP = 8.0
-_REIGN_OF_TRAP = 100  # generations as the heaviest walker
+_REIGN_OF_TRAP = 400  # generations as the heaviest walker
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 GENERATION, SUM, STAKE, PEAK, STANDARD, LIGHT, SHARE, TICKET = range(8)  # the values of a stratum
 
@@ -148,8 +148,10 @@ def expand(
                     + landscape.grade_of_wall[leader]
                 )
                 shelf = min(max(high + (REACH + 1) * LAYER, 0), (SPAN + 2) * LAYER)
-                label = ((((shelf * 128 + off_shelf) * 128 + behind) * 512 + size) * 64 + depth) * 2**20
-                label += int(grade + 2**19 + 0.5)
+                label = ((((shelf * 128 + off_shelf) * 128 + behind) * 512 + size) * 16 + depth) * 2**16
+                label += int(grade + 2**15 + 0.5)
+                for j in landscape.watched:
+                    label = label * 3 + min((high - states[parent, j] - (j == i) * change) >> LAYER_BITS, 2)
                 stratum = _row(strata, np.uint64(label))
                 if stratum < 0:
                     tally.extras[source, r.LOST] += weight * matters

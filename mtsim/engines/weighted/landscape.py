@@ -26,6 +26,7 @@ def survey(bundle: Bundle, force: float, rank: Heights) -> tuple[Landscape, Anch
     landscape = Landscape(
         shelves=shelves,
         roughness=roughness,
+        watched=_odd_pairs(shelf_top[rank]),
         grade_per_roughness=bundle.eps_l * bundle.d / bundle.kt / _GRADE,
         depth_grade=np.log2(1 + force * wall_drops(bundle) / bundle.kt / _GRADE).astype(np.int32),
         grade_of_wall=-below_shelf_top * force * bundle.d / bundle.kt / _GRADE,
@@ -34,6 +35,15 @@ def survey(bundle: Bundle, force: float, rank: Heights) -> tuple[Landscape, Anch
     )
     in_use = np.append(shelf_top == np.arange(n), np.zeros(MAX_TRAPS, bool))
     return landscape, Anchors(states, states.astype(np.uint64) @ landscape.keys, in_use, np.array([n]))
+
+
+def _odd_pairs(shelf: Heights) -> Heights:
+    """Neighbours on one crowded shelf, where that is the exception: the seam of an odd ring at h = d/2.
+
+    Such a pair comes and goes far more slowly than the rest of its shelf, which no count or roughness shows.
+    """
+    starts = np.flatnonzero((shelf == np.roll(shelf, -1)) & (np.bincount(shelf)[shelf] >= 3))
+    return np.union1d(starts, (starts + 1) % len(shelf)).astype(np.int32) if len(starts) == 1 else np.empty(0, np.int32)
 
 
 def _shelves(bundle: Bundle, force: float) -> Heights:

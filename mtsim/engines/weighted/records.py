@@ -25,6 +25,7 @@ class Landscape(NamedTuple):
 
     shelves: Heights  # [rank]: the lowest and the highest height on its shelf, from layer 0
     roughness: Floats  # [rank]: Σ|x_i − x_{i+1}| / 2d of its packed state
+    watched: Heights  # protofilaments whose own heights label a state
     grade_per_roughness: float
     grade_of_wall: Floats  # [rank]: from the top of its shelf
     depth_grade: Heights  # [rank of leader, how far the lowest tip lies beyond one layer down, at most LAYER]
