@@ -19,7 +19,9 @@ def synthetic_points(bundle: mtsim.Bundle, reach: float, rng: np.random.Generato
     forces = np.linspace(0, reach * mtsim.theory.stall_force(bundle), 10).tolist()
     *_, curve = mtsim.force_curve(bundle, forces, precision=0.01, seed=int(rng.integers(2**32)))
     measured = [point.value * (1 + NOISE * rng.standard_normal()) for point in curve.points]
-    return [Point(force, v, NOISE * abs(v), row=k + 1) for k, (force, v) in enumerate(zip(forces, measured, strict=True))]
+    return [
+        Point(force, v, NOISE * abs(v), row=k + 1) for k, (force, v) in enumerate(zip(forces, measured, strict=True))
+    ]
 
 
 def main() -> None:

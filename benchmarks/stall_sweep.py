@@ -59,7 +59,7 @@ def main() -> None:
     parser.add_argument("--positions", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    started, outcomes = time.perf_counter(), []
+    started, outcomes = time.perf_counter(), list[Outcome]()
     with ThreadPoolExecutor(available_cores()) as executor:
         for outcome in executor.map(lambda number: examine(number, options.seed), range(options.positions)):
             print(f"{len(outcomes):3}", describe(outcome), flush=True)
@@ -67,9 +67,13 @@ def main() -> None:
     misses, sigmas = np.array([(o.miss, abs(o.sigmas)) for o in outcomes]).T
     seconds = [o.stall.seconds for o in outcomes]
     print(f"\n{sum(o.stall.resolved for o in outcomes)} of {len(outcomes)} stall forces resolved")
-    print(f"off by {np.median(misses):.4%} in the median, {misses.max():.3%} at worst; {np.sum(misses > 0.005)} over 0.5%")
+    print(
+        f"off by {np.median(misses):.4%} in the median, {misses.max():.3%} at worst; {np.sum(misses > 0.005)} over 0.5%"
+    )
     print(f"{np.mean(sigmas <= 2):.1%} within two error bars; the furthest is {sigmas.max():.1f}")
-    print(f"{sum(len(o.wrong_signs) for o in outcomes)} of {4 * len(outcomes)} velocities unresolved or of the wrong sign")
+    print(
+        f"{sum(len(o.wrong_signs) for o in outcomes)} of {4 * len(outcomes)} velocities unresolved or of the wrong sign"
+    )
     print(f"a search takes {np.median(seconds):.2f} s on one core in the median, {max(seconds):.0f} s at worst")
     print(f"{time.perf_counter() - started:.0f} s in all")
 

@@ -30,7 +30,11 @@ def apply(request: Message) -> Message:
     else:
         state = checked_state(request.get("state"))
     changes = request.get("changes", [])
-    if not (isinstance(changes, list) and len(changes) <= _MOST_CHANGES and all(isinstance(c, list) and len(c) == 2 for c in changes)):
+    if not (
+        isinstance(changes, list)
+        and len(changes) <= _MOST_CHANGES
+        and all(isinstance(c, list) and len(c) == 2 for c in changes)
+    ):
         raise ParameterError(f"changes must be a list of up to {_MOST_CHANGES} pairs of a name and a value.")
     for name, value in changes:
         try:
@@ -46,7 +50,9 @@ def _derived(state: State) -> Message:
     stops = [{"h": pitch * d / n, "helix": pitch} for pitch in HELICES if pitch <= n]
     stops += [{"h": i * d / n} for i in range(n + 1) if i not in HELICES]
     unloaded = model | {"force": 0.0}
-    preset = next((k for k, p in PRESETS.items() if checked_model(DEFAULT_MODEL | p.model | {"force": 0}) == unloaded), "")
+    preset = next(
+        (k for k, p in PRESETS.items() if checked_model(DEFAULT_MODEL | p.model | {"force": 0}) == unloaded), ""
+    )
     return {
         "model": model,
         "exact_stall": f"{text.number(stall, 5)} pN",
@@ -62,8 +68,8 @@ def _note(state: State, stall: float) -> str:
     notes = []
     if stall <= 0:
         notes.append(
-            f"The formula gives a stall force of {text.number(stall)} pN: monomers leave faster than the bonds can hold "
-            "them, so this bundle does not grow even without a load. There is no stall to measure, and no marker."
+            f"The formula gives a stall force of {text.number(stall)} pN: monomers leave faster than the bonds can "
+            "hold them, so this bundle does not grow even without a load. There is no stall, and so no marker."
         )
     if state["p_d"] > 0:
         notes.append(

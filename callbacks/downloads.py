@@ -22,7 +22,11 @@ def connect(wiring: Wiring) -> None:
 def _document(request: Message) -> exports.Document:
     document = exports.from_json(str(request.get("text")))
     rows = document.get("points", document.get("data", []))
-    tables = [document.get("parameters"), document.get("units"), *(rows if isinstance(rows, list) else [None])]
+    tables: list[Any] = [
+        document.get("parameters"),
+        document.get("units"),
+        *(rows if isinstance(rows, list) else [None]),
+    ]
     if not all(isinstance(table, dict) for table in tables) or not {"seed", "version"} <= document.keys():
         raise ParameterError(_DAMAGED)
     if len(tables) * len({key for table in tables for key in table}) > _MOST_CELLS:
@@ -50,4 +54,6 @@ def _state_of(document: exports.Document) -> dict[str, Any]:
         state["precision"] = parameters["precision"]
     if document.get("kind") == "figure":
         return checked_state(state | {"tab": "paper", "figure": document.get("figure")})
-    return checked_state(NO_GEOMETRY | state | {"tab": "data" if document.get("kind") in ("fit", "data") else "explore"})
+    return checked_state(
+        NO_GEOMETRY | state | {"tab": "data" if document.get("kind") in ("fit", "data") else "explore"}
+    )

@@ -38,7 +38,9 @@ def _change(state: State, name: object, value: Any) -> State:
         case "shuffle":
             return NO_GEOMETRY | {"offsets": random_offsets(state["n"], state["d"], check("seed", value))}
         case "preset":
-            return DEFAULT_MODEL | {"force": state["force"]} | PRESETS[check_choice("preset", value, tuple(PRESETS))].model
+            return (
+                DEFAULT_MODEL | {"force": state["force"]} | PRESETS[check_choice("preset", value, tuple(PRESETS))].model
+            )
         case "at_stall":
             return {"force": max(0.0, theory.stall_force(bundle_of(state)))}
         case "pin":

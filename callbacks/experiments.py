@@ -13,9 +13,9 @@ class Experiment(NamedTuple):
 EXPERIMENTS = (
     Experiment(
         "Does a flat tip push as hard as a helix?",
-        "A flat tip must lift the wall by a whole monomer at once, so it should be far slower. But a layer is worth the "
-        "same energy either way, so it should stall at the same load.",
-        "The flat tip is drawn beside the pinned microtubule. Compare them at 24 pN, then find where each changes sign.",
+        "A flat tip must lift the wall by a whole monomer at once, so it should be far slower. But a layer is "
+        "worth the same energy either way, so it should stall at the same load.",
+        "The flat tip is drawn beside the pinned microtubule. Compare them at 24 pN, then see where each turns.",
         "v=1&n=13&h=0&eps_l=3&theta_l=1&force=24&scale=log&pin=n:13;helix:1.5;eps_l:3;theta_l:1;force:24",
     ),
     Experiment(

@@ -19,7 +19,13 @@ _LOAD_FIRST = ("d", "kt", "k_on", "k_off", "k_off_d", "p_d", "n", "helix", "h", 
 def _text(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ",".join(map(_text, value))
-    return str(int(value)) if isinstance(value, bool) else str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    return (
+        str(int(value))
+        if isinstance(value, bool)
+        else str(value).removesuffix(".0")
+        if isinstance(value, float)
+        else str(value)
+    )
 
 
 def _model_fields(model: Model) -> list[tuple[str, str]]:

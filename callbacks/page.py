@@ -31,8 +31,14 @@ def render_page(prefix: str) -> str:
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["subscripts"] = subscripts
     environment.globals.update(
-        parameters=PARAMETERS, presets=PRESETS, helices=HELICES, captions=CAPTIONS, experiments=EXPERIMENTS, limits=limits,
-        fitted=FITTED | {"ratio": RATIO}, default_bounds=DEFAULT_BOUNDS,
+        parameters=PARAMETERS,
+        presets=PRESETS,
+        helices=HELICES,
+        captions=CAPTIONS,
+        experiments=EXPERIMENTS,
+        limits=limits,
+        fitted=FITTED | {"ratio": RATIO},
+        default_bounds=DEFAULT_BOUNDS,
     )
     return environment.get_template("page.html").render(
         prefix=prefix,

@@ -35,7 +35,11 @@ class StreamedPanel:
     def message(self, snapshot: Snapshot) -> Message:
         results = [snapshot.results.get(task) for task in self.tasks]
         done = snapshot.finished.issuperset(self.tasks)
-        if self._drawn is None or done != self._message["done"] or any(a is not b for a, b in zip(results, self._drawn, strict=True)):
+        if (
+            self._drawn is None
+            or done != self._message["done"]
+            or any(a is not b for a, b in zip(results, self._drawn, strict=True))
+        ):
             self._drawn = results
             message = plot_message(self._key, done, self._panel.plot(snapshot), self._document(snapshot), self._code)
             self._message = message | {"title": self._panel.title, "points": sum(r is not None for r in results)}

@@ -34,7 +34,9 @@ class Wiring:
     def question(self, name: str, answer: Callable[[Message], Message]) -> None:
         self.stores.append(dcc.Store(f"ask-{name}"))
 
-        @self.app.callback(self._to_page(f"answer-{name}", name), Input(f"ask-{name}", "data"), prevent_initial_call=True)
+        @self.app.callback(
+            self._to_page(f"answer-{name}", name), Input(f"ask-{name}", "data"), prevent_initial_call=True
+        )
         def respond(request: object) -> Message:
             request = request if isinstance(request, dict) else {}
             try:

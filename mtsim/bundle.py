@@ -115,10 +115,11 @@ def phases(bundle: Bundle) -> list[float]:
 
 
 def resized(bundle: Bundle, n: int, pitch: float | None = None) -> Bundle:
-    """The bundle with another N. Lists are cut or repeated; h keeps its value unless a pitch, in units of d, is given."""
+    """The bundle with another N. Lists are cut or repeated; h stays unless a pitch, in units of d, is given."""
     lists = {name: tuple(islice(cycle(v), n)) for name, v in bundle.as_dict().items() if isinstance(v, tuple)}
     helix = {} if pitch is None else {"h": pitch * bundle.d / n, "offsets": None}
-    return Bundle(**bundle.as_dict() | lists | helix | {"n": n})
+    arguments: dict[str, Any] = bundle.as_dict() | lists | helix | {"n": n}
+    return Bundle(**arguments)
 
 
 def _round_down(limit: float) -> str:
@@ -144,5 +145,7 @@ def _check_share(name: str, value: Any, n: int) -> float | tuple[float, ...]:
         return float(check(name, value))
     listed = check_list(PARAMETERS[name], value)
     if len(listed) != n:
-        raise ParameterError(f"{name} must be one number, or one for each of the {n} protofilaments; got {len(listed)}.")
+        raise ParameterError(
+            f"{name} must be one number, or one for each of the {n} protofilaments; got {len(listed)}."
+        )
     return listed

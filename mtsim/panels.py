@@ -24,7 +24,9 @@ class Panel:
 
     @property
     def tasks(self) -> list[Task]:
-        return [task for series in self.curves.values() for task in series.tasks] + ([self.marker] if self.marker else [])
+        return [task for series in self.curves.values() for task in series.tasks] + (
+            [self.marker] if self.marker else []
+        )
 
     def plot(self, snapshot: Snapshot) -> Plot:
         styles = dict(zip(self.curves, self.styles or range(len(self.curves)), strict=True))

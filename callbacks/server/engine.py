@@ -58,7 +58,3 @@ def serve_celery() -> None:
         "--quiet", "worker", "--pool=threads", f"--concurrency={2 * manager.settings.max_jobs}", "--loglevel=warning",
         f"--hostname=mtsim-{os.getpid()}@%h", "--without-gossip", "--without-mingle", "--without-heartbeat",
     ])  # fmt: skip
-
-
-if __name__ == "__main__":
-    serve_folder()

@@ -37,7 +37,9 @@ class _Boarded:
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
         request = args[0] if isinstance(args[0], dict) else {}
         seat, ticket = request.get("seat"), request.get("ticket")
-        if not (isinstance(seat, str) and len(seat) <= 80 and seat.isascii() and type(ticket) is int and 0 <= ticket < 2**53):
+        if not (
+            isinstance(seat, str) and len(seat) <= 80 and seat.isascii() and type(ticket) is int and 0 <= ticket < 2**53
+        ):
             return "0:malformed"
         try:
             if refusal := self.board.admit(key, seat, ticket, request.get("stop") is True):

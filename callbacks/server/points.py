@@ -55,7 +55,9 @@ class Points:
 
     def save(self, task: Any, result: Velocity | StallForce) -> None:
         key = self.key(task)
-        text = json.dumps({field.name: getattr(result, field.name) for field in fields(result) if field.name != "bundle"})
+        text = json.dumps(
+            {field.name: getattr(result, field.name) for field in fields(result) if field.name != "bundle"}
+        )
         try:
             self._store.set(key, f"{_digest(key + text)} {text}")
             if isinstance(self._store, RedisStore):

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -41,7 +42,7 @@ class SharedPool:
         return self._points.load(task)
 
     def run(self, tasks: Sequence[Task], polish: int) -> Iterator[tuple[int, Any]]:
-        return self._gather([lambda task=task: self._answer(task, polish) for task in tasks])  # type: ignore[misc]
+        return self._gather([partial(self._answer, task, polish) for task in tasks])
 
     def call(self, work: Callable[[], Any], polish: int) -> Any:
         def in_turn() -> Any:

@@ -41,9 +41,13 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> ServerSettings
             raise ParameterError(f"{name} must be {allowed}" + ("." if secret else f"; got {quote(value)}."))
         return value
 
-    prefix = text("MTSIM_PATH_PREFIX", "/", r"/?([\w.~-]+/?)?(?:(?<=/)[\w.~-]+/?)*", "a path such as /lab/mtsim/").strip("/")
+    prefix = text(
+        "MTSIM_PATH_PREFIX", "/", r"/?([\w.~-]+/?)?(?:(?<=/)[\w.~-]+/?)*", "a path such as /lab/mtsim/"
+    ).strip("/")
     return ServerSettings(
-        cache_dir=Path(environment.get("MTSIM_CACHE_DIR") or platformdirs.user_cache_dir("mtsim")).expanduser().absolute(),
+        cache_dir=Path(environment.get("MTSIM_CACHE_DIR") or platformdirs.user_cache_dir("mtsim"))
+        .expanduser()
+        .absolute(),
         cache_bytes=whole("MTSIM_CACHE_MB", 256, 1_000_000) * MEGABYTE,
         workers=whole("MTSIM_WORKERS", 2, 64),
         cores=whole("MTSIM_CORES", available_cores(), 1024),
@@ -53,7 +57,10 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> ServerSettings
         prefix=f"/{prefix}/" if prefix else "/",
         password=environment.get("MTSIM_PASSWORD", ""),
         frame_ancestors=text(
-            "MTSIM_FRAME_ANCESTORS", "'self'", r"[\w'*:/. \[\]-]+", "sites with spaces between, such as https://example.edu"
+            "MTSIM_FRAME_ANCESTORS",
+            "'self'",
+            r"[\w'*:/. \[\]-]+",
+            "sites with spaces between, such as https://example.edu",
         ),
         redis_url=text("MTSIM_REDIS_URL", "", r"(rediss?://.+)?", "a URL that starts with redis:// or rediss://", True),
         log_level=text(

@@ -130,7 +130,7 @@ class RedisStore:
     def __init__(self, url: str) -> None:
         import redis
 
-        self.client = redis.Redis.from_url(url, socket_timeout=3, socket_connect_timeout=1, decode_responses=True)
+        self.client: Any = redis.Redis.from_url(url, socket_timeout=3, socket_connect_timeout=1, decode_responses=True)
         self._errors = (redis.RedisError, UnicodeError)
 
     def get(self, key: str) -> Any:
@@ -156,7 +156,7 @@ class RedisStore:
     def keep_newest(self, key: str, most: int) -> None:
         """Note a new key, and delete the oldest of those noted beyond `most`."""
         with self._guarded():
-            if self.client.lpush("mtsim:newest", key) > most:  # type: ignore[operator]
+            if self.client.lpush("mtsim:newest", key) > most:
                 self.client.delete(f"mtsim:{self.client.rpop('mtsim:newest')}")
 
     @contextmanager

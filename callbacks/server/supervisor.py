@@ -56,7 +56,8 @@ class Supervisor:
     def _run_engine(self, lock_file: Path) -> None:
         self._mark_down()
         root = str(Path(mtsim.__file__).parents[1])
-        start = f"import sys; sys.path.append({root!r}); from mtsim._web.callbacks.server import engine; engine.serve_folder()"
+        start = f"import sys; sys.path.append({root!r}); "
+        start += "from mtsim._web.callbacks.server import engine; engine.serve_folder()"
         environment = os.environ | {"MALLOC_ARENA_MAX": "2", "OPENBLAS_NUM_THREADS": "1"}
         environment["MTSIM_CACHE_DIR"] = str(self._manager.settings.cache_dir)
         held = lock_file.stat().st_ino

@@ -29,20 +29,35 @@ def connect(wiring: Wiring) -> None:
 
 def _shuffled(state: State) -> Bundle:
     bundle = bundle_of(state)
-    return replace(bundle, h=None, offsets=random_offsets(bundle.n, bundle.d, state["shape"])) if state["shape"] else bundle
+    return (
+        replace(bundle, h=None, offsets=tuple(random_offsets(bundle.n, bundle.d, state["shape"])))
+        if state["shape"]
+        else bundle
+    )
 
 
 def one_cycle(request: Message) -> Message:
     state = checked_state(request.get("state"))
     bundle, force = _shuffled(state), state["force"]
-    order = np.random.default_rng(state["order"]).permutation(bundle.n).tolist() if state["order"] else filling_order(bundle)
+    order = (
+        np.random.default_rng(state["order"]).permutation(bundle.n).tolist()
+        if state["order"]
+        else filling_order(bundle)
+    )
     rows, log_product = [], 0.0
     for step in cycle(bundle, force, order):
         log_ratio = math.log(step.forward) - math.log(step.backward)
         log_product += log_ratio  # from the rates themselves, never from the formula
         lengths = (text.number(round(length, 9)) for length in (step.contact, step.wall_step))
-        cells = [*lengths, text.number(step.forward), text.number(step.backward), *map(text.exponential, (log_ratio, log_product))]
-        rows.append({"i": step.protofilament, "change": 1, "contact": step.contact, "step": step.wall_step, "cells": cells})
+        cells = [
+            *lengths,
+            text.number(step.forward),
+            text.number(step.backward),
+            *map(text.exponential, (log_ratio, log_product)),
+        ]
+        rows.append(
+            {"i": step.protofilament, "change": 1, "contact": step.contact, "step": step.wall_step, "cells": cells}
+        )
     verdict = "The two directions balance: this load is the stall force."
     if abs(log_product) > 1e-6:
         verdict = "Above 1, so the bundle grows." if log_product > 0 else "Below 1, so the bundle shrinks."
@@ -68,7 +83,7 @@ def layers(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
 
     def message(snapshot: "Snapshot") -> Message:
         curves = {label: series.points(snapshot) for label, series, _ in study}
-        points = [{"curve": label} | exports.row(point) for label, found in curves.items() for point in found]
+        points = [{"curve": label, **exports.row(point)} for label, found in curves.items() for point in found]
         document = exports.document("layers", bundle.as_dict(), state["seed"], points=points)
         plot = plot_message(repr(bundle), snapshot.progress == 1, layers_plot(bundle, curves), document, None)
         roots = [(label, snapshot.results.get(root)) for label, _, root in study]

@@ -58,7 +58,7 @@ def explore(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
 def _with_pins(
     state: State, ignore: tuple[str, ...], make: Callable[[Model], "Series"]
 ) -> tuple[dict[str, "Series"], tuple[int, ...]]:
-    """The curves by label, and their styles. A pin keeps its colour, and is left out of a plot that it doesn't change."""
+    """The curves by label, and their styles. A pin keeps its colour, and is left out where it adds nothing."""
     curves, styles = {"simulated": make(state)}, [0]
     for number, pin in enumerate(state["pins"], start=1):
         label, series = difference(pin, state, ignore), make(pin)
@@ -75,4 +75,6 @@ def _document(panel: "Panel", state: State, snapshot: "Snapshot") -> exports.Doc
     extras = {"stall": exports.row(stall)} if stall else {}
     complete = snapshot.finished.issuperset(panel.tasks)
     points = panel.rows(snapshot, parameters)
-    return exports.document(f"{panel.kind}_curve", parameters, state["seed"], complete=complete, **extras, points=points)
+    return exports.document(
+        f"{panel.kind}_curve", parameters, state["seed"], complete=complete, **extras, points=points
+    )

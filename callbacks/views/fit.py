@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN = 200
 _NUMBER = Parameter(name="a point", symbol="a point", label="", help="", default=None, low=-1e110, high=1e110)
+_ROW = replace(_NUMBER, low=0, high=1e9, whole=True)
 
 
 def connect(wiring: Wiring) -> None:
@@ -57,12 +59,15 @@ def read_table(request: Message) -> Message:
 
 
 def _points(rows: object) -> list[Point]:
-    if not (isinstance(rows, list) and len(rows) <= limits.ROWS and all(isinstance(r, list) and len(r) == 5 for r in rows)):
+    if not (
+        isinstance(rows, list) and len(rows) <= limits.ROWS and all(isinstance(r, list) and len(r) == 5 for r in rows)
+    ):
         raise ParameterError(f"points must be a list of up to {limits.ROWS:,} rows of five values.")
-    return [
-        Point(_NUMBER.check(force), _NUMBER.check(v), *(abs(_NUMBER.check(e)) if e else None for e in errors), row=check("seed", row))  # type: ignore[misc]
-        for force, v, *errors, row in rows
-    ]
+
+    def error(value: object) -> float | None:
+        return abs(_NUMBER.check(value)) if value else None
+
+    return [Point(_NUMBER.check(f), _NUMBER.check(v), error(dv), error(df), _ROW.check(k)) for f, v, dv, df, k in rows]
 
 
 def fit(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
@@ -105,4 +110,7 @@ def _code(problem: Problem, seed: int) -> Message:
         'fit = json.loads(subprocess.check_output([*command.split(), "--json"]))\n'
         'print(fit["stall_force"], fit["stall_interval"])'
     )
-    return {"python": "# First export the data as CSV.\n" + python, "command": "# First export the data as CSV.\n" + command}
+    return {
+        "python": "# First export the data as CSV.\n" + python,
+        "command": "# First export the data as CSV.\n" + command,
+    }

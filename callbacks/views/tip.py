@@ -34,7 +34,13 @@ def next_events(request: Message) -> Message:
     law, counts = _tip(request)
     rng = np.random.default_rng([check("seed", request.get("seed")), check("seed", request.get("batch"))])
     batch = [
-        {"i": e.protofilament, "change": e.change, "contact": e.contact, "step": e.wall_step, "wait": rng.exponential(e.mean_wait)}
+        {
+            "i": e.protofilament,
+            "change": e.change,
+            "contact": e.contact,
+            "step": e.wall_step,
+            "wait": rng.exponential(e.mean_wait),
+        }
         for e in islice(events(law, counts, rng.random), _BATCH)
     ]
     return {"phases": law.phases.tolist(), "events": batch}

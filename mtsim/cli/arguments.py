@@ -67,7 +67,9 @@ def _parser() -> argparse.ArgumentParser:
     figure.add_argument("--out", metavar="FOLDER", default=".", help="where NAME.html and NAME.csv go (default: here)")
     _run_flags(figure)
 
-    _fit_flags(command(commands, "fit", "fit force–velocity measurements, and find what they say about the stall force"))
+    _fit_flags(
+        command(commands, "fit", "fit force–velocity measurements, and find what they say about the stall force")
+    )
     command(commands, "worker", "compute for a dashboard that runs with MTSIM_REDIS_URL")
     return parser
 
@@ -80,7 +82,9 @@ def _add(group: Any, *names: str) -> None:
         p = PARAMETERS[name]
         default = _DEFAULTS.get(name) or _STALL_DEFAULTS.get(name) or f"{p.default:g}"
         each = " One value, or one for each protofilament, with commas." if name.startswith("theta") else ""
-        group.add_argument(p.flag, metavar=p.unit.upper().replace("·", "*") or "X", help=f"{p.help}{each} (default: {default})")
+        group.add_argument(
+            p.flag, metavar=p.unit.upper().replace("·", "*") or "X", help=f"{p.help}{each} (default: {default})"
+        )
 
 
 def _simulation(parser: argparse.ArgumentParser, *own: str) -> None:
@@ -108,10 +112,14 @@ def _fit_flags(parser: argparse.ArgumentParser) -> None:
     reading.add_argument("--velocity-unit", metavar="UNIT", help="nm/s, nm/min, um/min or um/s")
     reading.add_argument("--error-unit", metavar="UNIT", help="the same, or %% (default: the velocity's)")
     reading.add_argument("--flip-force", action="store_true", help="the file counts an opposing load as negative")
-    reading.add_argument("--condition-column", metavar="COLUMN", help="the column that tells stacked conditions apart; or none")
+    reading.add_argument(
+        "--condition-column", metavar="COLUMN", help="the column that tells stacked conditions apart; or none"
+    )
     reading.add_argument("--condition", metavar="VALUE", help="the one to fit")
     reading.add_argument("--sheet", metavar="NAME", help="the sheet of an xlsx file (default: the first with a table)")
-    reading.add_argument("--decimal", metavar="{point,comma}", help="which one marks decimals, if the file leaves it open")
+    reading.add_argument(
+        "--decimal", metavar="{point,comma}", help="which one marks decimals, if the file leaves it open"
+    )
     fitting = parser.add_argument_group("fitting (a parameter that is given a value is held at it)")
     for name in ("k_on", "k_off", "eps_l"):
         p = PARAMETERS[name]

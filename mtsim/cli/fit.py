@@ -33,17 +33,25 @@ def _read(options: Namespace) -> Reading:
     reading = read(content, choices)
     if reading.problem:
         pooling = ", or --condition-column none to pool them" * (reading.needs == "condition")
-        raise ParameterError(reading.problem + (f" Use --{reading.needs.replace('_', '-')}{pooling}." if reading.needs else ""))
+        raise ParameterError(
+            reading.problem + (f" Use --{reading.needs.replace('_', '-')}{pooling}." if reading.needs else "")
+        )
     return reading
 
 
 def _show_reading(reading: Reading, with_points: bool) -> None:
     columns = [
-        f"{role.replace('_', ' ')} from {reading.names[k]!r}" + (f" in {unit}" if (unit := reading.units.get(role)) else "")
+        f"{role.replace('_', ' ')} from {reading.names[k]!r}"
+        + (f" in {unit}" if (unit := reading.units.get(role)) else "")
         for role, k in reading.columns.items()
         if k is not None
     ]
-    print(f"Read {len(reading.points)} points" + (f" from the sheet {reading.sheet!r}" if reading.sheet else "") + ": " + "; ".join(columns))
+    print(
+        f"Read {len(reading.points)} points"
+        + (f" from the sheet {reading.sheet!r}" if reading.sheet else "")
+        + ": "
+        + "; ".join(columns)
+    )
     if with_points:
         rows = [(f"{p.force:.6g}", f"{p.velocity:.6g}", f"{p.error:.6g}" if p.error else "") for p in reading.points]
         output.print_table(("force (pN)", "velocity (nm/min)", "error (nm/min)"), rows)
@@ -56,7 +64,9 @@ def fit(options: Namespace) -> None:
         panels, lines = [("Measurements", data_plot(reading.points)["linear"])], []
     else:
         geometry = bundle_from(Namespace(**vars(options) | dict.fromkeys(FITTED)))
-        problem = Problem.checked(geometry, reading.points, _given(options, FITTED, ""), _given(options, DEFAULT_BOUNDS, "_bounds"))
+        problem = Problem.checked(
+            geometry, reading.points, _given(options, FITTED, ""), _given(options, DEFAULT_BOUNDS, "_bounds")
+        )
         from ..data.fitting.search import fit_steps  # only now: checking a file needs no numba
         from ..measure.settings import Settings
         from ..measure.sweep import Threads
@@ -79,5 +89,7 @@ def fit(options: Namespace) -> None:
             output.print_table(("", "best", "95% interval", "bounds"), estimates)
         print(*lines, *document["notes"], sep="\n", end="\n" if lines or document["notes"] else "")
     if target:
-        details = [] if options.check else [f"{symbol} = {best} ({interval})" for symbol, best, interval, _ in estimates]
+        details = (
+            [] if options.check else [f"{symbol} = {best} ({interval})" for symbol, best, interval, _ in estimates]
+        )
         output.write(target, document, lambda: standalone_html(source, panels, [*lines, *details, *document["notes"]]))

@@ -22,7 +22,9 @@ def _server_module(name: str) -> Any:
 def _settings() -> Any:
     settings = _server_module("settings").read_settings()
     if settings.redis_url and not (find_spec("celery") and find_spec("redis")):
-        raise ParameterError('MTSIM_REDIS_URL needs the celery extra: in the project\'s folder, pip install ".[celery]".')
+        raise ParameterError(
+            'MTSIM_REDIS_URL needs the celery extra: in the project\'s folder, pip install ".[celery]".'
+        )
     return settings
 
 
@@ -38,7 +40,9 @@ def serve(options: Namespace) -> None:
         raise ParameterError(f"Cannot listen on {host!r}, port {port}: {str(error).split(' (while')[0]}.") from None
     if not settings.redis_url:
         _server_module("stores").private_folder(settings.cache_dir)
-        os.environ.setdefault("DASH_SECRET_KEY", secrets.token_hex(32))  # so that workers agree, whatever befalls the cache
+        os.environ.setdefault(
+            "DASH_SECRET_KEY", secrets.token_hex(32)
+        )  # so that workers agree, whatever befalls the cache
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     print(f"mtsim is at http://{address}{settings.prefix}", file=sys.stderr, flush=True)

@@ -34,7 +34,7 @@ def row(point: Velocity | StallForce) -> Document:
         place = {"n": point.bundle.n, "eps_l": point.bundle.eps_l, "h": point.bundle.h}
         exact = {"theory": theory.stall_force(point.bundle), "low": point.interval[0], "high": point.interval[1]}
         return place | {"stall_force": finite(point.value)} | common | exact | work
-    fluxes = {}
+    fluxes: Document = {}
     for name, flux in (("j_plus", point.j_plus), ("j_minus", point.j_minus)):
         fluxes[name], fluxes[f"{name}_error"] = flux or (None, None)
     place = {"force": point.force, "h": point.bundle.h, "velocity": point.value}
@@ -77,7 +77,9 @@ def to_csv(result: Document) -> str:
     constants |= {key: result[key] for key in ("seed", "version", "format_version")}
     constants["units"] = "; ".join(f"{name}: {unit}" for name, unit in result["units"].items())
     if "data" in result:  # with the units in the header, `mtsim fit` reads this file again
-        names = {name: f"{name} ({result['units'].get(name)})" for name in ("force", "velocity", "error", "force_error")}
+        names = {
+            name: f"{name} ({result['units'].get(name)})" for name in ("force", "velocity", "error", "force_error")
+        }
         rows = [{names.get(key, key): value for key, value in row.items()} for row in rows]
     columns = list(dict.fromkeys([*(key for row in rows for key in row), *constants]))
     text = io.StringIO()

@@ -1,1 +1,1 @@
-"""Engines turn a bundle, a force and a seed into ever better estimates of the velocity. None of them knows the theory."""
+"""Engines turn a bundle, a force and a seed into ever better estimates of the velocity. None knows the theory."""

@@ -32,7 +32,7 @@ def deepest(n: int) -> int:
     """The most layers that can be allowed at this N."""
     if n > EXACT_PROTOFILAMENTS:
         raise ParameterError(
-            f"The exact engine needs N from 1 to {EXACT_PROTOFILAMENTS}: beyond that there are too many states; got {n}."
+            f"The exact engine needs N from 1 to {EXACT_PROTOFILAMENTS}, or there are too many states; got {n}."
         )
     return max(k for k in _DEPTHS if n * k ** (n - 1) <= _MOST_STATES and n * k ** max(n - 2, 0) <= _WIDEST_SLICE)
 
@@ -54,8 +54,8 @@ def estimate(bundle: Bundle, force: float, precision: float, crew: Crew) -> Esti
             break
     if not settled or (change > max(precision, 1e-6) * abs(value) and change > 1e-4 * traffic):
         raise NotConvergedError(
-            f"The exact engine does not converge at F = {force:g} pN: the tips spread over more than the {limit} layers "
-            f"that it can hold at N = {n}. Use the method auto, or raise F or ε_l."
+            f"The exact engine does not converge at F = {force:g} pN: the tips spread over more than the {limit} "
+            f"layers that it can hold at N = {n}. Use the method auto, or raise F or ε_l."
         )
     return Estimate(value=value, error=change + _ROUNDING * traffic, trusted=True, method="exact", events=work)
 

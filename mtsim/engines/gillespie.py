@@ -104,7 +104,7 @@ def estimates(
 
 
 def _after_start_up(stages: list[_Stage], n: int, relaxation: float) -> Floats:
-    """Drop the relaxation, and up to a quarter of the run: less, once the lanes have clearly left their start behind."""
+    """Drop the relaxation, and up to a quarter of the run: less, once the lanes have left their start far behind."""
     dropped, gained = 1, stages[0].totals[0]
     while stages[dropped - 1].end < relaxation or (
         stages[dropped].end <= stages[-1].end / 4 and np.abs(gained).mean() < 8 * n * n + relaxation

@@ -24,4 +24,5 @@ def inlined(function: Callable[..., Any]) -> Any:
 
 def inner(function: Callable[..., Any]) -> Any:
     """A part of a kernel that allocates nothing, and so can skip numba's atomic reference counts."""
-    return numba.njit(_nrt=False, error_model="numpy")(function)
+    options: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+    return numba.njit(**options)(function)

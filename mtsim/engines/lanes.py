@@ -87,7 +87,7 @@ def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def gather(_: Any, table: Any, index: Any) -> Any:
-    """`table.flat[index]` in each lane, by scalar loads: microcode has made the gather instruction slow on many CPUs."""
+    """`table.flat[index]` in each lane, by scalar loads: the gather instruction is slow on many CPUs."""
     result = Lanes(table.dtype)
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:

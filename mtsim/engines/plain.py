@@ -35,7 +35,9 @@ def events(law: RateLaw, counts: Sequence[int], uniform: Callable[[], float]) ->
         yield Event(i, change, float(moves.contact[move, i]), float(moves.wall_step[move, i]), 1 / total, drift)
 
 
-def excursion(law: RateLaw, start: State, is_anchor: Callable[[State], bool], tolerance: float) -> tuple[dict[State, float], float]:
+def excursion(
+    law: RateLaw, start: State, is_anchor: Callable[[State], bool], tolerance: float
+) -> tuple[dict[State, float], float]:
     """Where a walk from `start` next meets an anchor, and its mean duration, by following every path."""
     arrivals: dict[State, float] = defaultdict(float)
     walkers, duration = {start: 1.0}, 0.0

@@ -25,7 +25,8 @@ def _measured(name: str, points: Sequence[Point], log: bool, **style: object) ->
     rows = [
         (
             p.force, abs(p.velocity) if log else p.velocity, p.error or 0.0,
-            f"row {p.row}<br>F = {text.number(p.force, 4)} pN<br>v = {text.with_error(p.velocity, p.error or 0.0)} nm/min",
+            f"row {p.row}<br>F = {text.number(p.force, 4)} pN<br>"
+            f"v = {text.with_error(p.velocity, p.error or 0.0)} nm/min",
         )
         for p in points
     ]  # fmt: skip
@@ -47,20 +48,33 @@ def _data_figure(points: Sequence[Point], fit: "Fit | None", log: bool) -> Figur
     forces, speeds = [0.0] + [p.force for p in points], [p.velocity for p in points]
     if fit:
         force, low, high = fit.band
-        curve = [(p.force, p.value) for p in fit.curve if p.resolved] or sorted(zip((p.force for p in loaded), fit.model, strict=True))
+        curve = [(p.force, p.value) for p in fit.curve if p.resolved] or sorted(
+            zip((p.force for p in loaded), fit.model, strict=True)
+        )
         curve = [(x, v) for x, v in curve if v > 0 or not log]
         forces, speeds = forces + [x for x, _ in curve], speeds + [v for _, v in curve]
         least = min(abs(v) for v in speeds if v) / 100 if log else -np.inf
         edge = np.maximum(np.append(low, high[::-1]), least)
-        band = parts.line("95% band", np.append(force, force[::-1]), edge, "@band", fill="toself", fillcolor="@band", hoverinfo="skip")
+        band = parts.line(
+            "95% band", np.append(force, force[::-1]), edge, "@band", fill="toself", fillcolor="@band", hoverinfo="skip"
+        )
         best = parts.line("best fit, simulated", (x for x, _ in curve), (v for _, v in curve), "@accent")
-        misses = [(p.force, float(r), 0.0, f"row {p.row}: {text.number(r, 2)} error bars") for p, r in zip(loaded, fit.residuals, strict=True)]
+        misses = [
+            (p.force, float(r), 0.0, f"row {p.row}: {text.number(r, 2)} error bars")
+            for p, r in zip(loaded, fit.residuals, strict=True)
+        ]
         traces = [band, best, *traces, parts.markers("residual", 4, misses, yaxis="y2", showlegend=False)]
         traces[-1]["marker"]["symbol"] = "circle"
         more = parts.residual_strip(float(np.abs(fit.residuals).max()))
-    y = parts.log_axis(parts.SPEED_TITLE, map(abs, speeds)) if log else parts.axis(parts.VELOCITY_TITLE, parts.linear_range(speeds))
+    y = (
+        parts.log_axis(parts.SPEED_TITLE, map(abs, speeds))
+        if log
+        else parts.axis(parts.VELOCITY_TITLE, parts.linear_range(speeds))
+    )
     x = parts.axis(parts.FORCE_TITLE, parts.padded(min(forces), max(forces)))
-    return parts.figure(traces, x | ({"anchor": "y2"} if fit else {}), y | ({"domain": parts.ABOVE_STRIP} if fit else {}), **more)
+    return parts.figure(
+        traces, x | ({"anchor": "y2"} if fit else {}), y | ({"domain": parts.ABOVE_STRIP} if fit else {}), **more
+    )
 
 
 def allowed_plot(fit: "Fit") -> Plot:
@@ -81,6 +95,15 @@ def allowed_plot(fit: "Fit") -> Plot:
         for level, label, colour in reversed(_LEVELS)
     ]  # fmt: skip
     marker = {"symbol": "diamond", "size": 11, "color": "@stall", "line": {"color": "@card", "width": 1.5}}
-    traces.append({"type": "scatter", "mode": "markers", "name": "best", "x": [fit.stall.best], "y": [fit.bundle.eps_l], "marker": marker})
+    traces.append(
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": "best",
+            "x": [fit.stall.best],
+            "y": [fit.bundle.eps_l],
+            "marker": marker,
+        }
+    )
     x, y = parts.axis(_STALL_TITLE, stall[[0, -1]].tolist()), parts.axis(parts.BOND_TITLE, eps_l[[0, -1]].tolist())
     return {"linear": parts.figure(traces, x, y)}

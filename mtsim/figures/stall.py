@@ -12,12 +12,10 @@ from .parts import Labelled, Plot, Trace
 _TITLES = {"eps_l": parts.BOND_TITLE, "n": "Protofilaments <i>N</i>"}
 
 
-def stall_plot(
-    against: str, curves: Sequence[Labelled], grids: Sequence[Sequence[Bundle]], shift: float = 0.0
-) -> Plot:
+def stall_plot(against: str, curves: Sequence[Labelled], grids: Sequence[Sequence[Bundle]], shift: float = 0.0) -> Plot:
     """`grids` holds each curve's bundles, measured yet or not. Each curve is drawn `shift` pN above the one before."""
     traces: list[Trace] = []
-    heights, places, worst = [], [], 0.0
+    heights, places, worst = list[float](), list[float](), 0.0
     for k, (curve, grid) in enumerate(zip(curves, grids, strict=True)):
         x = [getattr(bundle, against) for bundle in grid]
         exact = [theory.stall_force(bundle) + k * shift for bundle in grid]

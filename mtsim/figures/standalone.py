@@ -23,7 +23,8 @@ def standalone_html(title: str, panels: Sequence[tuple[str, Figure]], paragraphs
         for k, (name, figure) in enumerate(panels)
     )
     style = (
-        f"body{{font-family:{FONT};max-width:76rem;margin:2rem auto;padding:0 1rem;line-height:1.5}}h2{{font-size:1rem}}"
+        f"body{{font-family:{FONT};max-width:76rem;margin:2rem auto;padding:0 1rem;line-height:1.5}}"
+        "h2{font-size:1rem}"
         "main{display:grid;gap:1rem;grid-template-columns:repeat(auto-fit,minmax(min(30rem,100%),1fr))}p{max-width:48rem}"
     )
     return (

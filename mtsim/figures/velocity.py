@@ -90,7 +90,10 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
         else:
             growing.append((x, p.value, p.error, hover))
     group: dict[str, Any] = {"legendgroup": f"curve{curve.style}", "meta": "pinned" if curve.style else "simulated"}
-    guide = {"mode": "lines+markers", "line": {"color": series_colour(curve.style), "width": 1, "dash": "dot"}}
+    guide: dict[str, Any] = {
+        "mode": "lines+markers",
+        "line": {"color": series_colour(curve.style), "width": 1, "dash": "dot"},
+    }
     traces = [parts.markers(curve.label, curve.style, growing, **group, **guide)]
     if shrinking:
         traces.append(parts.markers(curve.label, curve.style, shrinking, True, showlegend=False, **group, **guide))

@@ -58,7 +58,11 @@ def layer_study(bundle: Bundle) -> list[tuple[str, Series, Any]]:
         return Series(tasks, [bundle] * len(tasks), bundle, {})
 
     study = [
-        (f"{depth} layer{'s' * (depth > 1)}", series([LayersTask(bundle, depth, f) for f in forces]), LayersTask(bundle, depth))
+        (
+            f"{depth} layer{'s' * (depth > 1)}",
+            series([LayersTask(bundle, depth, f) for f in forces]),
+            LayersTask(bundle, depth),
+        )
         for depth in _DEPTHS
     ]
     settings = Settings(0, 0.01, "exact", 10_000_000)

@@ -30,7 +30,9 @@ class Point:
 class Run:
     def __init__(self, point: Point, method: str, first_within: int | None = None) -> None:
         """Get the first estimate; `latest` stays None if the engine has none, or none within `first_within` work."""
-        engine = partial(weighted.estimates, least_share=point.least_share) if method == "weighted" else gillespie.estimates
+        engine = (
+            partial(weighted.estimates, least_share=point.least_share) if method == "weighted" else gillespie.estimates
+        )
         seed = point.settings.stream(point.bundle, point.force, f"{point.purpose} {method}")
         budget, total = point.budget, point.budget.total
         self._estimates = engine(point.bundle, point.force, seed, point.settings.precision, budget, point.crew)

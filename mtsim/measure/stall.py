@@ -50,7 +50,9 @@ class StallTask:
         if events >= self.settings.max_events or self.settings.method == "exact":
             return None, None
         precision = max(0.01, self.settings.precision)
-        return None, replace(self, settings=replace(self.settings, precision=precision, max_events=events, may_retry=False))
+        return None, replace(
+            self, settings=replace(self.settings, precision=precision, max_events=events, may_retry=False)
+        )
 
     def run(self, crew: Crew) -> StallForce:
         warm_up(self.settings.method)
@@ -172,7 +174,9 @@ class _Search:
         gaps = [(low, blind[0] if blind else high)] + ([(blind[-1], high)] if blind else [])
         width, start = max(((end - start, start) for start, end in gaps if end is not None), default=(0.0, 0.0))
         small = max(self.thermal_force / 2, (blind[-1] - blind[0]) / 8 if blind else 0.0)
-        return start + width / 2 if width > min(small, (start + width) / 8) and width > self.thermal_force / 64 else None
+        return (
+            start + width / 2 if width > min(small, (start + width) / 8) and width > self.thermal_force / 64 else None
+        )
 
     def _across_the_root(self, ratios: list[tuple[float, Flux]]) -> float | None:
         """A load at which ln(J+/J−) should clearly have the sign that it has not yet shown."""

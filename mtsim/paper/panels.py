@@ -22,7 +22,9 @@ _SHARED = ("theta_f", "k_on", "k_off", "d", "kt", "p_d", "k_off_d")
 
 def figure_panels(name: str, settings: Settings, stall_settings: Settings) -> list[Panel]:
     if name in _BONDS:
-        bundles = {label: Bundle(h=h, eps_l=_BONDS[name][0], theta_l=_BONDS[name][1]) for label, h in _GEOMETRIES.items()}
+        bundles = {
+            label: Bundle(h=h, eps_l=_BONDS[name][0], theta_l=_BONDS[name][1]) for label, h in _GEOMETRIES.items()
+        }
         curves = {label: force_series(bundle, settings) for label, bundle in bundles.items()}
         linear = Panel("force", curves, "Linear", "linear", StallTask(bundles["h = d/13"], stall_settings))
         return [linear, replace(linear, title="Logarithmic", scale="log")]

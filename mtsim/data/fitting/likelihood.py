@@ -14,7 +14,7 @@ _MOST_CELLS = 1_200_000  # places times points
 
 
 class Noise:
-    """The data and their errors. Without errors, all points are taken to have the same relative error, found from the fit."""
+    """The data and their errors. Without errors, all points get the same relative one, found from the fit."""
 
     def __init__(self, problem: Problem) -> None:
         columns = [(p.force, p.velocity, p.error or np.nan, p.force_error or 0.0) for p in problem.fitted]
@@ -23,7 +23,9 @@ class Noise:
         self.known = bool(given.any())
         self.filled_in = int((~given).sum()) if self.known else 0
         # Near zero a relative error means nothing: the points at or below zero show how near that is.
-        self.floor = max(2 * speed[self.velocities <= 0].max(initial=0), speed[speed > 0].min() * (1e-3 if speed.all() else 1))
+        self.floor = max(
+            2 * speed[self.velocities <= 0].max(initial=0), speed[speed > 0].min() * (1e-3 if speed.all() else 1)
+        )
         if self.filled_in:
             typical = np.median(errors[given] / np.maximum(speed[given], errors[given]))
             errors = np.where(given, errors, typical * np.maximum(speed, self.floor))
@@ -52,9 +54,13 @@ class Likelihood:
         """`slopes` are dv/dF, for errors in the force. `cautious` allows generously for the surface's error."""
         self.problem, self.surface, self.noise = problem, surface, noise
         own = surface.errors(noise.forces) * (2.5 if cautious else 1.0) * np.abs(noise.velocities)
-        self.sigma = np.sqrt(noise.errors**2 + (slopes * noise.force_errors) ** 2 + (own**2 if noise.known or cautious else 0))
+        self.sigma = np.sqrt(
+            noise.errors**2 + (slopes * noise.force_errors) ** 2 + (own**2 if noise.known or cautious else 0)
+        )
         # With error bars, residuals are plain. Otherwise, and while the model may be decades off, they are logarithmic.
-        self._knee = None if noise.known and not cautious else noise.errors if noise.known else np.full_like(own, noise.floor)
+        self._knee = (
+            None if noise.known and not cautious else noise.errors if noise.known else np.full_like(own, noise.floor)
+        )
 
     def residuals(self, model: Floats) -> tuple[Floats, Floats]:
         """(data − model) in error bars, and how fast the model's part rises with the logarithm of its scale."""

@@ -12,7 +12,9 @@ from ...model import Floats
 from ...parameters import PARAMETERS, Parameter, ParameterError, check, check_list
 from ..reading import Point
 
-RATIO = Parameter(name="ratio", symbol="k_on/k_off", label="Ratio of the rates", default=None, low=1e-12, high=1e12, help="")
+RATIO = Parameter(
+    name="ratio", symbol="k_on/k_off", label="Ratio of the rates", default=None, low=1e-12, high=1e12, help=""
+)
 FITTED = {name: PARAMETERS[name] for name in ("k_on", "k_off", "eps_l")}
 DEFAULT_BOUNDS = {"k_on": (0.01, 1e6), "k_off": (1e-4, 1e7), "eps_l": (0.0, 5.0), "ratio": (0.01, 1000.0)}
 SIMULATED_K_ON = 200.0  # scaling both rates only scales v, so one value serves for all
@@ -33,7 +35,9 @@ class Problem:
     bounds: dict[str, tuple[float, float]]  # a held parameter has equal ones
 
     @classmethod
-    def checked(cls, bundle: Bundle, points: Sequence[Point], held: Mapping[str, Any], bounds: Mapping[str, Any]) -> "Problem":
+    def checked(
+        cls, bundle: Bundle, points: Sequence[Point], held: Mapping[str, Any], bounds: Mapping[str, Any]
+    ) -> "Problem":
         ranges = DEFAULT_BOUNDS | {name: _bounds(name, pair) for name, pair in bounds.items()}
         ranges |= {name: (check(name, value),) * 2 for name, value in held.items()}
         if bundle.n == 1:  # no neighbour, so ε_l does nothing
@@ -63,7 +67,9 @@ class Problem:
     @property
     def whole_box(self) -> Box:
         thermal = self.bundle.n * self.bundle.kt / self.bundle.d
-        low, high = (self.bundle.n * e + thermal * r for e, r in zip(self.bounds["eps_l"], self.log_ratios, strict=True))
+        low, high = (
+            self.bundle.n * e + thermal * r for e, r in zip(self.bounds["eps_l"], self.log_ratios, strict=True)
+        )
         if high <= _LEAST_STALL * thermal:
             raise ParameterError("Within these bounds the bundle never grows. Raise k_on/k_off or ε_l.")
         return Box((math.log(max(low, _LEAST_STALL * thermal)), math.log(high)), self.bounds["eps_l"])
@@ -81,7 +87,9 @@ class Problem:
         return np.broadcast_to(log_stall, eps_l.shape), eps_l
 
     def bundle_at(self, log_stall: float, eps_l: float, k_on: float = SIMULATED_K_ON) -> Bundle:
-        return replace(self.bundle, eps_l=float(eps_l), k_on=k_on, k_off=k_on / math.exp(self.log_ratio(log_stall, eps_l)))
+        return replace(
+            self.bundle, eps_l=float(eps_l), k_on=k_on, k_off=k_on / math.exp(self.log_ratio(log_stall, eps_l))
+        )
 
     def _check(self) -> None:
         if self.log_ratios[0] > self.log_ratios[1] + 1e-9:
@@ -90,7 +98,9 @@ class Problem:
             raise ParameterError("k_on, k_off and ε_l are all held, so there is nothing to fit. Free at least one.")
         fitted = self.fitted
         if len(fitted) <= self.free_count or len({point.force for point in fitted}) < 2:
-            pulls = " Points with a negative force don't count: should the sign be flipped?" * (len(fitted) < len(self.points))
+            pulls = " Points with a negative force don't count: should the sign be flipped?" * (
+                len(fitted) < len(self.points)
+            )
             raise ParameterError(
                 f"Fitting {self.free_count} parameters needs at least {self.free_count + 1} points, at two or more "
                 f"forces; got {len(fitted)}.{pulls}"
@@ -110,5 +120,7 @@ def _bounds(name: str, given: Any) -> tuple[float, float]:
     parameter = RATIO if name == "ratio" else FITTED[name]
     pair = check_list(parameter, given)
     if len(pair) != 2 or pair[0] > pair[1]:
-        raise ParameterError(f"The bounds of {parameter.symbol} must be two numbers, the lower first; got {list(pair)}.")
+        raise ParameterError(
+            f"The bounds of {parameter.symbol} must be two numbers, the lower first; got {list(pair)}."
+        )
     return pair[0], pair[1]

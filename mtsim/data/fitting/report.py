@@ -25,7 +25,12 @@ def fit_document(fit: Fit, source: str, seed: int, notes: list[str]) -> exports.
         model, residual = next(fitted) if point.force >= 0 else (None, None)
         rows.append(point._asdict() | {"model_velocity": exports.finite(model), "residual": exports.finite(residual)})
     estimates = {
-        name: {"value": found.best, "interval": found[1:], "bounds": fit.problem.bounds[name], "held": fit.problem.is_held(name)}
+        name: {
+            "value": found.best,
+            "interval": found[1:],
+            "bounds": fit.problem.bounds[name],
+            "held": fit.problem.is_held(name),
+        }
         for name, found in fit.estimates.items()
     }
     return exports.document(
@@ -40,7 +45,7 @@ def headline(fit: Fit) -> str:
     """No number is put forward unless the data bound it on both sides."""
     if None in fit.stall[1:]:
         return fit.stall.words("pN")
-    return f"{text.number(fit.stall.best)} pN, between {text.number(fit.stall.low or 0)} and {text.number(fit.stall.high or 0)}"
+    return f"{text.number(fit.stall.best)} pN ({fit.stall.words('')})"
 
 
 def quality(fit: Fit) -> str:
@@ -55,5 +60,12 @@ def estimate_rows(fit: Fit) -> list[tuple[str, str, str, str]]:
     for name, parameter in (FITTED | {"ratio": RATIO}).items():
         found, held = fit.estimates[name], fit.problem.is_held(name)
         bounds = "" if held else " to ".join(map(text.number, fit.problem.bounds[name]))
-        rows.append((parameter.symbol, f"{text.number(found.best)} {parameter.unit}".strip(), "held" if held else found.words(""), bounds))
+        rows.append(
+            (
+                parameter.symbol,
+                f"{text.number(found.best)} {parameter.unit}".strip(),
+                "held" if held else found.words(""),
+                bounds,
+            )
+        )
     return rows

@@ -46,7 +46,9 @@ def fit_steps(problem: Problem, seed: int, pool: Pool) -> Iterator[Step]:
     if fit.stall.high is None:  # the best stall force means little, so stay near the data
         end = min(end, 1.3 * search.noise.forces.max())
     settings = Settings(seed, 0.01, "auto", 20_000_000)
-    tasks = [VelocityTask(fit.bundle, float(force), settings) for force in end * np.linspace(0, 1, _CURVE_POINTS) ** 1.4]
+    tasks = [
+        VelocityTask(fit.bundle, float(force), settings) for force in end * np.linspace(0, 1, _CURVE_POINTS) ** 1.4
+    ]
     curve = yield from search.simulate(tasks, 2, 0.04)
     yield Step(1.0, replace(fit, curve=tuple(curve)))
 

@@ -69,7 +69,9 @@ def summarise(likelihood: Likelihood, box: Box) -> Fit:
         name: _interval(problem, name, float(values[0][best]), values[1][allowed].min(), values[2][allowed].max())
         for name, values in ranges.items()
     }
-    stall, notes = _stall_interval(problem, land, chi2 + allowance, {name: values[0] for name, values in ranges.items()})
+    stall, notes = _stall_interval(
+        problem, land, chi2 + allowance, {name: values[0] for name, values in ranges.items()}
+    )
 
     def curves(where: object, forces: Floats, scale: Floats) -> Floats:
         shape = likelihood.surface.velocities(np.ravel(land.log_stall[where]), np.ravel(land.eps_l[where]), forces)  # type: ignore[call-overload]
@@ -96,14 +98,21 @@ def summarise(likelihood: Likelihood, box: Box) -> Fit:
         residuals=likelihood.residuals(model)[0] / (1.0 if noise.known else max(scatter, 1e-9)),
         band=np.array([forces, extremes.min(axis=0), extremes.max(axis=0)]),
         profile=np.array([np.exp(land.log_stall[:, 0]), rise]),
-        map=_map(likelihood, close_box if np.ptp(shown.log_stall) > 3 * np.ptp(close_box.log_stall) else shown, chi2, allowance),
+        map=_map(
+            likelihood,
+            close_box if np.ptp(shown.log_stall) > 3 * np.ptp(close_box.log_stall) else shown,
+            chi2,
+            allowance,
+        ),
     )
 
 
 def _at_bound(problem: Problem, name: str, value: float, end: int) -> bool:
     """Whether a value lies on a bound of the search. ε_l = 0 is nature's bound, and doesn't count."""
     bound = problem.bounds[name][end]
-    return not problem.is_held(name) and bound != 0 and abs(value - bound) <= (0.005 if name == "eps_l" else 0.03) * bound
+    return (
+        not problem.is_held(name) and bound != 0 and abs(value - bound) <= (0.005 if name == "eps_l" else 0.03) * bound
+    )
 
 
 def _interval(problem: Problem, name: str, best: float, low: float, high: float) -> Interval:
@@ -111,7 +120,9 @@ def _interval(problem: Problem, name: str, best: float, low: float, high: float)
     return Interval(best, *ends)
 
 
-def _stall_interval(problem: Problem, land: Landscape, limit: float, values: dict[str, Floats]) -> tuple[Interval, list[str]]:
+def _stall_interval(
+    problem: Problem, land: Landscape, limit: float, values: dict[str, Floats]
+) -> tuple[Interval, list[str]]:
     profile, log_stall, notes = land.chi2.min(axis=1), land.log_stall[:, 0], []
     inside = np.flatnonzero(profile <= limit)
     ends: list[float | None] = []
@@ -121,35 +132,54 @@ def _stall_interval(problem: Problem, land: Landscape, limit: float, values: dic
         force = float(np.exp(log_stall[last] + share * (log_stall[beyond] - log_stall[last])))
         place = (last, int(np.argmin(land.chi2[last])))
         touched = [name for name in values if any(_at_bound(problem, name, values[name][place], k) for k in (0, 1))]
-        at_the_end = np.ptp(problem.whole_box.log_stall) > 1e-6 and abs(log_stall[last] - problem.whole_box.log_stall[end]) < 1e-6
+        at_the_end = (
+            np.ptp(problem.whole_box.log_stall) > 1e-6
+            and abs(log_stall[last] - problem.whole_box.log_stall[end]) < 1e-6
+        )
         # A bound that the user chose is knowledge; a default one is only where we stopped looking.
         is_open = at_the_end or any(problem.bounds[name] == DEFAULT_BOUNDS[name] for name in touched)
         ends.append(None if is_open else force)
-        because = f"the bounds on {' and '.join(_SYMBOLS[name] for name in touched)}" if touched else "the edge of the search"
+        because = (
+            f"the bounds on {' and '.join(_SYMBOLS[name] for name in touched)}" if touched else "the edge of the search"
+        )
         if is_open:
-            notes.append(f"The data don't bound the stall force from {side}: at {text.number(force)} pN the fit meets {because}.")
+            notes.append(
+                f"The data don't bound the stall force from {side}: at {text.number(force)} pN the fit meets {because}."
+            )
         elif touched:
             notes.append(f"The limit from {side} rests on {because}, and not on the data alone.")
     if None in ends:
-        notes.append("So the best value is only one of many that fit. Points at higher loads, or a held parameter, would help.")
+        notes.append(
+            "So the best value is only one of many that fit. Points at higher loads, or a held parameter, would help."
+        )
     return Interval(float(np.exp(land.log_stall[land.best])), *ends), notes
 
 
 def _quality_notes(likelihood: Likelihood, chi2: float, bad_fit: bool) -> list[str]:
     noise, notes = likelihood.noise, []
     if bad_fit:
-        how = f"χ² is {text.number(chi2)} for {noise.spare} degrees of freedom" if noise.known else "the points lie far from any curve"
+        how = (
+            f"χ² is {text.number(chi2)} for {noise.spare} degrees of freedom"
+            if noise.known
+            else "the points lie far from any curve"
+        )
         notes.append(
             f"The model fits badly: {how}. The intervals are widened to match the scatter, but don't rely on them. "
             "Check the units, N and the geometry."
         )
     if not noise.known:
         share = text.number(10 * np.sqrt(chi2 / noise.spare), 2)
-        notes.append(f"The data have no errors, so all points were given the same relative one. Their scatter puts it at {share}%.")
+        notes.append(
+            f"The data have no errors, so all points got the same relative one. Their scatter puts it at {share}%."
+        )
     if noise.filled_in:
-        notes.append(f"{noise.filled_in} of the points have no error, and were given the others' median relative error.")
+        notes.append(
+            f"{noise.filled_in} of the points have no error, and were given the others' median relative error."
+        )
     if (own := likelihood.surface.errors(noise.forces).max()) > 0.1:
-        notes.append(f"Over so wide a range, the simulated model is known to {own:.0%} at worst. The intervals allow for that.")
+        notes.append(
+            f"Over so wide a range, the simulated model is known to {own:.0%} at worst. The intervals allow for that."
+        )
     return notes
 
 

@@ -55,7 +55,9 @@ class Surface:
         ridge = 0.02 * np.diag(np.add.outer(*(np.arange(degree + 1.0) ** 2 for degree in _DEGREES)).ravel())
         coefficients, errors = [], []
         for j in range(len(self._forces)):
-            value, error, resolved = np.array([(r.value, r.error, r.resolved) for r in (node.results[j] for node in nodes)]).T
+            value, error, resolved = np.array(
+                [(r.value, r.error, r.resolved) for r in (node.results[j] for node in nodes)]
+            ).T
             use = inside & (resolved > 0) & (value * driving[:, j] > 0)
             target, noise = np.log(value[use] / driving[use, j]), error[use] / np.abs(value[use])
             weight = 1 / np.hypot(noise, _LEAST_ERROR)
@@ -78,11 +80,15 @@ class Surface:
         return np.clip(np.exp(np.clip(smooth, -650, 60)) * self._driving(log_stall, eps_l, forces), -1e40, 1e40)
 
     def _unit(self, log_stall: Floats, eps_l: Floats) -> tuple[Floats, Floats]:
-        a, b = ((2 * x - low - high) / max(high - low, 1e-2) for x, (low, high) in zip((log_stall, eps_l), self._box, strict=True))
+        a, b = (
+            (2 * x - low - high) / max(high - low, 1e-2)
+            for x, (low, high) in zip((log_stall, eps_l), self._box, strict=True)
+        )
         return a, b
 
     def _basis(self, log_stall: Floats, eps_l: Floats) -> Floats:
-        return chebvander2d(*np.clip(self._unit(log_stall, eps_l), -1.05, 1.05), _DEGREES)
+        across, along = np.clip(self._unit(log_stall, eps_l), -1.05, 1.05)
+        return chebvander2d(across, along, _DEGREES)
 
     def _driving(self, log_stall: Floats, eps_l: Floats, forces: Floats) -> Floats:
         bundle = self._problem.bundle

@@ -21,7 +21,7 @@ _SPEED = re.compile(
     r"(?<![a-z])(nm|nanomet(?:er|re)s?|um|microns?|micromet(?:er|re)s?)[ _/·⋅*.-]*(?:per[ _-]*)?"
     r"(s|secs?|seconds?|mins?|minutes?)(?![a-z])(?!\^?-?2)"
 )
-_FORCE = re.compile(r"(?<![a-z/])(pn|nn|piconewtons?|nanonewtons?)(?![a-z])(?![ _]*(?:/|per|nm|um))")
+_FORCE = re.compile(r"(?<![a-z/])(p ?n|nn|pico ?newtons?|nano ?newtons?)(?![a-z])(?![ _]*(?:/|per|nm|um))")
 
 
 class Quantity(NamedTuple):
@@ -43,13 +43,18 @@ def tidy(text: str) -> str:
 
 def words(text: str) -> str:
     """A header in lower case, with camelCase taken apart and µ as u."""
-    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[NU]m)(?=[A-Z])", " ", tidy(text).replace("μ", "u").replace("Μ", "U")).lower()
+    return re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z])|(?<=[NU]m)(?=[A-Z])", " ", tidy(text).replace("μ", "u").replace("Μ", "U")
+    ).lower()
 
 
 def unit_in(text: str) -> str | None:
     """The unit of force or velocity that a header names, if it names exactly one that we know."""
     plain = words(text)
-    found = {("nm" if length[0] == "n" else "µm") + ("/s" if time[0] == "s" else "/min") for length, time in _SPEED.findall(plain)}
+    found = {
+        ("nm" if length[0] == "n" else "µm") + ("/s" if time[0] == "s" else "/min")
+        for length, time in _SPEED.findall(plain)
+    }
     found |= {f"{name[0]}N" for name in _FORCE.findall(plain)}
     return found.pop() if len(found) == 1 else None
 

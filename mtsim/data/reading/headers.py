@@ -17,16 +17,35 @@ def _any_of(*names: str) -> re.Pattern[str]:
 
 
 _FORCE = _any_of("forces?", "loads?", "f", "kraft", "fuerza", "forza")
-_VELOCITY = _any_of("velocity", "velocities", "vel", "speeds?", "v", "vg", "growth", "rate", "geschwindigkeit", "vitesse")
+_VELOCITY = _any_of(
+    "velocity", "velocities", "vel", "speeds?", "v", "vg", "growth", "rate", "geschwindigkeit", "vitesse"
+)
 _STANDARD_ERROR = _any_of("sem", "se", r"s\.e\.m", r"s\.e", "stderr", "(?:standard|std)[ ._]*err(?:or)?")
 _DEVIATION = _any_of("sd", r"s\.d", "std", "stdev", "stddev", "deviation")
-_ERROR = _any_of("err", "errors?", "sigma", "σ", "unc", "uncertainty", "[dδσ][vf]", "delta", "fehler", "±", "verr", "ferr", "yerr", "xerr")
+_ERROR = _any_of(
+    "err",
+    "errors?",
+    "sigma",
+    "σ",
+    "unc",
+    "uncertainty",
+    "[dδσ][vf]",
+    "delta",
+    "fehler",
+    "±",
+    "verr",
+    "ferr",
+    "yerr",
+    "xerr",
+)
 _OF_FORCE = _any_of("[dδσ]f", "ferr", "xerr")
 _CONDITION = _any_of(
-    "conditions?", "group", "treatment", "series", "construct", "strain", "genotype", "dataset", "conc", "concentration",
-    "tubulin", "temperature", BLOCK,
+    "conditions?", "group", "treatment", "series", "construct", "strain", "genotype", "dataset", "conc",
+    "concentration", "tubulin", "temperature", BLOCK,
 )  # fmt: skip
-_REMARK = _any_of("notes?", "comments?", "remarks?", "date", "day", "operator", "user", "replicate", "rep", "units?", "flag")
+_REMARK = _any_of(
+    "notes?", "comments?", "remarks?", "date", "day", "operator", "user", "replicate", "rep", "units?", "flag"
+)
 
 
 class Table(NamedTuple):
@@ -73,23 +92,35 @@ def find_table(rows: list[Row]) -> Table:
     # A title may name both too, so take the last that does; units on a row of their own don't count.
     headers = [k for k in above if names_both(rows[k].cells) and not _only_units(rows[k])]
     headers = [k for k in headers if not rows[k].is_comment] or [k for k in headers if len(rows[k].cells) == width]
-    headers = headers or [k for k in above if not _is_data(rows[k]) and len(rows[k].cells) >= width and not rows[k].is_comment][-2:]
+    headers = (
+        headers
+        or [k for k in above if not _is_data(rows[k]) and len(rows[k].cells) >= width and not rows[k].is_comment][-2:]
+    )
     if len(headers) > 1 and _only_units(rows[headers[-1]]):
         headers.pop()
     if not headers:
         body = [row for row in rows if not row.is_comment]
         start = next(k for k, row in enumerate(body) if _is_data(row) or re.match(r"[-\d]", str(row.cells[0])))
-        return _checked(Table([f"column {k + 1}" for k in range(max(len(row.cells) for row in body[start:]))], False, body[start:]))
+        return _checked(
+            Table([f"column {k + 1}" for k in range(max(len(row.cells) for row in body[start:]))], False, body[start:])
+        )
 
     header = rows[headers[-1]]
     names, body = [_name(cell) for cell in header.cells], rows[headers[-1] + 1 :]
     units = body[0] if _only_units(body[0]) else None
     if units:
-        names = [f"{name} {_name(unit)}".strip() for name, unit in zip(names, [*units.cells, *[""] * len(names)], strict=False)]
+        names = [
+            f"{name} {_name(unit)}".strip()
+            for name, unit in zip(names, [*units.cells, *[""] * len(names)], strict=False)
+        ]
     if len(names) == width - 1 and all(str(row.cells[0]) == str(k + 1) for k, row in enumerate(body)):
         names.insert(0, "")  # R writes row numbers with no name above them
     names = [name or f"column {k + 1}" for k, name in enumerate(names)]
-    return _checked(_with_blocks(names, header, rows[: headers[-1]], [row for row in body if not (units and row.cells == units.cells)]))
+    return _checked(
+        _with_blocks(
+            names, header, rows[: headers[-1]], [row for row in body if not (units and row.cells == units.cells)]
+        )
+    )
 
 
 def _name(cell: Cell) -> str:
@@ -98,7 +129,11 @@ def _name(cell: Cell) -> str:
 
 def _only_units(row: Row) -> bool:
     cells = [words(cell).strip("()[] ") for cell in row.cells if isinstance(cell, str) and cell]
-    return not _is_data(row) and any(map(unit_in, cells)) and not any(_FORCE.search(c) or _VELOCITY.search(c) for c in cells)
+    return (
+        not _is_data(row)
+        and any(map(unit_in, cells))
+        and not any(_FORCE.search(c) or _VELOCITY.search(c) for c in cells)
+    )
 
 
 def _with_blocks(names: list[str], header: Row, before: list[Row], body: list[Row]) -> Table:
@@ -112,19 +147,23 @@ def _with_blocks(names: list[str], header: Row, before: list[Row], body: list[Ro
         if row.cells == header.cells:
             labels.append(title(previous) or labels[-1])
         elif names_both(row.cells) and not row.is_comment and not any(map(looks_numeric, row.cells)):
-            raise ParameterError(f"Row {row.number} starts a table with other columns. Keep one kind of table in a file.")
+            raise ParameterError(
+                f"Row {row.number} starts a table with other columns. Keep one kind of table in a file."
+            )
         elif not row.is_comment:
             rows.append((row, labels[-1]))
         previous = row
     if len(set(labels)) == 1:
         return Table(names, True, [row for row, _ in rows])
-    padded = [row._replace(cells=[*row.cells, *[""] * len(names)][: len(names)] + [label]) for row, label in rows]
+    padded = [row._replace(cells=[*[*row.cells, *[""] * len(names)][: len(names)], label]) for row, label in rows]
     return Table([*names, BLOCK], True, padded)
 
 
 def _checked(table: Table) -> Table:
     if len(table.rows) > limits.ROWS or len(table.names) > limits.COLUMNS:
-        raise ParameterError(f"The table is too large: the limits are {limits.ROWS:,} rows and {limits.COLUMNS} columns.")
+        raise ParameterError(
+            f"The table is too large: the limits are {limits.ROWS:,} rows and {limits.COLUMNS} columns."
+        )
     return table
 
 
@@ -156,7 +195,12 @@ def guess_columns(table: Table) -> dict[str, int | None]:
         if not (unit_in(plain) or _VELOCITY.search(plain)):  # a bare "error" belongs to the column before it
             roles[force + 1] = "force_error"
     error = spare[0] if not table.has_header and len(spare) == 1 else best("error", _STANDARD_ERROR)
-    columns = {"force": force, "velocity": velocity, "error": error, "force_error": best("force_error", _STANDARD_ERROR)}
+    columns = {
+        "force": force,
+        "velocity": velocity,
+        "error": error,
+        "force_error": best("force_error", _STANDARD_ERROR),
+    }
     free = [k for k in range(len(roles)) if k not in columns.values() and roles[k] is None]
     return columns | {"condition": next((k for k in free if _stacks_conditions(table, k, k in numeric)), None)}
 

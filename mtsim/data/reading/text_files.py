@@ -18,6 +18,7 @@ _MARKED = (
 _LEGACY = ("cp1252", "cp850", "cp932", "gbk", "cp949", "big5", "mac_roman")
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the earlier wins a tie
 _WORD = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*(?:\([^)]*\)|\[[^\]]*\]))*|\([^)]*\)|\[[^\]]*\]|\S+')
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//)")  # but not a spreadsheet's #DIV/0!
 _SAMPLE_LINES = 200
 _LONGEST_LINE = 20_000
 
@@ -64,23 +65,34 @@ def _merit(rows: list[Row], separator: str) -> tuple[int, bool, int]:
     """How many rows have two numbers; then whether the separator is a sure one; then how few cells are junk."""
     table = [row.cells for row in rows if not row.is_comment]
     numeric = [sum(map(looks_numeric, cells)) for cells in table]
-    junk = sum(bool(re.match(r"[-\d]", str(c))) and (" " in str(c) or not looks_numeric(c)) for cells in table for c in cells)
+    junk = sum(
+        bool(re.match(r"[-\d]", str(c))) and (" " in str(c) or not looks_numeric(c)) for cells in table for c in cells
+    )
     # A sure separator has only to split a row; a title or one bad row must not hand the file to a comma or a space.
     is_sure = separator not in ", "
-    usable = sum(count >= 2 or (is_sure and count >= 1 and len(cells) > 1) for count, cells in zip(numeric, table, strict=True))
-    return usable + (2 + usable // 10) * (is_sure and usable > 0) + (1 + usable // 10) * (separator == "," and usable > 0 and not junk), is_sure, -junk
+    usable = sum(
+        count >= 2 or (is_sure and count >= 1 and len(cells) > 1) for count, cells in zip(numeric, table, strict=True)
+    )
+    head_start = 2 if is_sure else 1 if separator == "," and not junk else 0
+    return usable + (head_start + usable // 10 if usable and head_start else 0), is_sure, -junk
 
 
 def _rows(lines: list[str], separator: str) -> list[Row]:
-    comments = [bool(re.match(r"\s*(#(?![NDVR][A-Z/]+[!?0A])|%|//)", line)) for line in lines]
+    comments = [bool(COMMENT.match(line)) for line in lines]
     if separator != " ":  # a first column called # is no comment
-        comments = [is_one and not line.startswith(f"#{separator}") for is_one, line in zip(comments, lines, strict=True)]
-    lines = [re.sub(r"^\s*(#+|%+|//) ?", "", line) if is_one else line for is_one, line in zip(comments, lines, strict=True)]
+        comments = [
+            is_one and not line.startswith(f"#{separator}") for is_one, line in zip(comments, lines, strict=True)
+        ]
+    lines = [
+        re.sub(r"^\s*(#+|%+|//) ?", "", line) if is_one else line for is_one, line in zip(comments, lines, strict=True)
+    ]
     rows = []
     if separator == " ":
         rows = [Row(k + 1, _words(line), comments[k]) for k, line in enumerate(lines)]
     else:
-        source = "\n".join(line.replace('"', "") if is_one else line for is_one, line in zip(comments, lines, strict=True))
+        source = "\n".join(
+            line.replace('"', "") if is_one else line for is_one, line in zip(comments, lines, strict=True)
+        )
         reader, start = csv.reader(io.StringIO(source), delimiter=separator, skipinitialspace=True), 0
         try:
             for cells in reader:
@@ -100,7 +112,9 @@ def _words(line: str) -> list[Cell]:
     line = re.sub(r"(?<=\d) ?(±|\+/?-) ?(?=[\d.])", "±", re.sub(r"(?<=\d)\s+#.*", "", line))
     cells: list[str] = []
     for word in (word.strip('"') for word in _WORD.findall(line)):
-        is_bare_unit = word == "/" or (unit_in(word) and not re.search(r"[a-zA-Z]{2}[_ (\[]|_[pnu]|[(\[]", word) and len(word) < 8)
+        is_bare_unit = word == "/" or (
+            unit_in(word) and not re.search(r"[a-zA-Z]{2}[_ (\[]|_[pnu]|[(\[]", word) and len(word) < 8
+        )
         if cells and is_bare_unit and not unit_in(cells[-1]):
             cells[-1] += f" {word}"
         else:

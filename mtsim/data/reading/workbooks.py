@@ -9,7 +9,7 @@ from ...parameters import ParameterError, quote
 from .. import limits
 from .cells import Cell, looks_numeric
 from .headers import names_both
-from .text_files import Row
+from .text_files import COMMENT, Row
 
 _LONGEST_GAP = 2000  # empty rows: formatting alone can reach down a million of them
 _MOST_SHEETS = 50
@@ -20,8 +20,13 @@ def read_sheet(content: bytes, wanted: str | None) -> tuple[list[Row], str, list
     import openpyxl
 
     try:
-        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()) > limits.UNPACKED_MB * 2**20:
-            raise ParameterError(f"The xlsx file is too large: the limit is {limits.UNPACKED_MB} MB when it is unpacked.")
+        if (
+            sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
+            > limits.UNPACKED_MB * 2**20
+        ):
+            raise ParameterError(
+                f"The xlsx file is too large: the limit is {limits.UNPACKED_MB} MB when it is unpacked."
+            )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which don't matter here
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
@@ -50,8 +55,8 @@ def _rows(sheet: Any) -> list[Row]:
         while values and values[-1] == "":
             values.pop()
         if values:
-            is_comment = isinstance(values[0], str) and values[0].startswith("#") and values[0] not in ("#", "#N/A")
-            rows.append(Row(number, [str(values[0]).lstrip("# "), *values[1:]] if is_comment else values, is_comment))
+            is_comment = isinstance(values[0], str) and values[0] != "#" and bool(COMMENT.match(values[0]))
+            rows.append(Row(number, [str(values[0]).lstrip("#%/ "), *values[1:]] if is_comment else values, is_comment))
         elif number - (rows[-1].number if rows else 0) > _LONGEST_GAP:
             break
         if len(rows) > limits.ROWS + 100:

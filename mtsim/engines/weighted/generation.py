@@ -244,7 +244,9 @@ def settle(
         successors.states[alive, i] += change
         for column in range(children.facts.shape[1]):
             successors.facts[alive, column] = children.facts[child, column]
-        successors.facts[alive, r.FLICKER] = min(children.facts[child, r.FLICKER], walkers.facts[parent, r.LAST_FLICKER])
+        successors.facts[alive, r.FLICKER] = min(
+            children.facts[child, r.FLICKER], walkers.facts[parent, r.LAST_FLICKER]
+        )
         successors.facts[alive, r.LAST_FLICKER] = children.facts[child, r.FLICKER]
         alive += 1
     return alive

@@ -71,7 +71,7 @@ PARENT, PROTOFILAMENT, CHANGE, LAYER_OF, STRATUM = range(5)
 
 
 class HashTable(NamedTuple):
-    """Open addressing; the key 0 marks a free slot. `used[0]` counts the slots in use, and the rest of it lists them."""
+    """Open addressing; the key 0 marks a free slot. `used[0]` counts the slots in use; the rest lists them."""
 
     keys: Hashes
     rows: Heights  # [slot]: its row of values

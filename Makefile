@@ -1,0 +1,28 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint
+
+run: $(VENV)/.installed
+	$(BIN)/mtsim serve $(ARGS)
+
+# The kernels are compiled first, so that the test processes don't each do it.
+test: $(VENV)/.test-tools
+	$(BIN)/python -c "from mtsim.engines.warm_up import warm_up; warm_up('exact')"
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(VENV)/.installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+$(VENV)/.test-tools: $(VENV)/.installed requirements-celery.txt requirements-test.txt
+	$(BIN)/pip install --quiet -r requirements-test.txt
+	touch $@

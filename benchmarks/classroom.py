@@ -1,0 +1,141 @@
+"""A class on one server: each user moves a slider to a new value every 10 s or so. It all stays on loopback."""
+
+import argparse
+import random
+import tempfile
+import threading
+import time
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from .harness import Browser, Message, Server, document_of
+
+_PLOTS_MOVED_BY = {"force": "h"}  # the load moves only v(h); every other slider moves F–v
+
+
+class Record:
+    def __init__(self) -> None:
+        self.first_points: list[float] = []
+        self.refusals: list[float] = []
+        self.counts: Counter[str] = Counter()
+
+
+def new_value(rng: random.Random) -> tuple[str, float]:
+    return rng.choice([
+        ("n", rng.randint(1, 20)), ("h", round(rng.uniform(0, 8), 2)), ("eps_l", rng.randint(0, 100) / 20),
+        ("theta_l", rng.randint(0, 100) / 100), ("force", round(rng.uniform(0, 50), 1)),
+    ])  # fmt: skip
+
+
+def is_own(message: Message, state: Message) -> bool:
+    shown = document_of(message, "h")["parameters"]
+    return all(shown[name] == state[name] for name in ("n", "h", "eps_l", "theta_l", "force"))
+
+
+def watch(
+    browser: Browser, state: Message, plot: str, moved: float, until: float, rng: random.Random, record: Record
+) -> None:
+    """Follow one move's job until the next move. As the page does, try again if the server is busy."""
+    seen, attempts, admitted = False, 0, False
+    while time.monotonic() < until:
+        asked, status = time.monotonic(), ""
+        for message in browser.job("explore", state=state):
+            status = message.get("status", status)
+            admitted = admitted or status != "busy"
+            if "plots" in message:
+                if not seen or status == "done":
+                    record.counts["another's result"] += not is_own(message, state)
+                if not seen and message["plots"][plot]["points"] > 0:
+                    seen = True
+                    record.first_points.append(time.monotonic() - moved)
+            if time.monotonic() > until:
+                break
+        if status != "busy":
+            record.counts["errors"] += status not in ("done", "running", "waiting", "")
+            record.counts["finished before the next move"] += status == "done"
+            break
+        record.refusals.append(time.monotonic() - asked)
+        time.sleep(max(0, min(min(1.5 * 1.5**attempts, 8) * rng.uniform(0.7, 1.3), until - time.monotonic())))
+        attempts += 1
+    if not seen:
+        record.first_points.append(np.inf)
+
+
+def student(port: int, number: int, end: float, record: Record) -> None:
+    rng = random.Random(number)
+    time.sleep(rng.uniform(0, 10))
+    try:
+        browser = Browser(port).open_page()
+        state, changes, plot = browser.ask("edit", link="")["state"], [], "force"
+        while (moved := time.monotonic()) < end - 5:
+            answer = browser.ask("edit", state=state, changes=changes)
+            state, until = answer["state"], moved + rng.uniform(7, 13)
+            record.counts["errors"] += "events" not in browser.ask("events", model=answer["model"], seed=1, batch=0)
+            watch(browser, state, plot, moved, until, rng, record)
+            time.sleep(max(0, until - time.monotonic()))
+            changes = [new_value(rng)]
+            plot = _PLOTS_MOVED_BY.get(changes[0][0], "force")
+    except Exception as error:
+        record.counts["errors"] += 1
+        print(f"user {number}: {error!r}")
+
+
+def footprint(server: Server) -> tuple[int, float]:
+    """Processes, and their proportional set size in MB."""
+    sizes = []
+    for member in server.family():
+        with suppress(psutil.Error):
+            sizes.append(member.memory_full_info().pss / 2**20)
+    return len(sizes), sum(sizes)
+
+
+def lesson(server: Server, users: int, seconds: float) -> None:
+    record, end, before = Record(), time.monotonic() + seconds, footprint(server)
+    threads = [
+        threading.Thread(target=student, args=(server.port, users + k, end, record), daemon=True) for k in range(users)
+    ]
+    for thread in threads:
+        thread.start()
+    answers: dict[str, list[float]] = {"/": [], "/healthz": []}
+    peak = before
+    while any(thread.is_alive() for thread in threads) and time.monotonic() < end + 90:
+        for path, times in answers.items():
+            asked = time.monotonic()
+            record.counts["errors"] += Browser(server.port).request("GET", path)[0] != 200
+            times.append(time.monotonic() - asked)
+        peak = max(peak, footprint(server), key=lambda pair: pair[1])
+        time.sleep(1)
+    time.sleep(10)  # the tabs are closed
+    after, waits = footprint(server), np.array(record.first_points)
+    print(
+        f"\n{users} users for {seconds:.0f} s: {len(waits)} moves; "
+        + "; ".join(f"{n} {what}" for what, n in record.counts.items())
+    )
+    middle, late = np.percentile(waits, [50, 95], method="higher")
+    print(f"first points: {middle:.2f} s in the median, {late:.2f} s at 95%; {np.mean(waits <= 2):.1%} within 2 s")
+    if record.refusals:
+        print(f"{len(record.refusals)} refusals as busy, after {np.median(record.refusals):.2f} s in the median")
+    for path, times in answers.items():
+        print(f"GET {path}: {np.percentile(times, 95):.3f} s at 95%, {max(times):.3f} s at worst")
+    for name, (processes, megabytes) in (("before", before), ("peak", peak), ("10 s after", after)):
+        print(f"{name}: {processes} processes, {megabytes:.0f} MB")
+    print(f"afterwards: {server.health()}; {server.log.read_text().count('Traceback')} tracebacks in the log")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--users", type=int, choices=range(1, 501), metavar="1..500", help="default: 40, and then 400")
+    parser.add_argument("--seconds", type=int, choices=range(20, 601), metavar="20..600", default=180)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder)).ready() as server:
+        lesson(server, options.users or 40, options.seconds)
+        if options.users is None:
+            lesson(server, 400, options.seconds / 3)
+
+
+if __name__ == "__main__":
+    main()
