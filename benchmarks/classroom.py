@@ -70,7 +70,7 @@ def student(port: int, number: int, end: float, record: Record) -> None:
     time.sleep(rng.uniform(0, 10))
     try:
         browser = Browser(port).open_page()
-        state, changes, plot = browser.ask("edit", link="")["state"], [], "force"
+        state, changes, plot = browser.ask("edit", link="")["state"], list[tuple[str, float]](), "force"
         while (moved := time.monotonic()) < end - 5:
             answer = browser.ask("edit", state=state, changes=changes)
             state, until = answer["state"], moved + rng.uniform(7, 13)

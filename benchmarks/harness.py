@@ -50,7 +50,8 @@ class Process:
         self.log = log
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("MTSIM_")}
         with log.open("a") as file:
-            options = {"cwd": ROOT, "env": inherited | dict(environment)} | options
+            options.setdefault("cwd", ROOT)
+            options.setdefault("env", inherited | dict(environment))
             self.process = subprocess.Popen(command, stdout=file, stderr=file, start_new_session=True, **options)
 
     def family(self) -> list[psutil.Process]:

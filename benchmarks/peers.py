@@ -1,6 +1,6 @@
 """The model in rebop and in GillesPy2's C++ solver.
 
-Neither has max or a clamp, so both are spelled with |x| = (x²)^½. The wall then needs a formula of some N² terms in each
+Neither has max or a clamp, so both are spelled with |x| = (x²)^½. The wall then needs some N² terms in each
 attachment rate. That holds for θ_F = 1, which all the benchmark's cases have.
 """
 

@@ -103,7 +103,8 @@ def whole_curve() -> None:
 
     ours, yardstick = timed(curve_and_marker), textbook(MICROTUBULE, 5.0, 15_000_000).seconds
     print(
-        f"\nWhole curve at 5% with its stall marker, two cores: {ours:.2f} s = {ours / yardstick:.2f} of 15 million textbook events"
+        f"\nWhole curve at 5% with its stall marker, two cores: {ours:.2f} s "
+        f"= {ours / yardstick:.2f} of 15 million textbook events"
     )
 
 
@@ -122,7 +123,8 @@ def memory() -> None:
     peak = "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) // 1024)"
     for method, force in (("gillespie", 5), ("weighted", 47)):
         for events in (10**7, 3 * 10**8):
-            run = f"import mtsim; mtsim.velocity(mtsim.Bundle(h=0), {force}, method={method!r}, precision=0, max_events={events})"
+            run = f"import mtsim; mtsim.velocity(mtsim.Bundle(h=0), {force}, "
+            run += f"method={method!r}, precision=0, max_events={events})"
             print(f"Peak memory, {method}, {events:.0e} events: {in_a_new_process(f'{run}; {peak}')} MB")
 
 
@@ -134,7 +136,8 @@ def instruction_sets() -> None:
         "ours, plain = kernel_rate(MICROTUBULE, 5.0), textbook(MICROTUBULE, 5.0, 4_000_000).rate;"
         "[asm] = g.advance.inspect_asm().values();"
         "widths = {r: len(re.findall(rf'v(?:mul|add)pd.*%{r}', asm)) for r in ('zmm', 'ymm', 'xmm')};"
-        "print(f'{ours / 1e6:.0f} million events a second, {ours / plain:.1f} times the textbook; vector sums and products:', widths)"
+        "print(f'{ours / 1e6:.0f} million events a second, {ours / plain:.1f} times the textbook;',"
+        "'vector sums and products:', widths)"
     )
     print("This CPU:", in_a_new_process(code))
     if os.uname().machine == "x86_64":

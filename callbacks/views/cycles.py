@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -82,7 +82,7 @@ def layers(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
     tasks = [task for _, series, root in study for task in (*series.tasks, root)]
 
     def message(snapshot: "Snapshot") -> Message:
-        curves = {label: series.points(snapshot) for label, series, _ in study}
+        curves: dict[str, Any] = {label: series.points(snapshot) for label, series, _ in study}
         points = [{"curve": label, **exports.row(point)} for label, found in curves.items() for point in found]
         document = exports.document("layers", bundle.as_dict(), state["seed"], points=points)
         plot = plot_message(repr(bundle), snapshot.progress == 1, layers_plot(bundle, curves), document, None)

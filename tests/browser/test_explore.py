@@ -1,0 +1,165 @@
+"""The first screen."""
+
+import pytest
+from playwright.sync_api import expect
+
+import mtsim
+from benchmarks.harness import wait_until
+from pages import SMALL, changed, click, exported, finished, traces, type_in
+
+SLOW = "v=1&n=13&helix=1.5&precision=0"
+RECORD = """id => {
+    const plot = document.getElementById(id), old = plot.dataset.key;
+    window.frames_seen = [];
+    new MutationObserver(() => plot.dataset.key !== old && frames_seen.push({
+        done: plot.dataset.done === "true",
+        points: plot.data.filter(t => t.meta === "simulated").flatMap(t => t.x).length,
+        ghost: plot.data.some(t => t.meta === "ghost"),
+    })).observe(plot, {attributeFilter: ["data-done"]});
+}"""
+
+
+def drag(page, name, share):
+    box = page.locator(f"#slider-{name}").bounding_box()
+    changed(page, lambda: page.mouse.click(box["x"] + 8 + share * (box["width"] - 16), box["y"] + box["height"] / 2))
+
+
+def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
+    page = visit("v=1&n=6&helix=1.5&precision=0.002&seed=11")
+    finished(page)
+    for name, share in (("n", 0.21), ("h", 0.33), ("eps_l", 0.5), ("theta_l", 0.7), ("force", 0.3)):
+        plot = "h" if name == "force" else "force"
+        untouched = page.locator("#plot-force").get_attribute("data-key")
+        page.evaluate(RECORD, f"plot-{plot}")
+        drag(page, name, share)
+        page.wait_for_function("() => frames_seen.some(frame => frame.done)")
+        seen = page.evaluate("frames_seen")
+        assert any(frame["points"] and frame["ghost"] and not frame["done"] for frame in seen), name
+        assert seen[-1]["points"] > 20 and not seen[-1]["ghost"]
+        assert (page.locator("#plot-force").get_attribute("data-key") == untouched) == (name == "force")
+    finished(page)
+    exact = mtsim.theory.stall_force(mtsim.Bundle(**{name: float(page.input_value(f"#box-{name}")) for name in ("n", "eps_l")}))
+    [line], [marker] = traces(page, "force", name="exact stall"), traces(page, "force", meta="marker")
+    assert line["x"][0] == pytest.approx(exact, rel=1e-5) and abs(marker["x"][0] - exact) < 4 * marker["error_x"]["array"][0]
+    assert len(traces(page, "stall", name="measured")[0]["x"]) == len(traces(page, "stall", name="difference")[0]["x"]) == 7
+    assert "engine: " in traces(page, "force", meta="simulated")[0]["hovertext"][0] and traces(page, "force", name="shrinking")
+
+
+def test_the_last_of_many_quick_moves_wins(visit):
+    page = visit(SMALL)
+    page.locator("#slider-n").focus()
+    for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 5:
+        page.keyboard.press(key)
+        page.wait_for_timeout(30)
+    page.wait_for_url("**n=5&**")
+    page.wait_for_timeout(500)
+    finished(page)
+    assert exported(page, "force")["parameters"]["n"] == 5 and page.input_value("#box-h") == "2.4"
+
+
+def test_h_snaps_to_a_named_helix(visit):
+    page = visit("v=1&n=4&h=0.5&precision=0.05")
+    drag(page, "h", 3.02 / 8)
+    assert "helix=1.5" in page.url
+
+
+def test_stop_keeps_what_has_arrived(visit):
+    page = visit(SLOW)
+    wait_until(lambda: any(trace["x"] for trace in traces(page, "force", meta="simulated")))
+    page.locator("#status-explore button").click()
+    expect(page.locator("#status-explore")).to_contain_text("Stopped")
+    saved = exported(page, "force")
+    assert saved["points"] and not saved["complete"]
+    page.get_by_role("button", name="Resume").click()
+    expect(page.locator("#status-explore")).to_have_attribute("data-status", "running")
+
+
+def test_bad_input_gets_one_message_and_the_plots_stay(visit):
+    page = visit(SMALL)
+    finished(page)
+    before = page.url, traces(page, "force")
+    page.locator("#more summary").click()
+    for name, text in (("n", "99"), ("eps_l", ""), ("theta_l", "NaN"), ("k_on", "0"), ("eps_l", "1e6"), ("h", "<b>x</b>")):
+        type_in(page, name, text)
+        with pytest.raises(mtsim.ParameterError) as refusal:
+            mtsim.Bundle(**{name: text})
+        expect(page.locator("#message p")).to_have_text(str(refusal.value))
+    assert (page.url, traces(page, "force")) == before
+
+
+def test_a_negative_stall_force_is_explained_and_has_no_marker(visit):
+    page = visit(SMALL + "&eps_l=0&k_on=10")
+    finished(page)
+    expect(page.locator("#explore-note")).to_contain_text("does not grow even without a load")
+    assert not traces(page, "force", meta="marker")
+
+
+def test_plain_gillespie_shows_bounds_and_an_interval(visit):
+    page = visit("v=1&n=6&h=0&precision=0.2&method=gillespie")
+    wait_until(lambda: traces(page, "force", name="upper bound") and traces(page, "force", name="stall lies above"), 120)
+    expect(page.locator("#measured-stall")).to_contain_text("unresolved: above")
+
+
+def test_overlays_scales_and_zoom(visit):
+    page = visit(SMALL)
+    finished(page)
+    assert not traces(page, "force", meta="one_cycle")
+    page.locator("#overlays summary").click()
+    for layer in ("one_cycle", "sharing", "fluxes"):
+        page.locator(f"[data-switch={layer}]").check()
+        wait_until(lambda layer=layer: any(trace["x"] for trace in traces(page, "force", meta=layer)))
+    click(page, "Linear")
+    page.wait_for_function("() => document.getElementById('plot-force').layout.yaxis.type !== 'log'")
+    box = page.locator("#plot-force").bounding_box()
+    page.mouse.move(box["x"] + 150, box["y"] + 90)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 300, box["y"] + 180, steps=4)
+    page.mouse.up()
+    x_range = "document.getElementById('plot-force').layout.xaxis.range"
+    expect(page.locator("[data-unzoom=force]")).to_be_visible()
+    zoomed = page.evaluate(x_range)
+    changed(page, lambda: type_in(page, "eps_l", "2,5"))
+    finished(page)
+    assert page.evaluate(x_range) == zoomed and zoomed[0] > 0 and "eps_l=2.5" in page.url
+    click(page, "by N")
+    page.wait_for_function("() => document.getElementById('plot-stall').layout.xaxis.title.text.includes('Proto')")
+
+
+def test_hydrolysis_lowers_the_stall_force(visit):
+    page = visit(SMALL)
+    page.locator("#more summary").click()
+    changed(page, lambda: type_in(page, "p_d", "0.1"))
+    finished(page)
+    expect(page.locator("#explore-note")).to_contain_text("no catastrophes")
+    stall = exported(page, "force")["stall"]
+    assert stall["theory"] < 14.8 and abs(stall["stall_force"] - stall["theory"]) < 4 * stall["error"]
+
+
+def test_presets_give_their_sources(visit):
+    page = visit(SMALL)
+    for name, source in (("two-start", "seamless"), ("flat", "level"), ("actin", "Footer"), ("three-start", "EPL"), ("random", "3a")):
+        changed(page, lambda name=name: page.select_option("#preset", name))
+        expect(page.locator("[data-source]:visible")).to_contain_text(source)
+    before = page.input_value("#box-offsets")
+    click(page, "Shuffle")
+    assert page.input_value("#box-offsets") != before
+
+
+def test_the_tip_plays_pauses_steps_and_shows_its_rates(visit):
+    page = visit(SMALL)
+    tip = page.locator("#tip")
+    page.locator("#tip-speed").fill("6")
+    page.wait_for_function("() => document.getElementById('tip').dataset.events > 130")  # into the second batch
+    page.get_by_role("button", name="Pause").click()
+    count = int(tip.get_attribute("data-events"))
+    page.get_by_role("button", name="Single step").click()
+    page.wait_for_timeout(300)
+    assert int(tip.get_attribute("data-events")) == count + 1
+    expect(page.locator("#tip-event")).to_contain_text("Δℓ")
+    tip.hover(position={"x": 170, "y": 150})
+    expect(page.locator("#tip-rates")).to_contain_text("for the load")
+    page.mouse.move(0, 0)
+    tip.press("ArrowRight")
+    expect(page.locator("#tip-rates")).to_contain_text("Strand 1")
+    bare, _, bond, _, load, rate = (float(row.locator("td").nth(1).inner_text().replace("×10⁻⁴", "e-4").replace("×10⁻⁵", "e-5")) for row in page.locator("#tip-rates tr").all()[1:])
+    assert bare == 200 and rate == pytest.approx(bare * bond * load, rel=0.02)

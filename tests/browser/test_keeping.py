@@ -1,0 +1,88 @@
+"""Pins, links and exports; and a page whose server goes away."""
+
+import csv
+import json
+import shlex
+
+from playwright.sync_api import expect
+
+from benchmarks.harness import Browser, Server, wait_until
+from mtsim.cli import main
+from pages import SMALL, changed, click, export, exported, finished, traces, type_in
+from support import ENDLESS, until_running, untimed
+
+
+def test_pins_reload_back_and_a_copied_link(visit):
+    page = visit(SMALL, permissions=["clipboard-read", "clipboard-write"])
+    click(page, "Pin")
+    changed(page, lambda: type_in(page, "eps_l", "2"))
+    page.reload()
+    finished(page)
+    expect(page.locator("#pins")).to_have_text("εl = 3 pN")
+    assert len(traces(page, "force", meta="pinned")[0]["x"]) > 10 and page.input_value("#box-eps_l") == "2"
+    page.get_by_role("button", name="Link").click()
+    expect(page.locator("#message")).to_contain_text("copied")
+    assert page.evaluate("navigator.clipboard.readText()") == page.url
+    page.locator("#pins button").click()
+    expect(page.locator("#pins")).to_be_hidden()
+    page.go_back()
+    page.go_back()
+    expect(page.locator("#box-eps_l")).to_have_value("3")
+
+
+def test_a_damaged_link_says_what_it_dropped(visit):
+    page = visit(SMALL + "&eps_l=<img src=x>")
+    expect(page.locator("#message")).to_contain_text("eps_l) must be")
+    assert page.input_value("#box-n") == "4" and page.locator("#message img").count() == 0
+
+
+def test_exports_and_the_code_that_gives_the_same_numbers(visit, capsys):
+    page = visit(SMALL + "&seed=7&against=n&theta_l=0.5")
+    finished(page)
+    assert export(page, "force", "svg").read_text().startswith("<svg") and export(page, "h", "png").read_bytes()[1:4] == b"PNG"
+    for plot, key in (("force", "velocity"), ("h", "velocity"), ("stall", "stall_force")):
+        saved = exported(page, plot)
+        values = [point[key] for point in saved["points"]]
+        rows = list(csv.DictReader(export(page, plot, "csv").read_text("utf-8-sig").splitlines()))
+        assert [float(row[key]) for row in rows] == values and rows[0]["seed"] == "7" and rows[0]["version"] == saved["version"]
+        page.locator(f"#card-{plot} summary[title=Export]").click()
+        page.locator(f"#card-{plot} [value=code]").click()
+        scope = {}
+        exec(page.inner_text("#code-python"), scope)
+        assert [point.value for point in scope["curve"].points] == values
+        capsys.readouterr()
+        main([*shlex.split(page.inner_text("#code-command").splitlines()[0])[1:], "--json"])
+        assert [point[key] for point in json.loads(capsys.readouterr().out)["points"]] == values
+        page.keyboard.press("Escape")
+
+    other = visit(SMALL)
+    other.set_input_files("#export-file", export(page, "force", "json"))
+    other.wait_for_url(page.url)
+    finished(other)
+    wait_until(lambda: traces(other, "force", meta="saved"))
+    assert traces(other, "force", meta="saved")[0]["y"] == [y for t in traces(other, "force", meta="simulated") for y in t["y"]]
+
+
+def test_a_fresh_server_gives_identical_numbers_and_the_page_outlives_its_faults(visit, tmp_path):
+    page = visit(SMALL + "&seed=12&pin=n:3;h:0")
+    finished(page)
+    expected, link = untimed(exported(page, "force")["points"]), page.url.split("#")[1]
+    with Server(tmp_path, MTSIM_MAX_JOBS="1").ready() as fresh:
+        hog = until_running(Browser(fresh.port).open_page().job("explore", state=ENDLESS))
+        page = visit(link, site=fresh, may_lose_server=True)
+        wait_until(lambda: next(hog) is not None and "busy" in page.inner_text("#status-explore"))
+        finished(page)  # once the other tab stops polling, trying again succeeds
+        assert untimed(exported(page, "force")["points"]) == expected
+
+        page.locator("#more summary").click()
+        changed(page, lambda: type_in(page, "precision", "0"))
+        wait_until(lambda: fresh.health()["jobs"] == 1)
+        fresh.engines()[0].kill()
+        expect(page.locator("#status-explore")).to_contain_text("interrupted")
+    expect(page.locator("#status-explore")).to_contain_text("No answer")
+    type_in(page, "precision", "0.05")
+    expect(page.locator("#message")).to_contain_text("not answering")
+    with Server(tmp_path, port=fresh.port).ready():
+        finished(page)
+        expect(page.locator("#message")).to_be_hidden()
+        assert untimed(exported(page, "force")["points"]) == expected and page.url.endswith(link)

@@ -1,0 +1,83 @@
+"""The measured stall force."""
+
+import ast
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mtsim
+from benchmarks.stall_sweep import examine
+from mtsim import Bundle, model, stall_force, theory
+from support import sigmas
+
+
+@pytest.mark.parametrize("eps_l", [0, 3])
+def test_the_real_microtubule(eps_l):
+    measured = stall_force(Bundle(eps_l=eps_l), precision=0.002, seed=1)
+    assert abs(sigmas(measured, {0: 9.236186, 3: 48.236186}[eps_l])) < 4 and measured.error < 0.002 * measured.value
+    assert measured.interval[0] < measured.value < measured.interval[1]
+
+
+def test_a_part_of_the_sweep():
+    outcomes = [examine(number, seed=1) for number in range(33, 47)]
+    assert all(o.stall.resolved and o.miss < 0.005 and abs(o.sigmas) < 4 and not o.wrong_signs for o in outcomes)
+    assert np.median([outcome.miss for outcome in outcomes]) < 0.001
+
+
+@pytest.mark.parametrize(
+    "bundle",
+    [
+        Bundle(h=0), Bundle(h=0.08), Bundle(h=4), Bundle(h=8 / 13, theta_l=0), Bundle(n=9, h=4, eps_l=4.8, theta_l=0, theta_f=0),
+        Bundle(offsets=[0, 5, 1, 7, 2.5, 4, 0.5], theta_l=np.linspace(0, 1, 7), theta_f=[1, 0.2, 0.9, 0, 0.5, 1, 0.4]),
+        Bundle(eps_l=4.2, k_on=55, k_off=3840), Bundle(p_d=0.1), Bundle(n=1), Bundle(n=2, h=0), Bundle(n=40, eps_l=2),
+    ],
+    ids=lambda b: f"n={b.n},h={b.h},eps_l={b.eps_l},p_d={b.p_d}",
+)  # fmt: skip
+def test_the_stall_force_ignores_geometry_and_the_thetas(bundle):
+    measured = stall_force(bundle, seed=1)
+    assert abs(sigmas(measured, theory.stall_force(bundle))) < 4 and measured.error < 0.0015 * measured.value
+
+
+def test_the_marker_follows_the_rate_law_and_not_the_formula(monkeypatch):
+    monkeypatch.setattr(model, "bond_energies", lambda bundle: np.append(np.full(bundle.n - 1, bundle.eps_l), 0.0))
+    measured = stall_force(Bundle(), seed=1)
+    assert abs(sigmas(measured, 48.236186 - 3)) < 4 and abs(sigmas(measured, theory.stall_force(Bundle()))) > 20
+
+
+def test_nothing_that_simulates_imports_the_theory():
+    root = Path(mtsim.__file__).parent
+    todo, seen = [*root.glob("engines/**/*.py"), root / "measure" / "stall.py", root / "measure" / "velocity.py"], set()
+    while todo:
+        seen.add(path := todo.pop())
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert "theory" not in ast.unparse(node), path
+            if isinstance(node, ast.ImportFrom) and node.level:
+                source = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                named = [source.with_suffix(".py"), *(source / f"{alias.name}.py" for alias in node.names)]
+                todo += [file for file in named if file.exists() and file not in seen]
+    assert root / "model.py" in seen
+
+
+def test_plain_gillespie_finds_it_where_it_can():
+    bundle = Bundle(n=5, eps_l=0.3)
+    measured = stall_force(bundle, method="gillespie", precision=0.003, seed=1)
+    assert measured.method == "gillespie" and abs(sigmas(measured, theory.stall_force(bundle))) < 4
+
+
+@pytest.mark.parametrize(("h", "is_open"), [(12 / 13, False), (0, True)])
+def test_plain_gillespie_gives_an_interval_where_it_is_blind(h, is_open):
+    measured = stall_force(Bundle(h=h), method="gillespie", max_events=20_000_000, seed=1)
+    low, high = measured.interval
+    assert not measured.resolved and (high is None) == is_open and 0 < low < 48.236 < (high or math.inf)
+
+
+def test_the_exact_engine_finds_it_to_many_digits():
+    assert stall_force(Bundle(n=3), method="exact", seed=1).value == pytest.approx(theory.stall_force(Bundle(n=3)), rel=1e-8)
+
+
+def test_a_bundle_that_never_grows_has_no_stall_force():
+    measured = stall_force(Bundle(eps_l=0, k_on=10), seed=1)
+    assert not measured.resolved and math.isnan(measured.value) and "shrinks" in measured.note

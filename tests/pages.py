@@ -1,0 +1,44 @@
+"""What the browser tests do with a page."""
+
+import json
+
+from playwright.sync_api import expect
+
+SMALL = "v=1&n=4&helix=1.5&precision=0.05"
+
+
+def finished(page, job="explore"):
+    expect(page.locator(f"#status-{job}")).to_have_attribute("data-status", "done", timeout=180_000)
+    page.wait_for_function("() => [...document.querySelectorAll('.plot')].every(p => !p.clientWidth || p.dataset.done === 'true')")
+
+
+def changed(page, action):
+    """Do something, and wait until the address shows it."""
+    before = page.url
+    action()
+    page.wait_for_function("before => location.href !== before", arg=before)
+
+
+def click(page, name):
+    changed(page, page.get_by_role("button", name=name, exact=True).first.click)
+
+
+def type_in(page, name, text):
+    page.locator(f"#box-{name}").fill(text)
+    page.locator(f"#box-{name}").press("Enter")
+
+
+def traces(page, plot, **matching):
+    drawn = page.evaluate("id => document.getElementById(id).data ?? []", f"plot-{plot}")
+    return [trace for trace in drawn if all(trace.get(key) == value for key, value in matching.items())]
+
+
+def export(page, plot, kind):
+    page.locator(f"#card-{plot} summary[title=Export]").click()
+    with page.expect_download() as saving:
+        page.locator(f"#card-{plot} [data-export] [value={kind}]").click()
+    return saving.value.path()
+
+
+def exported(page, plot):
+    return json.loads(export(page, plot, "json").read_text())

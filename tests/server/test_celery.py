@@ -1,0 +1,77 @@
+"""The same callbacks on Celery, with a real Redis and two workers."""
+
+import re
+from contextlib import ExitStack
+from types import SimpleNamespace
+
+import pytest
+
+from benchmarks.harness import MTSIM, Browser, Process, Server, free_port, wait_until
+from support import ENDLESS, QUICK, numbers, program, until_running
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder, port = tmp_path_factory.mktemp("celery"), free_port()
+    command = [program("redis-server", "redis-server"), "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", str(folder)]
+    settings = {"MTSIM_REDIS_URL": f"redis://127.0.0.1:{port}/0", "MTSIM_CORES": "1"}
+    with ExitStack() as stack:
+
+        def start_redis():
+            return stack.enter_context(Process(command, folder / "redis.log"))
+
+        redis, web = start_redis(), stack.enter_context(Server(folder, **settings))
+        wait_until(lambda: "no engine" in web.health()["status"])
+        workers = [stack.enter_context(Process([*MTSIM, "worker"], folder / f"worker{k}.log", settings)) for k in range(2)]
+        wait_until(lambda: all("engine is ready" in worker.log.read_text() for worker in workers), 200)
+        yield SimpleNamespace(web=web.ready(), workers=workers, redis=redis, start_redis=start_redis)
+
+
+def finish(server, state):
+    browser = Browser(server.port).open_page()
+    return numbers(wait_until(lambda: (last := [*browser.job("explore", state=state)][-1])["status"] == "done" and last, 90))
+
+
+def logs(cluster):
+    return [worker.log.read_text() for worker in cluster.workers]
+
+
+def test_celery_gives_the_same_numbers_as_diskcache(cluster, server):
+    assert finish(cluster.web, QUICK) == finish(server, QUICK)
+
+
+def test_both_workers_serve_and_share_their_points(cluster):
+    def computed():
+        return sum(map(int, re.findall(r"(\d+) points computed", "".join(logs(cluster)))))
+
+    before, state = computed(), QUICK | {"seed": 2}
+    answers = [numbers([*polls][-1]) for polls in [Browser(cluster.web.port).open_page().job("explore", state=state) for _ in range(6)]]
+    together = computed() - before
+    finish(cluster.web, QUICK | {"seed": 3})
+    assert all(answer == answers[0] for answer in answers) and all("done after" in log for log in logs(cluster))
+    assert together < 1.2 * (computed() - before - together)  # six users cost what one does
+
+
+def test_a_moved_slider_ends_its_job(cluster):
+    browser = Browser(cluster.web.port).open_page()
+    until_running(browser.job("explore", state=ENDLESS))
+    list(browser.job("explore", state=QUICK))
+    wait_until(lambda: "ended early" in "".join(logs(cluster)))
+
+
+def test_redis_can_be_restarted(cluster):
+    browser = Browser(cluster.web.port).open_page()
+    cluster.redis.stop()
+    assert "cannot be written" in cluster.web.health()["status"]
+    assert [*browser.job("explore", state=QUICK)][-1]["status"] == "unavailable"
+    cluster.start_redis()
+    cluster.web.ready()
+    assert finish(cluster.web, QUICK)
+
+
+def test_killed_workers_are_reported(cluster):
+    polls = until_running(Browser(cluster.web.port).open_page().job("explore", state=ENDLESS))
+    for worker in cluster.workers:
+        worker.process.kill()
+    assert [*polls][-1]["status"] == "lost"
+    wait_until(lambda: "no engine" in cluster.web.health()["status"])

@@ -1,0 +1,119 @@
+"""What the server refuses, and how it is operated."""
+
+import base64
+import json
+import re
+import sys
+
+import pytest
+
+from benchmarks.harness import Browser, Process, Server, document_of, free_port, wait_until
+from support import ENDLESS, QUICK, program, until_running
+
+
+def test_security_headers(server):
+    browser = Browser(server.port).open_page()
+    policy = browser.last_headers["Content-Security-Policy"]
+    assert "default-src 'self'" in policy and "frame-ancestors 'self'" in policy and "unsafe-eval" not in policy
+    assert browser.last_headers["X-Content-Type-Options"] == "nosniff"
+
+
+@pytest.mark.parametrize(
+    "body",
+    ["", "{", "[]", '{"output": "nothing.data"}', '{"output": []}', '{"output": "answer-edit.data", "inputs": [3]}', "[" * 50_000],
+    ids=range(7),
+)
+def test_a_malformed_call_is_refused_without_a_traceback(server, body):
+    status, answer = Browser(server.port).request("POST", "/_dash-update-component", body)
+    assert status == 400 and b"Traceback" not in answer and json.loads(answer)["message"]
+
+
+@pytest.mark.parametrize(
+    ("state", "words"),
+    [({"n": 10**6}, "from 1 to 64"), ({"pins": [{}] * 9}, "8 pins"), ({"force": "x"}, "force"), (None, "state"), ({"method": 1}, "method")],
+)
+def test_a_job_checks_its_own_state(server, state, words):
+    *_, last = Browser(server.port).open_page().job("explore", state=state)
+    assert last["status"] == "refused" and words in last["message"]
+
+
+@pytest.mark.parametrize("channel", ["edit", "events", "rates", "cycle", "csv", "open", "read"])
+@pytest.mark.parametrize("junk", [None, 7, "x", [[1]], {"n": []}])
+def test_every_question_checks_what_it_is_sent(server, channel, junk):
+    keys = ("state", "changes", "model", "counts", "seed", "batch", "text", "content", "columns")
+    answer = Browser(server.port).open_page().ask(channel, **dict.fromkeys(keys, junk))
+    assert "went wrong" not in answer["error"]
+
+
+@pytest.fixture(scope="module")
+def strict(tmp_path_factory):
+    settings = {"MAX_JOBS": "2", "CORES": "1", "REQUEST_MB": "1", "PATH_PREFIX": "/lab/mt", "PASSWORD": "pässword"}
+    settings |= {"FRAME_ANCESTORS": "https://course.example", "JOB_SECONDS": "4"}
+    with Server(tmp_path_factory.mktemp("strict"), **{f"MTSIM_{k}": v for k, v in settings.items()}).ready() as running:
+        yield running
+
+
+def member(port, password="pässword"):
+    token = base64.b64encode(f"anyone:{password}".encode()).decode()
+    return Browser(port, "/lab/mt/", {"Authorization": f"Basic {token}"})
+
+
+def test_the_password_guards_all_but_the_health_check(strict):
+    assert Browser(strict.port).request("GET", "/lab/mt/")[0] == member(strict.port, "wrong").request("GET", "/")[0] == 401
+    assert Browser(strict.port).request("POST", "/lab/mt/_dash-update-component", "{}")[0] == 401
+    assert Browser(strict.port).request("GET", "/lab/mt/healthz")[0] == 200 and "pässword" not in strict.log.read_text()
+
+
+def test_a_course_page_may_embed_it(strict):
+    headers = member(strict.port).open_page().last_headers
+    assert "frame-ancestors https://course.example" in headers["Content-Security-Policy"] and "X-Frame-Options" not in headers
+
+
+def test_a_large_request_is_refused(strict):
+    status, answer = member(strict.port).request("POST", "/lab/mt/_dash-update-component", " " * (2**20 + 1))
+    assert status == 413 and b"1 MB" in answer
+
+
+def test_past_the_cap_the_server_says_that_it_is_busy(strict):
+    first, second, third = (member(strict.port).open_page() for _ in range(3))
+    for k, browser in enumerate((first, second)):
+        until_running(browser.job("explore", state=ENDLESS | {"seed": k}))
+    assert [message["status"] for message in third.job("explore", state=QUICK)] == ["busy"]
+    for browser in (first, second):
+        assert [message["status"] for message in browser.job("explore", stop=True)] == ["stopped"]
+    until_running(third.job("explore", state=QUICK))
+    list(third.job("explore", stop=True))
+
+
+def test_a_job_ends_at_the_limit_on_work(strict):
+    *_, last = member(strict.port).open_page().job("explore", state=ENDLESS)
+    assert last["status"] == "refused" and "limit of 4 s" in last["message"]
+
+
+@pytest.mark.parametrize("upstream_path", ["", "/"], ids=["prefix kept", "prefix stripped"])
+def test_behind_nginx(strict, tmp_path, upstream_path):
+    port, folders = free_port(), "".join(f"{kind}_temp_path {tmp_path};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    (tmp_path / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {tmp_path}/pid; error_log stderr; events {{}} http {{ access_log off; {folders}"
+        f"server {{ listen 127.0.0.1:{port}; root {tmp_path}/none; location /lab/mt/ {{ proxy_pass http://127.0.0.1:{strict.port}{upstream_path}; }} }} }}"
+    )
+    with Process([program("nginx", "nginx-light"), "-e", "stderr", "-c", str(tmp_path / "nginx.conf")], tmp_path / "log"):
+        wait_until((tmp_path / "pid").exists)
+        browser = member(port).open_page()
+        addresses = re.findall(r'(?:src|href)="(/[^"]*)"', browser.request("GET", "/lab/mt/")[1].decode())
+        assert len(addresses) > 8 and all(browser.request("GET", address)[0] == 200 for address in addresses)
+        polls = browser.job("explore", state=QUICK)
+        assert any(document_of(message)["points"] for message in polls if "plots" in message)
+        list(browser.job("explore", stop=True))
+
+
+def test_waitress_and_spawn_serve_where_there_is_no_gunicorn_and_no_fork(tmp_path):
+    like_windows = (
+        "import os, sys, multiprocess, multiprocessing; sys.modules['gunicorn'] = None; del os.fork;"
+        "multiprocess.set_start_method('spawn'); multiprocessing.set_start_method('spawn');"
+        "from mtsim.cli import main; main()"
+    )
+    with Server(tmp_path, (sys.executable, "-c", like_windows)).ready() as running:
+        browser = Browser(running.port).open_page()
+        *_, last = browser.job("explore", state=QUICK)
+        assert last["status"] == "done" and browser.last_headers["Server"] == "mtsim"

@@ -1,0 +1,105 @@
+"""mtsim as users install it: from a wheel, from a git URL, and by the Dockerfile's steps."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from benchmarks.harness import ROOT, Browser, Process, Server, document_of, free_port, wait_until
+from support import QUICK, program
+
+SOURCES = ("mtsim", "callbacks", "assets", "app.py", "pyproject.toml", "README.md", "LICENSE")
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def copy(names, folder):
+    for name in names:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(ROOT / name, folder)
+
+
+def streams_curves(port):
+    browser = Browser(port).open_page()
+    messages = [message for message in browser.job("explore", state=QUICK) if "plots" in message]
+    assert len(messages) > 1 and messages[-1]["status"] == "done" and len(document_of(messages[-1])["points"]) > 20
+    assert browser.request("GET", "/assets/js/main.js")[0] == 200 and "SYNTHETIC" in browser.ask("example")["text"]
+
+
+def test_a_wheel_and_a_git_url_serve_from_any_folder(tmp_path):
+    source, environment, elsewhere = (tmp_path / name for name in ("source", "environment", "elsewhere"))
+    source.mkdir(), elsewhere.mkdir()
+    copy(SOURCES, source)
+    git = (program("git", "git"), "-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    for step in (("init",), ("add", "."), ("commit", "-m", "test")):
+        run(*git, *step, cwd=source)
+    run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, source)
+    [wheel] = tmp_path.glob("*.whl")
+    assert {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist() if ".dist-info" not in name} == {"mtsim"}
+
+    run(sys.executable, "-m", "venv", environment)
+    for k, target in enumerate((wheel, f"git+{source.as_uri()}")):
+        run(environment / "bin" / "pip", "install", "--no-compile", target)
+        with Server(tmp_path / str(k), [environment / "bin" / "mtsim"], cwd=elsewhere, NUMBA_CACHE_DIR=str(tmp_path / "kernels")).ready() as server:
+            streams_curves(server.port)
+        run(environment / "bin" / "pip", "uninstall", "--yes", "mtsim")
+
+
+@pytest.fixture
+def image():
+    """A folder that stands for the image's root, and that another user can reach."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder).chmod(0o755)
+        yield Path(folder)
+
+
+def test_the_dockerfiles_steps(image):
+    """Run by root, this drops to the image's user where the Dockerfile does. Otherwise all steps are unprivileged."""
+    is_root, port = os.geteuid() == 0, free_port()
+    text = re.sub(r"/opt/|/var/", lambda path: f"{image}{path[0]}", (ROOT / "Dockerfile").read_text())
+    text = text.replace("\\\n", " ").replace("8050", str(port)).replace("0.0.0.0", "127.0.0.1")
+    base = "/usr/bin:/bin" if is_root else f"{Path(sys.executable).resolve().parent}:/usr/bin:/bin"
+    variables, user, folder, later = os.environ | {"PATH": base}, {}, image, {}
+    for verb, rest in re.findall(r"^([A-Z]+) +(.*)", text, re.MULTILINE):
+        if verb in ("ARG", "ENV"):
+            variables |= dict(pair.split("=") for pair in rest.replace("$PATH", variables["PATH"]).split())
+        elif verb == "WORKDIR":
+            (folder := Path(rest)).mkdir(parents=True, exist_ok=True)
+        elif verb == "COPY":
+            copy(rest.split()[:-1], folder)
+        elif verb == "USER" and is_root:
+            user = {"user": int(rest.split(":")[0]), "group": int(rest.split(":")[1]), "extra_groups": []}
+            variables["HOME"] = "/"
+        elif verb == "RUN" and (is_root or not rest.startswith("chown")):
+            run("sh", "-c", rest, cwd=folder, env=variables | {"PIP_NO_COMPILE": "0"}, **user)
+        elif verb in ("CMD", "HEALTHCHECK"):
+            later[verb] = json.loads(rest[rest.index("[") :])
+        elif verb == "VOLUME":
+            assert rest == variables["MTSIM_CACHE_DIR"]
+
+    def healthy():
+        return subprocess.run(later["HEALTHCHECK"], env=variables, cwd=folder, capture_output=True, **user).returncode == 0
+
+    def kernels():
+        return {path: path.stat().st_mtime_ns for path in Path(variables["NUMBA_CACHE_DIR"]).rglob("*.nbc")}
+
+    compiled = kernels()
+    assert compiled and not healthy()
+    with Process(later["CMD"], image / "log", env=variables, cwd=folder, **user) as container:
+        wait_until(healthy, 120)
+        streams_curves(port)
+        assert all(member.uids().effective != 0 for member in container.family())
+    assert kernels() == compiled and "Starting gunicorn" in container.log.read_text()

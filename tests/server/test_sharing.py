@@ -1,0 +1,115 @@
+"""The gate, the shared points and the pool, in this process."""
+
+import sqlite3
+import threading
+import time
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+
+import pytest
+
+from benchmarks.harness import wait_until
+from callbacks.server import points as points_module
+from callbacks.server.gate import Account, Gate
+from callbacks.server.points import Points
+from callbacks.server.pool import SharedPool, Workshop
+from callbacks.server.stores import DiskStore, private_folder
+from mtsim import Bundle, ParameterError
+from mtsim.engines.estimate import Crew
+from mtsim.measure.settings import Settings
+from mtsim.measure.stall import StallTask
+from mtsim.measure.velocity import VelocityTask
+
+SETTINGS = Settings(1, 0.05, "auto", 10**7)
+TASKS = [VelocityTask(Bundle(), 5.0, SETTINGS), VelocityTask(Bundle(), 47.0, SETTINGS), StallTask(Bundle(), SETTINGS)]
+
+
+@pytest.fixture
+def store(tmp_path):
+    return DiskStore(tmp_path / "cache" / "points", 2**18)
+
+
+def test_no_more_compute_at_once_than_there_are_cores():
+    gate, inside, counts = Gate(2), set(), []
+
+    def work(k):
+        with gate.turn(Account(), 0):
+            inside.add(k)
+            time.sleep(0.02)
+            counts.append(len(inside))
+            inside.remove(k)
+
+    with ThreadPoolExecutor(12) as executor:
+        list(executor.map(work, range(24)))
+    assert max(counts) == 2
+
+
+def test_rough_work_overtakes_polish_even_while_it_runs():
+    gate, order, gone = Gate(1), [], Account()
+
+    def work(name, polish, account):
+        with gate.turn(account, polish):
+            order.append(name)
+
+    with ThreadPoolExecutor(4) as executor, gate.turn(Account(), 2) as running:
+        queue = [("polish", 2, Account(seconds=9)), ("rough, served", 0, Account(seconds=1)), ("rough", 0, Account()), ("gone", 0, gone)]
+        futures = [executor.submit(work, *entry) for entry in queue]
+        wait_until(lambda: len(gate._waiting) == 4)
+        gone.cancelled = True
+        assert isinstance(futures[-1].exception(), CancelledError)
+        running.pause()
+        order.append("resumed")
+    assert order == ["rough", "rough, served", "resumed", "polish"]
+
+
+def test_forty_who_ask_together_compute_once(store):
+    workshop, together = Workshop(Points(store, 0), 2), threading.Barrier(40)
+
+    def ask(_):
+        pool = SharedPool(workshop, Account(), lambda: None)
+        together.wait()
+        results = dict(pool.run(TASKS, 0))
+        pool.close()
+        return results, pool.computed
+
+    with ThreadPoolExecutor(40) as executor:
+        answers = list(executor.map(ask, range(40)))
+    expected = {k: task.run(Crew()) for k, task in enumerate(TASKS)}
+    assert sum(computed for _, computed in answers) == len(TASKS) and all(results == expected for results, _ in answers)
+
+
+def test_a_stale_or_altered_point_is_not_believed(store, monkeypatch):
+    points, (task, other, _) = Points(store, 0), TASKS
+    points.save(task, result := task.run(Crew()))
+    saved = store.get(points.key(task))
+    assert points.load(task) == result
+    store.set(points.key(other), saved)
+    assert points.load(other) is None
+    with monkeypatch.context() as patch:
+        patch.setattr(points_module, "_engine_version", lambda: "another")
+        assert Points(store, 0).load(task) is None
+    store.set(points.key(task), saved.replace('"value": 1', '"value": 9'))
+    assert points.load(task) is None
+
+
+def test_the_cache_stays_within_its_size(store):
+    for k in range(3000):
+        store.set(f"point:{k}", "x" * 500)
+    assert store.cache().volume() < 2 * 2**18 and store.get("point:2999") and not store.get("point:0")
+
+
+def test_a_full_disk_costs_only_the_saving(store):
+    points, result = Points(store, 0), TASKS[0].run(Crew())
+    connection = store.cache()._con
+    connection.execute("PRAGMA max_page_count = 1")  # SQLite now fails as it does on a full disk
+    tasks = [VelocityTask(Bundle(), float(force), SETTINGS) for force in range(100)]
+    for task in tasks:
+        points.save(task, result)
+    with pytest.raises(sqlite3.OperationalError, match="full"):
+        store.cache().set("more", "x" * 5000)
+    assert points.load(tasks[-1]) is None
+
+
+def test_a_folder_that_others_can_write_to_is_refused(tmp_path):
+    tmp_path.chmod(0o777)
+    with pytest.raises(ParameterError, match="private"):
+        private_folder(tmp_path)

@@ -1,0 +1,55 @@
+import csv
+import math
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+import mtsim
+from benchmarks.harness import document_of
+
+EXAMPLE = Path(mtsim.__file__).parent / "data" / "synthetic_example.csv"
+QUICK = {"n": 4, "eps_l": 3.0, "helix": 1.5, "force": 5.0, "precision": 0.05}  # a page state that takes a second
+ENDLESS = {"n": 20, "eps_l": 0.0, "helix": None, "h": 0.0, "precision": 0.0}  # and one that takes many minutes
+
+
+def reference(name):
+    with (Path(__file__).parent / "reference" / f"{name}.csv").open() as file:
+        for row in csv.DictReader(file):
+            force, value, error = (float(row.pop(key)) for key in ("force", "velocity", "error"))
+            yield mtsim.Bundle(**{key: cell for key, cell in row.items() if cell}), force, value, error
+
+
+def sigmas(result, value, error=0.0):
+    """How many combined error bars a resolved result lies from a value."""
+    assert result.resolved, result
+    return (result.value - value) / math.hypot(result.error, error)
+
+
+def require(found, advice):
+    """Skip for want of a program, and say what to install. CI skips nothing."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(advice)
+    return found
+
+
+def program(name, package):
+    path = shutil.which(name, path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
+    return require(path, f"{name} was not found: install it, say with 'apt-get install {package}'")
+
+
+def untimed(rows):
+    return [{key: value for key, value in row.items() if key != "seconds"} for row in rows]
+
+
+def numbers(message):
+    assert message["status"] == "done", message
+    return {plot: untimed(document_of(message, plot)["points"]) for plot in message["plots"]}
+
+
+def until_running(polls):
+    """Poll a job until it has sent a snapshot."""
+    message = next(message for message in polls if message)
+    assert message["status"] in ("running", "waiting"), message
+    return polls
