@@ -133,7 +133,9 @@ def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int, settled: b
         luck = gained - expected
         centred = luck - luck.mean()
         power = centred @ centred
-        if power > lanes:  # with less, the moves that make the luck are too rare to have been sampled fairly
+        # With less power, the moves that make the luck are too rare to have been sampled fairly. And where every state
+        # has the same drift, all is luck: removing it would leave a closed form, and nothing simulated.
+        if power > lanes and np.std(expected - expected.mean() * time) > 1e-6 * scatter.std():
             slope = (centred @ scatter) / power
             left = scatter - slope * centred
             mean -= slope * luck.mean()

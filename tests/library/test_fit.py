@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 import mtsim
 from benchmarks.fit_coverage import synthetic_points
@@ -42,7 +43,8 @@ def test_the_example(capsys, tmp_path):
     # The curve is simulated afresh at the best parameters, so it checks the interpolation between simulations.
     forces, speeds = np.array([(p["force"], p["velocity"]) for p in result["curve"] if p["velocity"] > 0]).T
     for row in result["data"]:
-        assert np.interp(row["force"], forces, np.log(speeds)) == pytest.approx(np.log(row["model_velocity"]), abs=0.06)
+        direct = np.exp(CubicSpline(forces, np.log(speeds))(row["force"]))
+        assert abs(direct - row["model_velocity"]) < 0.5 * row["error"]
     assert "95% band" in (tmp_path / "fit.html").read_text()
 
 

@@ -66,15 +66,11 @@ def deepest_well(tally: Tally, guess: int, candidates: NDArray[np.bool_]) -> int
     return int(np.argmax(np.where(candidates, time, -1.0)))
 
 
-def steps_to_escape(tally: Tally, n: int) -> Floats:
-    """For each anchor, how many excursions it takes to leave it; for a trap, to leave all traps."""
-    onward = tally.chances.copy()
-    onward[np.arange(n), np.arange(n), REACH] = 0.0
-    steps = 1 / np.maximum(onward.sum(axis=(1, 2)), 1e-300)
-    if len(steps) > n:
-        traps = onward[n:].sum(axis=2)
-        steps[n:] = until_absorbed(traps[:, n:].copy(), traps[:, :n].sum(axis=1), np.ones((len(traps), 1)), 0)[1][:, 0]
-    return steps
+def steps_to_escape(tally: Tally, base: int) -> Floats:
+    """For each anchor, how many excursions start from it before the chain is back at the base."""
+    onward = tally.chances.sum(axis=2)
+    ends, onward[:, base] = onward[:, base].copy(), 0.0
+    return np.diagonal(until_absorbed(onward, ends, np.eye(len(ends)), base)[1])
 
 
 @kernel

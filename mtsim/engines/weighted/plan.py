@@ -103,7 +103,7 @@ class Plan:
         time_to_return = np.maximum(1 / self.k_on, tally.extras[:, TIME])
         self.importance[: self.count, -1] = visits.sum(axis=0) * time_to_return / totals[DURATION]
         rows = self.importance[: self.count, :-1]  # even an anchor that hardly matters needs its way out found
-        np.maximum(rows, steps_to_escape(tally, self.n)[:, None], out=rows)
+        np.maximum(rows, steps_to_escape(tally, self.base)[:, None], out=rows)
         np.minimum(self.importance, 1 / _SMALLEST_FLUX, out=self.importance)
         return True
 
