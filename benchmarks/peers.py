@@ -19,6 +19,11 @@ Runner = Callable[[float], tuple[float, float]]  # simulated minutes → velocit
 _START = 1000  # monomers, so that no count reaches zero
 
 
+def can_express(bundle: mtsim.Bundle, force: float) -> bool:
+    """Under load, the formulas for a larger ring take the peers many minutes to build."""
+    return force == 0 or bundle.n <= 4
+
+
 def _rates(bundle: mtsim.Bundle, force: float, power: str) -> list[tuple[str, str]]:
     n, d, theta_l = bundle.n, bundle.d, float(np.mean(bundle.theta_l))
     tips = [f"({d}*P{i}+{i * (bundle.h or 0.0):.12f})" for i in range(n)]
@@ -82,7 +87,8 @@ def with_gillespy2(bundle: mtsim.Bundle, force: float) -> Runner:
     solver = gillespy2.SSACSolver(model=model)  # compiles, which isn't timed
 
     def run(minutes: float) -> dict[str, float]:
-        result = solver.run(t=minutes, increment=minutes, seed=1)
+        solver.model.timespan(gillespy2.TimeSpan(np.array([0.0, minutes])))
+        result = solver.run(t=minutes, seed=1)
         return {name: float(result[name][-1]) for name in names}
 
     return lambda minutes: _timed(bundle, minutes, lambda: run(minutes))

@@ -1,17 +1,19 @@
 """mtsim beside the textbook method, rebop and GillesPy2, in one run. The peers need `pip install ".[peers]"`."""
 
 import argparse
+import math
 import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
 
 import mtsim
 
-from .peers import PEERS, Runner
+from .peers import PEERS, Runner, can_express
 from .textbook import textbook
 
 MICROTUBULE = mtsim.Bundle()
@@ -56,9 +58,11 @@ def compare_with_peers() -> None:
             bundle = mtsim.Bundle(n=n, eps_l=eps_l, theta_l=theta_l)
             force = share * mtsim.theory.stall_force(bundle)
             plain, ours = textbook(bundle, force, 4_000_000), kernel_rate(bundle, force)
-            rates = [
-                plain.rate,
-                *(peer_rate(make(bundle, force), plain.events_a_minute, plain.velocity) for make in peers.values()),
+            rates = [plain.rate] + [
+                peer_rate(make(bundle, force), plain.events_a_minute, plain.velocity)
+                if can_express(bundle, force)
+                else math.nan
+                for make in peers.values()
             ]
             needed = plain.events * (plain.error / plain.velocity / 1e-3) ** 2  # the same for every exact method
             cells = [
@@ -67,7 +71,10 @@ def compare_with_peers() -> None:
                 time_to(1e-3, bundle, force),
                 *(needed / r for r in rates),
             ]
-            print(f"| {n} | {name} | " + " | ".join(f"{float(f'{cell:.3g}'):g}" for cell in cells) + " |", flush=True)
+            print(
+                f"| {n} | {name} | " + " | ".join(f"{cell:.3g}".replace("nan", "–") for cell in cells) + " |",
+                flush=True,
+            )
 
 
 def time_to_an_error_bar() -> None:
@@ -108,9 +115,18 @@ def whole_curve() -> None:
     )
 
 
+def steady_rate(threads: int) -> float:
+    return kernel_rate(MICROTUBULE, 5.0, threads, 160_000_000)
+
+
 def scaling() -> None:
-    pairs = [[kernel_rate(MICROTUBULE, 5.0, threads, 100_000_000) for threads in (1, 2)] for _ in range(3)]
-    print(f"Two cores over one: {statistics.median(two / one for one, two in pairs):.2f}")
+    """In turn and several times over, since a shared machine's speed wanders."""
+    with ProcessPoolExecutor(2) as processes:
+        rounds = [(steady_rate(1), steady_rate(2), sum(processes.map(steady_rate, (1, 1)))) for _ in range(4)]
+    threaded, separate = (statistics.median(rates[k] / rates[0] for rates in rounds) for k in (1, 2))
+    print(
+        f"Two threads over one: {threaded:.2f}; two processes that share nothing, the machine's limit: {separate:.2f}"
+    )
     costs = {n: 1e9 / kernel_rate(mtsim.Bundle(n=n), 5.0) / n for n in (4, 8, 16, 32, 64)}
     print("Nanoseconds an event, over N: " + ", ".join(f"{cost:.2f} at N = {n}" for n, cost in costs.items()))
 

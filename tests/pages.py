@@ -9,7 +9,9 @@ SMALL = "v=1&n=4&helix=1.5&precision=0.05"
 
 def finished(page, job="explore"):
     expect(page.locator(f"#status-{job}")).to_have_attribute("data-status", "done", timeout=180_000)
-    page.wait_for_function("() => [...document.querySelectorAll('.plot')].every(p => !p.clientWidth || p.dataset.done === 'true')")
+    page.wait_for_function(
+        "() => [...document.querySelectorAll('.plot')].every(p => !p.clientWidth || p.dataset.done === 'true')"
+    )
 
 
 def changed(page, action):

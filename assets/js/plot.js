@@ -1,10 +1,14 @@
 // Draws the figures that Python sends, adding what must be instant: theme, scale, overlays, cursor, ghost and zoom.
 import { byId, colour, on, rem } from "./dom.js";
+import { justChanged } from "./state.js";
 
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false };
+const REDRAW_EVERY = 350; // ms
 const OPTIONAL = ["one_cycle", "sharing", "fluxes"];
 const plots = new Map();
 const plotlyLoaded = new Promise((resolve) => (window.Plotly ? resolve() : byId("plotly-script").addEventListener("load", resolve)));
+
+let lastTurn = plotlyLoaded; // one plot a frame: the first shows sooner, and the tip keeps moving
 
 export const plotNamed = (name) => plots.get(name) ?? plots.set(name, new Plot(name)).get(name);
 
@@ -12,7 +16,7 @@ class Plot {
   content; // { figures, document, code }
   view = {}; // { scale, cursor, and the optional layers }
   saved = []; // points from an opened export
-  #node; #key; #text; #done; #ghost; #zoom = {}; #queued = false; #listening = false;
+  #node; #key; #text; #done; #ghost; #timer; #zoom = {}; #queued = false; #listening = false;
 
   constructor(name) {
     this.name = name;
@@ -23,6 +27,7 @@ class Plot {
 
   receive({ key, done, content, points }, haunted = true) {
     if (content === this.#text && done === this.#done) return;
+    const firstOfItsKind = key !== this.#key || this.#node.dataset.points === "0";
     if (key !== this.#key) {
       const wasEmpty = this.#node.dataset.points === "0";
       this.#ghost = !haunted ? undefined : wasEmpty ? this.#ghost : this.content?.figures;
@@ -31,7 +36,14 @@ class Plot {
     [this.#key, this.#text, this.#done, this.content] = [key, content, done, JSON.parse(content)];
     if (done) this.#ghost = undefined;
     this.#node.dataset.points = points ?? "";
-    this.redraw();
+    // Drawing is what the browser is slowest at. First points and the final curve go at once; the rest can wait.
+    if (done || !this.#listening || (firstOfItsKind && points !== 0)) this.redraw();
+    else this.#timer ??= setTimeout(() => this.#redrawWhenCalm(), REDRAW_EVERY);
+  }
+
+  #redrawWhenCalm() {
+    if (justChanged()) this.#timer = setTimeout(() => this.#redrawWhenCalm(), REDRAW_EVERY);
+    else this.redraw();
   }
 
   show(view) {
@@ -56,10 +68,11 @@ class Plot {
   }
 
   async redraw() {
+    this.#timer = void clearTimeout(this.#timer);
     if (this.#queued) return;
     this.#queued = true;
-    await plotlyLoaded;
-    await new Promise(requestAnimationFrame);
+    const turn = (lastTurn = lastTurn.then(() => new Promise(requestAnimationFrame)));
+    await turn;
     this.#queued = false;
     if (!this.content || !this.#node.clientWidth) return;
     const { data, layout } = this.figure();

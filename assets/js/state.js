@@ -6,17 +6,20 @@ const watchers = [];
 let pending = []; // changes that the server hasn't confirmed yet
 let pendingLink;
 let replacing = false;
+let changedAt = -Infinity;
 
 /** The last answer of callbacks/controls.py: `state`, `link`, and what follows from them. */
 export let current;
 
 export const watch = (watcher) => watchers.push(watcher);
+export const justChanged = () => performance.now() - changedAt < 300;
 export const isPending = (name) => pending.some(([changed]) => changed === name);
 
 /** A `passing` change, such as one during a drag, is replaced in the history by the next. */
 export function change(name, value = null, passing = false) {
   if (pending.at(-1)?.[0] === name && name !== "unpin") pending.pop();
   pending.push([name, value]);
+  changedAt = performance.now();
   return settle(passing ? "passing" : "new");
 }
 

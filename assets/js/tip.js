@@ -2,7 +2,7 @@
 import { byId, element, short, tableRows } from "./dom.js";
 import { columnAt, drawLattice, prepare } from "./lattice.js";
 import { ask } from "./server.js";
-import { current, watch } from "./state.js";
+import { current, justChanged, watch } from "./state.js";
 import { drawTrace } from "./trace.js";
 
 const LOW_WATER = 50;
@@ -71,9 +71,9 @@ function frame(now) {
   requestAnimationFrame(frame);
   const seconds = Math.min(0.1, (now - lastFrame) / 1000);
   lastFrame = now;
-  if (!run?.phases || current.state.tab !== "explore") return;
-  if (run.queue.length < LOW_WATER && !run.fetching) fetchEvents();
-  if (!playing && !dirty) return;
+  if (!run || current.state.tab !== "explore") return;
+  if (run.queue.length < LOW_WATER && !run.fetching && !justChanged()) fetchEvents(); // the curves go first
+  if (!run.phases || (!playing && !dirty)) return;
   if (run.event) run.event.age += seconds * (playing ? eventsPerSecond() : 2);
   run.owed = playing ? (run.owed ?? 1) + seconds * eventsPerSecond() : 0;
   for (; run.owed >= 1; run.owed--) step();
@@ -139,10 +139,9 @@ watch(({ model, state }) => {
   const shape = (one) => JSON.stringify([one?.n, one?.h, one?.offsets, one?.d]);
   // The same tip carries on under a new load or new rates, so that the trace shows the change.
   const kept = shape(model) === shape(run?.model) && run.seed === state.seed ? run : { counts: Array(model.n).fill(0), history: [], batch: 0 };
-  run = { ...kept, model, seed: state.seed, queue: [], rates: undefined };
+  run = { ...kept, model, seed: state.seed, queue: [], fetching: false, rates: undefined };
   choose(undefined);
   describe();
-  fetchEvents();
 });
 
 play(playing);

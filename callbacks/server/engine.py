@@ -17,7 +17,7 @@ from .stores import StoreError
 
 def _open_host(manager: Manager) -> Host:
     if hasattr(os, "nice"):
-        os.nice(5)  # pages and polls go before computing
+        os.nice(15)  # pages and polls go before computing
     host = Host(manager)
     host.open()
     wiring.run_job = host.run

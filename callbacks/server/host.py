@@ -105,7 +105,7 @@ class _Reporter:
         self._host, self._account, self._send = host, account, send
         self.latest: Callable[[], Message] = dict
         self._sent: tuple[object, bool] = (self.latest, False)
-        self._due = time.monotonic() + _FIRST_REPORT
+        self._due: float | None = None
 
     def tick(self) -> None:
         account, now, limit = self._account, time.monotonic(), self._host.settings.job_seconds
@@ -117,6 +117,7 @@ class _Reporter:
                 "Resume goes on from there."
             )
         waiting = not account.computing and now - account.last_turn > _WAITING_AFTER
+        self._due = self._due or now + _FIRST_REPORT  # time for the first few points to come
         if now >= self._due and (self.latest, waiting) != self._sent:
             self._sent = (self.latest, waiting)
             self._due = now + min(1.0, _REPORT_EVERY * max(1, len(self._host.running) / 4))

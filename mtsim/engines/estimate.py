@@ -22,6 +22,7 @@ class Estimate:
     trusted: bool  # whether the run saw enough for its error bar to mean something
     method: str
     events: int  # the work behind this estimate
+    roughening: bool = False  # the tip is still getting rougher
     j_plus: Flux | None = None
     j_minus: Flux | None = None
     log_ratio: Flux | None = None  # ln(J+/J−)

@@ -16,8 +16,7 @@ from .lanes import WIDTH
 from .tables import LAYER, LAYER_BITS, RateTables, packed_states, rate_tables
 
 _STRETCH = 1 << 16  # steps between pauses: some 10 ms for each block
-_WORTH_A_THREAD = 4096  # steps
-_GROWTH = 1.25
+_WORTH_A_THREAD = 100_000  # events
 _RELAXATION = 35  # a tip whose neighbours differ by R layers takes this many times N·R² events to get there
 _UNSETTLED = 0.05  # the largest start-up bias seen was 0.03 of the difference from a free protofilament
 _LAYERS_TO_TRUST = 3  # in a typical lane; with fewer, rare wells and the start still show
@@ -87,7 +86,7 @@ def estimates(
         totals = np.zeros((3, lanes))
         for done in range(0, steps, _STRETCH):
             stretch = min(_STRETCH, steps - done)
-            run_all: Any = crew.map if stretch >= _WORTH_A_THREAD else map
+            run_all: Any = crew.map if stretch * lanes >= _WORTH_A_THREAD else map
             totals += np.hstack(list(run_all(methodcaller("run", stretch), blocks)))
             crew.pause(stretch * lanes)
         budget.spent += steps * lanes
@@ -100,7 +99,7 @@ def estimates(
         relaxation = _RELAXATION * bundle.n * np.mean([block.roughness() for block in blocks]) ** 2
         settled = relaxation <= stages[-2].end
         yield _estimate(bundle, _after_start_up(stages, bundle.n, relaxation if settled else 0), end, lanes, settled)
-        end = min(end + budget.left // lanes, math.ceil(end * _GROWTH))
+        end = min(end + budget.left // lanes, end + max(end // 8, min(end // 4, 4096)))
 
 
 def _after_start_up(stages: list[_Stage], n: int, relaxation: float) -> Floats:
@@ -147,4 +146,7 @@ def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int, settled: b
         # What the wall and the neighbours do to the velocity is still changing as the tip roughens.
         free = bundle.d * (bundle.k_on - bundle.effective_k_off)
         error = math.hypot(error, _UNSETTLED * max(0.0, abs(value - free) - 2 * error))
-    return Estimate(value=value, error=error, trusted=trusted, method="gillespie", events=steps * lanes)
+    events = steps * lanes
+    return Estimate(
+        value=value, error=error, trusted=trusted, method="gillespie", events=events, roughening=not settled
+    )

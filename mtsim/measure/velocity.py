@@ -96,9 +96,10 @@ def _choose(point: Point) -> Run:
         return run.cost / precision**2 if precision > 1e-9 else math.inf
 
     direct = Run(point, "gillespie")
-    if work_needed(direct) <= _CHEAP or budget.left <= 0:
+    too_rough_to_weigh = direct.latest and direct.latest.resolved and direct.latest.roughening
+    if too_rough_to_weigh or work_needed(direct) <= _CHEAP or budget.left <= 0:
         return direct
-    rare = Run(point, "weighted", first_within=int(min(QUICK_WEIGHTED, work_needed(direct))))
+    rare = Run(point, "weighted", first_within=int(min(QUICK_WEIGHTED, work_needed(direct) / 4)))
     if rare.latest is None:
         if budget.left <= _LONG_PILOT:
             return direct

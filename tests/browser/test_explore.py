@@ -38,11 +38,22 @@ def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
         assert seen[-1]["points"] > 20 and not seen[-1]["ghost"]
         assert (page.locator("#plot-force").get_attribute("data-key") == untouched) == (name == "force")
     finished(page)
-    exact = mtsim.theory.stall_force(mtsim.Bundle(**{name: float(page.input_value(f"#box-{name}")) for name in ("n", "eps_l")}))
+    exact = mtsim.theory.stall_force(
+        mtsim.Bundle(**{name: float(page.input_value(f"#box-{name}")) for name in ("n", "eps_l")})
+    )
     [line], [marker] = traces(page, "force", name="exact stall"), traces(page, "force", meta="marker")
-    assert line["x"][0] == pytest.approx(exact, rel=1e-5) and abs(marker["x"][0] - exact) < 4 * marker["error_x"]["array"][0]
-    assert len(traces(page, "stall", name="measured")[0]["x"]) == len(traces(page, "stall", name="difference")[0]["x"]) == 7
-    assert "engine: " in traces(page, "force", meta="simulated")[0]["hovertext"][0] and traces(page, "force", name="shrinking")
+    assert (
+        line["x"][0] == pytest.approx(exact, rel=1e-5)
+        and abs(marker["x"][0] - exact) < 4 * marker["error_x"]["array"][0]
+    )
+    assert (
+        len(traces(page, "stall", name="measured")[0]["x"])
+        == len(traces(page, "stall", name="difference")[0]["x"])
+        == 7
+    )
+    assert "engine: " in traces(page, "force", meta="simulated")[0]["hovertext"][0] and traces(
+        page, "force", name="shrinking"
+    )
 
 
 def test_the_last_of_many_quick_moves_wins(visit):
@@ -79,7 +90,14 @@ def test_bad_input_gets_one_message_and_the_plots_stay(visit):
     finished(page)
     before = page.url, traces(page, "force")
     page.locator("#more summary").click()
-    for name, text in (("n", "99"), ("eps_l", ""), ("theta_l", "NaN"), ("k_on", "0"), ("eps_l", "1e6"), ("h", "<b>x</b>")):
+    for name, text in (
+        ("n", "99"),
+        ("eps_l", ""),
+        ("theta_l", "NaN"),
+        ("k_on", "0"),
+        ("eps_l", "1e6"),
+        ("h", "<b>x</b>"),
+    ):
         type_in(page, name, text)
         with pytest.raises(mtsim.ParameterError) as refusal:
             mtsim.Bundle(**{name: text})
@@ -96,7 +114,9 @@ def test_a_negative_stall_force_is_explained_and_has_no_marker(visit):
 
 def test_plain_gillespie_shows_bounds_and_an_interval(visit):
     page = visit("v=1&n=6&h=0&precision=0.2&method=gillespie")
-    wait_until(lambda: traces(page, "force", name="upper bound") and traces(page, "force", name="stall lies above"), 120)
+    wait_until(
+        lambda: traces(page, "force", name="upper bound") and traces(page, "force", name="stall lies above"), 120
+    )
     expect(page.locator("#measured-stall")).to_contain_text("unresolved: above")
 
 
@@ -137,7 +157,13 @@ def test_hydrolysis_lowers_the_stall_force(visit):
 
 def test_presets_give_their_sources(visit):
     page = visit(SMALL)
-    for name, source in (("two-start", "seamless"), ("flat", "level"), ("actin", "Footer"), ("three-start", "EPL"), ("random", "3a")):
+    for name, source in (
+        ("two-start", "seamless"),
+        ("flat", "level"),
+        ("actin", "Footer"),
+        ("three-start", "EPL"),
+        ("random", "3a"),
+    ):
         changed(page, lambda name=name: page.select_option("#preset", name))
         expect(page.locator("[data-source]:visible")).to_contain_text(source)
     before = page.input_value("#box-offsets")
@@ -161,5 +187,8 @@ def test_the_tip_plays_pauses_steps_and_shows_its_rates(visit):
     page.mouse.move(0, 0)
     tip.press("ArrowRight")
     expect(page.locator("#tip-rates")).to_contain_text("Strand 1")
-    bare, _, bond, _, load, rate = (float(row.locator("td").nth(1).inner_text().replace("×10⁻⁴", "e-4").replace("×10⁻⁵", "e-5")) for row in page.locator("#tip-rates tr").all()[1:])
+    bare, _, bond, _, load, rate = (
+        float(row.locator("td").nth(1).inner_text().replace("×10⁻⁴", "e-4").replace("×10⁻⁵", "e-5"))
+        for row in page.locator("#tip-rates tr").all()[1:]
+    )
     assert bare == 200 and rate == pytest.approx(bare * bond * load, rel=0.02)

@@ -39,12 +39,19 @@ def test_a_damaged_link_says_what_it_dropped(visit):
 def test_exports_and_the_code_that_gives_the_same_numbers(visit, capsys):
     page = visit(SMALL + "&seed=7&against=n&theta_l=0.5")
     finished(page)
-    assert export(page, "force", "svg").read_text().startswith("<svg") and export(page, "h", "png").read_bytes()[1:4] == b"PNG"
+    assert (
+        export(page, "force", "svg").read_text().startswith("<svg")
+        and export(page, "h", "png").read_bytes()[1:4] == b"PNG"
+    )
     for plot, key in (("force", "velocity"), ("h", "velocity"), ("stall", "stall_force")):
         saved = exported(page, plot)
         values = [point[key] for point in saved["points"]]
         rows = list(csv.DictReader(export(page, plot, "csv").read_text("utf-8-sig").splitlines()))
-        assert [float(row[key]) for row in rows] == values and rows[0]["seed"] == "7" and rows[0]["version"] == saved["version"]
+        assert (
+            [float(row[key]) for row in rows] == values
+            and rows[0]["seed"] == "7"
+            and rows[0]["version"] == saved["version"]
+        )
         page.locator(f"#card-{plot} summary[title=Export]").click()
         page.locator(f"#card-{plot} [value=code]").click()
         scope = {}
@@ -60,7 +67,9 @@ def test_exports_and_the_code_that_gives_the_same_numbers(visit, capsys):
     other.wait_for_url(page.url)
     finished(other)
     wait_until(lambda: traces(other, "force", meta="saved"))
-    assert traces(other, "force", meta="saved")[0]["y"] == [y for t in traces(other, "force", meta="simulated") for y in t["y"]]
+    assert traces(other, "force", meta="saved")[0]["y"] == [
+        y for t in traces(other, "force", meta="simulated") for y in t["y"]
+    ]
 
 
 def test_a_fresh_server_gives_identical_numbers_and_the_page_outlives_its_faults(visit, tmp_path):

@@ -19,7 +19,16 @@ def test_each_figure_of_the_paper_is_one_click(visit):
     for name, panels, curves in (("2a", 2, 4), ("2b", 2, 4), ("2c", 2, 4), ("3a", 1, 4), ("3b", 1, 8), ("4", 4, 5)):
         changed(page, page.locator(f"[data-set=figure][value='{name}']").click)
         expect(page.locator("#paper-panels .plot-card:visible")).to_have_count(panels)
-        wait_until(lambda curves=curves: len({t["name"] for t in traces(page, "paper0") if t.get("meta") in ("simulated", "pinned") and t["x"]} - {"interval only"}) == curves, 120)
+        wait_until(
+            lambda curves=curves: (
+                len(
+                    {t["name"] for t in traces(page, "paper0") if t.get("meta") in ("simulated", "pinned") and t["x"]}
+                    - {"interval only"}
+                )
+                == curves
+            ),
+            120,
+        )
         expect(page.locator("[data-caption]:visible")).to_contain_text("What to notice")
     assert exported(page, "paper0")["figure"] == "4"
 
@@ -45,7 +54,10 @@ def test_shuffling_a_cycle_keeps_its_product_and_stall_makes_it_one(visit):
 
 def test_the_guide_has_equations_and_experiments_that_set_the_sliders(visit):
     page = visit("v=1&tab=how&projector=1")
-    assert page.locator("math mfrac").first.bounding_box()["height"] > 30 and page.locator("[data-experiment]").count() == 4
+    assert (
+        page.locator("math mfrac").first.bounding_box()["height"] > 30
+        and page.locator("[data-experiment]").count() == 4
+    )
     page.locator("[data-experiment]").nth(2).click()
     expect(page.locator("#box-n")).to_have_value("4")
     expect(page.locator("#view-explore")).to_be_visible()
@@ -63,7 +75,9 @@ def test_upload_fit_and_export(visit):
     expect(page.locator("#reading-notes")).to_contain_text("a pull")
     assert page.inner_text("#data-source") == name
 
-    page.set_input_files("#data-file", {"name": "broken.csv", "mimeType": "text/csv", "buffer": b"F (pN),v (nm/s)\n1,2\n3,x"})
+    page.set_input_files(
+        "#data-file", {"name": "broken.csv", "mimeType": "text/csv", "buffer": b"F (pN),v (nm/s)\n1,2\n3,x"}
+    )
     expect(page.locator("#reading-problem")).to_contain_text("Row 3")
     expect(page.locator("#data-rows tbody tr")).to_have_count(11)
     assert visit("v=1&tab=data").locator("#analysis").is_hidden()  # another browser sees none of it
@@ -73,7 +87,9 @@ def test_upload_fit_and_export(visit):
     finished(page, "fit")
     saved = exported(page, "fit")
     assert saved["stall_interval"][0] < 22.236 < saved["stall_interval"][1] and saved["estimates"]["eps_l"]["held"]
-    assert all(traces(page, "fit", name=part) for part in ("95% band", "best fit, simulated", "residual", "a pull: not fitted"))
+    assert all(
+        traces(page, "fit", name=part) for part in ("95% band", "best fit, simulated", "residual", "a pull: not fitted")
+    )
     assert f",'{name}," in export(page, "fit", "csv").read_text()
     assert_accessible(page)
 
@@ -113,7 +129,17 @@ def test_the_keyboard_reaches_everything(visit):
     for _ in range(45):
         page.keyboard.press("Tab")
         reached.add(page.evaluate("document.activeElement.id || document.activeElement.title"))
-    assert {"slider-n", "slider-h", "slider-eps_l", "slider-theta_l", "slider-force", "pin", "tip", "Export", "dark"} <= reached
+    assert {
+        "slider-n",
+        "slider-h",
+        "slider-eps_l",
+        "slider-theta_l",
+        "slider-force",
+        "pin",
+        "tip",
+        "Export",
+        "dark",
+    } <= reached
     page.locator("#tab-explore").press("ArrowLeft")
     expect(page.locator("#view-how")).to_be_visible()
 

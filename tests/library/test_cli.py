@@ -49,7 +49,9 @@ def test_an_unresolved_point_prints_as_a_bound(capsys):
 def test_figures(capsys, tmp_path, name, curves):
     run(capsys, f"figure {name} --out {tmp_path}/new --seed 1 --precision 0.2 --max-events 3e6")
     rows = list(csv.DictReader((tmp_path / "new" / f"{name}.csv").read_text().splitlines()))
-    assert len({row["curve"] for row in rows}) == curves and sum(row["resolved"] == "True" for row in rows) > 0.7 * len(rows)
+    assert len({row["curve"] for row in rows}) == curves and sum(row["resolved"] == "True" for row in rows) > 0.7 * len(
+        rows
+    )
     page = (tmp_path / "new" / f"{name}.html").read_text()
     assert "Plotly.newPlot" in page and "<script src=" not in page and '"@series' not in page
 
@@ -77,7 +79,9 @@ def test_the_command_and_the_library_give_the_same_message(capsys):
 
 
 def test_help_loads_no_numba():
-    imports = subprocess.run([sys.executable, "-X", "importtime", "-m", "mtsim", "--help"], capture_output=True, text=True)
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "mtsim", "--help"], capture_output=True, text=True
+    )
     assert "velocity" in imports.stdout and "mtsim.cli" in imports.stderr and "numba" not in imports.stderr
 
 

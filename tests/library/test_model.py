@@ -71,7 +71,9 @@ def test_the_tables_hold_the_rate_law(tip, force):
     bundle, counts = tip
     tables = rate_tables(bundle, force)
     heights = (np.array([counts]) * LAYER + tables.rank).astype(np.int32)
-    np.testing.assert_allclose(exact._all_rates(tables, heights)[0], RateLaw(bundle, force).moves(counts).rate, rtol=1e-9)
+    np.testing.assert_allclose(
+        exact._all_rates(tables, heights)[0], RateLaw(bundle, force).moves(counts).rate, rtol=1e-9
+    )
 
 
 def test_the_formula():
@@ -96,7 +98,9 @@ def test_equal_sharing_is_one_ratchet_with_a_full_contact():
 @pytest.mark.parametrize("force", [0, 6, 20])
 def test_one_cycle_is_the_master_equation_within_one_layer(force):
     staggered, flat = Bundle(offsets=[0, 5, 1, 7], theta_l=0.6, theta_f=0.8), Bundle(n=4, h=0)
-    assert theory.one_cycle_velocity(staggered, force) == pytest.approx(exact.truncated_velocity(staggered, force, 1)[0])
+    assert theory.one_cycle_velocity(staggered, force) == pytest.approx(
+        exact.truncated_velocity(staggered, force, 1)[0]
+    )
     assert abs(theory.one_cycle_velocity(flat, force)) < abs(exact.truncated_velocity(flat, force, 1)[0])  # it runs low
 
 

@@ -35,7 +35,9 @@ def workbook(**sheets):
     return file.getvalue()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850"]
+)
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encodings(encoding, newline):
     assert points(PLAIN.replace("\n", newline).encode(encoding)) == TRUTH
@@ -53,7 +55,9 @@ def test_encodings(encoding, newline):
         "sep=;\n" + PLAIN.replace(",", ";"),
         PLAIN.upper().replace("ΜM", "UM"),
         PLAIN.replace("-", "−").replace("µ", "μ"),
-        "Force and velocity, run 3\nTemperature,37\n\n# by hand, in pN\n" + PLAIN.replace("\n", "\n\n,,\n") + "Total,1.65\nSaved on Monday",
+        "Force and velocity, run 3\nTemperature,37\n\n# by hand, in pN\n"
+        + PLAIN.replace("\n", "\n\n,,\n")
+        + "Total,1.65\nSaved on Monday",
         "# " + PLAIN,
         'Force (pN),Velocity (µm/min),sem\n"0","1,2","0,06"\n"1,5","0,48","0,03"\n"4,25","-0,03","0,006"',
         "id,note,velocity_nm_s,sem,load_pN\n1,a,8,0.5,1.5\n2,,20,1,0\n3,c,-0.5,0.1,4.25",
@@ -96,7 +100,8 @@ def test_an_ambiguous_mark_is_never_guessed():
 @pytest.mark.parametrize(
     "text",
     [
-        "condition,F (pN),v (nm/min)\n" + "".join(f"{c},{f},{v}\n" for c, v in (("wt", 9), ("=mutant", 5)) for f in (0, -1, -2)),
+        "condition,F (pN),v (nm/min)\n"
+        + "".join(f"{c},{f},{v}\n" for c, v in (("wt", 9), ("=mutant", 5)) for f in (0, -1, -2)),
         "".join(f"{c}\nF (pN),v (nm/min)\n0,{v}\n-1,{v}\n-2,{v}\n\n" for c, v in (("wt", 9), ("=mutant", 5))),
     ],
 )
@@ -146,11 +151,31 @@ def test_the_command_checks_a_file_and_its_export_reads_back(tmp_path, capsys):
     flags = f"--force-unit pN --velocity-unit µm/min --error-column c --flip-force --out {tmp_path}/out.csv"
     assert main(["fit", str(file), "--check", "--json", *flags.split()]) == 0
     rows = json.loads(capsys.readouterr().out)["data"]
-    assert [(row["force"], row["velocity"], row["error"]) for row in rows] == TRUTH == points((tmp_path / "out.csv").read_bytes())
+    assert (
+        [(row["force"], row["velocity"], row["error"]) for row in rows]
+        == TRUTH
+        == points((tmp_path / "out.csv").read_bytes())
+    )
     assert ",'=1+1.txt," in (tmp_path / "out.csv").read_text()
 
 
-PIECES = ["Force (pN)", "v (nm/s)", "sem", "condition", "pN", "1", "2,5", "1.234", "-3e2", "±", "5%", "1e999", "n/a", "٣", "²"]
+PIECES = [
+    "Force (pN)",
+    "v (nm/s)",
+    "sem",
+    "condition",
+    "pN",
+    "1",
+    "2,5",
+    "1.234",
+    "-3e2",
+    "±",
+    "5%",
+    "1e999",
+    "n/a",
+    "٣",
+    "²",
+]
 PIECES += [",", ",", ";", "\t", " ", "\n", "\n", "\n", '"', "#", "(", ")", "sep=", "\r", "\0"]
 
 

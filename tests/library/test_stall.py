@@ -75,7 +75,9 @@ def test_plain_gillespie_gives_an_interval_where_it_is_blind(h, is_open):
 
 
 def test_the_exact_engine_finds_it_to_many_digits():
-    assert stall_force(Bundle(n=3), method="exact", seed=1).value == pytest.approx(theory.stall_force(Bundle(n=3)), rel=1e-8)
+    assert stall_force(Bundle(n=3), method="exact", seed=1).value == pytest.approx(
+        theory.stall_force(Bundle(n=3)), rel=1e-8
+    )
 
 
 def test_a_bundle_that_never_grows_has_no_stall_force():

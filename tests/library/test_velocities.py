@@ -26,11 +26,15 @@ def test_gillespie_reference(method, precision):
 
 @pytest.mark.parametrize("method", ["exact", "auto"])
 def test_exact_reference(method):
-    assert_like_noise([sigmas(velocity(b, f, precision=0.003, method=method, seed=1), v, e) for b, f, v, e in reference("exact")])
+    assert_like_noise(
+        [sigmas(velocity(b, f, precision=0.003, method=method, seed=1), v, e) for b, f, v, e in reference("exact")]
+    )
 
 
 def test_weighted_engine_on_the_exact_reference():
-    assert_like_noise([sigmas(velocity(b, f, precision=0.002, method="weighted", seed=1), v, e) for b, f, v, e in reference("exact")])
+    assert_like_noise(
+        [sigmas(velocity(b, f, precision=0.002, method="weighted", seed=1), v, e) for b, f, v, e in reference("exact")]
+    )
 
 
 def test_weighted_reference():
@@ -40,7 +44,9 @@ def test_weighted_reference():
 def test_no_step_where_auto_changes_engine():
     forces = np.linspace(0.55, 0.8, 8) * STALL
     assert {velocity(Bundle(), force, seed=1).method for force in forces} == {"gillespie", "weighted"}
-    pairs = [[velocity(Bundle(), f, precision=0.005, method=m, seed=1) for m in ("gillespie", "weighted")] for f in forces]
+    pairs = [
+        [velocity(Bundle(), f, precision=0.005, method=m, seed=1) for m in ("gillespie", "weighted")] for f in forces
+    ]
     assert_like_noise([sigmas(direct, weighted.value, weighted.error) for direct, weighted in pairs])
 
 
@@ -70,7 +76,9 @@ def test_two_error_bars_hold_the_truth_95_times_in_100(bundle, force, truth):
 def test_weighted_error_bars_hold_the_truth():
     bundle = Bundle(n=4, h=0, eps_l=1)
     truth = velocity(bundle, 6, method="exact").value
-    misses = np.array([sigmas(velocity(bundle, 6, precision=0.02, method="weighted", seed=s), truth) for s in range(100)])
+    misses = np.array(
+        [sigmas(velocity(bundle, 6, precision=0.02, method="weighted", seed=s), truth) for s in range(100)]
+    )
     assert np.sum(np.abs(misses) < 2) >= stats.binom.ppf(0.001, 100, 0.954)
     assert np.std(misses) > 0.25  # nor are they padded out of all meaning
 
@@ -93,7 +101,12 @@ def test_closed_forms_for_one_and_two_protofilaments(method, force):
 
 @pytest.mark.parametrize(
     ("one", "other"),
-    [({"h": 1.1}, {"h": -1.1}), ({"h": 1.1}, {"h": 9.1}), ({"h": 1.1}, {"h": 6.9}), ({"eps_l": 0, "theta_l": 0}, {"eps_l": 0})],
+    [
+        ({"h": 1.1}, {"h": -1.1}),
+        ({"h": 1.1}, {"h": 9.1}),
+        ({"h": 1.1}, {"h": 6.9}),
+        ({"eps_l": 0, "theta_l": 0}, {"eps_l": 0}),
+    ],
 )
 def test_bundles_with_the_same_kinetics(one, other):
     a, b = (velocity(Bundle(**{"theta_l": 1} | arguments), 4, precision=0.002, seed=1) for arguments in (one, other))
@@ -161,7 +174,13 @@ def test_a_bad_force_is_refused(force, words):
 @pytest.mark.parametrize("method", ["auto", "gillespie", "weighted"])
 @pytest.mark.parametrize(
     "arguments",
-    [{"n": 64, "h": 0}, {"eps_l": 150, "theta_l": 0}, {"k_on": 1e-90, "k_off": 1e90}, {"k_on": 50}, {"h": 1e300, "theta_f": 0}],
+    [
+        {"n": 64, "h": 0},
+        {"eps_l": 150, "theta_l": 0},
+        {"k_on": 1e-90, "k_off": 1e90},
+        {"k_on": 50},
+        {"h": 1e300, "theta_f": 0},
+    ],
 )
 def test_the_edges_of_the_range_give_no_wild_number(arguments, method):
     bundle = Bundle(**arguments)

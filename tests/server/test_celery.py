@@ -13,7 +13,17 @@ from support import ENDLESS, QUICK, numbers, program, until_running
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     folder, port = tmp_path_factory.mktemp("celery"), free_port()
-    command = [program("redis-server", "redis-server"), "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", str(folder)]
+    command = [
+        program("redis-server", "redis-server"),
+        "--bind",
+        "127.0.0.1",
+        "--port",
+        str(port),
+        "--save",
+        "",
+        "--dir",
+        str(folder),
+    ]
     settings = {"MTSIM_REDIS_URL": f"redis://127.0.0.1:{port}/0", "MTSIM_CORES": "1"}
     with ExitStack() as stack:
 
@@ -22,14 +32,18 @@ def cluster(tmp_path_factory):
 
         redis, web = start_redis(), stack.enter_context(Server(folder, **settings))
         wait_until(lambda: "no engine" in web.health()["status"])
-        workers = [stack.enter_context(Process([*MTSIM, "worker"], folder / f"worker{k}.log", settings)) for k in range(2)]
+        workers = [
+            stack.enter_context(Process([*MTSIM, "worker"], folder / f"worker{k}.log", settings)) for k in range(2)
+        ]
         wait_until(lambda: all("engine is ready" in worker.log.read_text() for worker in workers), 200)
         yield SimpleNamespace(web=web.ready(), workers=workers, redis=redis, start_redis=start_redis)
 
 
 def finish(server, state):
     browser = Browser(server.port).open_page()
-    return numbers(wait_until(lambda: (last := [*browser.job("explore", state=state)][-1])["status"] == "done" and last, 90))
+    return numbers(
+        wait_until(lambda: (last := [*browser.job("explore", state=state)][-1])["status"] == "done" and last, 90)
+    )
 
 
 def logs(cluster):
@@ -45,7 +59,10 @@ def test_both_workers_serve_and_share_their_points(cluster):
         return sum(map(int, re.findall(r"(\d+) points computed", "".join(logs(cluster)))))
 
     before, state = computed(), QUICK | {"seed": 2}
-    answers = [numbers([*polls][-1]) for polls in [Browser(cluster.web.port).open_page().job("explore", state=state) for _ in range(6)]]
+    answers = [
+        numbers([*polls][-1])
+        for polls in [Browser(cluster.web.port).open_page().job("explore", state=state) for _ in range(6)]
+    ]
     together = computed() - before
     finish(cluster.web, QUICK | {"seed": 3})
     assert all(answer == answers[0] for answer in answers) and all("done after" in log for log in logs(cluster))

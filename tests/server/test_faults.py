@@ -24,7 +24,9 @@ def expected(lab):
 def as_the_page_would(server, state=QUICK):
     """Try again until the job is done."""
     browser = wait_until(lambda: server.health()["status"] == "ok" and Browser(server.port).open_page(), 60)
-    return numbers(wait_until(lambda: (last := [*browser.job("explore", state=state)][-1])["status"] == "done" and last, 60))
+    return numbers(
+        wait_until(lambda: (last := [*browser.job("explore", state=state)][-1])["status"] == "done" and last, 60)
+    )
 
 
 def ended_early(server):

@@ -20,7 +20,15 @@ def test_security_headers(server):
 
 @pytest.mark.parametrize(
     "body",
-    ["", "{", "[]", '{"output": "nothing.data"}', '{"output": []}', '{"output": "answer-edit.data", "inputs": [3]}', "[" * 50_000],
+    [
+        "",
+        "{",
+        "[]",
+        '{"output": "nothing.data"}',
+        '{"output": []}',
+        '{"output": "answer-edit.data", "inputs": [3]}',
+        "[" * 50_000,
+    ],
     ids=range(7),
 )
 def test_a_malformed_call_is_refused_without_a_traceback(server, body):
@@ -30,7 +38,13 @@ def test_a_malformed_call_is_refused_without_a_traceback(server, body):
 
 @pytest.mark.parametrize(
     ("state", "words"),
-    [({"n": 10**6}, "from 1 to 64"), ({"pins": [{}] * 9}, "8 pins"), ({"force": "x"}, "force"), (None, "state"), ({"method": 1}, "method")],
+    [
+        ({"n": 10**6}, "from 1 to 64"),
+        ({"pins": [{}] * 9}, "8 pins"),
+        ({"force": "x"}, "force"),
+        (None, "state"),
+        ({"method": 1}, "method"),
+    ],
 )
 def test_a_job_checks_its_own_state(server, state, words):
     *_, last = Browser(server.port).open_page().job("explore", state=state)
@@ -59,14 +73,19 @@ def member(port, password="pässword"):
 
 
 def test_the_password_guards_all_but_the_health_check(strict):
-    assert Browser(strict.port).request("GET", "/lab/mt/")[0] == member(strict.port, "wrong").request("GET", "/")[0] == 401
+    assert (
+        Browser(strict.port).request("GET", "/lab/mt/")[0] == member(strict.port, "wrong").request("GET", "/")[0] == 401
+    )
     assert Browser(strict.port).request("POST", "/lab/mt/_dash-update-component", "{}")[0] == 401
     assert Browser(strict.port).request("GET", "/lab/mt/healthz")[0] == 200 and "pässword" not in strict.log.read_text()
 
 
 def test_a_course_page_may_embed_it(strict):
     headers = member(strict.port).open_page().last_headers
-    assert "frame-ancestors https://course.example" in headers["Content-Security-Policy"] and "X-Frame-Options" not in headers
+    assert (
+        "frame-ancestors https://course.example" in headers["Content-Security-Policy"]
+        and "X-Frame-Options" not in headers
+    )
 
 
 def test_a_large_request_is_refused(strict):
@@ -92,12 +111,17 @@ def test_a_job_ends_at_the_limit_on_work(strict):
 
 @pytest.mark.parametrize("upstream_path", ["", "/"], ids=["prefix kept", "prefix stripped"])
 def test_behind_nginx(strict, tmp_path, upstream_path):
-    port, folders = free_port(), "".join(f"{kind}_temp_path {tmp_path};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    port, folders = (
+        free_port(),
+        "".join(f"{kind}_temp_path {tmp_path};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")),
+    )
     (tmp_path / "nginx.conf").write_text(
         f"daemon off; master_process off; pid {tmp_path}/pid; error_log stderr; events {{}} http {{ access_log off; {folders}"
         f"server {{ listen 127.0.0.1:{port}; root {tmp_path}/none; location /lab/mt/ {{ proxy_pass http://127.0.0.1:{strict.port}{upstream_path}; }} }} }}"
     )
-    with Process([program("nginx", "nginx-light"), "-e", "stderr", "-c", str(tmp_path / "nginx.conf")], tmp_path / "log"):
+    with Process(
+        [program("nginx", "nginx-light"), "-e", "stderr", "-c", str(tmp_path / "nginx.conf")], tmp_path / "log"
+    ):
         wait_until((tmp_path / "pid").exists)
         browser = member(port).open_page()
         addresses = re.findall(r'(?:src|href)="(/[^"]*)"', browser.request("GET", "/lab/mt/")[1].decode())

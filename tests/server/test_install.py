@@ -53,7 +53,9 @@ def test_a_wheel_and_a_git_url_serve_from_any_folder(tmp_path):
     run(sys.executable, "-m", "venv", environment)
     for k, target in enumerate((wheel, f"git+{source.as_uri()}")):
         run(environment / "bin" / "pip", "install", "--no-compile", target)
-        with Server(tmp_path / str(k), [environment / "bin" / "mtsim"], cwd=elsewhere, NUMBA_CACHE_DIR=str(tmp_path / "kernels")).ready() as server:
+        with Server(
+            tmp_path / str(k), [environment / "bin" / "mtsim"], cwd=elsewhere, NUMBA_CACHE_DIR=str(tmp_path / "kernels")
+        ).ready() as server:
             streams_curves(server.port)
         run(environment / "bin" / "pip", "uninstall", "--yes", "mtsim")
 
@@ -91,7 +93,9 @@ def test_the_dockerfiles_steps(image):
             assert rest == variables["MTSIM_CACHE_DIR"]
 
     def healthy():
-        return subprocess.run(later["HEALTHCHECK"], env=variables, cwd=folder, capture_output=True, **user).returncode == 0
+        return (
+            subprocess.run(later["HEALTHCHECK"], env=variables, cwd=folder, capture_output=True, **user).returncode == 0
+        )
 
     def kernels():
         return {path: path.stat().st_mtime_ns for path in Path(variables["NUMBA_CACHE_DIR"]).rglob("*.nbc")}

@@ -51,7 +51,12 @@ def test_rough_work_overtakes_polish_even_while_it_runs():
             order.append(name)
 
     with ThreadPoolExecutor(4) as executor, gate.turn(Account(), 2) as running:
-        queue = [("polish", 2, Account(seconds=9)), ("rough, served", 0, Account(seconds=1)), ("rough", 0, Account()), ("gone", 0, gone)]
+        queue = [
+            ("polish", 2, Account(seconds=9)),
+            ("rough, served", 0, Account(seconds=1)),
+            ("rough", 0, Account()),
+            ("gone", 0, gone),
+        ]
         futures = [executor.submit(work, *entry) for entry in queue]
         wait_until(lambda: len(gate._waiting) == 4)
         gone.cancelled = True

@@ -36,14 +36,24 @@ def test_a_bad_change_is_refused_and_the_others_stand():
 
 
 def test_pins_are_labelled_by_what_differs_and_are_limited():
-    assert after(("pin", None), ("eps_l", 1), ("pin", None), ("h", 0))["pin_labels"] == ["three-start, ε_l = 3 pN", "three-start"]
+    assert after(("pin", None), ("eps_l", 1), ("pin", None), ("h", 0))["pin_labels"] == [
+        "three-start, ε_l = 3 pN",
+        "three-start",
+    ]
     crowded = after(*(change for n in range(1, MAX_PINS + 2) for change in (("n", n), ("pin", None))))
     assert len(crowded["state"]["pins"]) == MAX_PINS and "pins" in crowded["problems"][0]["message"]
 
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_a_link_holds_the_whole_state(name):
-    changes = [("shuffle", 7), ("pin", None), ("preset", name), ("theta_l", 0.1 + 0.2), ("pin", None), ("seed", 2**53 - 1)]
+    changes = [
+        ("shuffle", 7),
+        ("pin", None),
+        ("preset", name),
+        ("theta_l", 0.1 + 0.2),
+        ("pin", None),
+        ("seed", 2**53 - 1),
+    ]
     answer = after(*changes, ("fluxes", True), ("tab", "cycles"), ("k_on", 1e22))
     assert not answer["problems"] and link.decode(answer["link"]) == (answer["state"], [])
 
@@ -62,13 +72,18 @@ def test_a_damaged_link_loads_what_it_can():
 
 
 @settings(max_examples=200)
-@given(st.lists(st.tuples(st.sampled_from([*DEFAULT_STATE, "pin", "v"]), st.text("0159.,:;-en%", max_size=6)), max_size=6))
+@given(
+    st.lists(st.tuples(st.sampled_from([*DEFAULT_STATE, "pin", "v"]), st.text("0159.,:;-en%", max_size=6)), max_size=6)
+)
 def test_no_link_crashes(fields):
     state, _ = link.decode("&".join(map("=".join, fields)))
     assert checked_state(state) == state
 
 
-VALUES = st.recursive(st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=3), lambda v: st.lists(v, max_size=3) | st.dictionaries(st.just("n"), v))
+VALUES = st.recursive(
+    st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=3),
+    lambda v: st.lists(v, max_size=3) | st.dictionaries(st.just("n"), v),
+)
 
 
 @settings(max_examples=400)
@@ -81,12 +96,21 @@ def test_a_version_1_link_and_export_still_open():
     text = (Path(__file__).parents[1] / "reference" / "export-v1.json").read_text()
     answer = downloads.reopen({"text": text})
     state, dropped = link.decode(answer["link"])
-    assert not dropped and (state["n"], state["eps_l"], state["seed"]) == (4, 2, 9) and len(answer["document"]["points"]) == 2
+    assert (
+        not dropped
+        and (state["n"], state["eps_l"], state["seed"]) == (4, 2, 9)
+        and len(answer["document"]["points"]) == 2
+    )
     state, dropped = link.decode(
         "v=1&n=3&offsets=0,5,1&eps_l=2&theta_l=0.5&theta_f=1&k_on=200&k_off=50&d=8&kt=4.1&p_d=0.1&k_off_d=500&force=4"
         "&precision=0.02&seed=9&method=auto&scale=linear&fluxes=1&pin=n:4;helix:1.5;eps_l:3;force:5"
     )
-    assert not dropped and (state["offsets"], state["p_d"], state["fluxes"], state["pins"][0]["h"]) == ((0, 5, 1), 0.1, True, 3)
+    assert not dropped and (state["offsets"], state["p_d"], state["fluxes"], state["pins"][0]["h"]) == (
+        (0, 5, 1),
+        0.1,
+        True,
+        3,
+    )
 
 
 @pytest.mark.parametrize(
@@ -101,7 +125,12 @@ def test_a_bad_export_is_refused(text, words):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("MTSIM_WORKERS", "0"), ("MTSIM_CACHE_MB", "lots"), ("MTSIM_PATH_PREFIX", '/a"b'), ("MTSIM_FRAME_ANCESTORS", "a; script-src *")],
+    [
+        ("MTSIM_WORKERS", "0"),
+        ("MTSIM_CACHE_MB", "lots"),
+        ("MTSIM_PATH_PREFIX", '/a"b'),
+        ("MTSIM_FRAME_ANCESTORS", "a; script-src *"),
+    ],
 )
 def test_a_bad_setting_is_named(name, value):
     with pytest.raises(ParameterError, match=name):

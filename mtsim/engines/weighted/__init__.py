@@ -20,7 +20,8 @@ from .records import LOST, Tally
 
 REPLICATES = 8
 _MOST_WALKERS = 4096  # beyond this, repeat instead: memory stays bounded
-_MOST_MOVES = 10_000_000  # in one kernel call, for the same reason, and so that pauses keep coming
+_ENOUGH_WALKERS = 32  # fewer give skewed noise, so up to here a call may be four times as long
+_MOST_MOVES = 2_500_000  # in one kernel call, for the same reason, and so that pauses keep coming
 _ROUNDING = 1e-12
 _TRUSTED_FLUX_ERROR = 0.25
 _FIRST_MOVES = 100_000  # where walkers are cheap, start with more than the fewest
@@ -70,7 +71,8 @@ def estimates(
         wanted = min(walkers_so_far * growth, budget.left / cost)
         if wanted < max(FEWEST_WALKERS, walkers_so_far / 20) or bundle.n == 1:  # one protofilament has no noise
             return
-        repeats = math.ceil(max(wanted / _MOST_WALKERS, wanted * cost / REPLICATES / _MOST_MOVES))
+        affordable = _MOST_MOVES * REPLICATES / cost
+        repeats = math.ceil(wanted / min(_MOST_WALKERS, max(affordable, min(_ENOUGH_WALKERS, 4 * affordable))))
         walkers = max(FEWEST_WALKERS, int(wanted / repeats))
         repeats = int(wanted / walkers)
 
