@@ -40,12 +40,11 @@ def watch(
     browser: Browser, state: Message, plot: str, moved: float, until: float, rng: random.Random, record: Record
 ) -> None:
     """Follow one move's job until the next move. As the page does, try again if the server is busy."""
-    seen, attempts, admitted = False, 0, False
+    seen, attempts = False, 0
     while time.monotonic() < until:
         asked, status = time.monotonic(), ""
         for message in browser.job("explore", state=state):
             status = message.get("status", status)
-            admitted = admitted or status != "busy"
             if "plots" in message:
                 if not seen or status == "done":
                     record.counts["another's result"] += not is_own(message, state)
@@ -55,7 +54,8 @@ def watch(
             if time.monotonic() > until:
                 break
         if status != "busy":
-            record.counts["errors"] += status not in ("done", "running", "waiting", "")
+            if status not in ("done", "running", "waiting", ""):
+                record.counts[f"errors ({status})"] += 1
             record.counts["finished before the next move"] += status == "done"
             break
         record.refusals.append(time.monotonic() - asked)
@@ -132,6 +132,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, choices=range(20, 601), metavar="20..600", default=180)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)).ready() as server:
+        list(Browser(server.port).open_page().job("explore", state={"seed": 0}))  # idle, but no longer brand new
+        time.sleep(5)
         lesson(server, options.users or 40, options.seconds)
         if options.users is None:
             lesson(server, 400, options.seconds / 3)

@@ -1,13 +1,12 @@
 """The page's HTML. It is sent whole, with native controls, so it shows before any script has loaded."""
 
-import re
 from pathlib import Path
 
 import plotly
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
-from mtsim import __version__
+from mtsim import __version__, text
 from mtsim.data import limits
 from mtsim.data.fitting.problem import DEFAULT_BOUNDS, FITTED, RATIO
 from mtsim.figures import palette
@@ -21,15 +20,10 @@ from .state import HELICES
 _DASH_SLOTS = ("metas", "title", "css", "app_entry", "config", "scripts", "renderer")
 
 
-def subscripts(text: str) -> Markup:
-    """ε_l and k_off,D as they are printed."""
-    return Markup(re.sub(r"\b([εθkpF])_([A-Za-z]+(?:,D)?)", r"<i>\1</i><sub>\2</sub>", str(escape(text))))
-
-
 def render_page(prefix: str) -> str:
     loader = FileSystemLoader(Path(__file__).parent / "templates")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["subscripts"] = subscripts
+    environment.filters["subscripts"] = lambda plain: Markup(text.subscripted(plain))
     environment.globals.update(
         parameters=PARAMETERS,
         presets=PRESETS,

@@ -1,6 +1,8 @@
 """Numbers as people read them."""
 
+import html
 import math
+import re
 
 from .results import StallForce, Velocity
 
@@ -40,6 +42,11 @@ def with_error(value: float, error: float) -> str:
     decimals = max(0, 1 - math.floor(math.log10(error)))
     text = f"{value:.{decimals}f} ± {error:.{decimals}f}".replace("-", "−")
     return f"({text}){_power(exponent)}" if exponent else text
+
+
+def subscripted(plain: str) -> str:
+    """As HTML, with ε_l and k_off,D as they are printed."""
+    return re.sub(r"\b([εθkpF])_([A-Za-z]+(?:,D)?)", r"<i>\1</i><sub>\2</sub>", html.escape(plain, quote=False))
 
 
 def velocity(point: Velocity) -> str:

@@ -12,7 +12,7 @@ export const watchDrags = (watcher) => dragWatchers.push(watcher);
 
 function shown(value, exactly) {
   if (Array.isArray(value)) return value.join(", ");
-  return value === null ? "" : String(exactly || Number.isInteger(value) ? value : Number(value.toPrecision(5)));
+  return value === null ? "" : String(exactly || Number.isInteger(value) ? value : Number(value.toPrecision(Math.abs(value) < 1 ? 4 : 5)));
 }
 
 function fill(slider) {

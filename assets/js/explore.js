@@ -32,8 +32,8 @@ watchDrags((name, value) => ["force", "h"].includes(name) && plotNamed(name).sho
 watch(({ state, model, exact_stall: exactStall, note, pin_labels: labels }) => {
   if (state.tab !== "explore") return job.rest();
   const { precision, seed, method, pins, against, scale, one_cycle, sharing, fluxes, h, d } = state;
-  plotNamed("force").show({ scale, one_cycle, sharing, fluxes, cursor: state.force });
-  plotNamed("h").show({ scale: state.h_scale, cursor: h === null ? null : h >= 0 && h <= d ? h : ((h % d) + d) % d });
+  plotNamed("force").show({ scale, one_cycle, sharing, fluxes, pinsListed: true, cursor: state.force });
+  plotNamed("h").show({ scale: state.h_scale, pinsListed: true, cursor: h === null ? null : h >= 0 && h <= d ? h : ((h % d) + d) % d });
   byId("exact-stall").textContent = exactStall;
   showPins(labels);
   if (job.want({ state: { ...model, precision, seed, method, pins, against } })) {

@@ -91,6 +91,7 @@ class Plot {
     const traces = data.filter((trace) => !OPTIONAL.includes(trace.meta) || this.view[trace.meta]);
     if (this.saved.length) traces.push(savedTrace(this.saved, scale));
     if (!forExport) {
+      if (this.view.pinsListed) traces.forEach((trace) => trace.meta === "pinned" && (trace.showlegend = false));
       haunt(traces, layout, this.#ghost?.[scale]);
       if (Number.isFinite(this.view.cursor)) addCursor(layout, this.view.cursor);
     }

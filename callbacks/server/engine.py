@@ -5,7 +5,6 @@ import signal
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from .. import wiring
@@ -17,7 +16,7 @@ from .stores import StoreError
 
 def _open_host(manager: Manager) -> Host:
     if hasattr(os, "nice"):
-        os.nice(15)  # pages and polls go before computing
+        os.nice(5)  # pages and polls go before computing
     host = Host(manager)
     host.open()
     wiring.run_job = host.run
@@ -37,11 +36,11 @@ def serve_folder() -> None:
     _, manager = build()
     assert isinstance(manager, FolderManager)
     _open_host(manager)
-    jobs, last_job = ThreadPoolExecutor(2 * manager.settings.max_jobs), time.monotonic()
+    last_job = time.monotonic()
     while True:
         with suppress(StoreError):
             while queued := manager.store.pull():
-                jobs.submit(manager.run, *queued)
+                threading.Thread(target=manager.run, args=queued, daemon=True).start()
                 last_job = time.monotonic()
         time.sleep(0.008 if time.monotonic() - last_job < 300 else 0.05)
 

@@ -85,7 +85,7 @@ class Host:
             with suppress(StoreError):
                 for job, account in list(self.running.items()):
                     account.cancelled = account.cancelled or self.closing or not self.board.is_wanted(job)
-                if time.monotonic() - last_beat > 1 and not self.closing:
+                if time.monotonic() - last_beat > 2 and not self.closing:
                     self.board.beat(list(self.running))
                     for key in list(self.workshop.under_way):
                         if self.workshop.under_way.get(key, (0, Account()))[1].computing:
@@ -106,6 +106,7 @@ class _Reporter:
         self.latest: Callable[[], Message] = dict
         self._sent: tuple[object, bool] = (self.latest, False)
         self._due: float | None = None
+        self._interval = 2 * _FIRST_REPORT
 
     def tick(self) -> None:
         account, now, limit = self._account, time.monotonic(), self._host.settings.job_seconds
@@ -120,7 +121,9 @@ class _Reporter:
         self._due = self._due or now + _FIRST_REPORT  # time for the first few points to come
         if now >= self._due and (self.latest, waiting) != self._sent:
             self._sent = (self.latest, waiting)
-            self._due = now + min(1.0, _REPORT_EVERY * max(1, len(self._host.running) / 4))
+            # The first few come quickly, however full it is: they hold the first points.
+            self._interval = min(1.5 * self._interval, _REPORT_EVERY * max(1, len(self._host.running) / 4), 1.5)
+            self._due = now + self._interval
             with suppress(StoreError):
                 self._send(self.latest() | {"status": "waiting" if waiting else "running"})
 

@@ -22,7 +22,8 @@ def add_routes(server: Flask, manager: Manager) -> None:
         """200 only if a job could run now. A full server is healthy, and says how full."""
         report: dict[str, object] = {"version": __version__, "max_jobs": manager.board.max_jobs}
         try:
-            manager.store.set("health", "1", 5)
+            if not manager.board.engine_is_up():  # an engine's pulse already proves that it can be written
+                manager.store.set("health", "1", 5)
             status = "ok" if manager.board.engine_is_up() else "no engine is running; it may be starting"
             report["jobs"] = len(manager.board.jobs())
         except StoreError:

@@ -1,10 +1,12 @@
 """The commands serve and worker."""
 
+import ctypes
 import os
 import secrets
 import socket
 import sys
 from argparse import Namespace
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -12,6 +14,7 @@ from typing import Any
 from ..parameters import Parameter, ParameterError
 
 _PORT = Parameter(name="--port", symbol="--port", label="", help="", default=8050, low=1, high=65535, whole=True)
+_M_ARENA_MAX = -8
 _SPARE_THREADS = 24  # beside one for each job's poll
 
 
@@ -44,6 +47,8 @@ def serve(options: Namespace) -> None:
             "DASH_SECRET_KEY", secrets.token_hex(32)
         )  # so that workers agree, whatever befalls the cache
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    with suppress(OSError, AttributeError, TypeError):  # glibc would keep a heap for every few of our many threads
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     print(f"mtsim is at http://{address}{settings.prefix}", file=sys.stderr, flush=True)
     try:

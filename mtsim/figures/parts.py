@@ -33,6 +33,8 @@ def axis(title: str, limits: Sequence[float] | None = None, **more: Any) -> dict
         "exponentformat": "power",
         "minexponent": 5,
         **({"range": list(limits)} if limits else {}),
+        # Fitting the margin makes plotly draw twice, so only where the labels are wide.
+        "automargin": bool(limits) and "type" not in more and not 0.1 < max(map(abs, limits or [1])) < 1e4,
         **more,
     }
 

@@ -44,7 +44,7 @@ def stall_plot(against: str, curves: Sequence[Labelled], grids: Sequence[Sequenc
     figure = parts.figure(
         traces,
         parts.axis(_TITLES[against], parts.padded(min(places), max(places)), anchor="y2"),
-        parts.axis("Stall force (pN)", parts.linear_range(heights), domain=parts.ABOVE_STRIP),
+        parts.axis("<i>F</i><sub>stall</sub> (pN)", parts.linear_range(heights), domain=parts.ABOVE_STRIP),
         **parts.residual_strip(worst),
     )
     return {"linear": figure}

@@ -56,6 +56,7 @@ def _figure(
     curves: Sequence[Labelled], against: str, x: dict[str, Any], log: bool, below: list[Trace], above: list[Trace]
 ) -> Figure:
     traces = [trace for curve in curves for trace in _points(curve, against, log)]
+    on_top = sorted(traces, key=lambda trace: trace["meta"] == "simulated")
     points: list[Velocity] = [point for curve in curves for point in curve.points]
     if log:
         speeds = (abs(p.value) if p.resolved else p.upper_bound for p in points)
@@ -69,7 +70,7 @@ def _figure(
         keys.append(_key("upper bound", "triangle-down-open"))
     for rank, trace in enumerate(traces + keys + above + below):
         trace["legendrank"] = rank
-    return parts.figure(below + traces + keys + above, x, y, yaxis2=_GAUGE)
+    return parts.figure(below + on_top + keys + above, x, y, yaxis2=_GAUGE)
 
 
 def _key(name: str, symbol: str) -> Trace:
@@ -94,7 +95,7 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
         "mode": "lines+markers",
         "line": {"color": series_colour(curve.style), "width": 1, "dash": "dot"},
     }
-    traces = [parts.markers(curve.label, curve.style, growing, **group, **guide)]
+    traces = [parts.markers(text.subscripted(curve.label), curve.style, growing, **group, **guide)]
     if shrinking:
         traces.append(parts.markers(curve.label, curve.style, shrinking, True, showlegend=False, **group, **guide))
     if bounds:

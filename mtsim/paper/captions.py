@@ -55,7 +55,7 @@ CAPTIONS = {
         "Velocity against the offset h",
         "Every curve is symmetric about h = d/2. With no load and θ_l = 0, there are N − 1 maxima at h = i·d/N, "
         "where each monomer in turn gains the same contact. They are plain at N = 4; at N = 13 the first stands "
-        "only 1% above a rising slope. At θ_l = 1 the unloaded curve is flat to within 1%, and peaks appear only "
+        "only 1% above a rising slope. At θ_l = 1 the unloaded curve is flat to about 1%, and peaks appear only "
         "under load.",
         "ε_l = 3 pN. The paper's text doesn't list its loads; we chose 0, 0.1, 0.25, 0.5 and 0.99 of the stall "
         "force. It says that v(h) becomes flat near stall. That is so on the scale of the unloaded velocity only: "

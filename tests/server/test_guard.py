@@ -100,7 +100,7 @@ def test_past_the_cap_the_server_says_that_it_is_busy(strict):
     assert [message["status"] for message in third.job("explore", state=QUICK)] == ["busy"]
     for browser in (first, second):
         assert [message["status"] for message in browser.job("explore", stop=True)] == ["stopped"]
-    until_running(third.job("explore", state=QUICK))
+    wait_until(lambda: next(m for m in third.job("explore", state=QUICK) if m)["status"] != "busy", 3)
     list(third.job("explore", stop=True))
 
 
