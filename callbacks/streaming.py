@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain, zip_longest
 
 from mtsim.data.exports import Document
 from mtsim.measure.settings import Settings
@@ -49,7 +50,7 @@ class StreamedPanel:
 def stream(
     panels: dict[str, StreamedPanel],
     pool: Pool,
-    first: tuple[Task, ...] = (),
+    extra: tuple[Task, ...] = (),
     summary: Callable[[Snapshot], Message] = lambda snapshot: {},
 ) -> Iterator[Callable[[], Message]]:
     """Yield makers of messages, so that a snapshot which is never sent is never drawn."""
@@ -58,5 +59,9 @@ def stream(
         plots = {name: panel.message(snapshot) for name, panel in panels.items()}
         return {"progress": snapshot.progress, "plots": plots} | summary(snapshot)
 
-    for snapshot in sweep([*first, *(task for panel in panels.values() for task in panel.tasks)], pool):
+    in_turn = chain.from_iterable(
+        zip_longest(*(panel.tasks for panel in panels.values()))
+    )  # so all plots start at once
+    tasks = [task for task in in_turn if task]
+    for snapshot in sweep([*tasks[:2], *extra, *tasks[2:]], pool):
         yield partial(message, snapshot)

@@ -122,7 +122,7 @@ class _Reporter:
         if now >= self._due and (self.latest, waiting) != self._sent:
             self._sent = (self.latest, waiting)
             # The first few come quickly, however full it is: they hold the first points.
-            self._interval = min(1.5 * self._interval, _REPORT_EVERY * max(1, len(self._host.running) / 4), 1.5)
+            self._interval = min(2 * self._interval, _REPORT_EVERY * max(1, len(self._host.running) / 3), 2.0)
             self._due = now + self._interval
             with suppress(StoreError):
                 self._send(self.latest() | {"status": "waiting" if waiting else "running"})

@@ -32,6 +32,7 @@ class SharedPool:
         """`tick` is called often while the job waits for results."""
         self._workshop, self._points, self.account, self._tick = workshop, workshop.points, account, tick
         self._executor = ThreadPoolExecutor(workshop.threads)
+        self._eager_until = time.monotonic() + 1
         self.computed = 0
 
     def close(self) -> None:
@@ -58,7 +59,7 @@ class SharedPool:
             future.add_done_callback(finished.put)
         while futures:
             try:
-                future = finished.get(timeout=_TICK)
+                future = finished.get(timeout=_TICK if time.monotonic() < self._eager_until else 5 * _TICK)
             except Empty:
                 self._tick()
             else:

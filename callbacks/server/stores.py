@@ -49,34 +49,35 @@ class DiskStore:
         self._cache: Any = None
         self._identity: int | None = None
         self._opening = threading.Lock()
+        self._writing = threading.RLock()
 
     def get(self, key: str, default: Any = None) -> Any:
         return self._use(lambda cache: cache.get(key, default))
 
     def set(self, key: str, value: Any, expire: float | None = None) -> None:
-        self._use(lambda cache: cache.set(key, value, expire))
+        self._write(lambda cache: cache.set(key, value, expire))
 
     def add(self, key: str, value: Any, expire: float | None = None) -> bool:
-        return bool(self._use(lambda cache: cache.add(key, value, expire)))
+        return bool(self._write(lambda cache: cache.add(key, value, expire)))
 
     def touch(self, key: str, expire: float) -> None:
-        self._use(lambda cache: cache.touch(key, expire))
+        self._write(lambda cache: cache.touch(key, expire))
 
     def delete(self, key: str) -> None:
-        self._use(lambda cache: cache.delete(key))
+        self._write(lambda cache: cache.delete(key))
 
     def push(self, value: Any, expire: float) -> None:
-        self._use(lambda cache: cache.push(value, prefix=_QUEUE, expire=expire))
+        self._write(lambda cache: cache.push(value, prefix=_QUEUE, expire=expire))
 
     def pull(self) -> Any:
         # Looking first keeps an idle engine from taking the write lock.
         waiting = self._use(lambda cache: next(iter(cache.iterkeys(reverse=True)), ""))
-        return self._use(lambda cache: cache.pull(prefix=_QUEUE)[1]) if waiting.startswith(_QUEUE) else None
+        return self._write(lambda cache: cache.pull(prefix=_QUEUE)[1]) if waiting.startswith(_QUEUE) else None
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:
         try:
-            with self.cache().transact(retry=False):
+            with self._writing, self.cache().transact(retry=False):
                 yield
         except (sqlite3.Error, diskcache.Timeout) as error:
             raise StoreError(repr(error)) from error
@@ -114,6 +115,11 @@ class DiskStore:
             raise StoreError(f"cannot create a cache in {self.folder}")
         except (OSError, ParameterError) as error:
             raise StoreError(str(error)) from error
+
+    def _write(self, action: Callable[[Any], Any]) -> Any:
+        """One thread at a time: left to SQLite, rivals sleep and try again, and an unlucky one starves."""
+        with self._writing:
+            return self._use(action)
 
     def _use(self, action: Callable[[Any], Any]) -> Any:
         try:

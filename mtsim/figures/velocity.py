@@ -1,6 +1,7 @@
 """Velocity against the load, and against the offset h."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def force_plot(
     plot = {}
     for scale in ("linear", "log"):
         log = scale == "log"
-        extras = _overlays(bundles[0], end, log) if overlays else []
+        extras = [*_overlays(bundles[0], end, log)] if overlays else []
         if overlays and log:
             extras += _fluxes(curves[0].points)
         if exact > 0:
@@ -68,7 +69,7 @@ def _figure(
         keys.append(_key("shrinking", "circle-open"))
     if any(not p.resolved for p in points):
         keys.append(_key("upper bound", "triangle-down-open"))
-    for rank, trace in enumerate(traces + keys + above + below):
+    for rank, trace in enumerate(traces + keys + above):
         trace["legendrank"] = rank
     return parts.figure(below + on_top + keys + above, x, y, yaxis2=_GAUGE)
 
@@ -137,6 +138,7 @@ def _fluxes(points: Sequence[Velocity]) -> list[Trace]:
     return traces
 
 
+@lru_cache(maxsize=256)  # they stay the same while a curve streams in
 def _overlays(bundle: Bundle, end: float, log: bool) -> list[Trace]:
     near_stall = force_scale(bundle) * np.array([0.98, 0.99, 0.997, 1.003, 1.01, 1.02])
     forces = np.union1d(end * np.linspace(0, 1, 56) ** 1.5, near_stall)
