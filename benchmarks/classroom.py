@@ -136,7 +136,7 @@ def main() -> None:
         time.sleep(5)
         lesson(server, options.users or 40, options.seconds)
         if options.users is None:
-            lesson(server, 400, options.seconds / 3)
+            lesson(server, 400, options.seconds / 4)
 
 
 if __name__ == "__main__":

@@ -24,6 +24,8 @@ class Panel:
 
     @property
     def tasks(self) -> list[Task]:
+        if self.kind == "h":  # the nearly flat tips at the start of the grid are the slowest, so they go last
+            return [task for series in self.curves.values() for task in series.tasks[3:] + series.tasks[:3]]
         return [task for series in self.curves.values() for task in series.tasks] + (
             [self.marker] if self.marker else []
         )

@@ -25,8 +25,7 @@ class Board:
         last_ticket, _, last_job = (self.store.get(f"seat:{seat}") or "-1 ").partition(" ")
         if int(last_ticket) > ticket:  # overtaken on the way here
             return "stopped"
-        if last_job:
-            self.end(last_job)
+        self.end(last_job)
         if stop:
             self.store.set(f"seat:{seat}", f"{ticket} ", _SEAT_SECONDS)
             return "stopped"
@@ -62,7 +61,8 @@ class Board:
         self.store.touch(f"lease:{job}", LEASE_SECONDS)
 
     def end(self, job: str) -> None:
-        self.store.delete(f"lease:{job}")
+        if self.is_wanted(job):  # reading takes no lock
+            self.store.delete(f"lease:{job}")
 
     def is_wanted(self, job: str) -> bool:
         return self.store.get(f"lease:{job}") is not None

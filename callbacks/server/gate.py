@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 _TURN = 0.25  # seconds: jobs at the same stage swap only when one is this far ahead
+_LAST_PASS = 2
+_CROWD = 4  # jobs waiting
 
 
 @dataclass(eq=False)
@@ -34,7 +36,8 @@ class _Waiter:
 
 class Gate:
     def __init__(self, cores: int) -> None:
-        self._free = cores
+        self._free = self._cores = cores
+        self._polishing = 0
         self._waiting: list[_Waiter] = []
         self._lock = threading.Lock()
 
@@ -57,12 +60,14 @@ class Gate:
             with self._lock:
                 if waiter.account.cancelled and not waiter.called.is_set():
                     self._waiting.remove(waiter)
+                    self._call_next()
                     return False
         return True
 
     def leave(self, waiter: _Waiter) -> None:
         with self._lock:
             waiter.account.computing -= 1
+            self._polishing -= waiter.polish >= _LAST_PASS
             self._free += 1
             self._call_next()
 
@@ -73,6 +78,11 @@ class Gate:
     def _call_next(self) -> None:
         while self._free and self._waiting:
             best = min(self._waiting, key=lambda waiter: waiter.rank)
+            # Polish can't pause inside a long kernel call, so in a crowd it leaves a core for the next rough curve.
+            crowded = len({waiter.account for waiter in self._waiting}) >= _CROWD
+            if crowded and best.polish >= _LAST_PASS and 0 < self._polishing == self._cores - 1:
+                return
+            self._polishing += best.polish >= _LAST_PASS
             self._waiting.remove(best)
             self._free -= 1
             best.account.computing += 1

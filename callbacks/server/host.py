@@ -106,7 +106,7 @@ class _Reporter:
         self.latest: Callable[[], Message] = dict
         self._sent: tuple[object, bool] = (self.latest, False)
         self._due: float | None = None
-        self._interval = 2 * _FIRST_REPORT
+        self._started = time.monotonic()
 
     def tick(self) -> None:
         account, now, limit = self._account, time.monotonic(), self._host.settings.job_seconds
@@ -122,8 +122,8 @@ class _Reporter:
         if now >= self._due and (self.latest, waiting) != self._sent:
             self._sent = (self.latest, waiting)
             # The first few come quickly, however full it is: they hold the first points.
-            self._interval = min(2 * self._interval, _REPORT_EVERY * max(1, len(self._host.running) / 3), 2.0)
-            self._due = now + self._interval
+            when_full = min(_REPORT_EVERY * max(1, len(self._host.running) / 3), 2.0)
+            self._due = now + min(when_full, 0.1 + (now - self._started) / 4)
             with suppress(StoreError):
                 self._send(self.latest() | {"status": "waiting" if waiting else "running"})
 

@@ -44,7 +44,7 @@ def one_cycle(request: Message) -> Message:
         if state["order"]
         else filling_order(bundle)
     )
-    rows, log_product = [], 0.0
+    rows, log_product = list[Message](), 0.0
     for step in cycle(bundle, force, order):
         log_ratio = math.log(step.forward) - math.log(step.backward)
         log_product += log_ratio  # from the rates themselves, never from the formula

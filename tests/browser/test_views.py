@@ -147,7 +147,10 @@ def test_the_keyboard_reaches_everything(visit):
 def test_projector_and_dark_modes_restyle_the_plots(visit):
     page = visit(SMALL)
     finished(page)
-    look = "(p => [p.layout.font.size, p.data.find(t => t.name === 'exact stall').line.width, p.layout.paper_bgcolor])(document.getElementById('plot-force'))"
+    look = """() => {
+        const {layout, data} = document.getElementById('plot-force');
+        return [layout.font.size, data.find(t => t.name === 'exact stall').line.width, layout.paper_bgcolor];
+    }"""
     font, line, paper = page.evaluate(look)
     click(page, "Projector")
     click(page, "Dark")

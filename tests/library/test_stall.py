@@ -29,7 +29,8 @@ def test_a_part_of_the_sweep():
 @pytest.mark.parametrize(
     "bundle",
     [
-        Bundle(h=0), Bundle(h=0.08), Bundle(h=4), Bundle(h=8 / 13, theta_l=0), Bundle(n=9, h=4, eps_l=4.8, theta_l=0, theta_f=0),
+        Bundle(h=0), Bundle(h=0.08), Bundle(h=4), Bundle(h=8 / 13, theta_l=0),
+        Bundle(n=9, h=4, eps_l=4.8, theta_l=0, theta_f=0),
         Bundle(offsets=[0, 5, 1, 7, 2.5, 4, 0.5], theta_l=np.linspace(0, 1, 7), theta_f=[1, 0.2, 0.9, 0, 0.5, 1, 0.4]),
         Bundle(eps_l=4.2, k_on=55, k_off=3840), Bundle(p_d=0.1), Bundle(n=1), Bundle(n=2, h=0), Bundle(n=40, eps_l=2),
     ],

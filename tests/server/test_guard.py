@@ -116,8 +116,10 @@ def test_behind_nginx(strict, tmp_path, upstream_path):
         "".join(f"{kind}_temp_path {tmp_path};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")),
     )
     (tmp_path / "nginx.conf").write_text(
-        f"daemon off; master_process off; pid {tmp_path}/pid; error_log stderr; events {{}} http {{ access_log off; {folders}"
-        f"server {{ listen 127.0.0.1:{port}; root {tmp_path}/none; location /lab/mt/ {{ proxy_pass http://127.0.0.1:{strict.port}{upstream_path}; }} }} }}"
+        f"daemon off; master_process off; pid {tmp_path}/pid; error_log stderr; events {{}} "
+        f"http {{ access_log off; {folders}"
+        f"server {{ listen 127.0.0.1:{port}; root {tmp_path}/none; "
+        f"location /lab/mt/ {{ proxy_pass http://127.0.0.1:{strict.port}{upstream_path}; }} }} }}"
     )
     with Process(
         [program("nginx", "nginx-light"), "-e", "stderr", "-c", str(tmp_path / "nginx.conf")], tmp_path / "log"
