@@ -104,12 +104,13 @@ class Likelihood:
         return float(stats.f.ppf(0.95, 1, self.noise.spare) * max(chi2 / self.noise.spare, floor))
 
 
-def zoomed(box: Box, land: Landscape, rise: float, margin: float) -> Box:
+def zoomed(box: Box, land: Landscape, rise: float, margin: float, least_share: float = 0.0) -> Box:
     """The part of the box in which χ² is within `rise` of its minimum, with a margin."""
     near = land.chi2 <= land.chi2.min() + rise
     ranges = []
     for values, (low, high) in zip(land[:2], box, strict=True):
         start, end = values[near].min(), values[near].max()
         room = margin * (end - start) + 2 * (high - low) / len(values)
+        room = max(room, (least_share * (high - low) - (end - start)) / 2)
         ranges.append((float(max(low, start - room)), float(min(high, end + room))))
     return Box(*ranges)

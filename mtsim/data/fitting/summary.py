@@ -132,10 +132,7 @@ def _stall_interval(
         force = float(np.exp(log_stall[last] + share * (log_stall[beyond] - log_stall[last])))
         place = (last, int(np.argmin(land.chi2[last])))
         touched = [name for name in values if any(_at_bound(problem, name, values[name][place], k) for k in (0, 1))]
-        at_the_end = (
-            np.ptp(problem.whole_box.log_stall) > 1e-6
-            and abs(log_stall[last] - problem.whole_box.log_stall[end]) < 1e-6
-        )
+        at_the_end = beyond == last and np.ptp(problem.whole_box.log_stall) > 1e-6
         # A bound that the user chose is knowledge; a default one is only where we stopped looking.
         is_open = at_the_end or any(problem.bounds[name] == DEFAULT_BOUNDS[name] for name in touched)
         ends.append(None if is_open else force)
