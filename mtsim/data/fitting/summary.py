@@ -126,7 +126,7 @@ def _stall_interval(
     profile, log_stall, notes = land.chi2.min(axis=1), land.log_stall[:, 0], []
     inside = np.flatnonzero(profile <= limit)
     ends: list[float | None] = []
-    for end, (last, step, side) in enumerate(((inside[0], -1, "below"), (inside[-1], 1, "above"))):
+    for last, step, side in ((inside[0], -1, "below"), (inside[-1], 1, "above")):
         beyond = min(max(last + step, 0), len(profile) - 1)
         share = (limit - profile[last]) / (profile[beyond] - profile[last]) if beyond != last else 0.0
         force = float(np.exp(log_stall[last] + share * (log_stall[beyond] - log_stall[last])))
