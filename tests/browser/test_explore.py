@@ -25,9 +25,9 @@ def drag(page, name, share):
 
 
 def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
-    page = visit("v=1&n=6&helix=1.5&precision=0.002&seed=11")
-    finished(page)
-    for name, share in (("n", 0.21), ("h", 0.33), ("eps_l", 0.5), ("theta_l", 0.7), ("force", 0.6)):
+    page = visit("v=1&n=9&helix=1.5&precision=0.002&seed=11")  # large enough that v(h) takes a while
+    wait_until(lambda: all(any(t["x"] for t in traces(page, plot, meta="simulated")) for plot in ("force", "h")))
+    for name, share in (("force", 0.4), ("n", 0.21), ("h", 0.55), ("eps_l", 0.5), ("theta_l", 0.7)):
         plot = "h" if name == "force" else "force"
         untouched = page.locator("#plot-force").get_attribute("data-key")
         page.evaluate(RECORD, f"plot-{plot}")

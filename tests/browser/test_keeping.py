@@ -11,6 +11,12 @@ from mtsim.cli import main
 from pages import SMALL, changed, click, export, exported, finished, traces, type_in
 from support import ENDLESS, until_running, untimed
 
+LISTEN = """() => {
+    const status = document.getElementById("status-explore");
+    window.heard = "";
+    new MutationObserver(() => { heard += status.textContent; }).observe(status, {childList: true, subtree: true});
+}"""
+
 
 def test_pins_reload_back_and_a_copied_link(visit):
     page = visit(SMALL, permissions=["clipboard-read", "clipboard-write"])
@@ -86,8 +92,9 @@ def test_a_fresh_server_gives_identical_numbers_and_the_page_outlives_its_faults
         page.locator("#more summary").click()
         changed(page, lambda: type_in(page, "precision", "0"))
         wait_until(lambda: fresh.health()["jobs"] == 1)
+        page.evaluate(LISTEN)  # each message stands for less than a second
         fresh.engines()[0].kill()
-        expect(page.locator("#status-explore")).to_contain_text("interrupted")
+        wait_until(lambda: "interrupted" in page.evaluate("heard"))
     expect(page.locator("#status-explore")).to_contain_text("No answer")
     type_in(page, "precision", "0.05")
     expect(page.locator("#message")).to_contain_text("not answering")
