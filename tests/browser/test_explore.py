@@ -11,11 +11,13 @@ SLOW = "v=1&n=13&helix=1.5&precision=0"
 RECORD = """id => {
     const plot = document.getElementById(id), old = plot.dataset.key;
     window.frames_seen = [];
-    new MutationObserver(() => plot.dataset.key !== old && frames_seen.push({
+    window.recorder?.disconnect();
+    window.recorder = new MutationObserver(() => plot.dataset.key !== old && frames_seen.push({
         done: plot.dataset.done === "true",
         points: plot.data.filter(t => t.meta === "simulated").flatMap(t => t.x).length,
         ghost: plot.data.some(t => t.meta === "ghost"),
-    })).observe(plot, {attributeFilter: ["data-done"]});
+    }));
+    recorder.observe(plot, {attributeFilter: ["data-done"]});
 }"""
 
 
@@ -25,19 +27,19 @@ def drag(page, name, share):
 
 
 def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
-    page = visit("v=1&n=9&helix=1.5&precision=0.002&seed=11")  # large enough that v(h) takes a while
+    page = visit("v=1&n=6&helix=1.5&precision=0&seed=11")  # so that no job can end before the browser has drawn it
     wait_until(lambda: all(any(t["x"] for t in traces(page, plot, meta="simulated")) for plot in ("force", "h")))
-    for name, share in (("force", 0.4), ("n", 0.21), ("h", 0.55), ("eps_l", 0.5), ("theta_l", 0.7)):
-        plot = "h" if name == "force" else "force"
+    for name, share in (("force", 0.5), ("n", 0.16), ("h", 0.6), ("eps_l", 0.8), ("theta_l", 0.7)):
         untouched = page.locator("#plot-force").get_attribute("data-key")
-        page.evaluate(RECORD, f"plot-{plot}")
+        page.evaluate(RECORD, "plot-h" if name == "force" else "plot-force")
         drag(page, name, share)
-        page.wait_for_function("() => frames_seen.some(frame => frame.done)")
-        seen = page.evaluate("frames_seen")
-        assert any(frame["points"] and frame["ghost"] and not frame["done"] for frame in seen), name
-        assert seen[-1]["points"] > 20 and not seen[-1]["ghost"]
+        page.wait_for_function("() => frames_seen.some(frame => frame.points && frame.ghost && !frame.done)")
         assert (page.locator("#plot-force").get_attribute("data-key") == untouched) == (name == "force")
+    page.locator("#more summary").click()
+    changed(page, lambda: type_in(page, "precision", "0.02"))
     finished(page)
+    last = page.evaluate("frames_seen")[-1]
+    assert last["done"] and last["points"] > 20 and not last["ghost"]
     exact = mtsim.theory.stall_force(
         mtsim.Bundle(**{name: float(page.input_value(f"#box-{name}")) for name in ("n", "eps_l")})
     )

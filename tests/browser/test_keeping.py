@@ -3,6 +3,7 @@
 import csv
 import json
 import shlex
+import threading
 
 from playwright.sync_api import expect
 
@@ -84,8 +85,11 @@ def test_a_fresh_server_gives_identical_numbers_and_the_page_outlives_its_faults
     expected, link = untimed(exported(page, "force")["points"]), page.url.split("#")[1]
     with Server(tmp_path, MTSIM_MAX_JOBS="1").ready() as fresh:
         hog = until_running(Browser(fresh.port).open_page().job("explore", state=ENDLESS))
+        closed = threading.Event()
+        threading.Thread(target=lambda: any(closed.is_set() for _ in hog), daemon=True).start()
         page = visit(link, site=fresh, may_lose_server=True)
-        wait_until(lambda: next(hog) is not None and "busy" in page.inner_text("#status-explore"))
+        expect(page.locator("#status-explore")).to_contain_text("busy")
+        closed.set()
         finished(page)  # once the other tab stops polling, trying again succeeds
         assert untimed(exported(page, "force")["points"]) == expected
 
