@@ -29,7 +29,7 @@ def drag(page, name, share):
 def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
     page = visit("v=1&n=6&helix=1.5&precision=0&seed=11")  # so that no job can end before the browser has drawn it
     wait_until(lambda: all(any(t["x"] for t in traces(page, plot, meta="simulated")) for plot in ("force", "h")))
-    for name, share in (("force", 0.5), ("n", 0.16), ("h", 0.6), ("eps_l", 0.8), ("theta_l", 0.7)):
+    for name, share in (("force", 0.5), ("n", 0.16), ("h", 0.6), ("eps_l", 0.75), ("theta_l", 0.7)):
         untouched = page.locator("#plot-force").get_attribute("data-key")
         page.evaluate(RECORD, "plot-h" if name == "force" else "plot-force")
         drag(page, name, share)
