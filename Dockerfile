@@ -21,7 +21,7 @@ RUN chown 10001:10001 $NUMBA_CACHE_DIR $MTSIM_CACHE_DIR
 USER 10001:10001
 WORKDIR /opt/mtsim
 # Compiled for the CPU that builds the image. On another kind, the first start compiles them again.
-RUN python -c "from mtsim.engines.warm_up import warm_up; warm_up('exact')"
+RUN python -c "from mtsim.engines.warm_up import warm_up; warm_up()"
 
 VOLUME /var/cache/mtsim
 EXPOSE 8050

@@ -6,10 +6,10 @@ import time
 import numpy as np
 
 import mtsim
-from mtsim.data.fitting.problem import Problem
-from mtsim.data.fitting.search import fit_steps
-from mtsim.data.reading import Point
+from mtsim.fitting.problem import Problem
+from mtsim.fitting.search import fit_steps
 from mtsim.measure.sweep import Threads
+from mtsim.reading import Point
 
 NOISE = 0.1
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 import mtsim
-from mtsim.cores import available_cores
+from mtsim.measure.cores import available_cores
 
 SHARES_OF_STALL = (0.5, 0.9, 0.99, 1.01)
 

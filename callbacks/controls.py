@@ -1,6 +1,7 @@
 """The shared controls: every change goes through here, and comes back as a checked state."""
 
-from mtsim import ParameterError, text, theory
+from mtsim import ParameterError, theory
+from mtsim.measure import text
 from mtsim.figures.velocity import PAST_STALL
 from mtsim.theory.closed_forms import force_scale
 

@@ -6,12 +6,12 @@ from dash import Dash, html
 
 from . import controls, downloads
 from .page import render_page
-from .server.guard import guard
-from .server.logs import start_logging
-from .server.managers import FolderManager, Manager, make_manager
-from .server.routes import add_routes
-from .server.settings import read_settings
-from .server.supervisor import Supervisor
+from .hosting.guard import guard
+from mtsim.jobs.logs import start_logging
+from .hosting.managers import FolderManager, Manager, make_manager
+from .hosting.routes import add_routes
+from .hosting.settings import read_settings
+from .hosting.supervisor import Supervisor
 from .views import cycles, explore, fit, paper, tip
 from .wiring import Wiring
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mtsim import ParameterError
-from mtsim.data import exports
+from mtsim.formats import exports
 
 from . import link
 from .edits import NO_GEOMETRY

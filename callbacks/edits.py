@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from mtsim import ParameterError, theory
-from mtsim.bundle import resized
-from mtsim.parameters import OFFSET, PITCH, check, check_choice, check_list, quote
+from mtsim.model.bundle import resized
+from mtsim.model.parameters import OFFSET, PITCH, check, check_choice, check_list, quote
 
 from .presets import PRESETS
 from .state import DEFAULT_MODEL, DEFAULT_STATE, State, bundle_of, checked_state, model_of

@@ -1,7 +1,7 @@
 """Pins are named by how they differ from the current bundle."""
 
-from mtsim import text
-from mtsim.parameters import PARAMETERS
+from mtsim.measure import text
+from mtsim.model.parameters import PARAMETERS
 
 from .state import HELICES, Model
 

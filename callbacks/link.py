@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from mtsim import ParameterError
-from mtsim.parameters import quote
+from mtsim.model.parameters import quote
 
 from .edits import NO_GEOMETRY, edited
 from .state import DEFAULT_MODEL, DEFAULT_STATE, SWITCHES, Model, State, checked_state, model_of

@@ -6,12 +6,13 @@ import plotly
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from mtsim import __version__, text
-from mtsim.data import limits
-from mtsim.data.fitting.problem import DEFAULT_BOUNDS, FITTED, RATIO
+from mtsim import __version__
+from mtsim.measure import text
+from mtsim.reading import limits
+from mtsim.fitting.problem import DEFAULT_BOUNDS, FITTED, RATIO
 from mtsim.figures import palette
-from mtsim.paper.captions import CAPTIONS
-from mtsim.parameters import PARAMETERS
+from mtsim.figures.captions import CAPTIONS
+from mtsim.model.parameters import PARAMETERS
 
 from .experiments import EXPERIMENTS
 from .presets import PRESETS

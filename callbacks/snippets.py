@@ -6,7 +6,7 @@ from mtsim import Bundle
 
 if TYPE_CHECKING:
     from mtsim.measure.settings import Settings
-    from mtsim.panels import Panel
+    from mtsim.figures.panels import Panel
 
 _ALWAYS_SHOWN = ("n", "h", "offsets", "eps_l", "theta_l")
 

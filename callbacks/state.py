@@ -3,8 +3,8 @@
 from typing import Any
 
 from mtsim import Bundle, ParameterError
-from mtsim.paper.captions import CAPTIONS
-from mtsim.parameters import EXACT_PROTOFILAMENTS, METHODS, PARAMETERS, PITCH, check, check_choice, quote
+from mtsim.figures.captions import CAPTIONS
+from mtsim.model.parameters import EXACT_PROTOFILAMENTS, METHODS, PARAMETERS, PITCH, check, check_choice, quote
 
 Model = dict[str, Any]  # a bundle's arguments, the load, and the pitch if h is a named helix
 State = dict[str, Any]  # a model, how to run it, the pinned models, and the view

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain, zip_longest
 
-from mtsim.data.exports import Document
+from mtsim.formats.exports import Document
 from mtsim.measure.settings import Settings
 from mtsim.measure.sweep import Pool, Snapshot, Task, sweep
-from mtsim.panels import Panel
+from mtsim.figures.panels import Panel
 
 from .state import State
 from .wiring import Message, plot_message

@@ -9,9 +9,9 @@ from typing import Any
 
 from dash import Dash, Input, Output, dcc
 
-from mtsim.parameters import ParameterError
+from mtsim.model.parameters import ParameterError
 
-from .server.logs import log
+from mtsim.jobs.logs import log
 
 Message = dict[str, Any]
 _POLL_MILLISECONDS = 10  # between polls; the server holds each one until there is news

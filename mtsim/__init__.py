@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ._version import __version__
-from .bundle import Bundle
-from .parameters import ParameterError
-from .results import Curve, StallForce, Velocity
+from .measure.results import Curve, StallForce, Velocity
+from .model.bundle import Bundle
+from .model.parameters import ParameterError
 
 if TYPE_CHECKING:
     from . import theory

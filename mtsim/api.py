@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from .bundle import Bundle
 from .measure import curves
+from .measure.results import Curve, StallForce, Velocity
 from .measure.settings import Settings
 from .measure.stall import StallTask
 from .measure.sweep import Series, Threads, run_alone, sweep
 from .measure.velocity import VelocityTask
-from .results import Curve, StallForce, Velocity
+from .model.bundle import Bundle
 
 
 def velocity(
@@ -39,7 +39,7 @@ def stall_force(
     max_events: int | None = None,
     threads: int | None = None,
 ) -> StallForce:
-    """Measure the stall force from simulations alone. For the formula, see `mtsim.theory.stall_force`.
+    """Find the stall force from simulations alone. For the formula, see `mtsim.theory.stall_force`.
 
     `precision` (0.001) is relative to the force, and `max_events` (3e8) is the budget for each velocity on the way.
     As for `velocity`, a search that the default budget leaves unresolved is tried again with a larger one.
@@ -90,7 +90,7 @@ def stall_curve(
     max_events: int | None = None,
     threads: int | None = None,
 ) -> Iterator[Curve]:
-    """Ever better snapshots of the measured stall force against "eps_l" or "n".
+    """Ever better snapshots of the simulated stall force against "eps_l" or "n".
 
     As N changes, h keeps its value in nm; or, given a `pitch`, it follows as pitch·d/N.
     """

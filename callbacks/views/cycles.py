@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mtsim import Bundle, text, theory
-from mtsim.bundle import phases, resized
-from mtsim.data import exports
-from mtsim.model import filling_order
+from mtsim import Bundle, theory
+from mtsim.measure import text
+from mtsim.model.bundle import phases, resized
+from mtsim.formats import exports
+from mtsim.model.rate_law import filling_order
 from mtsim.theory.cycles import cycle
 
 from ..edits import random_offsets

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from mtsim import text, theory
-from mtsim.data import exports
+from mtsim.measure import text
+from mtsim import theory
+from mtsim.formats import exports
 
 from ..labels import difference
 from ..snippets import panel_code
@@ -14,7 +15,7 @@ from ..wiring import Message, Wiring
 
 if TYPE_CHECKING:
     from mtsim.measure.sweep import Pool, Series, Snapshot
-    from mtsim.panels import Panel
+    from mtsim.figures.panels import Panel
 
 
 def connect(wiring: Wiring) -> None:
@@ -25,7 +26,7 @@ def explore(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
     from mtsim.measure import curves
     from mtsim.measure.stall import StallTask
     from mtsim.measure.velocity import VelocityTask
-    from mtsim.panels import Panel
+    from mtsim.figures.panels import Panel
 
     from ..streaming import StreamedPanel, settings_of, stream
 

@@ -7,20 +7,21 @@ from functools import partial
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
-from mtsim import ParameterError, text
-from mtsim.data import limits
-from mtsim.data.fitting import report
-from mtsim.data.fitting.problem import DEFAULT_BOUNDS, FITTED, Problem
-from mtsim.data.reading import ROLES, Choices, Point, read
+from mtsim import ParameterError
+from mtsim.measure import text
+from mtsim.reading import limits
+from mtsim.fitting import report
+from mtsim.fitting.problem import DEFAULT_BOUNDS, FITTED, Problem
+from mtsim.reading import ROLES, Choices, Point, read
 from mtsim.figures.fit import allowed_plot, data_plot
-from mtsim.parameters import Parameter, check
+from mtsim.model.parameters import Parameter, check
 
 from ..snippets import bundle_arguments, flags
 from ..state import bundle_of, checked_model
 from ..wiring import Message, Wiring, plot_message
 
 if TYPE_CHECKING:
-    from mtsim.data.fitting.search import Step
+    from mtsim.fitting.search import Step
     from mtsim.measure.sweep import Pool
 
 _ROWS_SHOWN = 200
@@ -71,7 +72,7 @@ def _points(rows: object) -> list[Point]:
 
 
 def fit(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
-    from mtsim.data.fitting.search import fit_steps
+    from mtsim.fitting.search import fit_steps
 
     bundle, seed = bundle_of(checked_model(request.get("model"))), check("seed", request.get("seed"))
     held, bounds = _named(request, "held", FITTED), _named(request, "bounds", DEFAULT_BOUNDS)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from mtsim.parameters import PARAMETERS
+from mtsim.model.parameters import PARAMETERS
 
 from ..snippets import panel_code
 from ..state import checked_state
@@ -20,7 +20,7 @@ def connect(wiring: Wiring) -> None:
 
 def paper(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
     from mtsim.measure.settings import Settings
-    from mtsim.paper.panels import figure_document, figure_panels
+    from mtsim.figures.paper import figure_document, figure_panels
 
     from ..streaming import StreamedPanel, stream
 

@@ -4,10 +4,11 @@ from itertools import islice
 
 import numpy as np
 
-from mtsim import ParameterError, text
+from mtsim import ParameterError
+from mtsim.measure import text
 from mtsim.engines.plain import events
-from mtsim.model import ATTACH, DETACH, RateLaw, base_rates
-from mtsim.parameters import check
+from mtsim.model.rate_law import ATTACH, DETACH, RateLaw, base_rates
+from mtsim.model.parameters import check
 
 from ..state import bundle_of, checked_model
 from ..wiring import Message, Wiring

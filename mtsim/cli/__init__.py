@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..parameters import ParameterError
+from ..model.parameters import ParameterError
 from .arguments import parse
 
 _MODULES = {"serve": "serve", "worker": "serve", "fit": "fit"}

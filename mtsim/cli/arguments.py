@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import __version__
-from ..bundle import Bundle
-from ..paper.captions import CAPTIONS
-from ..parameters import METHODS, PARAMETERS, ParameterError
+from ..engines import METHODS
+from ..figures.captions import CAPTIONS
+from ..model.bundle import BUNDLE_NAMES, Bundle
+from ..model.parameters import PARAMETERS, ParameterError
 
-BUNDLE_NAMES = ("n", "h", "offsets", "eps_l", "theta_l", "theta_f", "k_on", "k_off", "d", "kt", "p_d", "k_off_d")
 _DEFAULTS = {"h": "1.5·d/N", "seed": "drawn and reported", "threads": "all cores"}
 _STALL_DEFAULTS = {"precision": "0.001 for a stall force, else 0.01", "max_events": "3e8 for a stall force, else 1e8"}
 
@@ -50,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--port", default="8050", help="default: %(default)s")
 
     _simulation(command(commands, "velocity", "simulate one velocity"), "force")
-    _simulation(command(commands, "stall", "measure the stall force"))
+    _simulation(command(commands, "stall", "simulate the stall force"))
 
     kinds = command(commands, "curve", "simulate a curve").add_subparsers(dest="kind", required=True, metavar="KIND")
     for kind, summary in (("force", "velocity against load"), ("h", "velocity against h"), ("stall", "stall force")):

@@ -4,13 +4,14 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from ..data import exports, limits
-from ..data.fitting import report
-from ..data.fitting.problem import DEFAULT_BOUNDS, FITTED, Problem
-from ..data.reading import ROLES, Choices, Reading, read
 from ..figures.fit import allowed_plot, data_plot
 from ..figures.standalone import standalone_html
-from ..parameters import ParameterError
+from ..fitting import report
+from ..fitting.problem import DEFAULT_BOUNDS, FITTED, Problem
+from ..formats import exports
+from ..formats.fits import data_document, fit_document
+from ..model.parameters import ParameterError
+from ..reading import ROLES, Choices, Reading, limits, read
 from . import output
 from .arguments import bundle_from
 
@@ -60,14 +61,14 @@ def _show_reading(reading: Reading, with_points: bool) -> None:
 def fit(options: Namespace) -> None:
     target, reading, source = output.checked_target(options.out), _read(options), Path(options.file).name
     if options.check:
-        document = report.data_document(reading.points, source, reading.notes)
+        document = data_document(reading.points, source, reading.notes)
         panels, lines = [("Measurements", data_plot(reading.points)["linear"])], []
     else:
         geometry = bundle_from(Namespace(**vars(options) | dict.fromkeys(FITTED)))
         problem = Problem.checked(
             geometry, reading.points, _given(options, FITTED, ""), _given(options, DEFAULT_BOUNDS, "_bounds")
         )
-        from ..data.fitting.search import fit_steps  # only now: checking a file needs no numba
+        from ..fitting.search import fit_steps  # only now: checking a file needs no numba
         from ..measure.settings import Settings
         from ..measure.sweep import Threads
 
@@ -75,7 +76,7 @@ def fit(options: Namespace) -> None:
         with output.announcing_compilation():
             result = output.last_with_progress("fit", fit_steps(problem, seed, Threads(options.threads))).fit
         assert result is not None
-        document = report.fit_document(result, source, seed, reading.notes)
+        document = fit_document(result, source, seed, reading.notes)
         panels = [(f"The fit, {scale} scale", figure) for scale, figure in data_plot(reading.points, result).items()]
         panels.append(("What the data allow", allowed_plot(result)["linear"]))
         lines = [f"Stall force (95%): {report.headline(result)}", f"{report.quality(result)}; seed {seed}"]

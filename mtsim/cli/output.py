@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from ..data import exports
-from ..parameters import ParameterError
+from ..formats import exports
+from ..model.parameters import ParameterError
 
 Step = TypeVar("Step")
 _BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"

@@ -11,7 +11,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from ..parameters import Parameter, ParameterError
+from ..jobs.stores import private_folder
+from ..model.parameters import Parameter, ParameterError
 
 _PORT = Parameter(name="--port", symbol="--port", label="", help="", default=8050, low=1, high=65535, whole=True)
 _M_ARENA_MAX = -8
@@ -19,7 +20,7 @@ _SPARE_THREADS = 24  # beside one for each job's poll
 
 
 def _server_module(name: str) -> Any:
-    return import_module(f"mtsim._web.callbacks.server.{name}")
+    return import_module(f"mtsim._web.callbacks.hosting.{name}")
 
 
 def _settings() -> Any:
@@ -42,7 +43,7 @@ def serve(options: Namespace) -> None:
     except (OSError, UnicodeError) as error:
         raise ParameterError(f"Cannot listen on {host!r}, port {port}: {str(error).split(' (while')[0]}.") from None
     if not settings.redis_url:
-        _server_module("stores").private_folder(settings.cache_dir)
+        private_folder(settings.cache_dir)
         os.environ.setdefault(
             "DASH_SECRET_KEY", secrets.token_hex(32)
         )  # so that workers agree, whatever befalls the cache

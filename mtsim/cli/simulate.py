@@ -3,18 +3,18 @@
 from argparse import Namespace
 from pathlib import Path
 
-from .. import text, theory
-from ..data import exports
+from .. import theory
+from ..figures.captions import CAPTIONS
+from ..figures.panels import Panel
+from ..figures.paper import figure_document, figure_panels
 from ..figures.standalone import standalone_html
-from ..measure import curves
+from ..formats import exports
+from ..measure import curves, text
 from ..measure.settings import Settings
 from ..measure.stall import StallTask
 from ..measure.sweep import Snapshot, Task, Threads, run_alone, sweep
 from ..measure.velocity import VelocityTask
-from ..panels import Panel
-from ..paper.captions import CAPTIONS
-from ..paper.panels import figure_document, figure_panels
-from ..parameters import ParameterError
+from ..model.parameters import ParameterError
 from . import output
 from .arguments import bundle_from
 
@@ -64,8 +64,8 @@ def stall(options: Namespace) -> None:
         parameters = bundle.as_dict() | settings.as_parameters()
         print(exports.to_json(exports.document("stall", parameters, settings.seed, **exports.row(point))))
         return
-    print(f"measured stall force: {text.stall(point)}")
-    print(f"exact stall force:    {text.number(theory.stall_force(bundle), 6)} pN")
+    print(f"simulated stall force: {text.stall(point)}")
+    print(f"exact stall force:     {text.number(theory.stall_force(bundle), 6)} pN")
     print(f"{point.method}, {point.events:,} events, {point.seconds:.2g} s, seed {point.seed}. {point.note}".rstrip())
 
 

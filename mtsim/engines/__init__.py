@@ -1,1 +1,39 @@
-"""Engines turn a bundle, a force and a seed into ever better estimates of the velocity. None knows the theory."""
+"""Engines turn a bundle, a force and a seed into ever better estimates of the velocity. None knows the theory.
+
+Each is a module with one function, `estimates`: see `protocol.py`. Listing them here loads none, and so no numba.
+"""
+
+from typing import NamedTuple
+
+from .protocol import Engine, Kind
+
+ENGINES = {
+    engine.name: engine
+    for engine in (
+        Engine("gillespie", Kind.COUNTS, "Gillespie", "plain Gillespie, as in the paper"),
+        Engine("weighted", Kind.WEIGHS, "weighted ensemble", "weighted ensemble", cost=3),
+        Engine(
+            "exact", Kind.SOLVES, "master equation", "exact (small N)", most_protofilaments=6, quick_protofilaments=4
+        ),
+    )
+}
+METHODS = ("auto", *ENGINES)
+
+
+class Team(NamedTuple):
+    """The engines that serve one method, by their part in a measurement."""
+
+    chosen: Engine | None  # the one that was asked for, if any
+    counter: Engine
+    weigher: Engine | None
+    solver: Engine | None
+
+
+def team_for(method: str) -> Team:
+    """The chosen engine plays its own part, and the first listed ones the rest. A counter, if chosen, works alone."""
+    chosen = ENGINES.get(method)
+    if chosen and chosen.kind is Kind.COUNTS:
+        return Team(chosen, chosen, None, None)
+    ranked = sorted(ENGINES.values(), key=lambda engine: engine is not chosen)
+    counter, weigher = (next(e for e in ranked if e.kind is kind) for kind in (Kind.COUNTS, Kind.WEIGHS))
+    return Team(chosen, counter, weigher, chosen if chosen and chosen.kind is Kind.SOLVES else None)

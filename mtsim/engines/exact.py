@@ -1,6 +1,7 @@
 """The exact engine: the stationary master equation for a small ring, on states whose tips lie near the wall."""
 
 import math
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
@@ -8,12 +9,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..bundle import Bundle
-from ..model import ATTACH, DETACH, Floats
-from ..parameters import EXACT_PROTOFILAMENTS, ParameterError
-from .estimate import Crew, Estimate
+from ..model.bundle import Bundle
+from ..model.rate_law import ATTACH, DETACH, Floats
 from .gth import until_absorbed
 from .jit import kernel
+from .protocol import Estimate, Order, OutOfReachError
 from .rates import fill_rates, two_highest
 from .tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables, packed_states, rate_tables, wall_drops
 
@@ -24,22 +24,15 @@ _QUICK_STATES = 3000
 _ROUNDING = 1e-12
 
 
-class NotConvergedError(ParameterError):
-    """The tips spread over more layers than the exact engine can hold."""
-
-
-def deepest(n: int) -> int:
+def _deepest(n: int) -> int:
     """The most layers that can be allowed at this N."""
-    if n > EXACT_PROTOFILAMENTS:
-        raise ParameterError(
-            f"The exact engine needs N from 1 to {EXACT_PROTOFILAMENTS}, or there are too many states; got {n}."
-        )
     return max(k for k in _DEPTHS if n * k ** (n - 1) <= _MOST_STATES and n * k ** max(n - 2, 0) <= _WIDEST_SLICE)
 
 
-def estimate(bundle: Bundle, force: float, precision: float, crew: Crew) -> Estimate:
+def estimates(order: Order) -> Iterator[Estimate]:
     """Allow more and more layers until the velocity stops changing. The last change is the error."""
-    n, limit = bundle.n, deepest(bundle.n)
+    bundle, force, _, precision, _, crew, _ = order
+    n, limit = bundle.n, _deepest(bundle.n)
     change = last_change = value = math.inf
     work = 0
     for depth in (k for k in _DEPTHS if k <= limit):
@@ -53,11 +46,11 @@ def estimate(bundle: Bundle, force: float, precision: float, crew: Crew) -> Esti
         if depth > 2 and settled and change <= max(good_enough * abs(value), _ROUNDING * traffic):
             break
     if not settled or (change > max(precision, 1e-6) * abs(value) and change > 1e-4 * traffic):
-        raise NotConvergedError(
+        raise OutOfReachError(
             f"The exact engine does not converge at F = {force:g} pN: the tips spread over more than the {limit} "
             f"layers that it can hold at N = {n}. Use the method auto, or raise F or ε_l."
         )
-    return Estimate(value=value, error=change + _ROUNDING * traffic, trusted=True, method="exact", events=work)
+    yield Estimate(value=value, error=change + _ROUNDING * traffic, trusted=True, method="exact", events=work)
 
 
 def truncated_velocity(bundle: Bundle, force: float, depth: int) -> tuple[float, float, int]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model import Floats
+from ..model.rate_law import Floats
 from .jit import kernel
 
 

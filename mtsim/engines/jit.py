@@ -8,7 +8,10 @@ from typing import Any
 import numba
 
 # numba drops a cached kernel only when its own file changes, but these files are compiled into kernels elsewhere.
-_SHARED_SOURCES = ("lanes.py", "tables.py", "rates.py", "weighted/generation.py", "weighted/records.py")
+_SHARED_SOURCES = (
+    "tables.py", "rates.py", "gillespie/lanes.py",
+    *(f"weighted/{name}.py" for name in ("records", "hashing", "strata", "expansion", "generation")),
+)  # fmt: skip
 _STAMP = hashlib.sha256(b"".join((Path(__file__).parent / name).read_bytes() for name in _SHARED_SOURCES)).hexdigest()
 
 

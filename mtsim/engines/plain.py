@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import ATTACH, RateLaw
+from ..model.rate_law import ATTACH, RateLaw
 
 State = tuple[int, ...]
 

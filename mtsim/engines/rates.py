@@ -1,6 +1,6 @@
 """The rates out of one state, read from the tables, for kernels that work on one state at a time."""
 
-from ..model import ATTACH, DETACH, Floats
+from ..model.rate_law import ATTACH, DETACH, Floats
 from .jit import inlined
 from .tables import FAR_BELOW, LAYER, RANK_MASK, Heights
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import model
-from ..bundle import Bundle, phases
-from ..model import ATTACH, DETACH, Floats
+from ..model import rate_law
+from ..model.bundle import Bundle, phases
+from ..model.rate_law import ATTACH, DETACH, Floats
 
 LAYER_BITS = 6
 LAYER = 1 << LAYER_BITS
@@ -40,21 +40,23 @@ class RateTables(NamedTuple):
 
 def rate_tables(bundle: Bundle, force: float) -> RateTables:
     n, d, kt = bundle.n, bundle.d, bundle.kt
-    order = np.array(model.filling_order(bundle))
+    order = np.array(rate_law.filling_order(bundle))
     rank = np.argsort(order).astype(np.int32)
     phase = np.array(phases(bundle))
-    theta_l, theta_f = model.shares(bundle)
+    theta_l, theta_f = rate_law.shares(bundle)
     following = (np.arange(n) + 1) % n
 
     ahead = phase[following] - phase + d * (rank[following] < rank)
     lead = ahead[:, None] + d * np.arange(-2, 2)  # [bond, zone]
-    contact = np.array([model.contact_lengths(lead, d), model.contact_lengths(-lead, d)])  # [side, move, bond, zone]
-    energy = contact * model.bond_energies(bundle)[:, None]
-    own_side = model.contact_factors(energy[0], theta_l[:, None], kt) * model.base_rates(bundle)[:, None, None]
-    bond = np.array([own_side, model.contact_factors(energy[1], theta_l[following, None], kt)])
+    contact = np.array(
+        [rate_law.contact_lengths(lead, d), rate_law.contact_lengths(-lead, d)]
+    )  # [side, move, bond, zone]
+    energy = contact * rate_law.bond_energies(bundle)[:, None]
+    own_side = rate_law.contact_factors(energy[0], theta_l[:, None], kt) * rate_law.base_rates(bundle)[:, None, None]
+    bond = np.array([own_side, rate_law.contact_factors(energy[1], theta_l[following, None], kt)])
 
     def wall(step: Floats, theta: Floats | float) -> Floats:
-        return model.wall_factors(np.array([force * step] * 2), theta, kt)
+        return rate_law.wall_factors(np.array([force * step] * 2), theta, kt)
 
     level = phase[order]
     push = wall(phase[:, None] - level + d * (rank[:, None] <= np.arange(n)), theta_f[:, None])[ATTACH]

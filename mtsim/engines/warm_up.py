@@ -4,18 +4,17 @@ from functools import cache
 
 import numpy as np
 
-from ..bundle import Bundle
-from . import gillespie, weighted
-from .estimate import Budget, Crew
+from ..model.bundle import Bundle
+from . import ENGINES, team_for
+from .protocol import Budget, Crew, Engine, Order
+
+
+def warm_up(method: str | None = None) -> None:
+    """The engines that a method uses, or all of them."""
+    for engine in filter(None, team_for(method) if method else ENGINES.values()):
+        _try_out(engine)
 
 
 @cache
-def warm_up(method: str) -> None:
-    bundle, seed = Bundle(n=2), np.random.SeedSequence(0)
-    next(gillespie.estimates(bundle, 1.0, seed, 1.0, Budget(1000), Crew()))
-    if method != "gillespie":
-        next(weighted.estimates(bundle, 8.0, seed, 1.0, Budget(100_000), Crew()))
-    if method == "exact":
-        from . import exact  # scipy takes a while to load
-
-        exact.truncated_velocity(bundle, 1.0, 2)
+def _try_out(engine: Engine) -> None:
+    next(engine.estimates(Order(Bundle(n=2), 8.0, np.random.SeedSequence(0), 1.0, Budget(100_000), Crew())))

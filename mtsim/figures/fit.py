@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import text
-from ..data.reading import Point
+from ..measure import text
+from ..reading import Point
 from . import parts
 from .parts import Figure, Plot, Trace
 
 if TYPE_CHECKING:
-    from ..data.fitting.summary import Fit
+    from ..fitting.summary import Fit
 
 _STALL_TITLE = "Stall force (pN)"
 _LEVELS = ((1.0, "68%", "@accent"), (3.84, "95%", "@band"), (9.0, "99.7%", "@grid"))  # the rise in χ² for one parameter

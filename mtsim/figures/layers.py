@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..bundle import Bundle
-from ..results import Velocity
+from ..measure.results import Velocity
+from ..model.bundle import Bundle
 from . import parts
 from .palette import series_colour
 from .parts import Labelled, Plot

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from .. import text, theory
-from ..bundle import Bundle
-from ..results import StallForce
+from .. import theory
+from ..measure import text
+from ..measure.results import StallForce
+from ..model.bundle import Bundle
 from . import parts
 from .palette import series_colour
 from .parts import Labelled, Plot, Trace

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import text, theory
-from ..bundle import Bundle
-from ..results import StallForce, Velocity
+from .. import theory
+from ..engines import ENGINES
+from ..measure import text
+from ..measure.results import StallForce, Velocity
+from ..model.bundle import Bundle
 from ..theory.closed_forms import equal_sharing_curve, force_scale
 from ..theory.cycles import one_cycle_curve
 from . import parts
@@ -16,7 +18,6 @@ from .palette import series_colour
 from .parts import Figure, Labelled, Plot, Trace
 
 PAST_STALL = 1.17
-_ENGINES = {"gillespie": "Gillespie", "weighted": "weighted ensemble", "exact": "master equation"}
 _GAUGE = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}  # for marks at a fixed height
 
 
@@ -84,7 +85,7 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
     for p in curve.points:
         x = p.force if against == "force" else p.bundle.h
         place = f"F = {text.number(x, 4)} pN" if against == "force" else f"h = {text.number(x, 4)} nm"
-        hover = f"{place}<br>{text.velocity(p).replace('<', '&lt;')}<br>engine: {_ENGINES[p.method]}"
+        hover = f"{place}<br>{text.velocity(p).replace('<', '&lt;')}<br>engine: {ENGINES[p.method].label}"
         if not p.resolved:
             bounds.append((x, p.upper_bound, 0.0, hover))
         elif log and p.value < 0:
@@ -107,7 +108,7 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
 
 def _stall_marker(stall: StallForce, log: bool) -> list[Trace]:
     low, high = stall.interval
-    hover = f"measured stall force<br>{text.stall(stall)}<br>engine: {_ENGINES[stall.method]}"
+    hover = f"measured stall force<br>{text.stall(stall)}<br>engine: {ENGINES[stall.method].label}"
     height = {"y": [0.05], "yaxis": "y2"} if log else {"y": [0]}
     trace = {"type": "scatter", "mode": "markers", "hovertext": [hover], "hoverinfo": "text", "meta": "marker"} | height
     bar = {"color": "@stall", "thickness": 2, "width": 6}

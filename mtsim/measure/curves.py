@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..bundle import Bundle, resized
-from ..parameters import PARAMETERS, PITCH, ParameterError, check_choice, check_list
+from ..model.bundle import Bundle, resized
+from ..model.parameters import PARAMETERS, PITCH, ParameterError, check_choice, check_list
 from ..theory.closed_forms import force_scale
 from .settings import Settings
 from .stall import StallTask
@@ -54,7 +54,8 @@ def stall_series(
     check_choice("against", against, STALL_AXES)
     pitch = None if pitch is None else PITCH.check(pitch)
     own = getattr(bundle, against)
-    usual = range(1, 5) if against == "n" and settings.method == "exact" else _STALL_GRID[against]
+    quick = settings.team.chosen and settings.team.chosen.quick_protofilaments
+    usual = range(1, quick + 1) if against == "n" and quick else _STALL_GRID[against]
     bundles = []
     for value in sorted({*usual, own}) if values is None else _at_least_one(against, values):
         try:

@@ -7,11 +7,11 @@ from typing import Any
 
 from scipy.optimize import brentq
 
-from ..bundle import Bundle
 from ..engines import exact
-from ..engines.estimate import Crew
-from ..results import StallForce, Velocity
+from ..engines.protocol import Crew
+from ..model.bundle import Bundle
 from ..theory.closed_forms import force_scale
+from .results import StallForce, Velocity
 from .settings import Settings
 from .stall import StallTask
 from .sweep import Series

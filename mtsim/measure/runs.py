@@ -3,15 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
-from ..bundle import Bundle
-from ..engines import gillespie, weighted
-from ..engines.estimate import Budget, Crew, Estimate
+from ..engines.protocol import Budget, Crew, Engine, Estimate, Order
+from ..model.bundle import Bundle
 from .settings import Settings
 
-# Weighing a move takes about as long as this many of Gillespie's events.
-_COST = {"gillespie": 1, "weighted": 3}
 LEAST_FLUX_SHARE = 1e-7  # far from stall the smaller flux costs the most, and adds nothing to v
 QUICK_WEIGHTED = 2_000_000  # a smooth tip's weighted run fits in this
 
@@ -24,18 +20,17 @@ class Point:
     budget: Budget
     crew: Crew
     purpose: str = "velocity"
-    least_share: float = 0.0  # see weighted.estimates
+    least_share: float = 0.0  # see Order
 
 
 class Run:
-    def __init__(self, point: Point, method: str, first_within: int | None = None) -> None:
+    def __init__(self, point: Point, engine: Engine, first_within: int | None = None) -> None:
         """Get the first estimate; `latest` stays None if the engine has none, or none within `first_within` work."""
-        engine = (
-            partial(weighted.estimates, least_share=point.least_share) if method == "weighted" else gillespie.estimates
+        self.engine, budget, total = engine, point.budget, point.budget.total
+        seed = point.settings.stream(point.bundle, point.force, f"{point.purpose} {engine.name}")
+        self._estimates = engine.estimates(
+            Order(point.bundle, point.force, seed, point.settings.precision, budget, point.crew, point.least_share)
         )
-        seed = point.settings.stream(point.bundle, point.force, f"{point.purpose} {method}")
-        budget, total = point.budget, point.budget.total
-        self._estimates = engine(point.bundle, point.force, seed, point.settings.precision, budget, point.crew)
         if first_within is not None:
             budget.total = min(total, budget.spent + first_within)
         self.latest: Estimate | None = next(self._estimates, None)
@@ -52,4 +47,4 @@ class Run:
         """The work for a relative error of 1, were the error to fall as 1/√work."""
         if self.latest is None or not self.latest.resolved:
             return math.inf
-        return self.latest.relative_error**2 * self.latest.events * _COST[self.latest.method]
+        return self.latest.relative_error**2 * self.latest.events * self.engine.cost

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..bundle import Bundle
-from ..parameters import METHODS, PARAMETERS, check, check_choice
+from ..engines import METHODS, Team, team_for
+from ..model.bundle import Bundle
+from ..model.parameters import PARAMETERS, check, check_choice
 
 RETRY_EVENTS = 1_500_000_000
 STALL_PRECISION = 1e-3
 STALL_EVENTS = 300_000_000  # for each velocity that the search measures
+# These always enter a point's random numbers, in this order. Changing the list changes every seeded result.
+_ALWAYS_HASHED = ("n", "h", "offsets", "eps_l", "theta_l", "theta_f", "k_on", "k_off", "d", "kt", "p_d", "k_off_d")
 
 
 @dataclass(frozen=True)
@@ -29,16 +32,22 @@ class Settings:
         """None stands for the default. A seed that is not given is drawn."""
         if precision is None:
             precision = STALL_PRECISION if for_stall else PARAMETERS["precision"].default
-        may_retry = max_events is None and method in ("auto", "weighted")
+        method = check_choice("method", method, METHODS)
+        team = team_for(method)
+        may_retry = max_events is None and team.weigher is not None and team.solver is None
         if max_events is None:
             max_events = STALL_EVENTS if for_stall else PARAMETERS["max_events"].default
         return cls(
             secrets.randbelow(2**32) if seed is None else check("seed", seed),
             check("precision", precision),
-            check_choice("method", method, METHODS),
+            method,
             check("max_events", max_events),
             may_retry,
         )
+
+    @property
+    def team(self) -> Team:
+        return team_for(self.method)
 
     def as_parameters(self) -> dict[str, object]:
         # Not "method": a point has that key too, for the engine that made it.
@@ -46,6 +55,12 @@ class Settings:
         return {"precision": self.precision, "method_asked": self.method, "max_events": budget}
 
     def stream(self, bundle: Bundle, force: float, purpose: str) -> np.random.SeedSequence:
-        """Random numbers of a point's own, so that its error is independent of its neighbours'."""
-        question = repr((tuple(bundle.as_dict().values()), force, purpose))
+        """Random numbers of a point's own, so that its error is independent of its neighbours'.
+
+        Any other parameter counts only away from its default, so that adding one changes no seeded result.
+        """
+        values = bundle.as_dict()
+        always = tuple(map(values.pop, _ALWAYS_HASHED))
+        others = sorted((name, value) for name, value in values.items() if value != PARAMETERS[name].default)
+        question = repr((always, force, purpose, *others))
         return np.random.SeedSequence([self.seed, int.from_bytes(hashlib.sha256(question.encode()).digest()[:16])])

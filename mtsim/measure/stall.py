@@ -8,10 +8,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ..bundle import Bundle
-from ..engines.estimate import Budget, Crew, Estimate, Flux
+from ..engines.protocol import Budget, Crew, Estimate, Flux
 from ..engines.warm_up import warm_up
-from ..results import StallForce
+from ..model.bundle import Bundle
+from .results import StallForce
 from .runs import LEAST_FLUX_SHARE, QUICK_WEIGHTED, Point, Run
 from .settings import RETRY_EVENTS, Settings
 
@@ -47,7 +47,7 @@ class StallTask:
     def drafts(self) -> tuple[None, "StallTask | None"]:
         """Two cheaper versions, to show first. None where it would be no cheaper."""
         events = 10_000_000
-        if events >= self.settings.max_events or self.settings.method == "exact":
+        if events >= self.settings.max_events or self.settings.team.solver:
             return None, None
         precision = max(0.01, self.settings.precision)
         return None, replace(
@@ -72,7 +72,7 @@ class StallTask:
             error=error,
             resolved=root is not None,
             interval=(low, high),
-            method=search.method,
+            method=search.engine.name,
             events=search.events,
             seconds=time.perf_counter() - started,
             bundle=self.bundle,
@@ -86,8 +86,9 @@ class _Search:
         self.bundle, self.settings, self.crew = bundle, settings, crew
         self.thermal_force = bundle.kt / bundle.d
         self.probes: dict[float, Estimate] = {}
-        self.method, self.events = "gillespie", 0
-        self.weigh_above = math.inf if settings.method == "gillespie" else -1.0  # more load makes the tip smoother
+        self.team = settings.team
+        self.engine, self.events = self.team.counter, 0  # the engine that finds the root
+        self.weigh_above = -1.0  # more load makes the tip smoother
 
     @property
     def low(self) -> float | None:
@@ -104,17 +105,15 @@ class _Search:
         return sorted(force for force in self.probes if low < force < high)
 
     def find(self) -> Flux | None:
-        if self.settings.method == "exact":
-            from ..engines import exact  # scipy takes a while to load
-
-            exact.deepest(self.bundle.n)  # refuses a large ring at once
+        if self.team.chosen:
+            self.team.chosen.check(self.bundle)  # now, and not after the search
         force: float | None = 0.0
         while force is not None and len(self.probes) < _MOST_PROBES:
             self.probes[force] = self._probe(force)
             if self.high == 0:
                 return None
-            if pair := self._straddling(_log_ratio):
-                self.method = "weighted"
+            if self.team.weigher and (pair := self._straddling(_log_ratio)):
+                self.engine = self.team.weigher
                 return self._finish(self._refine(_log_ratio, *pair))
             force = self._next_force()
         pair = self._straddling(_velocity)
@@ -129,25 +128,25 @@ class _Search:
 
     def _probe(self, force: float) -> Estimate:
         """A sign, as cheaply as it can be had; and once there are fluxes, more of those."""
-        point = self._point(force)
-        direct = Run(point, "gillespie")
+        point, (chosen, counter, weigher, _) = self._point(force), self.team
+        direct = Run(point, counter)
 
         def weigh(within: int | None = None) -> Estimate | None:
-            return Run(point, "weighted", within).until(_tells_the_side) if force > self.weigh_above else None
+            return Run(point, weigher, within).until(_tells_the_side) if weigher and force > self.weigh_above else None
 
         def simulate(share: float) -> Estimate:
             estimate = direct.until(lambda e: e.resolved or e.events >= point.budget.total * share)
             assert estimate is not None
             return estimate
 
-        wants_fluxes = force > 0 and (self.settings.method == "weighted" or any(map(_log_ratio, self.probes.values())))
+        wants_fluxes = weigher and force > 0 and (chosen is weigher or any(map(_log_ratio, self.probes.values())))
         if wants_fluxes:
             estimate = weigh() or simulate(_GLANCE)
         elif direct.latest and direct.latest.resolved:
             estimate = direct.latest
         else:
             estimate = weigh(QUICK_WEIGHTED) or simulate(_GLANCE)
-            if estimate.method == "gillespie" and not estimate.trusted and self.settings.method != "gillespie":
+            if weigher and estimate.method == counter.name and not estimate.trusted:
                 rare = weigh()
                 self.weigh_above = self.weigh_above if rare else max(self.weigh_above, 1.3 * force)
                 estimate = rare or simulate(1 / 2)
@@ -210,7 +209,7 @@ class _Search:
                 return s is not None and (s.error <= 0.8 * wanted or abs(s.value) > 6 * s.error)
 
             point = self._point(force, share, f"stall {attempt}")
-            estimate = Run(point, self.method).until(enough)
+            estimate = Run(point, self.engine).until(enough)
             self.events += point.budget.spent
             if estimate is None or (measured := signal(estimate)) is None:
                 continue
@@ -226,17 +225,17 @@ class _Search:
         return best
 
     def _finish(self, root: Flux | None) -> Flux | None:
-        """With the exact engine, the simulated root only says where to look."""
-        if root is None or self.settings.method != "exact":
+        """With an engine that has no noise, the simulated root only says where to look."""
+        if root is None or (solver := self.team.solver) is None:
             return root
-        from ..engines import exact
 
         def solve(force: float) -> Estimate:
-            estimate = exact.estimate(self.bundle, force, 1e-4, self.crew)
+            estimate = Run(replace(self._point(force), settings=replace(self.settings, precision=1e-4)), solver).latest
+            assert estimate is not None
             self.events += estimate.events
             return estimate
 
-        self.method = "exact"
+        self.engine = solver
         force, step = root.value, max(root.error, 1e-6 * root.value)
         here, beside = solve(force), solve(force + step)
         slope = (beside.value - here.value) / step

@@ -7,11 +7,11 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
-from ..bundle import Bundle
-from ..cores import available_cores
-from ..engines.estimate import Budget, Crew
-from ..parameters import ParameterError, check
-from ..results import StallForce, Velocity
+from ..engines.protocol import Budget, Crew, OutOfReachError
+from ..model.bundle import Bundle
+from ..model.parameters import check
+from .cores import available_cores
+from .results import StallForce, Velocity
 from .runs import Point
 from .stall import StallTask
 from .velocity import VelocityTask, bound_only
@@ -47,18 +47,14 @@ def run_alone(task: Task, threads: object, on_work: Callable[[int], object] = Cr
 
 
 def run_in_curve(task: Task, crew: Crew) -> Velocity | StallForce:
-    """Run a task; a point that the exact engine refuses becomes a bound, and leaves the rest of its curve standing."""
+    """Run a task; a point that its engine refuses becomes a bound, and leaves the rest of its curve standing."""
     try:
         return task.run(crew)
-    except ParameterError as refusal:
-        from ..engines.exact import NotConvergedError
-
-        if not isinstance(refusal, NotConvergedError):
-            raise
+    except OutOfReachError as refusal:
         if isinstance(task, StallTask):
             return StallForce(
-                value=math.nan, error=math.nan, resolved=False, interval=(None, None), method="exact", events=0,
-                seconds=0.0, bundle=task.bundle, seed=task.settings.seed, note=str(refusal),
+                value=math.nan, error=math.nan, resolved=False, interval=(None, None), method=task.settings.method,
+                events=0, seconds=0.0, bundle=task.bundle, seed=task.settings.seed, note=str(refusal),
             )  # fmt: skip
         bound = bound_only(Point(task.bundle, task.force, task.settings, Budget(task.settings.max_events), crew))
         return Velocity(

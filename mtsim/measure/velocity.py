@@ -5,17 +5,16 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ..bundle import Bundle
-from ..engines.estimate import Budget, Crew, Estimate
-from ..engines.gillespie import settling_steps
+from ..engines.protocol import Budget, Crew, Estimate, settling_steps
 from ..engines.warm_up import warm_up
-from ..results import Velocity
+from ..model.bundle import Bundle
+from .results import Velocity
 from .runs import LEAST_FLUX_SHARE, QUICK_WEIGHTED, Point, Run
 from .settings import RETRY_EVENTS, Settings
 
 _CHEAP = 1_000_000  # events: with less to go, a second engine's pilot isn't worth its cost
 _LONG_PILOT = 3_000_000
-_NO_ANCHORS = "The weighted engine cannot follow so rough a tip within this budget. Use the method auto."
+_NO_ESTIMATE = "The {} engine cannot follow so rough a tip within this budget. Use the method auto."
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class VelocityTask:
 
     def drafts(self) -> tuple["VelocityTask | None", "VelocityTask | None"]:
         """Two cheaper versions, to show first. None where it would be no cheaper."""
-        if self.settings.method == "exact":
+        if self.settings.team.solver:
             return None, None
         least = 32 * settling_steps(self.bundle.n)
         return self._draft(0.2, least + 1_200_000), self._draft(0.04, least + 20_000_000)
@@ -67,23 +66,18 @@ class VelocityTask:
 
 
 def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate, str]:
-    method, precision = point.settings.method, point.settings.precision
-    if method == "exact":
-        from ..engines import exact  # scipy takes a while to load
-
-        return exact.estimate(point.bundle, point.force, precision, point.crew), ""
-    thrifty = replace(point, least_share=LEAST_FLUX_SHARE)
-    run = _choose(thrifty) if method == "auto" else Run(point, method)
+    chosen, thrifty = point.settings.team.chosen, replace(point, least_share=LEAST_FLUX_SHARE)
+    run = Run(point, chosen) if chosen else _choose(thrifty)
     if run.latest is None:  # the budget may still do for the larger flux alone
-        run = Run(thrifty, method)
+        run = Run(thrifty, run.engine)
     if estimate := run.until(enough):
         return estimate, ""
-    return bound_only(point), _NO_ANCHORS
+    return bound_only(point), _NO_ESTIMATE.format(run.engine.name)
 
 
 def bound_only(point: Point) -> Estimate:
     """An upper bound from a short Gillespie run, for a point that the chosen engine cannot do."""
-    glance = Run(point, "gillespie").latest
+    glance = Run(point, point.settings.team.counter).latest
     assert glance is not None
     return replace(glance, trusted=False, error=max(glance.error, abs(glance.value) / 3))
 
@@ -91,15 +85,17 @@ def bound_only(point: Point) -> Estimate:
 def _choose(point: Point) -> Run:
     """Pilot runs, the cheapest first, until one engine is clearly good enough; failing that, the better one."""
     precision, budget = point.settings.precision, point.budget
+    _, counter, weigher, _ = point.settings.team
+    assert weigher is not None
 
     def work_needed(run: Run) -> float:
         return run.cost / precision**2 if precision > 1e-9 else math.inf
 
-    direct = Run(point, "gillespie")
+    direct = Run(point, counter)
     too_rough_to_weigh = direct.latest and direct.latest.resolved and direct.latest.roughening
     if too_rough_to_weigh or work_needed(direct) <= _CHEAP or budget.left <= 0:
         return direct
-    rare = Run(point, "weighted", first_within=int(min(QUICK_WEIGHTED, work_needed(direct) / 4)))
+    rare = Run(point, weigher, first_within=int(min(QUICK_WEIGHTED, work_needed(direct) / 4)))
     if rare.latest is None:
         if budget.left <= _LONG_PILOT:
             return direct
@@ -107,5 +103,5 @@ def _choose(point: Point) -> Run:
         # Where Gillespie sees layers come and go, the tip is too rough for the weighted engine to do better.
         if direct.latest and (direct.latest.trusted or work_needed(direct) <= budget.left):
             return direct
-        rare = Run(point, "weighted")
+        rare = Run(point, weigher)
     return rare if rare.latest and rare.cost <= direct.cost else direct

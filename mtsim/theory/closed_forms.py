@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .. import model
-from ..bundle import Bundle
+from ..model import rate_law
+from ..model.bundle import Bundle
 
 
 def stall_force(bundle: Bundle) -> float:
@@ -24,11 +24,11 @@ def equal_sharing_velocity(bundle: Bundle, force: float) -> float:
     return float(equal_sharing_curve(bundle, np.array([bundle.check_force(force)]))[0])
 
 
-def equal_sharing_curve(bundle: Bundle, forces: model.Floats) -> model.Floats:
-    theta_l, theta_f = (theta.mean() for theta in model.shares(bundle))
-    by_contact = model.contact_factors(np.full(2, _lateral(bundle) * bundle.d), theta_l, bundle.kt)
-    by_wall = model.wall_factors(np.array([forces / bundle.n * bundle.d] * 2), theta_f, bundle.kt)
-    on, off = (model.base_rates(bundle) * by_contact)[:, None] * by_wall
+def equal_sharing_curve(bundle: Bundle, forces: rate_law.Floats) -> rate_law.Floats:
+    theta_l, theta_f = (theta.mean() for theta in rate_law.shares(bundle))
+    by_contact = rate_law.contact_factors(np.full(2, _lateral(bundle) * bundle.d), theta_l, bundle.kt)
+    by_wall = rate_law.wall_factors(np.array([forces / bundle.n * bundle.d] * 2), theta_f, bundle.kt)
+    on, off = (rate_law.base_rates(bundle) * by_contact)[:, None] * by_wall
     return bundle.d * (on - off)
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bundle import Bundle
-from ..model import ATTACH, DETACH, Floats, RateLaw, filling_order, shares, wall_factors
+from ..model.bundle import Bundle
+from ..model.rate_law import ATTACH, DETACH, Floats, RateLaw, filling_order, shares, wall_factors
 
 
 class Step(NamedTuple):

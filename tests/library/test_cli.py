@@ -7,7 +7,7 @@ import pytest
 
 import mtsim
 from mtsim.cli import main
-from mtsim.cores import available_cores
+from mtsim.measure.cores import available_cores
 
 POINT = {"velocity", "error", "resolved", "method", "events", "seconds"}
 

@@ -8,9 +8,9 @@ import mtsim
 from benchmarks.fit_coverage import synthetic_points
 from mtsim import Bundle, ParameterError
 from mtsim.cli import main
-from mtsim.data.fitting import report
-from mtsim.data.fitting.problem import Problem
-from mtsim.data.fitting.search import fit_steps
+from mtsim.fitting import report
+from mtsim.fitting.problem import Problem
+from mtsim.fitting.search import fit_steps
 from mtsim.measure.sweep import Threads
 from support import EXAMPLE
 

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mtsim import Bundle, ParameterError, theory
-from mtsim.bundle import phases
 from mtsim.engines import exact
 from mtsim.engines.tables import LAYER, rate_tables
-from mtsim.model import ATTACH, DETACH, RateLaw
+from mtsim.model.bundle import phases
+from mtsim.model.rate_law import ATTACH, DETACH, RateLaw
 from mtsim.theory.cycles import cycle
 
 shares = st.floats(0, 1)

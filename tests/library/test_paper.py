@@ -7,8 +7,8 @@ import pytest
 
 import mtsim
 from mtsim import Bundle, theory
-from mtsim.engines.estimate import Crew
 from mtsim.engines.exact import truncated_velocity
+from mtsim.engines.protocol import Crew
 from mtsim.measure.layers import LayersTask
 from support import sigmas
 

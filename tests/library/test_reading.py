@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 from mtsim import ParameterError
 from mtsim.cli import main
-from mtsim.data import limits
-from mtsim.data.reading import Choices, read
+from mtsim.reading import Choices, limits, read
 
 TRUTH = [(0.0, 1200.0, 60.0), (1.5, 480.0, 30.0), (4.25, -30.0, 6.0)]
 PLAIN = "Force (pN),Velocity (µm/min),sem\n0,1.2,0.06\n1.5,0.48,0.03\n4.25,-0.03,0.006\n"

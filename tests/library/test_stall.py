@@ -9,7 +9,8 @@ import pytest
 
 import mtsim
 from benchmarks.stall_sweep import examine
-from mtsim import Bundle, model, stall_force, theory
+from mtsim import Bundle, stall_force, theory
+from mtsim.model import rate_law
 from support import sigmas
 
 
@@ -42,7 +43,7 @@ def test_the_stall_force_ignores_geometry_and_the_thetas(bundle):
 
 
 def test_the_marker_follows_the_rate_law_and_not_the_formula(monkeypatch):
-    monkeypatch.setattr(model, "bond_energies", lambda bundle: np.append(np.full(bundle.n - 1, bundle.eps_l), 0.0))
+    monkeypatch.setattr(rate_law, "bond_energies", lambda bundle: np.append(np.full(bundle.n - 1, bundle.eps_l), 0.0))
     measured = stall_force(Bundle(), seed=1)
     assert abs(sigmas(measured, 48.236186 - 3)) < 4 and abs(sigmas(measured, theory.stall_force(Bundle()))) > 20
 
@@ -59,7 +60,7 @@ def test_nothing_that_simulates_imports_the_theory():
                 source = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
                 named = [source.with_suffix(".py"), *(source / f"{alias.name}.py" for alias in node.names)]
                 todo += [file for file in named if file.exists() and file not in seen]
-    assert root / "model.py" in seen
+    assert root / "model" / "rate_law.py" in seen
 
 
 def test_plain_gillespie_finds_it_where_it_can():

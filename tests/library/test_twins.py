@@ -7,14 +7,14 @@ import pytest
 
 from mtsim import Bundle
 from mtsim.engines import plain
-from mtsim.engines.estimate import Crew
 from mtsim.engines.gillespie import Block
+from mtsim.engines.gillespie.lanes import WIDTH
 from mtsim.engines.gth import until_absorbed
-from mtsim.engines.lanes import WIDTH
+from mtsim.engines.protocol import Crew
 from mtsim.engines.tables import LAYER_BITS, rate_tables
 from mtsim.engines.weighted.plan import Plan, effort_for
 from mtsim.engines.weighted.records import REACH, TIME
-from mtsim.model import RateLaw
+from mtsim.model.rate_law import RateLaw
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from callbacks import controls, downloads, link
 from callbacks.experiments import EXPERIMENTS
 from callbacks.presets import PRESETS
-from callbacks.server.settings import read_settings
+from callbacks.hosting.settings import read_settings
 from callbacks.state import DEFAULT_STATE, MAX_PINS, checked_state
 from mtsim import ParameterError
 

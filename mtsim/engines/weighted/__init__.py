@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
-from ...bundle import Bundle
-from ...model import Floats
-from ..estimate import Budget, Crew, Estimate, Flux, widening
+from ...model.bundle import Bundle
+from ...model.rate_law import Floats
+from ..protocol import Estimate, Flux, Order, widening
 from .chain import tour
 from .plan import FEWEST_WALKERS, Plan, effort_for
 from .records import LOST, Tally
@@ -27,14 +27,9 @@ _TRUSTED_FLUX_ERROR = 0.25
 _FIRST_MOVES = 100_000  # where walkers are cheap, start with more than the fewest
 
 
-def estimates(
-    bundle: Bundle, force: float, seed: np.random.SeedSequence, precision: float, budget: Budget, crew: Crew,
-    least_share: float = 0.0,
-) -> Iterator[Estimate]:  # fmt: skip
-    """Ever better estimates, until the budget is spent. There are none if the tip too seldom returns to an anchor.
-
-    A flux that is below `least_share` of the other is neither pursued nor reported.
-    """
+def estimates(order: Order) -> Iterator[Estimate]:
+    """There are none if the tip too seldom returns to an anchor."""
+    bundle, force, seed, precision, budget, crew, least_share = order
     pilot_rng, *rngs = map(np.random.default_rng, np.random.default_rng(seed).integers(2**63, size=1 + REPLICATES))
     plan = Plan(bundle, force, least_share)
     workable = plan.prepare(pilot_rng, budget.left // 4, crew)

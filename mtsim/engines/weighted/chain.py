@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Floats
+from ...model.rate_law import Floats
 from ..gth import until_absorbed
 from ..jit import kernel
 from .records import LAYERS_ABOVE, LAYERS_BELOW, REACH, SPAN, TIME, Tally

@@ -6,22 +6,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import ATTACH, Floats
+from ...model.rate_law import ATTACH, Floats
 from ..jit import inlined, kernel
-from ..tables import LAYER, RateTables
+from ..tables import LAYER
 from . import records as r
-from .generation import clear, expand, find_traps, settle, thin
-from .records import Anchors, Children, Effort, HashTable, Landscape, Tally, Walkers
+from .expansion import expand
+from .generation import find_traps, settle, thin
+from .hashing import clear, new_table
+from .records import Brood, Children, Effort, Tally, Terrain, Trip, Walkers
 
 _SLOTS = 1 << 16
 _MOST_CHILDREN = 1 << 20  # in one generation: 60 MB
-
-
-@inlined
-def _table(slots: int, columns: int) -> HashTable:
-    used = np.empty(slots // 2 + 2, np.int64)
-    used[0] = 0
-    return HashTable(np.zeros(slots, np.uint64), np.empty(slots, np.int32), np.empty((slots // 2 + 1, columns)), used)
 
 
 @inlined
@@ -36,18 +31,18 @@ def _children(room: int) -> Children:
 
 @kernel
 def excursions(
-    tables: RateTables, landscape: Landscape, anchors: Anchors, sources: NDArray[np.int64], importance: Floats,
-    effort: Effort, rng: np.random.Generator, tally: Tally,
+    terrain: Terrain, sources: NDArray[np.int64], importance: Floats, effort: Effort, rng: np.random.Generator,
+    tally: Tally,
 ) -> int:  # fmt: skip
     """Tally one excursion from each source. Returns the number of moves weighed."""
+    tables, _, landscape, anchors = terrain
     n, work = len(tables.rank), 0
-    order, rates = np.empty(n, np.int32), np.empty((2, n))
-    for i in range(n):
-        order[tables.rank[i]] = i
-    strata, visits, rows = _table(_SLOTS, 8), _table(_SLOTS if effort.find_traps else 2, 3), _table(256, 1)
+    strata, visits, rows = new_table(_SLOTS, 8), new_table(_SLOTS if effort.find_traps else 2, 3), new_table(256, 1)
+    rates = np.empty((2, n))
     walkers, successors, children = _walkers(64, n), _walkers(64, n), _children(128 * n)
 
     for source in sources:
+        trip = Trip(source, importance[source], effort, tally)
         clear(strata)
         clear(visits)
         facts = walkers.facts[0]
@@ -67,16 +62,13 @@ def excursions(
             work += 2 * n * alive
             if 2 * n * alive > len(children.facts):
                 children = _children(3 * n * alive)
-            born = expand(
-                tables, order, landscape, anchors, source, importance[source], effort, walkers, alive, rng.random(),
-                rates, children, strata, tally,
-            )  # fmt: skip
+            born = expand(terrain, trip, walkers, alive, rng.random(), Brood(children, strata, rates))
             kept = thin(children, born, strata.values, generation, effort, rng)
             if kept > len(successors.hashes):
                 successors = _walkers(2 * kept, n)
             while 4 * kept > len(rows.keys):
-                rows = _table(4 * len(rows.keys), 1)
-            alive = settle(landscape, anchors, source, walkers, children, born, rows, successors, tally)
+                rows = new_table(4 * len(rows.keys), 1)
+            alive = settle(terrain, trip, walkers, children, born, rows, successors)
             walkers, successors = successors, walkers
             if effort.find_traps:
                 find_traps(landscape, anchors, walkers, alive, visits)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...bundle import Bundle, phases
+from ...model.bundle import Bundle, phases
 from ..tables import LAYER, LAYER_BITS, RANK_MASK, Heights, packed_states, wall_drops
 from .records import Anchors, Landscape
 

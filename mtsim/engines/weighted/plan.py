@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...bundle import Bundle
-from ..estimate import Crew
+from ...model.bundle import Bundle
+from ..protocol import Crew
 from ..tables import LAYER_BITS, RANK_MASK, rate_tables
 from .chain import DURATION, deepest_well, sensitivities, steps_to_escape, tour
 from .excursion import excursions
 from .landscape import survey
-from .records import LOST, REACH, SPAN, TIME, Effort, Tally
+from .records import LOST, REACH, SPAN, TIME, Effort, Tally, Terrain
 
 MAX_GENERATIONS = 20_000
 FEWEST_WALKERS = 2
@@ -25,8 +25,9 @@ class Plan:
     def __init__(self, bundle: Bundle, force: float, least_share: float = 0.0) -> None:
         """A flux below `least_share` of the other one gets no walkers of its own."""
         self.n, self.k_on, self.least_share = bundle.n, bundle.k_on, least_share
-        self.tables = rate_tables(bundle, force)
-        self.landscape, self.anchors = survey(bundle, force, self.tables.rank)
+        tables = rate_tables(bundle, force)
+        landscape, self.anchors = survey(bundle, force, tables.rank)
+        self.terrain = Terrain(tables, np.argsort(tables.rank).astype(np.int32), landscape, self.anchors)
         self.importance = np.zeros((len(self.anchors.hashes), SPAN * self.n + 1))
         self.base = int(np.argmax(self.anchors.in_use))
         self.work = 0  # spent on the pilot
@@ -40,7 +41,7 @@ class Plan:
         """One excursion from each anchor in use, and the work that took."""
         tally = _empty(len(self.anchors.hashes) if effort.find_traps else self.count)
         sources = first_source + np.flatnonzero(self.anchors.in_use[first_source:])
-        work = excursions(self.tables, self.landscape, self.anchors, sources, self.importance, effort, rng, tally)
+        work = excursions(self.terrain, sources, self.importance, effort, rng, tally)
         return _resized(tally, self.count), work
 
     def prepare(self, rng: np.random.Generator, max_moves: int, crew: Crew) -> bool:
@@ -72,7 +73,7 @@ class Plan:
         tally, ranks = _empty(self.n), np.arange(self.n)
         all_packed = self.anchors._replace(in_use=np.ones_like(self.anchors.in_use))
         one_step = Effort(1.0, 1.0, 1, 2 * self.n**2, False)
-        self.work += excursions(self.tables, self.landscape, all_packed, ranks, self.importance, one_step, rng, tally)
+        self.work += excursions(self.terrain._replace(anchors=all_packed), ranks, self.importance, one_step, rng, tally)
         return tally
 
     def _blend(self, earlier: Tally, latest: Tally) -> Tally:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Floats
-from ..tables import Heights
+from ...model.rate_law import Floats
+from ..tables import Heights, RateTables
 
 REACH = 2  # layers up or down that the tallies tell apart
 SPAN = 2 * REACH + 1
@@ -77,3 +77,30 @@ class HashTable(NamedTuple):
     rows: Heights  # [slot]: its row of values
     values: Floats
     used: NDArray[np.int64]
+
+
+class Terrain(NamedTuple):
+    """What stays the same for all excursions of one bundle under one load."""
+
+    tables: RateTables
+    filling_order: Heights  # [rank]: its protofilament
+    landscape: Landscape
+    anchors: Anchors
+
+
+class Trip(NamedTuple):
+    """One excursion."""
+
+    source: int  # the anchor that it starts from
+    # [place]: a bound on how much a walker matters whose wall is there. The last entry is for each hole, by its time.
+    importance: Floats
+    effort: Effort
+    tally: Tally
+
+
+class Brood(NamedTuple):
+    """Room for one generation's children."""
+
+    children: Children
+    strata: HashTable
+    rates: Floats  # [move, protofilament], of the walker in hand

@@ -1,0 +1,59 @@
+"""The engine process. It is a fresh interpreter, never a fork, so it starts the same way on every system."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from .. import wiring
+from ..dashboard import build
+from mtsim.jobs.host import Host
+from .managers import FolderManager, Manager, RedisManager
+from mtsim.jobs.stores import StoreError
+
+
+def _open_host(manager: Manager) -> Host:
+    if hasattr(os, "nice"):
+        os.nice(5)  # pages and polls go before computing
+    host = Host(manager)
+    host.open()
+    wiring.run_job = host.run
+    return host
+
+
+def serve_folder() -> None:
+    """Run the jobs that web workers queue, until the one that started this process ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the web worker too
+
+    def follow_parent() -> None:
+        while os.read(sys.stdin.fileno(), 1):
+            pass
+        os._exit(0)  # finished points are saved already
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    _, manager = build()
+    assert isinstance(manager, FolderManager)
+    _open_host(manager)
+    last_job = time.monotonic()
+    while True:
+        with suppress(StoreError):
+            while queued := manager.store.pull():
+                threading.Thread(target=manager.run, args=queued, daemon=True).start()
+                last_job = time.monotonic()
+        time.sleep(0.008 if time.monotonic() - last_job < 300 else 0.05)
+
+
+def serve_celery() -> None:
+    """Run jobs from Redis. Each gets a thread at once; the gate, not Celery, decides which of them compute."""
+    from celery.signals import worker_shutting_down
+
+    _, manager = build()
+    assert isinstance(manager, RedisManager)
+    host = _open_host(manager)
+    worker_shutting_down.connect(lambda **_: host.close(), weak=False)
+    manager.handle.worker_main([
+        "--quiet", "worker", "--pool=threads", f"--concurrency={2 * manager.settings.max_jobs}", "--loglevel=warning",
+        f"--hostname=mtsim-{os.getpid()}@%h", "--without-gossip", "--without-mingle", "--without-heartbeat",
+    ])  # fmt: skip

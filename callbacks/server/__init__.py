@@ -1,1 +1,0 @@
-"""What makes the dashboard hold a class: settings, guards, and the jobs."""

@@ -1,1 +1,0 @@
-"""Data in and out: exports, and a lab's own measurements."""

@@ -1,1 +1,0 @@
-"""Fits the simulated model to measurements: simulate across the bounds, close in on what the data allow, repeat."""

@@ -1,0 +1,105 @@
+"""Gillespie's direct method on WIDTH independent bundles at once. `plain.py` is its readable twin."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model.rate_law import ATTACH, DETACH, Floats
+from ..jit import inlined, kernel
+from ..tables import FAR_BELOW, LAYER, RANK_MASK, Heights, RateTables
+from .lanes import as_float, gather, load, spread, store, where
+
+TIME, DRIFT = 0, 1
+_BITS_OF_ONE = 0x3FF << 52
+
+
+@inlined
+def _uniform(state: NDArray[np.uint64]) -> Any:
+    """The next number in [0, 1) in each lane, from Doty-Humphrey's SFC64 generator, the one that numpy ships."""
+    a, b, c, counter = load(state, 0), load(state, 1), load(state, 2), load(state, 3)
+    bits = a + b + counter
+    store(state, 0, b ^ (b >> 11))
+    store(state, 1, c + (c << 3))
+    store(state, 2, ((c << 24) | (c >> 40)) + bits)
+    store(state, 3, counter + 1)
+    return as_float((bits >> 12) | _BITS_OF_ONE) - 1.0
+
+
+@inlined
+def _bond_factors(bond: Floats, i: int, lead: Any) -> Any:
+    """Bond i's factors on attaching and detaching: for protofilament i, and then for the next one."""
+    past_0, past_1, past_2 = lead > -LAYER, lead > 0, lead > LAYER
+    return (
+        where(past_2, bond[i, 0, ATTACH, 3], where(past_1, bond[i, 0, ATTACH, 2], bond[i, 0, ATTACH, 1])),
+        where(past_1, bond[i, 0, DETACH, 2], where(past_0, bond[i, 0, DETACH, 1], bond[i, 0, DETACH, 0])),
+        where(past_1, bond[i, 1, ATTACH, 2], where(past_0, bond[i, 1, ATTACH, 1], bond[i, 1, ATTACH, 0])),
+        where(past_2, bond[i, 1, DETACH, 3], where(past_1, bond[i, 1, DETACH, 2], bond[i, 1, DETACH, 1])),
+    )
+
+
+@inlined
+def _two_highest(top: Any, second: Any, height: Any) -> Any:
+    lower = where(height > top, top, height)
+    return where(height > top, height, top), where(lower > second, lower, second)
+
+
+@kernel
+def advance(
+    tables: RateTables, heights: Heights, random: NDArray[np.uint64], sums: Floats, ladder: Floats, steps: int
+) -> None:
+    """Take `steps` events in each lane (column) of `heights`.
+
+    Each visited state adds its mean holding time to sums[TIME], and its expected gain of monomers to sums[DRIFT].
+    `ladder` is room for the 2N running sums of the rates.
+    """
+    rank, _, bond, push, release, push_own, push_leader = tables
+    n = len(rank)
+    one_theta_f = len(push_own) > 0
+    top = second = spread(np.int32(FAR_BELOW))
+    for i in range(n):
+        top, second = _two_highest(top, second, load(heights, i))
+
+    for _ in range(steps):
+        leader, lead = top & RANK_MASK, top - second
+        released = gather(release, leader * (LAYER + 1) + where(lead > LAYER, LAYER, lead))
+        from_above = from_below = released  # placeholders, which fix the type
+        if one_theta_f:
+            from_above, from_below = gather(push_leader, leader + leader), gather(push_leader, leader + leader + 1)
+        reach = top - LAYER
+
+        total = attaching = spread(0.0)
+        height = load(heights, 0)
+        _, _, on_left, off_left = _bond_factors(bond, n - 1, height - load(heights, n - 1))
+        for i in range(n):
+            following = load(heights, i + 1 if i + 1 < n else 0)
+            on_right, off_right, next_on_left, next_off_left = _bond_factors(bond, i, following - height)
+            if one_theta_f:
+                pushed = where(leader < rank[i], from_above, from_below) * push_own[i]
+            else:
+                pushed = gather(push, leader + i * n)
+            on, off = on_right * on_left, off_right * off_left
+            on = where(height > reach, on * pushed, on)
+            off = where(height == top, off * released, off)
+            attaching = attaching + on
+            total = total + on
+            store(ladder, 2 * i, total)
+            total = total + off
+            store(ladder, 2 * i + 1, total)
+            height, on_left, off_left = following, next_on_left, next_off_left
+
+        target = _uniform(random) * total
+        holding_time = 1.0 / total
+        store(sums, TIME, load(sums, TIME) + holding_time)
+        store(sums, DRIFT, load(sums, DRIFT) + (attaching + attaching - total) * holding_time)
+
+        top = second = spread(np.int32(FAR_BELOW))
+        open_before = target > -1.0
+        for i in range(n):
+            open_between, open_after = load(ladder, 2 * i) <= target, load(ladder, 2 * i + 1) <= target
+            height = load(heights, i)
+            height = where(open_before ^ open_between, height + LAYER, height)
+            height = where(open_between ^ open_after, height - LAYER, height)
+            store(heights, i, height)
+            top, second = _two_highest(top, second, height)
+            open_before = open_after

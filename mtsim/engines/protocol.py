@@ -1,0 +1,120 @@
+"""What an engine is, what it is given, and what it gives back."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.bundle import Bundle
+from ..model.parameters import MAX_PROTOFILAMENTS, ParameterError
+
+RESOLVING_SIGMAS = 4.0
+
+
+class Flux(NamedTuple):
+    """A flux in layers a minute, or the logarithm of a ratio of two, with one standard error."""
+
+    value: float
+    error: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    value: float
+    error: float
+    trusted: bool  # whether the run saw enough for its error bar to mean something
+    method: str
+    events: int  # the work behind this estimate
+    roughening: bool = False  # the tip is still getting rougher
+    j_plus: Flux | None = None
+    j_minus: Flux | None = None
+    log_ratio: Flux | None = None  # ln(J+/J−)
+
+    @property
+    def resolved(self) -> bool:
+        return self.trusted and abs(self.value) > RESOLVING_SIGMAS * self.error
+
+    @property
+    def relative_error(self) -> float:
+        return self.error / abs(self.value) if self.value else math.inf
+
+    def meets(self, precision: float) -> bool:
+        return self.resolved and precision > 0 and self.relative_error <= precision
+
+
+@dataclass
+class Budget:
+    """Work, not seconds, so that load never changes a number. One unit is an event, or a move that was weighed."""
+
+    total: int
+    spent: int = 0
+
+    @property
+    def left(self) -> int:
+        return self.total - self.spent
+
+
+@dataclass(frozen=True)
+class Crew:
+    """Who does an engine's work. Neither member may change the numbers."""
+
+    map: Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]] = map
+    # Called with the work done, after each short stretch of it. It may wait, or raise to cancel.
+    pause: Callable[[int], object] = lambda work: None
+
+
+class Order(NamedTuple):
+    """One velocity, as asked of an engine."""
+
+    bundle: Bundle
+    force: float
+    seed: np.random.SeedSequence
+    precision: float  # a hint, for planning: the caller decides when to stop
+    budget: Budget  # the engine adds what it spends
+    crew: Crew
+    least_share: float = 0.0  # a flux below this share of the other need not be pursued or reported
+
+
+class OutOfReachError(ParameterError):
+    """This point is beyond the engine. In a curve, it leaves the other points standing."""
+
+
+class Kind(Enum):
+    COUNTS = auto()  # follows events, so it is blind where layers are rare; it always has an estimate
+    WEIGHS = auto()  # measures J+ and J− however rare they are; it may have no estimate
+    SOLVES = auto()  # has no noise, and one estimate
+
+
+class Engine(NamedTuple):
+    name: str  # of its module in this folder, of its method, and in its results
+    kind: Kind
+    label: str  # beside a result
+    menu: str  # in a list to choose from
+    cost: float = 1  # of one unit of its work, in Gillespie events
+    most_protofilaments: int = MAX_PROTOFILAMENTS
+    quick_protofilaments: int | None = None  # where a default grid of N should end
+
+    def check(self, bundle: Bundle) -> None:
+        if bundle.n > self.most_protofilaments:
+            raise ParameterError(
+                f"The {self.name} engine needs N from 1 to {self.most_protofilaments}; got {bundle.n}."
+            )
+
+    def estimates(self, order: Order) -> Iterator[Estimate]:
+        """Ever better estimates, until the budget is spent. Calls the function of this name in the engine's module."""
+        self.check(order.bundle)
+        return import_module(f".{self.name}", __package__).estimates(order)
+
+
+def settling_steps(n: int) -> int:
+    """Events before a tip forgets its start: a kink takes of the order of N² to wander round the ring."""
+    return max(1024, 16 * n * n)
+
+
+def widening(degrees_of_freedom: int) -> float:
+    """Student's t over the normal quantile at two sigma, so that two error bars from few replicates still hold 95%."""
+    return 1 + 1.25 / degrees_of_freedom + 1.53 / degrees_of_freedom**2 + 1.6 / degrees_of_freedom**3

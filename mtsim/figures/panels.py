@@ -1,0 +1,52 @@
+"""A panel is one plot's worth of curves: what to simulate for it, and how to draw and export what has arrived."""
+
+from dataclasses import dataclass
+
+from ..formats import exports
+from ..measure.stall import StallTask
+from ..measure.sweep import Series, Snapshot, Task
+from .parts import Labelled, Plot
+from .stall import stall_plot
+from .velocity import force_plot, h_plot
+
+
+@dataclass(frozen=True)
+class Panel:
+    kind: str  # "force", "h" or "stall"
+    curves: dict[str, Series]  # by label
+    title: str = ""
+    scale: str | None = None  # if it is only to be shown on one
+    marker: StallTask | None = None
+    overlays: bool = False
+    against: str = "eps_l"
+    shift: float = 0.0
+    styles: tuple[int, ...] = ()  # if not 0, 1, 2, …
+
+    @property
+    def tasks(self) -> list[Task]:
+        if self.kind == "h":  # the nearly flat tips at the start of the grid are the slowest, so they go last
+            return [task for series in self.curves.values() for task in series.tasks[3:] + series.tasks[:3]]
+        return [task for series in self.curves.values() for task in series.tasks] + (
+            [self.marker] if self.marker else []
+        )
+
+    def plot(self, snapshot: Snapshot) -> Plot:
+        styles = dict(zip(self.curves, self.styles or range(len(self.curves)), strict=True))
+        curves = [Labelled(label, series.points(snapshot), styles[label]) for label, series in self.curves.items()]
+        grids = [series.bundles for series in self.curves.values()]
+        if self.kind == "stall":
+            return stall_plot(self.against, curves, grids, self.shift)
+        if self.kind == "h":
+            return h_plot(grids[0][0], curves)
+        stall = snapshot.results.get(self.marker) if self.marker else None
+        plot = force_plot([grid[0] for grid in grids], curves, stall, self.overlays)
+        return {self.scale: plot[self.scale]} if self.scale else plot
+
+    def rows(self, snapshot: Snapshot, shared: exports.Document) -> list[exports.Document]:
+        """A row for each point. Where there are several curves, it names its curve and what is not in `shared`."""
+        rows = []
+        for label, series in self.curves.items():
+            for point in series.points(snapshot):
+                own = {name: value for name, value in point.bundle.as_dict().items() if shared.get(name) != value}
+                rows.append(({"curve": label} if len(self.curves) > 1 else {}) | exports.row(point) | own)
+        return rows

@@ -1,0 +1,58 @@
+"""What to simulate for each of the paper's figures."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import theory
+from ..formats import exports
+from ..measure.curves import force_series, h_series, stall_series
+from ..measure.settings import Settings
+from ..measure.stall import StallTask
+from ..measure.sweep import Snapshot
+from ..model.bundle import BUNDLE_NAMES, Bundle
+from .panels import Panel
+
+_D = 8.0
+_GEOMETRIES = {"h = 0": 0.0, "h = d/13": _D / 13, "h = 1.5·d/13": 1.5 * _D / 13, "h = d/2": _D / 2}
+_BONDS = {"2a": (0.0, 1.0), "2b": (3.0, 0.0), "2c": (3.0, 1.0)}  # ε_l, θ_l
+_EPS_L = (0.0, 1.0, 2.0, 3.0, 4.0, 5.0)
+_SHARED = [name for name in BUNDLE_NAMES if name not in ("n", "h", "offsets", "eps_l", "theta_l")]
+
+
+def figure_panels(name: str, settings: Settings, stall_settings: Settings) -> list[Panel]:
+    if name in _BONDS:
+        bundles = {
+            label: Bundle(h=h, eps_l=_BONDS[name][0], theta_l=_BONDS[name][1]) for label, h in _GEOMETRIES.items()
+        }
+        curves = {label: force_series(bundle, settings) for label, bundle in bundles.items()}
+        linear = Panel("force", curves, "Linear", "linear", StallTask(bundles["h = d/13"], stall_settings))
+        return [linear, replace(linear, title="Logarithmic", scale="log")]
+    if name == "4":
+        return [_offset_panel(n, theta_l, settings) for theta_l in (1.0, 0.0) for n in (4, 13)]
+    if name == "3a":
+        offsets = np.random.default_rng(settings.seed).uniform(0, _D, 13).round(2).tolist()
+        bundles = {
+            "h = 1.5·d/13": Bundle(),
+            "h = d/13 (+20 pN)": Bundle(h=_D / 13),
+            "random (+40 pN)": Bundle(offsets=offsets),
+            "h = 1 nm (+60 pN)": Bundle(h=1.0),
+        }
+    else:
+        bundles = {f"N = {n}": Bundle(n=n, h=_D / n) for n in (4, 5, 6, 8, 10, 11, 13, 15)}
+    curves = {label: stall_series(bundle, "eps_l", stall_settings, _EPS_L) for label, bundle in bundles.items()}
+    return [Panel("stall", curves, "Stall force against the lateral bond", shift=20.0 * (name == "3a"))]
+
+
+def _offset_panel(n: int, theta_l: float, settings: Settings) -> Panel:
+    bundle = Bundle(n=n, theta_l=theta_l)
+    forces = [round(share * theory.stall_force(bundle), 2) for share in (0, 0.1, 0.25, 0.5, 0.99)]
+    return Panel("h", {f"{f:g} pN": h_series(bundle, f, settings) for f in forces}, f"N = {n}, θ_l = {theta_l:g}")
+
+
+def figure_document(name: str, panels: list[Panel], snapshot: Snapshot) -> exports.Document:
+    settings = panels[0].tasks[0].settings
+    shared = {key: getattr(Bundle(), key) for key in _SHARED}
+    distinct = panels[:1] if name in _BONDS else panels
+    points = [{"panel": panel.title} | row for panel in distinct for row in panel.rows(snapshot, shared)]
+    return exports.document("figure", shared | settings.as_parameters(), settings.seed, figure=name, points=points)

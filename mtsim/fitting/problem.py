@@ -1,0 +1,126 @@
+"""What is to be fitted: the data, the bundle, and where to look."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.bundle import Bundle
+from ..model.parameters import PARAMETERS, Parameter, ParameterError, check, check_list
+from ..model.rate_law import Floats
+from ..reading import Point
+
+RATIO = Parameter(
+    name="ratio", symbol="k_on/k_off", label="Ratio of the rates", default=None, low=1e-12, high=1e12, help=""
+)
+FITTED = {name: PARAMETERS[name] for name in ("k_on", "k_off", "eps_l")}
+DEFAULT_BOUNDS = {"k_on": (0.01, 1e6), "k_off": (1e-4, 1e7), "eps_l": (0.0, 5.0), "ratio": (0.01, 1000.0)}
+SIMULATED_K_ON = 200.0  # scaling both rates only scales v, so one value serves for all
+_LEAST_STALL = 0.02  # in units of N·kT/d: the model must grow
+
+
+class Box(NamedTuple):
+    """A range of ln(stall force) and of ε_l. In these coordinates, what the data allow lies almost along an axis."""
+
+    log_stall: tuple[float, float]
+    eps_l: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Problem:
+    bundle: Bundle  # its k_on, k_off and ε_l are not used
+    points: tuple[Point, ...]  # all of them, pulls included
+    bounds: dict[str, tuple[float, float]]  # a held parameter has equal ones
+
+    @classmethod
+    def checked(
+        cls, bundle: Bundle, points: Sequence[Point], held: Mapping[str, Any], bounds: Mapping[str, Any]
+    ) -> "Problem":
+        ranges = DEFAULT_BOUNDS | {name: _bounds(name, pair) for name, pair in bounds.items()}
+        ranges |= {name: (check(name, value),) * 2 for name, value in held.items()}
+        if bundle.n == 1:  # no neighbour, so ε_l does nothing
+            ranges["eps_l"] = (0.0, 0.0)
+        if {"k_on", "k_off"} <= held.keys():
+            ranges["ratio"] = (RATIO.check(ranges["k_on"][0] / ranges["k_off"][0]),) * 2
+        problem = cls(replace(bundle, p_d=0.0), tuple(points), ranges)
+        problem._check()
+        return problem
+
+    @property
+    def fitted(self) -> list[Point]:
+        return [point for point in self.points if point.force >= 0]
+
+    def is_held(self, name: str) -> bool:
+        return self.bounds[name][0] == self.bounds[name][1]
+
+    @property
+    def free_count(self) -> int:
+        return max(0, 2 - sum(map(self.is_held, ("k_on", "k_off", "ratio")))) + (not self.is_held("eps_l"))
+
+    @property
+    def log_ratios(self) -> tuple[float, float]:
+        (on_low, on_high), (off_low, off_high), (low, high) = (self.bounds[name] for name in ("k_on", "k_off", "ratio"))
+        return math.log(max(low, on_low / off_high)), math.log(min(high, on_high / off_low))
+
+    @property
+    def whole_box(self) -> Box:
+        thermal = self.bundle.n * self.bundle.kt / self.bundle.d
+        low, high = (
+            self.bundle.n * e + thermal * r for e, r in zip(self.bounds["eps_l"], self.log_ratios, strict=True)
+        )
+        if high <= _LEAST_STALL * thermal:
+            raise ParameterError("Within these bounds the bundle never grows. Raise k_on/k_off or ε_l.")
+        return Box((math.log(max(low, _LEAST_STALL * thermal)), math.log(high)), self.bounds["eps_l"])
+
+    def log_ratio(self, log_stall: Any, eps_l: Any) -> Any:
+        """ln(k_on/k_off), from the exact stall force."""
+        return (np.exp(log_stall) / self.bundle.n - eps_l) * self.bundle.d / self.bundle.kt
+
+    def grid(self, box: Box, across: Floats, along: Floats) -> tuple[Floats, Floats]:
+        """ln(stall force) and ε_l at these shares of the box; for each stall force, only as far as the bounds allow."""
+        log_stall = (box.log_stall[0] + across * (box.log_stall[1] - box.log_stall[0]))[:, None]
+        high, low = (np.exp(log_stall) / self.bundle.n - r * self.bundle.kt / self.bundle.d for r in self.log_ratios)
+        start, end = (np.clip(np.clip(edge, low, high), *self.bounds["eps_l"]) for edge in box.eps_l)
+        eps_l = start + along * (end - start)
+        return np.broadcast_to(log_stall, eps_l.shape), eps_l
+
+    def bundle_at(self, log_stall: float, eps_l: float, k_on: float = SIMULATED_K_ON) -> Bundle:
+        return replace(
+            self.bundle, eps_l=float(eps_l), k_on=k_on, k_off=k_on / math.exp(self.log_ratio(log_stall, eps_l))
+        )
+
+    def _check(self) -> None:
+        if self.log_ratios[0] > self.log_ratios[1] + 1e-9:
+            raise ParameterError("The bounds on k_on, on k_off and on k_on/k_off leave no value that meets all three.")
+        if self.free_count == 0:
+            raise ParameterError("k_on, k_off and ε_l are all held, so there is nothing to fit. Free at least one.")
+        fitted = self.fitted
+        if len(fitted) <= self.free_count or len({point.force for point in fitted}) < 2:
+            pulls = " Points with a negative force don't count: should the sign be flipped?" * (
+                len(fitted) < len(self.points)
+            )
+            raise ParameterError(
+                f"Fitting {self.free_count} parameters needs at least {self.free_count + 1} points, at two or more "
+                f"forces; got {len(fitted)}.{pulls}"
+            )
+        if not any(point.velocity for point in fitted):
+            raise ParameterError("Every velocity is 0, which any stall force explains.")
+        log_stall, eps_l = self.grid(self.whole_box, np.linspace(0, 1, 9), np.array([0.0, 1.0]))
+        most = 0.98 * min(self.bundle_at(*place).max_force for place in zip(log_stall.flat, eps_l.flat, strict=True))
+        if (far := max(fitted)).force > most:
+            raise ParameterError(
+                f"Row {far.row}: the force must be from 0 to {most:.0f} pN, or the model's rates overflow; "
+                f"got {far.force:g}. Is its unit right?"
+            )
+
+
+def _bounds(name: str, given: Any) -> tuple[float, float]:
+    parameter = RATIO if name == "ratio" else FITTED[name]
+    pair = check_list(parameter, given)
+    if len(pair) != 2 or pair[0] > pair[1]:
+        raise ParameterError(
+            f"The bounds of {parameter.symbol} must be two numbers, the lower first; got {list(pair)}."
+        )
+    return pair[0], pair[1]

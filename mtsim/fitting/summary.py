@@ -1,0 +1,191 @@
+"""What a likelihood says: intervals, a map, a band, and plain words."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..measure import text
+from ..measure.results import Velocity
+from ..model.bundle import Bundle
+from ..model.rate_law import Floats
+from .likelihood import BAD_FIT, Landscape, Likelihood, zoomed
+from .problem import DEFAULT_BOUNDS, FITTED, RATIO, SIMULATED_K_ON, Box, Problem
+
+_SYMBOLS = {name: parameter.symbol for name, parameter in (FITTED | {"ratio": RATIO}).items()}
+_TOO_MUCH_SCATTER = 0.5  # relative, for data without errors
+
+
+class Interval(NamedTuple):
+    best: float
+    low: float | None  # of 95%; None where the data set no limit
+    high: float | None
+
+    def words(self, unit: str) -> str:
+        low, high = (None if end is None else text.number(end) for end in self[1:])
+        if low and high:
+            return f"{low} to {high} {unit}".strip()
+        return f"{'above' if low else 'below'} {low or high} {unit}".strip() if low or high else "not bounded"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    problem: Problem
+    bundle: Bundle  # the best
+    stall: Interval
+    estimates: dict[str, Interval]
+    chi2: float
+    spare: int  # degrees of freedom
+    p_value: float | None  # None if the data have no errors
+    bad_fit: bool
+    notes: list[str]
+    model: Floats  # at the fitted points
+    residuals: Floats  # in error bars
+    band: Floats  # [force | low | high]
+    profile: Floats  # [stall force | the rise in χ², scaled so that 3.84 is the 95% limit]
+    map: tuple[Floats, Floats, Floats] | None  # stall forces, ε_l, and that rise by [stall force, ε_l]
+    curve: tuple[Velocity, ...] = ()  # simulated at the best parameters
+
+
+def summarise(likelihood: Likelihood, box: Box) -> Fit:
+    problem, noise, wide = likelihood.problem, likelihood.noise, likelihood.over(box)
+    close_box, land = box, wide
+    for _ in range(2):  # a finer grid, which needs no new simulations
+        close_box = zoomed(close_box, land, 3 * likelihood.allowance(land.chi2.min()), 0.1)
+        land = likelihood.over(close_box)
+    best, chi2 = land.best, float(land.chi2.min())
+    allowance = likelihood.allowance(chi2)
+    allowed = land.chi2 <= chi2 + allowance
+    play = np.sqrt(np.maximum(chi2 + allowance - land.chi2, 0) / np.maximum(land.stiffness, 1e-12))
+    log_k_on = [np.clip(land.log_k_on + sign * play, land.least, land.most) for sign in (0, -1, 1)]
+    log_ratio = problem.log_ratio(land.log_stall, land.eps_l)
+    ranges = {
+        "k_on": np.exp(log_k_on),
+        "k_off": np.exp(log_k_on - log_ratio),
+        "eps_l": np.array([land.eps_l] * 3),
+        "ratio": np.exp([log_ratio] * 3),
+    }
+    estimates = {
+        name: _interval(problem, name, float(values[0][best]), values[1][allowed].min(), values[2][allowed].max())
+        for name, values in ranges.items()
+    }
+    stall, notes = _stall_interval(
+        problem, land, chi2 + allowance, {name: values[0] for name, values in ranges.items()}
+    )
+
+    def curves(where: object, forces: Floats, scale: Floats) -> Floats:
+        shape = likelihood.surface.velocities(np.ravel(land.log_stall[where]), np.ravel(land.eps_l[where]), forces)  # type: ignore[call-overload]
+        return shape * np.exp(np.ravel(scale[where]))[:, None] / SIMULATED_K_ON  # type: ignore[call-overload]
+
+    model = curves(best, noise.forces, log_k_on[0])[0]
+    forces = noise.forces.min() + np.ptp(noise.forces) * np.linspace(0, 1, 60) ** 1.5
+    extremes = np.vstack([curves(allowed, forces, scale) for scale in log_k_on[1:]])
+    scatter, p_value = float(np.sqrt(chi2 / noise.spare)), likelihood.p_value(chi2)
+    bad_fit = p_value < BAD_FIT if p_value is not None else 0.1 * scatter > _TOO_MUCH_SCATTER
+    shown = zoomed(box, wide, 12 * allowance, 0.1)
+    rise = (land.chi2.min(axis=1) - chi2) * 3.84 / allowance
+    return Fit(
+        problem=problem,
+        bundle=problem.bundle_at(land.log_stall[best], land.eps_l[best], estimates["k_on"].best),
+        stall=stall,
+        estimates=estimates,
+        chi2=chi2,
+        spare=noise.spare,
+        p_value=p_value,
+        bad_fit=bad_fit,
+        notes=_quality_notes(likelihood, chi2, bad_fit) + notes,
+        model=model,
+        residuals=likelihood.residuals(model)[0] / (1.0 if noise.known else max(scatter, 1e-9)),
+        band=np.array([forces, extremes.min(axis=0), extremes.max(axis=0)]),
+        profile=np.array([np.exp(land.log_stall[:, 0]), rise]),
+        map=_map(
+            likelihood,
+            close_box if np.ptp(shown.log_stall) > 3 * np.ptp(close_box.log_stall) else shown,
+            chi2,
+            allowance,
+        ),
+    )
+
+
+def _at_bound(problem: Problem, name: str, value: float, end: int) -> bool:
+    """Whether a value lies on a bound of the search. ε_l = 0 is nature's bound, and doesn't count."""
+    bound = problem.bounds[name][end]
+    return (
+        not problem.is_held(name) and bound != 0 and abs(value - bound) <= (0.005 if name == "eps_l" else 0.03) * bound
+    )
+
+
+def _interval(problem: Problem, name: str, best: float, low: float, high: float) -> Interval:
+    ends = [None if _at_bound(problem, name, value, k) else float(value) for k, value in enumerate((low, high))]
+    return Interval(best, *ends)
+
+
+def _stall_interval(
+    problem: Problem, land: Landscape, limit: float, values: dict[str, Floats]
+) -> tuple[Interval, list[str]]:
+    profile, log_stall, notes = land.chi2.min(axis=1), land.log_stall[:, 0], []
+    inside = np.flatnonzero(profile <= limit)
+    ends: list[float | None] = []
+    for last, step, side in ((inside[0], -1, "below"), (inside[-1], 1, "above")):
+        beyond = min(max(last + step, 0), len(profile) - 1)
+        share = (limit - profile[last]) / (profile[beyond] - profile[last]) if beyond != last else 0.0
+        force = float(np.exp(log_stall[last] + share * (log_stall[beyond] - log_stall[last])))
+        place = (last, int(np.argmin(land.chi2[last])))
+        touched = [name for name in values if any(_at_bound(problem, name, values[name][place], k) for k in (0, 1))]
+        at_the_end = beyond == last and np.ptp(problem.whole_box.log_stall) > 1e-6
+        # A bound that the user chose is knowledge; a default one is only where we stopped looking.
+        is_open = at_the_end or any(problem.bounds[name] == DEFAULT_BOUNDS[name] for name in touched)
+        ends.append(None if is_open else force)
+        because = (
+            f"the bounds on {' and '.join(_SYMBOLS[name] for name in touched)}" if touched else "the edge of the search"
+        )
+        if is_open:
+            notes.append(
+                f"The data don't bound the stall force from {side}: at {text.number(force)} pN the fit meets {because}."
+            )
+        elif touched:
+            notes.append(f"The limit from {side} rests on {because}, and not on the data alone.")
+    if None in ends:
+        notes.append(
+            "So the best value is only one of many that fit. Points at higher loads, or a held parameter, would help."
+        )
+    return Interval(float(np.exp(land.log_stall[land.best])), *ends), notes
+
+
+def _quality_notes(likelihood: Likelihood, chi2: float, bad_fit: bool) -> list[str]:
+    noise, notes = likelihood.noise, []
+    if bad_fit:
+        how = (
+            f"χ² is {text.number(chi2)} for {noise.spare} degrees of freedom"
+            if noise.known
+            else "the points lie far from any curve"
+        )
+        notes.append(
+            f"The model fits badly: {how}. The intervals are widened to match the scatter, but don't rely on them. "
+            "Check the units, N and the geometry."
+        )
+    if not noise.known:
+        share = text.number(10 * np.sqrt(chi2 / noise.spare), 2)
+        notes.append(
+            f"The data have no errors, so all points got the same relative one. Their scatter puts it at {share}%."
+        )
+    if noise.filled_in:
+        notes.append(
+            f"{noise.filled_in} of the points have no error, and were given the others' median relative error."
+        )
+    if (own := likelihood.surface.errors(noise.forces).max()) > 0.1:
+        notes.append(
+            f"Over so wide a range, the simulated model is known to {own:.0%} at worst. The intervals allow for that."
+        )
+    return notes
+
+
+def _map(likelihood: Likelihood, box: Box, chi2: float, allowance: float) -> tuple[Floats, Floats, Floats] | None:
+    problem, (low, high) = likelihood.problem, likelihood.problem.log_ratios
+    if problem.is_held("eps_l") or high - low < 1e-9:
+        return None
+    side = 70 if len(likelihood.sigma) < 300 else 35
+    log_stall, eps_l = np.meshgrid(np.linspace(*box.log_stall, side), np.linspace(*box.eps_l, side), indexing="ij")
+    rise = (likelihood.at(log_stall, eps_l).chi2 - chi2) * 3.84 / allowance
+    log_ratio = problem.log_ratio(log_stall, eps_l)
+    return np.exp(log_stall[:, 0]), eps_l[0], np.where((low <= log_ratio) & (log_ratio <= high), rise, np.inf)

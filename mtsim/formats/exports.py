@@ -1,0 +1,101 @@
+"""Results as documents: JSON as it stands, or CSV."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from .. import theory
+from .._version import __version__
+from ..measure.results import StallForce, Velocity
+from ..model.parameters import PARAMETERS, ParameterError, quote
+
+FORMAT = "mtsim-results"
+FORMAT_VERSION = 1
+Document = dict[str, Any]
+
+UNITS = {name: p.unit for name, p in PARAMETERS.items() if p.unit} | {"offsets": "nm", "seconds": "s"}
+UNITS |= dict.fromkeys(("velocity", "upper_bound", "model_velocity"), "nm/min")
+UNITS |= dict.fromkeys(("j_plus", "j_plus_error", "j_minus", "j_minus_error"), "1/min")
+UNITS |= dict.fromkeys(("stall_force", "stall_interval", "force_error", "theory", "low", "high"), "pN")
+
+
+def finite(value: float | None) -> float | None:
+    """JSON has no NaN and no infinity."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def row(point: Velocity | StallForce) -> Document:
+    common = {"error": finite(point.error), "resolved": point.resolved, "method": point.method}
+    work = {"events": point.events, "seconds": round(point.seconds, 6)}
+    if isinstance(point, StallForce):
+        place = {"n": point.bundle.n, "eps_l": point.bundle.eps_l, "h": point.bundle.h}
+        exact = {"theory": theory.stall_force(point.bundle), "low": point.interval[0], "high": point.interval[1]}
+        return place | {"stall_force": finite(point.value)} | common | exact | work
+    fluxes: Document = {}
+    for name, flux in (("j_plus", point.j_plus), ("j_minus", point.j_minus)):
+        fluxes[name], fluxes[f"{name}_error"] = flux or (None, None)
+    place = {"force": point.force, "h": point.bundle.h, "velocity": point.value}
+    return place | common | {"upper_bound": None if point.resolved else point.upper_bound} | fluxes | work
+
+
+def document(kind: str, parameters: Document, seed: int | None, **content: Any) -> Document:
+    rows = content.get("points") or content.get("data") or [{}]
+    present = {*parameters, *content, *rows[0]}
+    units = {name: unit for name, unit in UNITS.items() if name in present}
+    units["error"] = "nm/min" if "velocity" in present else "pN"
+    header = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__, "kind": kind}
+    return header | {"parameters": parameters, "seed": seed, "units": units} | content
+
+
+def to_json(result: Document) -> str:
+    return json.dumps(result, indent=1, allow_nan=False)
+
+
+def from_json(text: str) -> Document:
+    try:
+        result = json.loads(text.lstrip("\ufeff"))
+    except (ValueError, RecursionError):
+        raise ParameterError("That file is not JSON. Choose a JSON file that mtsim exported.") from None
+    if not isinstance(result, dict) or result.get("format") != FORMAT:
+        raise ParameterError("That JSON file is not an mtsim export.")
+    if result.get("format_version") != FORMAT_VERSION:
+        raise ParameterError(
+            f"That export has format version {quote(result.get('format_version'))}; "
+            f"this mtsim reads version {FORMAT_VERSION}. A newer mtsim may open it."
+        )
+    return result
+
+
+def to_csv(result: Document) -> str:
+    """One header row, then a row for each point. Each row carries the units, parameters, seed and version."""
+    rows: list[Document] = result.get("points") or result.get("data") or []
+    constants = dict(result["parameters"])
+    constants |= {key: result[key] for key in ("stall_force", "stall_interval", "source") if key in result}
+    constants |= {key: result[key] for key in ("seed", "version", "format_version")}
+    constants["units"] = "; ".join(f"{name}: {unit}" for name, unit in result["units"].items())
+    if "data" in result:  # with the units in the header, `mtsim fit` reads this file again
+        names = {
+            name: f"{name} ({result['units'].get(name)})" for name in ("force", "velocity", "error", "force_error")
+        }
+        rows = [{names.get(key, key): value for key, value in row.items()} for row in rows]
+    columns = list(dict.fromkeys([*(key for row in rows for key in row), *constants]))
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, columns))
+    writer.writerows([_cell((constants | row).get(column)) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        value = _joined(value)
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value  # or a spreadsheet would run it as a formula
+    return value
+
+
+def _joined(values: Iterable[Any]) -> str:
+    return "[" + " ".join("open" if value is None else str(value) for value in values) + "]"

@@ -1,0 +1,79 @@
+"""Finished points, shared by all users. Whatever goes wrong here only means that a point is computed again."""
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..engines.protocol import Flux
+from ..measure.results import StallForce, Velocity
+from .logs import log
+from .stores import RedisStore, Store, StoreError
+
+CLAIM_SECONDS = 5.0
+_BYTES_IN_REDIS = 800  # for a point, with its key and its place in the list
+
+
+def _engine_version() -> str:
+    """Any change to the code that makes the numbers retires the saved ones."""
+    root = Path(__file__).parents[1]
+    sources = sorted(path for folder in ("model", "engines", "measure") for path in (root / folder).rglob("*.py"))
+    return hashlib.sha256(np.__version__.encode() + b"".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:32]
+
+
+class Points:
+    def __init__(self, store: Store, size_limit: int) -> None:
+        self._store, self._most = store, size_limit // _BYTES_IN_REDIS
+        self._version = _engine_version()
+        self._complained = False
+
+    def key(self, task: Any) -> str:
+        return "point:" + _digest(self._version + repr(task))
+
+    def load(self, task: Any) -> Velocity | StallForce | None:
+        key = self.key(task)
+        try:
+            checksum, _, text = self._store.get(key).partition(" ")
+        except Exception:  # missing; or damaged, and a damaged pickle can raise anything
+            return None
+        if checksum != _digest(key + text):
+            return None
+        saved = json.loads(text) | {"bundle": task.bundle}
+        if "interval" in saved:
+            return StallForce(**saved | {"interval": tuple(saved["interval"])})
+        return Velocity(**saved | {name: saved[name] and Flux(*saved[name]) for name in ("j_plus", "j_minus")})
+
+    def save(self, task: Any, result: Velocity | StallForce) -> None:
+        key = self.key(task)
+        text = json.dumps(
+            {field.name: getattr(result, field.name) for field in fields(result) if field.name != "bundle"}
+        )
+        try:
+            self._store.set(key, f"{_digest(key + text)} {text}")
+            if isinstance(self._store, RedisStore):
+                self._store.keep_newest(key, self._most)
+        except StoreError as error:
+            if not self._complained:
+                log.warning("Points are not being saved: %s", error)
+            self._complained = True
+        else:
+            self._complained = False
+
+    def claim(self, key: str) -> bool:
+        """Whether no other machine is computing this point. A claim lapses unless it is renewed."""
+        with suppress(StoreError):
+            return not isinstance(self._store, RedisStore) or self._store.add(f"claim:{key}", "1", CLAIM_SECONDS)
+        return True
+
+    def renew_claim(self, key: str, seconds: float = CLAIM_SECONDS) -> None:
+        if isinstance(self._store, RedisStore):
+            with suppress(StoreError):
+                self._store.touch(f"claim:{key}", seconds)

@@ -1,0 +1,180 @@
+"""Keys and values that the server's processes share: in a folder through diskcache, or in Redis."""
+
+import os
+import shutil
+import sqlite3
+import stat
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import diskcache
+from filelock import FileLock
+
+from ..model.parameters import ParameterError
+from .logs import log
+
+_QUEUE = "~queue"  # sorts after every other key
+
+
+class StoreError(Exception):
+    """The store can't be used just now."""
+
+
+def private_folder(path: Path) -> Path:
+    """diskcache unpickles what it finds, so nobody else may be able to write to its folder."""
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        found = path.stat()
+        if hasattr(os, "geteuid"):
+            if found.st_uid != os.geteuid():
+                raise PermissionError(0, "it belongs to another user")
+            if found.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
+                raise PermissionError(0, "other users can write to it (chmod 700 mends that)")
+    except OSError as error:
+        raise ParameterError(
+            f"MTSIM_CACHE_DIR must be a folder that is private to this user; {str(path)!r}: {error.strerror}."
+        ) from None
+    return path
+
+
+class DiskStore:
+    """A diskcache that starts afresh when its files are damaged or deleted."""
+
+    def __init__(self, folder: Path, size_limit: int) -> None:
+        self.folder, self._size_limit = folder, size_limit
+        self._cache: Any = None
+        self._identity: int | None = None
+        self._opening = threading.Lock()
+        self._writing = threading.RLock()
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self._use(lambda cache: cache.get(key, default))
+
+    def set(self, key: str, value: Any, expire: float | None = None) -> None:
+        self._write(lambda cache: cache.set(key, value, expire))
+
+    def add(self, key: str, value: Any, expire: float | None = None) -> bool:
+        return bool(self._write(lambda cache: cache.add(key, value, expire)))
+
+    def touch(self, key: str, expire: float) -> None:
+        self._write(lambda cache: cache.touch(key, expire))
+
+    def delete(self, key: str) -> None:
+        self._write(lambda cache: cache.delete(key))
+
+    def push(self, value: Any, expire: float) -> None:
+        self._write(lambda cache: cache.push(value, prefix=_QUEUE, expire=expire))
+
+    def pull(self) -> Any:
+        # Looking first keeps an idle engine from taking the write lock.
+        waiting = self._use(lambda cache: next(iter(cache.iterkeys(reverse=True)), ""))
+        return self._write(lambda cache: cache.pull(prefix=_QUEUE)[1]) if waiting.startswith(_QUEUE) else None
+
+    @contextmanager
+    def exclusive(self) -> Iterator[None]:
+        try:
+            with self._writing, self.cache().transact(retry=False):
+                yield
+        except (sqlite3.Error, diskcache.Timeout) as error:
+            raise StoreError(repr(error)) from error
+
+    def cache(self) -> Any:
+        identity = self._file_identity()
+        if self._cache is None or identity is None or identity != self._identity:
+            with self._opening:
+                if self._cache is None or self._identity != self._file_identity():
+                    self._open()
+        return self._cache
+
+    def _file_identity(self) -> int | None:
+        try:
+            return (self.folder / "cache.db").stat().st_ino
+        except OSError:
+            return None
+
+    def _open(self, discard: int | None = None) -> None:
+        try:
+            private_folder(self.folder.parent)
+            with FileLock(self.folder.with_suffix(".lock"), timeout=10):
+                for damaged in (discard is not None and discard == self._file_identity(), True):
+                    if damaged:
+                        log.warning("The cache in %s is damaged: starting it afresh.", self.folder)
+                    if damaged or self._file_identity() is None:
+                        shutil.rmtree(self.folder, ignore_errors=True)
+                    with suppress(sqlite3.DatabaseError):
+                        self._cache = diskcache.Cache(
+                            private_folder(self.folder), timeout=5, size_limit=self._size_limit,
+                            disk_min_file_size=2**30, sqlite_mmap_size=0, sqlite_cache_size=64, sqlite_synchronous=0,
+                        )  # fmt: skip
+                        self._identity = self._file_identity()
+                        return
+            raise StoreError(f"cannot create a cache in {self.folder}")
+        except (OSError, ParameterError) as error:
+            raise StoreError(str(error)) from error
+
+    def _write(self, action: Callable[[Any], Any]) -> Any:
+        """One thread at a time: left to SQLite, rivals sleep and try again, and an unlucky one starves."""
+        with self._writing:
+            return self._use(action)
+
+    def _use(self, action: Callable[[Any], Any]) -> Any:
+        try:
+            return action(self.cache())
+        except (sqlite3.Error, diskcache.Timeout, OSError) as error:
+            is_damage = type(error) is sqlite3.DatabaseError or "no such table" in str(error)
+            if is_damage:
+                with self._opening:
+                    self._open(discard=self._identity)
+            raise StoreError(repr(error)) from error
+
+
+class RedisStore:
+    def __init__(self, url: str) -> None:
+        import redis
+
+        self.client: Any = redis.Redis.from_url(url, socket_timeout=3, socket_connect_timeout=1, decode_responses=True)
+        self._errors = (redis.RedisError, UnicodeError)
+
+    def get(self, key: str) -> Any:
+        with self._guarded():
+            return self.client.get(f"mtsim:{key}")
+
+    def set(self, key: str, value: str, expire: float | None = None) -> None:
+        with self._guarded():
+            self.client.set(f"mtsim:{key}", value, px=int(expire * 1000) if expire else None)
+
+    def add(self, key: str, value: str, expire: float | None = None) -> bool:
+        with self._guarded():
+            return bool(self.client.set(f"mtsim:{key}", value, px=int(expire * 1000) if expire else None, nx=True))
+
+    def touch(self, key: str, expire: float) -> None:
+        with self._guarded():
+            self.client.pexpire(f"mtsim:{key}", int(expire * 1000))
+
+    def delete(self, key: str) -> None:
+        with self._guarded():
+            self.client.delete(f"mtsim:{key}")
+
+    def keep_newest(self, key: str, most: int) -> None:
+        """Note a new key, and delete the oldest of those noted beyond `most`."""
+        with self._guarded():
+            if self.client.lpush("mtsim:newest", key) > most:
+                self.client.delete(f"mtsim:{self.client.rpop('mtsim:newest')}")
+
+    @contextmanager
+    def exclusive(self) -> Iterator[None]:
+        with self._guarded(), self.client.lock("mtsim:lock", timeout=3, sleep=0.003, blocking_timeout=4):
+            yield
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except self._errors as error:
+            raise StoreError(repr(error)) from error
+
+
+Store = DiskStore | RedisStore

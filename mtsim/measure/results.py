@@ -1,0 +1,65 @@
+"""What a measurement returns. Each result records what is needed to make it again."""
+
+from dataclasses import dataclass, field
+
+from ..engines.protocol import Flux
+from ..model.bundle import Bundle
+
+
+@dataclass(frozen=True, kw_only=True)
+class Velocity:
+    """A mean growth velocity in nm/min, with one standard error.
+
+    If it is not `resolved`, `value` is noise, or exactly 0 if nothing moved: read `upper_bound` instead.
+    """
+
+    value: float
+    error: float
+    resolved: bool
+    method: str
+    events: int
+    seconds: float = field(compare=False)
+    bundle: Bundle
+    force: float
+    seed: int
+    j_plus: Flux | None = None  # layers gained a minute, from the weighted engine
+    j_minus: Flux | None = None  # layers lost a minute
+    note: str = ""
+
+    @property
+    def upper_bound(self) -> float:
+        """|v| is below this."""
+        return abs(self.value) + 3 * self.error
+
+
+@dataclass(frozen=True, kw_only=True)
+class StallForce:
+    """The load at which the simulated velocity changes sign, in pN, with one standard error.
+
+    `interval` is the closest pair of loads at which the bundle was seen to grow and to shrink; None is an open end. If
+    the result is not `resolved`, that is all that is known, and `value` ± `error` spans it, or is NaN if it is open.
+    """
+
+    value: float
+    error: float
+    resolved: bool
+    interval: tuple[float | None, float | None]
+    method: str
+    events: int
+    seconds: float = field(compare=False)
+    bundle: Bundle
+    seed: int
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A snapshot of a curve: its points so far, each the best yet."""
+
+    points: tuple[Velocity, ...] | tuple[StallForce, ...]
+    progress: float  # from 0 to 1
+    seed: int
+
+    @property
+    def done(self) -> bool:
+        return self.progress == 1

@@ -1,0 +1,144 @@
+"""The bundle: its parameters, checked, and its geometry."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import cycle, islice
+from typing import Any, cast
+
+from .parameters import OFFSET, PARAMETERS, ParameterError, check, check_list
+
+# float64 ends near e^±709; the rest is headroom for sums over long runs.
+MAX_EXPONENT = 600.0
+THREE_START_PITCH = 1.5
+_SAME_PHASE = 1e-9  # in units of d
+
+
+def _default(name: str) -> float:
+    return cast(float, PARAMETERS[name].default)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bundle:
+    """N rigid protofilaments in a ring. Lengths are in nm, forces in pN, and rates in 1/min.
+
+    Give `h` for a helix or `offsets` for any other geometry; with neither, it is the three-start helix, h = 1.5·d/N.
+    `theta_l` and `theta_f` take one number, or one for each protofilament.
+    """
+
+    n: int = cast(int, None)  # 13, or as many as there are offsets
+    h: float | None = None
+    offsets: Sequence[float] | None = None
+    eps_l: float = _default("eps_l")
+    theta_l: float | Sequence[float] = _default("theta_l")
+    theta_f: float | Sequence[float] = _default("theta_f")
+    k_on: float = _default("k_on")
+    k_off: float = _default("k_off")
+    d: float = _default("d")
+    kt: float = _default("kt")
+    p_d: float = _default("p_d")
+    k_off_d: float = _default("k_off_d")
+
+    def __post_init__(self) -> None:
+        given = self.as_dict()
+        n, h, offsets, theta_l, theta_f = map(given.pop, ("n", "h", "offsets", "theta_l", "theta_f"))
+        values = {name: check(name, value) for name, value in given.items()}
+        values |= _check_geometry(n, h, offsets, values["d"])
+        values["theta_l"] = _check_share("theta_l", theta_l, values["n"])
+        values["theta_f"] = _check_share("theta_f", theta_f, values["n"])
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+        self._check_rates_fit()
+
+    @property
+    def effective_k_off(self) -> float:
+        """The off-rate with hydrolysis averaged in. It is `k_off` when `p_d` is 0."""
+        return (1 - self.p_d) * self.k_off + self.p_d * self.k_off_d
+
+    @property
+    def max_force(self) -> float:
+        """The largest load at which every rate still fits in a float64."""
+        return (self._spare_exponent() * self.kt / self.d) - 2 * self.eps_l
+
+    def check_force(self, force: object) -> float:
+        checked: float = check("force", force)
+        if checked > self.max_force:
+            raise ParameterError(
+                f"F (force) must be from 0 to {_round_down(self.max_force)} pN for this bundle, "
+                f"or its rates overflow; got {checked:g}."
+            )
+        return checked
+
+    def as_dict(self) -> dict[str, Any]:
+        """The arguments that make this bundle again."""
+        return {name: getattr(self, name) for name in BUNDLE_NAMES}
+
+    def _spare_exponent(self) -> float:
+        return MAX_EXPONENT - max(abs(math.log(self.k_on)), abs(math.log(self.effective_k_off)))
+
+    def _check_rates_fit(self) -> None:
+        for name in ("k_on", "k_off", "k_off_d"):
+            if not 1e-100 <= getattr(self, name) <= 1e100:
+                raise ParameterError(
+                    f"{name} must be from 1e-100 to 1e+100 /min, or the rates overflow; got {getattr(self, name):g}."
+                )
+        if self.max_force < 0:
+            most = _round_down(self._spare_exponent() * self.kt / (2 * self.d))
+            raise ParameterError(
+                f"ε_l (eps_l) must be from 0 to {most} pN at this d and kT, or the rates overflow; got {self.eps_l:g}."
+            )
+
+
+BUNDLE_NAMES = tuple(field.name for field in fields(Bundle))
+
+
+def phases(bundle: Bundle) -> list[float]:
+    """The offsets modulo d, with those that differ only by rounding made equal."""
+    d = bundle.d
+    offsets = bundle.offsets or [i * ((bundle.h or 0.0) % d) for i in range(bundle.n)]
+    levels = [0.0]
+    result = []
+    for offset in offsets:
+        phase = offset % d
+        level = next((x for x in levels if min(abs(x - phase), d - abs(x - phase)) < _SAME_PHASE * d), None)
+        if level is None:
+            levels.append(level := phase)
+        result.append(level)
+    return result
+
+
+def resized(bundle: Bundle, n: int, pitch: float | None = None) -> Bundle:
+    """The bundle with another N. Lists are cut or repeated; h stays unless a pitch, in units of d, is given."""
+    lists = {name: tuple(islice(cycle(v), n)) for name, v in bundle.as_dict().items() if isinstance(v, tuple)}
+    helix = {} if pitch is None else {"h": pitch * bundle.d / n, "offsets": None}
+    arguments: dict[str, Any] = bundle.as_dict() | lists | helix | {"n": n}
+    return Bundle(**arguments)
+
+
+def _round_down(limit: float) -> str:
+    return f"{limit * (1 - 5e-4):.4g}"
+
+
+def _check_geometry(n: object, h: object, offsets: object, d: float) -> dict[str, Any]:
+    if offsets is None:
+        count = check("n", PARAMETERS["n"].default if n is None else n)
+        return {"n": count, "h": THREE_START_PITCH * d / count if h is None else check("h", h), "offsets": None}
+    if h is not None:
+        raise ParameterError("Give either h or offsets, not both.")
+    listed = check_list(OFFSET, offsets)
+    count = check("n", len(listed) if n is None else n)
+    if len(listed) != count:
+        raise ParameterError(f"offsets must list one value for each of the {count} protofilaments; got {len(listed)}.")
+    return {"n": count, "h": None, "offsets": listed}
+
+
+def _check_share(name: str, value: Any, n: int) -> float | tuple[float, ...]:
+    is_list = "," in value if isinstance(value, str) else hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
+    if not is_list:
+        return float(check(name, value))
+    listed = check_list(PARAMETERS[name], value)
+    if len(listed) != n:
+        raise ParameterError(
+            f"{name} must be one number, or one for each of the {n} protofilaments; got {len(listed)}."
+        )
+    return listed

@@ -1,0 +1,132 @@
+"""The one table of parameters. Sliders, validation, links, flags and exports are all made from it."""
+
+import math
+import numbers
+import reprlib
+from dataclasses import dataclass
+from typing import Any
+
+MAX_PROTOFILAMENTS = 64
+
+
+class ParameterError(ValueError):
+    """Input that mtsim cannot use. The message is one line, and names the cause and what is allowed."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter:
+    name: str
+    symbol: str
+    label: str
+    help: str
+    default: float | None
+    unit: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    above_low: bool = False
+    whole: bool = False
+    slider: tuple[float, float, float] | None = None  # from, to, step; without one, the page shows a box under More
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    @property
+    def allowed(self) -> str:
+        kind = "a whole number" if self.whole else "a finite number"
+        low, high = (f"{x:,.0f}" if self.whole else f"{x:g}" for x in (self.low, self.high))
+        if self.high < math.inf:
+            return f"{kind} from {low} to {high} {self.unit}".rstrip()
+        if self.above_low:
+            return f"{kind} above {low} {self.unit}".rstrip()
+        if self.low > -math.inf:
+            return f"{kind}, {low} {self.unit}".rstrip() + " or more"
+        return f"{kind} of {self.unit}"
+
+    def check(self, value: object) -> Any:
+        """Return a number, or typed text, as an int or a float; refuse what is not allowed."""
+        number = _as_number(value)
+        in_range = self.low <= number <= self.high and not (self.above_low and number == self.low)
+        if not (in_range and math.isfinite(number)) or (self.whole and number != int(number)):
+            title = self.name if self.symbol == self.name else f"{self.symbol} ({self.name})"
+            raise ParameterError(f"{title} must be {self.allowed}; got {quote(value)}.")
+        return int(number) if self.whole else number + 0.0  # adding 0.0 turns −0.0 into 0.0
+
+
+def quote(value: object) -> str:
+    """What a user gave, short and on one line, for a message."""
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return "nothing"
+    return reprlib.repr(value.item() if hasattr(value, "item") and getattr(value, "ndim", 1) == 0 else value)
+
+
+def _as_number(value: object) -> float:
+    try:
+        if isinstance(value, str):
+            return float(value.replace("−", "-"))
+        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+            return float(value)
+    except (ValueError, OverflowError):
+        pass
+    return math.nan
+
+
+# fmt: off
+PARAMETERS = {p.name: p for p in (
+    Parameter(name="n", symbol="N", label="Protofilaments", default=13, low=1, high=MAX_PROTOFILAMENTS, whole=True,
+              slider=(1, 20, 1), help="How many strands stand in the ring."),
+    Parameter(name="h", symbol="h", label="Offset", unit="nm", default=None, slider=(0, 8, 0.01),
+              help="How far each strand is shifted from the last."),
+    Parameter(name="eps_l", symbol="ε_l", label="Lateral bond", unit="pN", default=3.0, low=0, slider=(0, 5, 0.05),
+              help="Energy gained per length of side contact."),
+    Parameter(name="theta_l", symbol="θ_l", label="Bond's effect", default=1.0, low=0, high=1, slider=(0, 1, 0.01),
+              help="At 0 bonds speed arrival; at 1 they slow loss."),
+    Parameter(name="force", symbol="F", label="Load", unit="pN", default=0.0, low=0, slider=(0, 56, 0.05),
+              help="The force that presses the wall on the tip."),
+    Parameter(name="theta_f", symbol="θ_F", label="Load's effect", default=1.0, low=0, high=1,
+              help="At 1 the load slows arrival; at 0 it speeds loss."),
+    Parameter(name="k_on", symbol="k_on", label="On-rate", unit="/min", default=200.0, low=0, above_low=True,
+              help="How often a monomer joins a free tip."),
+    Parameter(name="k_off", symbol="k_off", label="Off-rate", unit="/min", default=50.0, low=0, above_low=True,
+              help="How often a monomer with no side contact leaves."),
+    Parameter(name="d", symbol="d", label="Monomer size", unit="nm", default=8.0, low=1e-6, high=1e6,
+              help="The length that one monomer adds."),
+    Parameter(name="kt", symbol="kT", label="Thermal energy", unit="pN·nm", default=4.1, low=1e-6, high=1e6,
+              help="4.1 pN·nm is room temperature."),
+    Parameter(name="p_d", symbol="p_D", label="GDP at the tip", default=0.0, low=0, high=1,
+              help="The chance that a tip monomer is hydrolysed."),
+    Parameter(name="k_off_d", symbol="k_off,D", label="GDP off-rate", unit="/min", default=500.0, low=0,
+              above_low=True, help="How often a hydrolysed monomer leaves."),
+    Parameter(name="precision", symbol="precision", label="Precision", default=0.01, low=0, high=1,
+              help="The relative standard error to aim for; 0 spends the whole budget."),
+    Parameter(name="seed", symbol="seed", label="Seed", default=None, low=0, high=2**53 - 1, whole=True,
+              help="The same seed gives the same numbers."),
+    Parameter(name="max_events", symbol="max_events", label="Budget", default=100_000_000, low=1000, high=1e12,
+              whole=True, help="The most work to spend on one velocity, in events."),
+    Parameter(name="threads", symbol="threads", label="Threads", default=None, low=1, high=1024, whole=True,
+              help="How many cores to use. The numbers don't depend on it."),
+)}
+# fmt: on
+
+OFFSET = Parameter(name="offsets", symbol="each offset", label="Offsets", unit="nm", default=None, help="")
+PITCH = Parameter(name="pitch", symbol="pitch", label="Pitch", unit="d", default=None, low=-64, high=64, help="")
+
+
+def check(name: str, value: object) -> Any:
+    return PARAMETERS[name].check(value)
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ParameterError(f"{name} must be one of {', '.join(choices)}; got {quote(value)}.")
+    return value
+
+
+def check_list(parameter: Parameter, values: Any) -> tuple[Any, ...]:
+    """Check each of a sequence of numbers, or of text that lists them with commas or spaces."""
+    if isinstance(values, str):
+        values = values.split(",") if "," in values else values.split()
+    try:
+        return tuple(parameter.check(value) for value in values)
+    except TypeError:
+        raise ParameterError(f"{parameter.name} must be a list of numbers; got {quote(values)}.") from None

@@ -1,0 +1,64 @@
+"""Bundles to start from, each with where its numbers come from."""
+
+from typing import NamedTuple
+
+from .bundle import Bundle
+
+
+class Measured(NamedTuple):
+    """What experiments find for the real thing, and why the model's stall force is higher."""
+
+    subject: str
+    force: float  # pN, roughly
+    why_lower: str
+
+
+MICROTUBULES = Measured(
+    "microtubules",
+    5.0,
+    "Real microtubules give way sooner: they hydrolyse GTP and collapse, which this model leaves out.",
+)
+ACTIN = Measured(
+    "actin bundles",
+    1.0,
+    "Real actin bundles give way sooner: they bend and hydrolyse ATP, which this model leaves out.",
+)
+
+
+class Preset(NamedTuple):
+    label: str
+    bundle: Bundle
+    pitch: float | None  # in units of d, if h should follow N
+    source: str
+    measured: Measured = MICROTUBULES
+
+
+_RATES = "Rates and ε_l: Krawczyk and Kierfeld, EPL 2011."
+
+PRESETS = {
+    "three-start": Preset(
+        "Microtubule",
+        Bundle(),
+        1.5,
+        f"The real three-start lattice, with its seam. {_RATES} "
+        "VanBuren, Odde and Cassimeris (PNAS 2002) imply ε_l = 1.6–2.9 pN.",
+    ),
+    "two-start": Preset(
+        "Two-start helix", Bundle(h=8 / 13), 1.0, f"The seamless lattice that many models assume: h = d/13. {_RATES}"
+    ),
+    "flat": Preset("Flat tip", Bundle(h=0), None, f"All tips level, the slowest shape under load. {_RATES}"),
+    "random": Preset(
+        "Random bundle",
+        Bundle(offsets=(4.1, 7.6, 1.2, 7.5, 2.5, 3.4, 6.6, 3.3, 4.4, 0.2, 6.0, 4.3, 2.6)),
+        None,
+        f"Offsets drawn at random, as in the paper's figure 3a. {_RATES}",
+    ),
+    "actin": Preset(
+        "Actin bundle",
+        Bundle(n=8, h=2.7 / 8, d=2.7, k_on=696, k_off=84, eps_l=0.2),
+        1.0,
+        "Barbed-end rates at 1 µM: Pollard, J. Cell Biol. 1986. We chose ε_l and h. A real bundle of about 8 stalled "
+        "near 1 pN (Footer and others, PNAS 2007), far below this model's value.",
+        ACTIN,
+    ),
+}
