@@ -8,11 +8,13 @@ import time
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import numpy as np
 import psutil
 
-from .harness import Browser, Message, Server, document_of
+from .browser import Browser, document_of
+from .harness import Message, Server
 
 _PLOTS_MOVED_BY = {"force": "h"}  # the load moves only v(h); every other slider moves F–v
 
@@ -31,23 +33,21 @@ def new_value(rng: random.Random) -> tuple[str, float]:
     ])  # fmt: skip
 
 
-def is_own(message: Message, state: Message) -> bool:
-    shown = document_of(message, "h")["parameters"]
-    return all(shown[name] == state[name] for name in ("n", "h", "eps_l", "theta_l", "force"))
+def is_own(message: Message, asked: str) -> bool:
+    shown, state = document_of(message, "h")["parameters"], dict(parse_qsl(asked))
+    return all(shown[name] == float(state[name]) for name in ("n", "h", "eps_l", "theta_l", "force") if name in state)
 
 
-def watch(
-    browser: Browser, state: Message, plot: str, moved: float, until: float, rng: random.Random, record: Record
-) -> None:
+def watch(browser: Browser, plot: str, moved: float, until: float, rng: random.Random, record: Record) -> None:
     """Follow one move's job until the next move. As the page does, try again if the server is busy."""
-    seen, attempts = False, 0
+    seen, attempts, link = False, 0, browser.values["request-explore.data"]["asked"]
     while time.monotonic() < until:
         asked, status = time.monotonic(), ""
-        for message in browser.job("explore", state=state):
+        for message in browser.job("explore", link):
             status = message.get("status", status)
             if "plots" in message:
                 if not seen or status == "done":
-                    record.counts["another's result"] += not is_own(message, state)
+                    record.counts["another's result"] += not is_own(message, link)
                 if not seen and message["plots"][plot]["points"] > 0:
                     seen = True
                     record.first_points.append(time.monotonic() - moved)
@@ -59,7 +59,7 @@ def watch(
             record.counts["finished before the next move"] += status == "done"
             break
         record.refusals.append(time.monotonic() - asked)
-        time.sleep(max(0, min(min(1.5 * 1.5**attempts, 8) * rng.uniform(0.7, 1.3), until - time.monotonic())))
+        time.sleep(max(0, min(min(1.6 * 1.5**attempts, 8) * rng.uniform(0.7, 1.3), until - time.monotonic())))
         attempts += 1
     if not seen:
         record.first_points.append(np.inf)
@@ -69,16 +69,17 @@ def student(port: int, number: int, end: float, record: Record) -> None:
     rng = random.Random(number)
     time.sleep(rng.uniform(0, 10))
     try:
-        browser = Browser(port).open_page()
-        state, changes, plot = browser.ask("edit", link="")["state"], list[tuple[str, float]](), "force"
+        browser, plot = Browser(port).open_page(), "force"
+        move: tuple[str, object] = ("address.hash", "")
         while (moved := time.monotonic()) < end - 5:
-            answer = browser.ask("edit", state=state, changes=changes)
-            state, until = answer["state"], moved + rng.uniform(7, 13)
-            record.counts["errors"] += "events" not in browser.ask("events", model=answer["model"], seed=1, batch=0)
-            watch(browser, state, plot, moved, until, rng, record)
+            browser.change(*move)
+            until, tip = moved + rng.uniform(7, 13), browser.values["tip-model.data"]
+            wanted = {"link": tip["link"], "counts": [0] * len(tip["phases"]), "batch": 0}
+            record.counts["errors"] += "tip-events.data" not in browser.change("tip-wants.data", wanted)
+            watch(browser, plot, moved, until, rng, record)
             time.sleep(max(0, until - time.monotonic()))
-            changes = [new_value(rng)]
-            plot = _PLOTS_MOVED_BY.get(changes[0][0], "force")
+            name, value = new_value(rng)
+            move, plot = (f"box-{name}.value", str(value)), _PLOTS_MOVED_BY.get(name, "force")
     except Exception as error:
         record.counts["errors"] += 1
         print(f"user {number}: {error!r}")
@@ -132,7 +133,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, choices=range(20, 601), metavar="20..600", default=180)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)).ready() as server:
-        list(Browser(server.port).open_page().job("explore", state={"seed": 0}))  # idle, but no longer brand new
+        list(Browser(server.port).open_page().job("explore", "seed=0"))  # idle, but no longer brand new
         time.sleep(5)
         lesson(server, options.users or 40, options.seconds)
         if options.users is None:

@@ -1,20 +1,18 @@
-"""Starts a real server on loopback, and talks to it as the page does. The tests use this too."""
+"""Starts a real server on loopback. The tests use this too."""
 
 import http.client
 import json
 import os
-import secrets
 import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import urlencode
 
 import psutil
 
@@ -85,7 +83,9 @@ class Server(Process):
 
     def health(self) -> Message:
         with suppress(OSError, http.client.HTTPException):
-            return json.loads(Browser(self.port).request("GET", "/healthz")[1])
+            connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+            connection.request("GET", "/healthz")
+            return json.loads(connection.getresponse().read())
         return {"status": "down"}
 
     def ready(self) -> Self:
@@ -98,75 +98,12 @@ class Server(Process):
             raise
         return self
 
+    def wait_until_idle(self) -> None:
+        wait_until(lambda: self.health().get("jobs") == 0)
+
     def engines(self) -> list[psutil.Process]:
         found = []
         for member in self.family():
             with suppress(psutil.Error):
                 found += [member] if "serve_folder" in " ".join(member.cmdline()) else []
         return found
-
-
-class Browser:
-    """One tab: Dash's own protocol over a kept-alive connection."""
-
-    def __init__(self, port: int, prefix: str = "/", headers: Mapping[str, str] = {}) -> None:
-        self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-        self._prefix, self._headers = prefix, {"Content-Type": "application/json", **headers}
-        self._seat, self._ticket, self._page_id = secrets.token_hex(8), 0, ""
-        self._running: dict[str, str] = {}
-        self.last_headers: Any = None
-
-    def request(self, method: str, path: str, body: str | bytes | None = None) -> tuple[int, bytes]:
-        try:
-            self._connection.request(method, path, body, self._headers)
-            response = self._connection.getresponse()
-        except (http.client.RemoteDisconnected, BrokenPipeError, ConnectionResetError):  # an idle connection was closed
-            self._connection.close()
-            self._connection.request(method, path, body, self._headers)
-            response = self._connection.getresponse()
-        self.last_headers = response.headers
-        return response.status, response.read()
-
-    def open_page(self) -> Self:
-        status, page = self.request("GET", self._prefix)
-        assert status == 200, status
-        config = page.decode().split('<script id="_dash-config" type="application/json">')[1].split("</script>")[0]
-        self._page_id = json.loads(config)["end_id"]
-        return self
-
-    def _call(self, channel: str, value: Any, **query: str) -> Message:
-        body = {
-            "output": f"answer-{channel}.data",
-            "outputs": {"id": f"answer-{channel}", "property": "data"},
-            "inputs": [{"id": f"ask-{channel}", "property": "data", "value": value}],
-            "changedPropIds": [f"ask-{channel}.data"],
-        }
-        path = f"{self._prefix}_dash-update-component?{urlencode(query | {'endId': self._page_id})}"
-        status, answer = self.request("POST", path, json.dumps(body))
-        assert status == 200, (status, answer)
-        return json.loads(answer)
-
-    def ask(self, channel: str, **request: Any) -> Message:
-        return self._call(channel, request)["response"][f"answer-{channel}"]["data"]
-
-    def job(self, channel: str, **request: Any) -> Iterator[Message]:
-        """Start a job now, in place of the last. Iterating polls it; a poll without news gives {}."""
-        self._ticket += 1
-        old = {"oldJob": self._running[channel]} if channel in self._running else {}
-        handles = self._call(channel, request | {"seat": self._seat + channel, "ticket": self._ticket}, **old)
-        self._running[channel] = handles["job"]
-
-        def polls() -> Iterator[Message]:
-            while True:
-                time.sleep(0.01)
-                answer = self._call(channel, None, cacheKey=handles["cacheKey"], job=handles["job"])
-                if "response" in answer:
-                    yield answer["response"][f"answer-{channel}"]["data"]
-                    return
-                yield answer.get("progress", {}).get(f"progress-{channel}.data", {})
-
-        return polls()
-
-
-def document_of(message: Message, plot: str = "force") -> Message:
-    return json.loads(message["plots"][plot]["content"])["document"]

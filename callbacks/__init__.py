@@ -1,1 +1,1 @@
-"""The web layer, and the only one that imports Dash."""
+"""The page, and the only place that imports Dash."""

@@ -1,80 +1,196 @@
-"""The shared controls: every change goes through here, and comes back as a checked state."""
+"""The card of sliders and boxes that the tabs share. Each parameter of the table gets its control here."""
 
-from mtsim import ParameterError, theory
-from mtsim.measure import text
+import math
+import re
+from typing import Any
+
+from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
+
+from mtsim.engines import ENGINES
 from mtsim.figures.velocity import PAST_STALL
+from mtsim.model.bundle import BUNDLE_NAMES
+from mtsim.model.parameters import OFFSET, PARAMETERS, Parameter, check, check_choice
+from mtsim.model.presets import PRESETS
 from mtsim.theory.closed_forms import force_scale
 
-from . import link
-from .edits import edited
-from .labels import difference
-from .presets import PRESETS
-from .state import DEFAULT_MODEL, HELICES, State, bundle_of, checked_model, checked_state, model_of
-from .wiring import Message, Wiring
+from .bindings import button, control, follow, setting, shows
+from .edits import edited, new_seed, random_offsets, with_preset
+from .names import preset_of
+from .parts import aria, data, named, one_of, rich, store, unseen
+from .state import HELICES, Model, State
 
-_MOST_CHANGES = 200
-_MOST_COMPLAINTS = 5
-
-
-def connect(wiring: Wiring) -> None:
-    wiring.question("edit", apply)
+_SLIDERS = [name for name, parameter in PARAMETERS.items() if parameter.slider]
+_HYDROLYSIS = ("p_d", "k_off_d")
+_SNAP = 0.007  # of the h slider's length
+_DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))")  # not 1,234, which has two readings
 
 
-def apply(request: Message) -> Message:
-    """Start from a link or a state, and make the changes in order. A bad one is refused, and the rest stand."""
-    problems: list[Message] = []
-    if isinstance(request.get("link"), str):
-        state, dropped = link.decode(request["link"])
-        if dropped:
-            more = f" And {len(dropped) - _MOST_COMPLAINTS} more." if len(dropped) > _MOST_COMPLAINTS else ""
-            problems.append({"message": f"Part of this link was dropped. {' '.join(dropped[:_MOST_COMPLAINTS])}{more}"})
-    else:
-        state = checked_state(request.get("state"))
-    changes = request.get("changes", [])
-    if not (
-        isinstance(changes, list)
-        and len(changes) <= _MOST_CHANGES
-        and all(isinstance(c, list) and len(c) == 2 for c in changes)
-    ):
-        raise ParameterError(f"changes must be a list of up to {_MOST_CHANGES} pairs of a name and a value.")
-    for name, value in changes:
-        try:
-            state = edited(state, name, value)
-        except ParameterError as error:
-            problems.append({"name": name, "message": str(error)})
-    return {"state": state, "link": link.encode(state), "problems": problems} | _derived(state)
+def _value(state: State, name: str) -> Any:
+    return (state.model.values() | {"precision": state.precision, "seed": state.seed})[name]
 
 
-def _derived(state: State) -> Message:
-    bundle, model = bundle_of(state), model_of(state)
-    stall, n, d = theory.stall_force(bundle), bundle.n, bundle.d
-    stops = [{"h": pitch * d / n, "helix": pitch} for pitch in HELICES if pitch <= n]
-    stops += [{"h": i * d / n} for i in range(n + 1) if i not in HELICES]
-    unloaded = model | {"force": 0.0}
-    preset = next(
-        (k for k, p in PRESETS.items() if checked_model(DEFAULT_MODEL | p.model | {"force": 0}) == unloaded), ""
+def _as_text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(f"{each:.12g}" for each in value)
+    if value is None or isinstance(value, int):
+        return "" if value is None else str(value)
+    return f"{value:.12g}" if value.is_integer() else f"{value:.{4 if abs(value) < 1 else 5}g}"
+
+
+def _field(p: Parameter, kind: str, *between: Any, label: str = "", placeholder: str = "") -> html.Div:
+    """A label, a box for the exact value, the help, and a place for an error."""
+    name = p.name
+
+    def typed(state: State, text: Any) -> State:
+        text = str(text or "").strip()
+        return edited(
+            state, name, text.replace(",", ".") if p is not OFFSET and _DECIMAL_COMMA.fullmatch(text) else text
+        )
+
+    control(Input(f"box-{name}", "value"), typed, lambda s: _as_text(_value(s, name)), f"problem-{name}", "text")
+    symbol: list[Any] = [] if label or p.symbol.lower() == p.label.lower() else [html.B(rich(p.symbol)), " "]
+    return html.Div(
+        [
+            html.Label([*symbol, label or p.label], htmlFor=f"box-{name}", id=f"label-{name}"),
+            dcc.Input(id=f"box-{name}", debounce=True, placeholder=placeholder),
+            None if label else html.Span(p.unit, className="unit"),
+            html.P(id=f"problem-{name}", className="problem", role="alert"),
+            *between[:1],
+            html.P(p.help, id=f"help-{name}", className="help"),
+            *between[1:],
+        ],
+        id=f"control-{name}",
+        className=kind,
+        **data(field=name),
     )
-    return {
-        "model": model,
-        "exact_stall": f"{text.number(stall, 5)} pN",
-        "force_end": max(state["force"], min(float(f"{PAST_STALL * force_scale(bundle):.3g}"), bundle.max_force)),
-        "h_stops": stops,
-        "preset": preset or ("random" if state["offsets"] else ""),
-        "pin_labels": [difference(pin, model) or "as now" for pin in state["pins"]],
-        "note": _note(state, stall),
-    }
 
 
-def _note(state: State, stall: float) -> str:
-    notes = []
-    if stall <= 0:
-        notes.append(
-            f"The formula gives a stall force of {text.number(stall)} pN: monomers leave faster than the bonds can "
-            "hold them, so this bundle does not grow even without a load. There is no stall, and so no marker."
-        )
-    if state["p_d"] > 0:
-        notes.append(
-            f"With hydrolysis, the effective off-rate is {text.number(bundle_of(state).effective_k_off, 4)} /min. "
-            "This is an approximation for small p_D, and it has no catastrophes."
-        )
-    return " ".join(notes)
+def _position(state: State, name: str) -> float:
+    value = _value(state, name) or 0
+    value = value[0] if isinstance(value, tuple) else value
+    return value % state.bundle.d if name == "h" and not 0 <= value <= state.bundle.d else value
+
+
+def _end_and_step(state: State, p: Parameter) -> tuple[float, float]:
+    assert p.slider is not None
+    end, step = p.slider[1:]
+    if p.name in ("h", "force"):
+        past_stall = min(float(f"{PAST_STALL * force_scale(state.bundle):.3g}"), state.bundle.max_force)
+        end = state.bundle.d if p.name == "h" else max(past_stall, state.model.force, 1e-9)
+        step = 10.0 ** math.floor(math.log10(end / 200))
+    return max(end, _position(state, p.name)), step
+
+
+def _stops(model: Model) -> dict[float, float | None]:
+    """Where the h slider snaps: at i·d/N, and at each named helix, whose pitch is given."""
+    n, d = model.bundle.n, model.bundle.d
+    return {i * d / n: None for i in range(n + 1)} | {pitch * d / n: pitch for pitch in HELICES if pitch <= n}
+
+
+def _slid(state: State, name: str, value: Any) -> State:
+    if name == "h":
+        value, stops = check("h", value), _stops(state.model)
+        stop = min(stops, key=lambda h: abs(h - value))
+        # An arrow key moves less than a snap, and could never leave a stop.
+        by_key = 0.4 < abs(value - _position(state, "h")) / _end_and_step(state, PARAMETERS["h"])[1] < 1.6
+        if abs(stop - value) <= _SNAP * state.bundle.d and not by_key:
+            return edited(state, "helix", stops[stop]) if stops[stop] else edited(state, "h", stop)
+    return edited(state, name, value)
+
+
+def _slider(p: Parameter) -> html.Div:
+    assert p.slider is not None
+    name, slider, (start, end, step) = p.name, f"slider-{p.name}", p.slider
+    control(
+        Input(slider, "value"),
+        lambda s, v: _slid(s, name, v),
+        lambda s: _position(s, name),
+        f"problem-{name}",
+        "slider",
+    )
+    follow([Output(slider, "max"), Output(slider, "step")], lambda state: _end_and_step(state, p), lambda pair, _: pair)
+    track = dcc.Slider(
+        start, end, step, id=slider, value=_position(State(), name), marks=None, allow_direct_input=False,
+        tooltip={"placement": "top"},
+    )  # fmt: skip
+    return _field(p, "slider", track, *([_helices()] if name == "h" else []), placeholder="free" * (name == "h"))
+
+
+def _helices() -> html.Div:
+    def marks(stops: dict[float, float | None]) -> dict[float, Any]:
+        return {h: {"label": " ", "style": {"--named": int(bool(pitch))}} for h, pitch in stops.items()}
+
+    def helix(pitch: float, name: str) -> html.Button:
+        shows(name, "aria-pressed", lambda state: str(state.model.helix == pitch).lower())
+        return button(name, name, lambda state: edited(state, "helix", pitch))
+
+    shows("slider-h", "marks", lambda state: _stops(state.model), marks)
+    buttons = [helix(pitch, name) for pitch, name in HELICES.items()]
+    return html.Div(buttons, className="segments helices", role="group", **aria(label="Named helices"))
+
+
+def dropdown(name: str, label: Any, options: Any, **props: Any) -> html.Div:
+    menu = dcc.Dropdown(options, id=name, clearable=False, searchable=False, maxHeight=400, **props)
+    return html.Div([html.Label(label, htmlFor=name, id=f"label-{name}"), menu], id=f"pick-{name}", className="pick")
+
+
+def _more() -> html.Details:
+    others = [name for name in BUNDLE_NAMES if name not in (*_SLIDERS, *_HYDROLYSIS, "offsets")]
+    methods = {"auto": "auto: the best for each point"} | {name: engine.menu for name, engine in ENGINES.items()}
+    control(Input("method", "value"), setting("method"), lambda state: state.method, "problem-method")
+    approximation = "As in the paper, these only give an effective off-rate: an approximation for small p_D."
+    fields = html.Div(
+        [
+            *(_field(PARAMETERS[name], "field") for name in others),
+            _field(OFFSET, "field wide", label="Free offsets (nm)", placeholder="0, 5, 1, 7"),
+            html.H2("Hydrolysis"),
+            *(_field(PARAMETERS[name], "field") for name in _HYDROLYSIS),
+            html.P(rich(approximation), className="help"),
+            html.H2("Simulation"),
+            dropdown("method", "Engine", methods),
+            html.P(id="problem-method", className="problem", role="alert"),
+            *(_field(PARAMETERS[name], "field") for name in ("precision", "seed")),
+            button("New seed", "new-seed", lambda state: edited(state, "seed", new_seed())),
+        ]
+    )
+    clientside_callback(
+        "() => 'open'", Output("more-fields", "value"), Input("more-title", "n_clicks"), prevent_initial_call=True
+    )
+    title = html.Summary("More: rates, hydrolysis, engine", id="more-title")
+    return html.Details([title, one_of("more-fields", {"open": fields})], id="more")
+
+
+def layout() -> html.Section:
+    def preset(state: State) -> str | None:
+        return preset_of(state.model) or ("random" if state.bundle.offsets else None)
+
+    def dragged(state: State, drag: Any) -> State:
+        return _slid(state, check_choice("slider", named(drag).get("name"), tuple(_SLIDERS)), named(drag).get("value"))
+
+    def shuffled(state: State) -> State:
+        return edited(state, "offsets", random_offsets(state.model, new_seed()))
+
+    control(Input("preset", "value"), with_preset, preset, "problem-preset")
+    shows("preset-source", "children", preset, lambda name: name and rich(PRESETS[name].source))
+    control(Input(store("drag"), "data"), dragged, kind="drag")
+    clientside_callback(
+        ClientsideFunction("mtsim", "dragged"),
+        [Input(f"slider-{name}", "drag_value") for name in _SLIDERS],
+        prevent_initial_call=True,
+    )
+    labels = {name: each.label for name, each in PRESETS.items()}
+    presets = dropdown("preset", unseen("Preset"), labels, placeholder="Your own bundle")
+    return html.Section(
+        [
+            html.Div(
+                [presets, button("Shuffle", "shuffle", shuffled, title="Draw random offsets")], className="presets"
+            ),
+            html.P(id="problem-preset", className="problem", role="alert"),
+            *(_slider(PARAMETERS[name]) for name in _SLIDERS),
+            _more(),
+            html.P(id="preset-source", className="source"),
+        ],
+        id="controls",
+        className="card",
+        **aria(label="The bundle"),
+    )

@@ -2,42 +2,51 @@
 
 from pathlib import Path
 
-from dash import Dash, html
+from dash import Dash
 
-from . import controls, downloads
-from .page import render_page
+from mtsim import ParameterError
+from mtsim.jobs.logs import log, start_logging
+
+from . import page
 from .hosting.guard import guard
-from mtsim.jobs.logs import start_logging
-from .hosting.managers import FolderManager, Manager, make_manager
+from .hosting.managers import FolderManager, Manager, TurnedAwayError, make_manager
 from .hosting.routes import add_routes
 from .hosting.settings import read_settings
 from .hosting.supervisor import Supervisor
-from .views import cycles, explore, fit, paper, tip
-from .wiring import Wiring
+from .parts import tell
+
+
+def _on_error(error: Exception) -> None:
+    """Any callback may raise ParameterError, and the user reads its message."""
+    if isinstance(error, ParameterError):
+        tell(str(error))
+    elif not isinstance(error, TurnedAwayError):
+        log.error("A callback failed.", exc_info=error)
+        tell("Something went wrong on the server. Its log has the details.")
 
 
 def build() -> tuple[Dash, Manager]:
+    """Once in a process, since Dash keeps its callbacks in one global list."""
     settings = read_settings()
     start_logging(settings.log_level)
     manager = make_manager(settings)
     app = Dash(
         __name__,
         assets_folder=str(Path(__file__).parents[1] / "assets"),
-        include_assets_files=False,
-        index_string=render_page(settings.prefix),
+        assets_path_ignore=["^js$"],  # main.mjs imports them
+        index_string=page.INDEX.replace("{%icon%}", f'<link rel="icon" href="{settings.prefix}assets/icon.svg">'),
         requests_pathname_prefix=settings.prefix,
         routes_pathname_prefix="/",
         background_callback_manager=manager,
+        on_error=_on_error,
         title="mtsim: how hard can a microtubule push?",
         update_title=None,
         add_log_handler=False,
         shared_storage=None,
         enable_mcp=False,
     )
-    wiring = Wiring(app)
-    for view in (controls, downloads, explore, tip, paper, cycles, fit):
-        view.connect(wiring)
-    app.layout = html.Div(wiring.stores)
+    app.renderer = page.RENDERER
+    app.layout = page.layout()
     guard(app, settings)
     add_routes(app.server, manager)
     if isinstance(manager, FolderManager):

@@ -1,31 +1,36 @@
-"""What each control does to the state."""
+"""What setting one named value does to the state."""
 
+import secrets
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mtsim import ParameterError, theory
+from mtsim import ParameterError
+from mtsim.engines import METHODS
 from mtsim.model.bundle import resized
 from mtsim.model.parameters import OFFSET, PITCH, check, check_choice, check_list, quote
+from mtsim.model.presets import PRESETS
 
-from .presets import PRESETS
-from .state import DEFAULT_MODEL, DEFAULT_STATE, State, bundle_of, checked_state, model_of
-
-NO_GEOMETRY = {"h": None, "offsets": None, "helix": None}
+from .state import MODEL_NAMES, NO_GEOMETRY, OPTIONS, Model, State
 
 
-def random_offsets(n: int, d: float, seed: int) -> list[float]:
-    return [float(f"{x:.3g}") for x in np.random.default_rng(seed).uniform(0, d, n)]
+def edited(state: State, name: str, value: Any) -> State:
+    if name in MODEL_NAMES:
+        return replace(state, model=state.model.changed(_model_changes(state.model, name, value)))
+    if name in ("precision", "seed"):
+        return replace(state, **{name: check(name, value)})
+    if name == "method":
+        return replace(state, method=check_choice(name, value, METHODS))
+    if name in OPTIONS:
+        return OPTIONS[name].set(state, value)
+    raise ParameterError(f"There is no setting called {quote(name)}.")
 
 
-def edited(state: State, name: object, value: Any) -> State:
-    return checked_state(state | _change(state, name, value))
-
-
-def _change(state: State, name: object, value: Any) -> State:
+def _model_changes(model: Model, name: str, value: Any) -> dict[str, Any]:
     match name:
         case "n":
-            return resized(bundle_of(state), check("n", value)).as_dict()
+            return resized(model.bundle, check("n", value)).as_dict()
         case "h":
             return NO_GEOMETRY | {"h": check("h", value)}
         case "helix":
@@ -33,20 +38,19 @@ def _change(state: State, name: object, value: Any) -> State:
         case "offsets":
             offsets = check_list(OFFSET, value)
             if not offsets:  # an emptied box goes back to a helix
-                return NO_GEOMETRY | {"helix": DEFAULT_MODEL["helix"]} if state["offsets"] else {}
-            return _change(state, "n", len(offsets)) | NO_GEOMETRY | {"offsets": offsets}
-        case "shuffle":
-            return NO_GEOMETRY | {"offsets": random_offsets(state["n"], state["d"], check("seed", value))}
-        case "preset":
-            return (
-                DEFAULT_MODEL | {"force": state["force"]} | PRESETS[check_choice("preset", value, tuple(PRESETS))].model
-            )
-        case "at_stall":
-            return {"force": max(0.0, theory.stall_force(bundle_of(state)))}
-        case "pin":
-            return {} if model_of(state) in state["pins"] else {"pins": [*state["pins"], model_of(state)]}
-        case "unpin":
-            return {"pins": [pin for k, pin in enumerate(state["pins"]) if k != value]}
-        case str() if name in DEFAULT_STATE:
-            return {name: value}
-    raise ParameterError(f"There is no setting called {quote(name)}.")
+                return NO_GEOMETRY | {"helix": Model().helix} if model.bundle.offsets else {}
+            return _model_changes(model, "n", len(offsets)) | NO_GEOMETRY | {"offsets": offsets}
+    return {name: value}
+
+
+def with_preset(state: State, name: object) -> State:
+    preset = PRESETS[check_choice("preset", name, tuple(PRESETS))]
+    return replace(state, model=Model(preset.bundle, preset.pitch, preset.bundle.check_force(state.model.force)))
+
+
+def new_seed() -> int:
+    return 2 + secrets.randbelow(999_998)
+
+
+def random_offsets(model: Model, seed: int) -> tuple[float, ...]:
+    return tuple(float(f"{x:.3g}") for x in np.random.default_rng(seed).uniform(0, model.bundle.d, model.bundle.n))

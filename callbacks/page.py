@@ -1,44 +1,87 @@
-"""The page's HTML. It is sent whole, with native controls, so it shows before any script has loaded."""
+"""The frame around the tabs: the header, the theme, and the places for messages and code."""
 
-from pathlib import Path
+from typing import Any
 
-import plotly
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
+from dash import State as Peek
 
-from mtsim import __version__
-from mtsim.measure import text
-from mtsim.reading import limits
-from mtsim.fitting.problem import DEFAULT_BOUNDS, FITTED, RATIO
 from mtsim.figures import palette
-from mtsim.figures.captions import CAPTIONS
-from mtsim.model.parameters import PARAMETERS
 
-from .experiments import EXPERIMENTS
-from .presets import PRESETS
-from .state import HELICES
+from . import bindings, controls, opening
+from .bindings import STATE, control, setter, shows, toggle
+from .parts import STORES, aria, data, named, one_of, store
+from .plots import STYLE
+from .state import PROJECTOR, TAB, TABS, THEME
+from .views import VIEWS
 
-_DASH_SLOTS = ("metas", "title", "css", "app_entry", "config", "scripts", "renderer")
+INDEX = f"""<!doctype html>
+<html lang="en">
+<head>{{%metas%}}<title>{{%title%}}</title><style>{palette.css()}</style>{{%css%}}{{%icon%}}</head>
+<body>{{%app_entry%}}<noscript>This page needs JavaScript.</noscript>{{%config%}}{{%scripts%}}{{%renderer%}}</body>
+</html>"""
+# Not before assets/main.mjs has run, which it has by then.
+RENDERER = 'addEventListener("DOMContentLoaded", () => new DashRenderer(window.dash_clientside.mtsim.hooks));'
+
+TABS.extend(VIEWS)
 
 
-def render_page(prefix: str) -> str:
-    loader = FileSystemLoader(Path(__file__).parent / "templates")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["subscripts"] = lambda plain: Markup(text.subscripted(plain))
-    environment.globals.update(
-        parameters=PARAMETERS,
-        presets=PRESETS,
-        helices=HELICES,
-        captions=CAPTIONS,
-        experiments=EXPERIMENTS,
-        limits=limits,
-        fitted=FITTED | {"ratio": RATIO},
-        default_bounds=DEFAULT_BOUNDS,
-    )
-    return environment.get_template("page.html").render(
-        prefix=prefix,
-        version=__version__,
-        plotly_version=plotly.__version__,
-        palette=Markup(palette.css()),
-        dash={slot: Markup(f"{{%{slot}%}}") for slot in _DASH_SLOTS},
-    )
+def _script(name: str, *dependencies: Any) -> None:
+    clientside_callback(ClientsideFunction("mtsim", name), *dependencies, prevent_initial_call=True)
+
+
+def _header() -> html.Header:
+    def tab(name: str) -> html.Button:
+        shows(f"tab-{name}", "tabIndex", lambda state: 0 if TAB.of(state) == name else -1)
+        return setter(VIEWS[name].LABEL, TAB, name, "selected", role="tab")
+
+    # Only the browser knows whether the system's theme is dark, and only it can copy.
+    shows(store("look"), "data", lambda state: {"theme": THEME.of(state), "projector": PROJECTOR.of(state)})
+    _script("restyle", Output(STYLE, "data"), Output("dark", "aria-pressed"), Input("look", "data"))
+    _script("otherTheme", Output(store("theme-choice"), "data"), Input("dark", "n_clicks"))
+    control(Input("theme-choice", "data"), lambda state, chosen: THEME.set(state, named(chosen).get("theme")))
+    _script("copyLink", Input("copy-link", "n_clicks"), Peek(STATE, "data"))
+    tools = [
+        html.Button(html.Span("Link"), id="copy-link", title="Copy a link to exactly this", **data(icon="link")),
+        opening.open_button(),
+        toggle(html.Span("Projector"), PROJECTOR, title="Large type and thick lines", **data(icon="screen")),
+        html.Button(html.Span("Dark"), id="dark", title="Dark colours", **data(icon="moon")),
+    ]
+    tabs = html.Div([tab(name) for name in VIEWS], role="tablist", **aria(label="Views"))
+    title = html.H1(["mtsim", html.Span("How hard can a microtubule push?")])
+    return html.Header([title, html.Nav(tabs), html.Div(tools, className="tools")], className="top")
+
+
+def _views() -> dcc.Tabs:
+    shows("views", "value", TAB.of)
+    panels = {
+        name: html.Div(view.layout(), id=f"view-{name}", className="view", role="tabpanel", **aria(label=view.LABEL))
+        for name, view in VIEWS.items()
+    }
+    return one_of("views", panels)
+
+
+def _overlays() -> list[Any]:
+    _script("showCode", Input("code-text", "children"))
+    message = [
+        html.P(id="message-text", role="alert"),
+        html.Button("✕", id="dismiss", **aria(label="Dismiss this message")),
+    ]
+    code = [
+        html.H2("The same numbers, on your own machine", id="code-title"),
+        html.Div(id="code-text"),
+        html.Button("Close", id="code-close", className="primary"),
+    ]
+    return [
+        html.Div(message, id="message"),
+        html.Dialog(code, id="code", **aria(labelledby="code-title")),
+        html.Span("A plot. Export its data as CSV to read the values.", id="plot-advice", hidden=True),
+    ]
+
+
+def layout() -> html.Div:
+    """Call this once: it registers the callbacks too."""
+    shows("main", "className", lambda s: f"on-{TAB.of(s)}" + ("" if VIEWS[TAB.of(s)].WITH_CONTROLS else " whole"))
+    visible = [_header(), html.Main([controls.layout(), _views(), *_overlays()], id="main")]
+    bindings.connect()
+    hidden = [dcc.Location(id="address", refresh=False), dcc.Download(id="download"), one_of("stores", {"all": STORES})]
+    return html.Div([*visible, *hidden])

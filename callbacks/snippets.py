@@ -1,12 +1,10 @@
 """The Python and the commands that give the same numbers as a plot."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mtsim import Bundle
-
-if TYPE_CHECKING:
-    from mtsim.measure.settings import Settings
-    from mtsim.figures.panels import Panel
+from mtsim.figures.panels import Panel
+from mtsim.measure.settings import Settings
 
 _ALWAYS_SHOWN = ("n", "h", "offsets", "eps_l", "theta_l")
 
@@ -16,7 +14,7 @@ def bundle_arguments(bundle: Bundle) -> dict[str, Any]:
     return {k: v for k, v in bundle.as_dict().items() if v is not None and (k in _ALWAYS_SHOWN or v != usual[k])}
 
 
-def run_arguments(settings: "Settings") -> dict[str, Any]:
+def run_arguments(settings: Settings) -> dict[str, Any]:
     budget = {} if settings.may_retry else {"max_events": settings.max_events}
     return {"seed": settings.seed, "precision": settings.precision, "method": settings.method} | budget
 
@@ -30,7 +28,7 @@ def flags(arguments: dict[str, Any]) -> str:
     return " ".join(f"--{name.replace('_', '-')} {value}" for name, value in values.items())
 
 
-def panel_code(panel: "Panel") -> dict[str, str]:
+def panel_code(panel: Panel) -> dict[str, str]:
     python, commands = ["import mtsim"], []
     place = {"force": "force", "h": "bundle.h", "stall": f"bundle.{panel.against}"}[panel.kind]
     for series in panel.curves.values():

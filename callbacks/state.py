@@ -1,83 +1,104 @@
-"""The page's whole state, as the browser holds it. Nothing in it is believed until it has passed through here."""
+"""The page's whole state. The browser holds it as a link, which `link.read` turns into these checked values."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from mtsim import Bundle, ParameterError
-from mtsim.figures.captions import CAPTIONS
-from mtsim.model.parameters import EXACT_PROTOFILAMENTS, METHODS, PARAMETERS, PITCH, check, check_choice, quote
-
-Model = dict[str, Any]  # a bundle's arguments, the load, and the pitch if h is a named helix
-State = dict[str, Any]  # a model, how to run it, the pinned models, and the view
+from mtsim.engines import ENGINES
+from mtsim.model.bundle import BUNDLE_NAMES, THREE_START_PITCH
+from mtsim.model.parameters import PITCH, check, check_choice, quote
 
 MAX_PINS = 8
 HELICES = {1.0: "two-start", 1.5: "three-start", 2.0: "four-start"}  # by pitch, in units of d
-BUNDLE_NAMES = tuple(Bundle().as_dict())
-DEFAULT_MODEL: Model = Bundle().as_dict() | {"helix": 1.5, "force": 5.0}
-CHOICES = {  # the first is the default
-    "method": METHODS,
-    "tab": ("explore", "paper", "cycles", "data", "how"),
-    "scale": ("log", "linear"),
-    "h_scale": ("linear", "log"),
-    "against": ("eps_l", "n"),
-    "figure": tuple(CAPTIONS),
-    "figure_scale": ("linear", "log"),
-    "data_scale": ("log", "linear"),
-    "ring": ("3", "2", "4"),
-    "theme": ("system", "light", "dark"),
-}
-SWITCHES = ("one_cycle", "sharing", "fluxes", "projector")
-SEEDS = {"seed": 1, "order": 0, "shape": 0}  # the last two shuffle the cycle
-DEFAULT_STATE: State = (
-    DEFAULT_MODEL
-    | {"precision": PARAMETERS["precision"].default, "pins": []}
-    | SEEDS
-    | {name: choices[0] for name, choices in CHOICES.items()}
-    | dict.fromkeys(SWITCHES, False)
-)
+MODEL_NAMES = (*BUNDLE_NAMES, "helix", "force")
+NO_GEOMETRY = {"h": None, "offsets": None, "helix": None}
 
 
-def bundle_of(model: Model) -> Bundle:
-    arguments = {name: model[name] for name in BUNDLE_NAMES}
-    if model["helix"] is not None:
-        h = PITCH.check(model["helix"]) * check("d", model["d"]) / check("n", model["n"])
-        arguments |= {"h": h, "offsets": None}
-    return Bundle(**arguments)
+@dataclass(frozen=True)
+class Model:
+    """A bundle under a load."""
+
+    bundle: Bundle = field(default_factory=Bundle)
+    helix: float | None = THREE_START_PITCH  # if h is a named helix, which follows N
+    force: float = 5.0
+
+    def values(self) -> dict[str, Any]:
+        return self.bundle.as_dict() | {"helix": self.helix, "force": self.force}
+
+    def changed(self, changes: Mapping[str, Any]) -> "Model":
+        values = self.values() | dict(changes)
+        helix, force, n = values.pop("helix"), values.pop("force"), check("n", values["n"])
+        if helix is not None:
+            helix = PITCH.check(helix)
+            values |= {"h": helix * check("d", values["d"]) / n, "offsets": None}
+        bundle = Bundle(**values)
+        return Model(bundle, helix, bundle.check_force(force))
 
 
-def checked_model(given: object) -> Model:
-    model = DEFAULT_MODEL | {name: value for name, value in _mapping(given).items() if name in DEFAULT_MODEL}
-    check("n", model["n"])  # the library would take a missing N for the default
-    bundle = bundle_of(model)
-    helix = None if model["helix"] is None else PITCH.check(model["helix"])
-    return bundle.as_dict() | {"helix": helix, "force": bundle.check_force(model["force"])}
+@dataclass(frozen=True)
+class State:
+    model: Model = field(default_factory=Model)
+    pins: tuple[Model, ...] = ()
+    precision: float = 0.01
+    seed: int = 1  # fixed, so that a class shares its results
+    method: str = "auto"
+    options: Mapping[str, Any] = field(default_factory=dict)  # those that are not at their default
+
+    def __post_init__(self) -> None:
+        if len(self.pins) > MAX_PINS:
+            raise ParameterError(f"There can be from 0 to {MAX_PINS} pins. Remove one to make room.")
+        if engine := ENGINES.get(self.method):
+            engine.check(self.bundle)
+            for number, pin in enumerate(self.pins, start=1):
+                try:
+                    engine.check(pin.bundle)
+                except ParameterError as error:
+                    raise ParameterError(f"Pin {number}: {error}") from None
+
+    @property
+    def bundle(self) -> Bundle:
+        return self.model.bundle
+
+    def keeping(self, *options: "Option") -> "State":
+        """With every other option at its default."""
+        return replace(self, options={o.name: self.options[o.name] for o in options if o.name in self.options})
 
 
-def checked_state(given: object) -> State:
-    state = DEFAULT_STATE | _mapping(given)
-    pins = state["pins"]
-    if not isinstance(pins, list) or len(pins) > MAX_PINS:
-        raise ParameterError(f"There can be from 0 to {MAX_PINS} pins. Remove one to make room.")
-    for name in SWITCHES:
-        if not isinstance(state[name], bool):
-            raise ParameterError(f"{name} must be on or off; got {quote(state[name])}.")
-    state = (
-        checked_model(state)
-        | {"precision": check("precision", state["precision"]), "pins": [checked_model(pin) for pin in pins]}
-        | {name: check("seed", state[name]) for name in SEEDS}
-        | {name: check_choice(name, state[name], choices) for name, choices in CHOICES.items()}
-        | {name: state[name] for name in SWITCHES}
-    )
-    largest = max(model["n"] for model in (state, *state["pins"]))
-    if state["method"] == "exact" and largest > EXACT_PROTOFILAMENTS:
-        raise ParameterError(f"The exact engine needs N from 1 to {EXACT_PROTOFILAMENTS}, in pins too; got {largest}.")
-    return state
+OPTIONS: dict[str, "Option"] = {}
 
 
-def model_of(state: State) -> Model:
-    return {name: state[name] for name in DEFAULT_MODEL}
+class Option:
+    """A setting of the view, such as a plot's scale. Making one gives it a field in the link."""
+
+    def __init__(self, name: str, default: Any, check: Callable[[Any], Any]) -> None:
+        self.name, self.default, self._check = name, default, check
+        OPTIONS[name] = self
+
+    def of(self, state: State) -> Any:
+        return state.options.get(self.name, self.default)
+
+    def set(self, state: State, value: Any) -> State:
+        options = {**state.options, self.name: self._check(value)}
+        return replace(state, options={name: v for name, v in options.items() if v != OPTIONS[name].default})
 
 
-def _mapping(given: object) -> dict[str, Any]:
-    if not isinstance(given, dict):
-        raise ParameterError(f"The page's state must be a set of named values; got {quote(given)}.")
-    return given
+def choice(name: str, *choices: str) -> Option:
+    """The first is the default."""
+    return Option(name, choices[0], partial(check_choice, name, choices=choices))
+
+
+def switch(name: str) -> Option:
+    def on_or_off(value: Any) -> bool:
+        if value not in (False, True, "0", "1"):
+            raise ParameterError(f"{name} must be 0 or 1; got {quote(value)}.")
+        return value in (True, "1")
+
+    return Option(name, False, on_or_off)
+
+
+TABS: list[str] = []  # each view adds its own
+TAB = Option("tab", "explore", lambda value: check_choice("tab", value, tuple(TABS)))
+THEME = choice("theme", "system", "light", "dark")
+PROJECTOR = switch("projector")

@@ -1,67 +1,55 @@
-"""Turns a sweep into the messages that the page draws. Only engine processes import this."""
+"""Turns a sweep over some panels into the steps of a job."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import chain, zip_longest
+from typing import Any
 
-from mtsim.formats.exports import Document
-from mtsim.measure.settings import Settings
-from mtsim.measure.sweep import Pool, Snapshot, Task, sweep
 from mtsim.figures.panels import Panel
+from mtsim.formats.exports import Document
+from mtsim.measure.sweep import Pool, Snapshot, Task, sweep
 
+from .job import Step
+from .plots import content
 from .state import State
-from .wiring import Message, plot_message
-
-_STALL_EVENTS = 100_000_000
-
-
-def settings_of(state: State) -> tuple[Settings, Settings]:
-    """For velocities, and for stall forces."""
-    seed, precision, method = state["seed"], state["precision"], state["method"]
-    for_stall = Settings.checked(seed, float(f"{precision / 5:.6g}"), method, _STALL_EVENTS)
-    return Settings.checked(seed, precision, method, None), for_stall
 
 
 class StreamedPanel:
     """A panel that is drawn again only when one of its own points has changed."""
 
-    def __init__(self, panel: Panel, document: Callable[[Snapshot], Document], code: Message) -> None:
+    def __init__(
+        self, panel: Panel, asked: State, document: Callable[[Snapshot], Document], code: dict[str, str]
+    ) -> None:
         self.tasks = panel.tasks
-        self._panel, self._document, self._code = panel, document, code
+        self._panel, self._asked, self._document, self._code = panel, asked, document, code
         self._key = hashlib.sha256(repr([series.tasks for series in panel.curves.values()]).encode()).hexdigest()[:16]
-        self._drawn: list[object] | None = None
-        self._message: Message = {}
+        self._drawn: object = None
+        self._content: dict[str, Any] = {}
 
-    def message(self, snapshot: Snapshot) -> Message:
-        results = [snapshot.results.get(task) for task in self.tasks]
-        done = snapshot.finished.issuperset(self.tasks)
-        if (
-            self._drawn is None
-            or done != self._message["done"]
-            or any(a is not b for a, b in zip(results, self._drawn, strict=True))
-        ):
-            self._drawn = results
-            message = plot_message(self._key, done, self._panel.plot(snapshot), self._document(snapshot), self._code)
-            self._message = message | {"title": self._panel.title, "points": sum(r is not None for r in results)}
-        return self._message
+    def content(self, snapshot: Snapshot) -> dict[str, Any]:
+        results, done = [snapshot.results.get(task) for task in self.tasks], snapshot.finished.issuperset(self.tasks)
+        if (results, done) != self._drawn:
+            self._drawn = results, done
+            self._content = content(
+                self._panel.plot(snapshot), self._document(snapshot), self._code, asked=self._asked, key=self._key,
+                points=sum(result is not None for result in results), done=done,
+            )  # fmt: skip
+        return self._content
 
 
 def stream(
-    panels: dict[str, StreamedPanel],
+    panels: Sequence[StreamedPanel],
     pool: Pool,
     extra: tuple[Task, ...] = (),
-    summary: Callable[[Snapshot], Message] = lambda snapshot: {},
-) -> Iterator[Callable[[], Message]]:
-    """Yield makers of messages, so that a snapshot which is never sent is never drawn."""
+    others: Callable[[Snapshot], Sequence[Any]] = lambda snapshot: (),
+) -> Iterator[Step]:
+    """Each step has the panels' contents, and then the `others`, which may need `extra` tasks."""
 
-    def message(snapshot: Snapshot) -> Message:
-        plots = {name: panel.message(snapshot) for name, panel in panels.items()}
-        return {"progress": snapshot.progress, "plots": plots} | summary(snapshot)
+    def values(snapshot: Snapshot) -> list[Any]:
+        return [*(panel.content(snapshot) for panel in panels), *others(snapshot)]
 
-    in_turn = chain.from_iterable(
-        zip_longest(*(panel.tasks for panel in panels.values()))
-    )  # so all plots start at once
+    in_turn = chain.from_iterable(zip_longest(*(panel.tasks for panel in panels)))  # so that all plots start at once
     tasks = [task for task in in_turn if task]
     for snapshot in sweep([*tasks[:2], *extra, *tasks[2:]], pool):
-        yield partial(message, snapshot)
+        yield snapshot.progress, partial(values, snapshot)

@@ -10,7 +10,8 @@ SMALL = "v=1&n=4&helix=1.5&precision=0.05"
 def finished(page, job="explore"):
     expect(page.locator(f"#status-{job}")).to_have_attribute("data-status", "done", timeout=180_000)
     page.wait_for_function(
-        "() => [...document.querySelectorAll('.plot')].every(p => !p.clientWidth || p.dataset.done === 'true')"
+        "() => [...document.querySelectorAll('.plot')].every(p => !p.clientWidth || "
+        "p.querySelector('.js-plotly-plot')?.layout.meta?.done)"
     )
 
 
@@ -30,15 +31,25 @@ def type_in(page, name, text):
     page.locator(f"#box-{name}").press("Enter")
 
 
+def choose(page, name, label):
+    page.locator(f"#{name}").click()
+    page.locator(f"#pick-{name}").get_by_role("option", name=label, exact=True).click()
+
+
+def graph(plot):
+    """Script for the element that plotly draws in."""
+    return f"document.querySelector('#plot-{plot} .js-plotly-plot')"
+
+
 def traces(page, plot, **matching):
-    drawn = page.evaluate("id => document.getElementById(id).data ?? []", f"plot-{plot}")
+    drawn = page.evaluate(f"{graph(plot)}?.data ?? []")
     return [trace for trace in drawn if all(trace.get(key) == value for key, value in matching.items())]
 
 
 def export(page, plot, kind):
     page.locator(f"#card-{plot} summary[title=Export]").click()
     with page.expect_download() as saving:
-        page.locator(f"#card-{plot} [data-export] [value={kind}]").click()
+        page.locator(f"#{kind}-{plot}").click()
     return saving.value.path()
 
 

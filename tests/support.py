@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 import mtsim
-from benchmarks.harness import document_of
+from benchmarks.browser import document_of
 
 EXAMPLE = Path(mtsim.__file__).parent / "data" / "synthetic_example.csv"
-QUICK = {"n": 4, "eps_l": 3.0, "helix": 1.5, "force": 5.0, "precision": 0.05}  # a page state that takes a second
-ENDLESS = {"n": 20, "eps_l": 0.0, "helix": None, "h": 0.0, "precision": 0.0}  # and one that takes many minutes
+QUICK = "n=4&eps_l=3&helix=1.5&force=5&precision=0.05"  # a page state that takes a second
+ENDLESS = "n=20&eps_l=0&h=0&precision=0"  # and one that takes many minutes
 
 
 def reference(name):

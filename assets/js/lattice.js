@@ -3,8 +3,7 @@ import { colour, rem, short } from "./dom.js";
 
 const NAMES = ["card", "ink", "muted", "edge", "monomer", "monomer-light", "fresh", "contact", "step", "wall", "accent", "tint", "grid"];
 let look;
-window.addEventListener("restyle", () => { look = undefined; });
-window.addEventListener("resize", () => { look = undefined; });
+for (const type of ["restyle", "resize"]) window.addEventListener(type, () => { look = undefined; });
 
 /** A cleared context in CSS pixels, with the theme's colours. */
 export function prepare(canvas) {
@@ -51,27 +50,30 @@ function columns(width, n) {
  */
 export function drawLattice(sheet, width, { tips, event, camera, model, chosen }) {
   const { pen, height, look: c } = sheet;
-  const { n, force, d } = model;
-  const rise = model.h === null ? 0 : model.h / d - Math.round(model.h / d); // shading follows the helix, so the seam shows
+  const [n, { force, d, rise }] = [tips.length, model]; // shading follows the helix's rise, so the seam shows
   const { left, column } = columns(width, n);
   const [ceiling, floor] = [3.9 * c.unit, height - 1.2 * c.unit];
   const layer = (floor - ceiling) / camera.span;
   const y = (level) => ceiling + (camera.top - level) * layer;
-  const arrived = event ? Math.min(1, event.age * 2.5) : 1;
+  // The wall makes room before a monomer joins, and falls back only after one has left.
+  const [early, late] = [0, 1].map((wait) => Math.min(1, Math.max(0, (event?.age ?? 1) * 4 - wait)));
+  const top = Math.max(...tips);
+  const before = top - (event ? (event.change * event.step) / d : 0);
+  const face = y(before + (top - before) * (event?.change > 0 ? early : late));
 
-  function monomer(i, top, fresh, alpha = 1, lift = 0) {
+  function monomer(i, level, fresh, alpha) {
     const gap = Math.min(1.2, column / 9, layer / 9);
     pen.globalAlpha = alpha;
     pen.beginPath();
-    pen.roundRect(left + i * column + gap, y(top) + gap - lift, column - 2 * gap, layer - 2 * gap, Math.min(column, layer) / 4);
-    pen.fillStyle = fresh ? c.fresh : Math.floor(top - (i % n) * rise + 1e-6) % 2 ? c.monomer : c["monomer-light"];
+    pen.roundRect(left + i * column + gap, y(level) + gap, column - 2 * gap, layer - 2 * gap, Math.min(column, layer) / 4);
+    pen.fillStyle = fresh ? c.fresh : Math.floor(level - (i % n) * rise + 1e-6) % 2 ? c.monomer : c["monomer-light"];
     pen.fill();
     pen.globalAlpha = 1;
   }
 
   pen.save();
   pen.beginPath();
-  pen.rect(0, 0, width, floor);
+  pen.rect(0, face, width, floor - face);
   pen.clip();
   if (chosen !== undefined) {
     pen.fillStyle = c.tint;
@@ -79,15 +81,14 @@ export function drawLattice(sheet, width, { tips, event, camera, model, chosen }
   }
   for (let i = 0; i <= n; i++) { // the first protofilament again, faint, closes the ring
     const highest = tips[i % n] - (event?.i === i % n && event.change > 0 ? 1 : 0);
-    for (let top = highest; y(top) < floor; top--) monomer(i, top, false, i === n ? 0.28 : 1);
+    for (let level = highest; y(level) < floor; level--) monomer(i, level, false, i === n ? 0.28 : 1);
   }
   if (event) {
-    const top = tips[event.i] + (event.change < 0 ? 1 : 0);
-    const away = event.change > 0 ? 1 - arrived : arrived * 0.55;
-    monomer(event.i, top, true, 1 - away, away * 0.3 * layer);
+    const level = tips[event.i] + (event.change < 0 ? 1 : 0);
+    monomer(event.i, level, true, event.change > 0 ? late : 1 - 0.7 * early);
     for (const [side, neighbour] of n > 1 ? [[event.i, (event.i + n - 1) % n], [event.i + 1, (event.i + 1) % n]] : []) {
-      const [x, end] = [left + side * column, Math.min(top, tips[neighbour])];
-      if (end > top - 1 + 1e-6) stroke(pen, [[x, y(top - 1) - 1], [x, y(end) + 1]], c.contact, Math.min(0.32 * c.unit, column / 2));
+      const [x, end] = [left + side * column, Math.min(level, tips[neighbour])];
+      if (end > level - 1 + 1e-6) stroke(pen, [[x, y(level - 1) - 1], [x, y(end) + 1]], c.contact, Math.min(0.32 * c.unit, column / 2));
     }
   }
   pen.restore();
@@ -96,13 +97,11 @@ export function drawLattice(sheet, width, { tips, event, camera, model, chosen }
   stroke(pen, [[seam, ceiling], [seam, floor + 2]], c.ink, 1, [3, 4]);
   write(sheet, "seam", seam, floor + 0.7 * c.unit, c.muted);
   write(sheet, n > 1 ? "the ring, unrolled" : "", left, floor + 0.7 * c.unit, c.muted, "left");
-  drawWall(sheet, { left, right: seam + column, y, top: Math.max(...tips), event, arrived, force, d });
+  drawWall(sheet, { left, right: seam + column, y, top, before, face, force });
 }
 
-function drawWall(sheet, { left, right, y, top, event, arrived, force, d }) {
+function drawWall(sheet, { left, right, y, top, before, face, force }) {
   const { pen, look: c } = sheet;
-  const before = top - (event ? (event.change * event.step) / d : 0);
-  const face = y(before + (top - before) * arrived);
   const [thickness, middle] = [0.55 * c.unit, (left + right) / 2];
   pen.fillStyle = c.wall;
   pen.beginPath();

@@ -1,148 +1,116 @@
-// Plays the engine's events on the first screen. The server sends them in batches, ahead of need.
-import { byId, element, short, tableRows } from "./dom.js";
+// Plays the engine's events on the first screen. callbacks/views/tip.py sends them in batches, ahead of need.
+import { byId, dash, on, short } from "./dom.js";
 import { columnAt, drawLattice, prepare } from "./lattice.js";
-import { ask } from "./server.js";
-import { current, justChanged, watch } from "./state.js";
 import { drawTrace } from "./trace.js";
+import { editedAt } from "./watchdog.js";
 
 const LOW_WATER = 50;
 const MOST_HISTORY = 600;
 const LATTICE_SHARE = 0.72;
-const [canvas, playButton, ratesBox] = ["tip", "tip-play", "tip-rates"].map(byId);
+const FIRST_POINTS = 500; // ms after a change, in which the curves get the browser and the server to themselves
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
 let playing = !calm.matches;
-let run; // { model, seed, phases, counts, queue, batch, fetching, history, event, camera, rates }
+let run; // { model, counts, queue, batch, wanted, history, origin, event, camera, owed }
+let [eventsPerSecond, lastFrame, played] = [3, 0, 0];
 let chosen;
-let lastFrame = 0;
-let dirty = true;
+let drawnOn; // the canvas, while what it shows is up to date
 
-const tips = () => run.counts.map((count, i) => count + run.phases[i] / run.model.d);
-const eventsPerSecond = () => 2 ** byId("tip-speed").valueAsNumber * 0.75;
+const tips = () => run.counts.map((count, i) => count + run.model.phases[i]);
 
-async function fetchEvents() {
-  const mine = run;
-  const counts = [...mine.counts];
-  mine.queue.forEach((event) => { counts[event.i] += event.change; });
-  mine.fetching = true;
-  const answer = await ask("events", { model: mine.model, seed: mine.seed, batch: mine.batch++, counts });
-  if (answer.error) return;
-  Object.assign(mine, { phases: answer.phases, fetching: false });
-  mine.queue.push(...answer.events);
-  if (mine !== run) return;
-  if (!run.history.length) run.history.push([0, 0]);
-  run.origin ??= Math.max(...tips());
-  dirty = true;
+export function feedTip(model, batch, speed) {
+  eventsPerSecond = 2 ** speed * 0.75;
+  if (model.link !== run?.model.link) {
+    // The same tip carries on under a new load or new rates, but its trace starts afresh.
+    const isSameTip = JSON.stringify([model.phases, model.seed]) === JSON.stringify([run?.model.phases, run?.model.seed]);
+    const { counts, batch: number, camera } = isSameTip ? run : { counts: model.phases.map(() => 0), batch: 0 };
+    run = { model, counts, batch: number, camera, queue: [], history: [[0, 0]], owed: 1 };
+    run.origin = Math.max(...tips());
+    play(playing);
+  }
+  if (batch && JSON.stringify(batch.request, Object.keys(run.wanted ?? {})) === JSON.stringify(run.wanted)) {
+    run.queue.push(...batch.events);
+    run.wanted = undefined;
+  }
+}
+
+function askForEvents() {
+  const counts = [...run.counts];
+  for (const { i, change } of run.queue) counts[i] += change;
+  run.wanted = { link: run.model.link, counts, batch: run.batch++ };
+  dash.set_props("tip-wants", { data: run.wanted });
 }
 
 function step() {
   const event = run.queue.shift();
   if (!event) return;
   run.counts[event.i] += event.change;
-  Object.assign(run, { event: { ...event, age: calm.matches ? 1 : 0 }, rates: undefined });
-  run.history.push([run.history.at(-1)[0] + event.wait, (Math.max(...tips()) - run.origin) * run.model.d]);
-  if (run.history.length > MOST_HISTORY) run.history.shift();
-  canvas.dataset.events = Number(canvas.dataset.events ?? 0) + 1;
-  describe();
-}
-
-function describe() {
-  const { event } = run;
+  run.event = { ...event, age: calm.matches ? 1 : 0 };
+  run.history = [...run.history.slice(-MOST_HISTORY), [run.history.at(-1)[0] + event.wait, (Math.max(...tips()) - run.origin) * run.model.d]];
   const length = (nm) => `${short(Math.round(nm * 1e6) / 1e6)} nm`;
-  byId("tip-event").replaceChildren(...(event ? [
+  const part = (className, textContent) => Object.assign(document.createElement("span"), { className, textContent });
+  byId("tip-event").replaceChildren(
     `${event.change > 0 ? "Joins" : "Leaves"} strand ${event.i + 1}: `,
-    element("span", { className: "contact" }, `contact Δℓ = ${length(event.contact)}`), ", ",
-    element("span", { className: "step" }, `wall Δx = ${length(event.step)}`),
-  ] : [playing ? "" : "Paused. Point at a strand to see its rates."]));
+    part("contact", `contact Δℓ = ${length(event.contact)}`), ", ", part("step", `wall Δx = ${length(event.step)}`),
+  );
+  byId("tip").dataset.events = ++played;
+  drawnOn = undefined;
 }
 
-/** Follow the wall smoothly, and zoom out as far as a rough tip needs. */
+/** Follow the wall smoothly, and zoom out as far as a rough tip needs. Returns whether there is still a way to go. */
 function moveCamera(heights, seconds) {
   const top = Math.max(...heights);
   const wanted = { top: top + 0.1, span: Math.min(40, Math.max(4.6, top - Math.min(...heights) + 1.6)) };
-  run.camera ??= wanted;
-  const pull = calm.matches ? 1 : 1 - Math.exp(-seconds * (playing ? 1 + eventsPerSecond() / 6 : 4));
-  run.camera = { top: run.camera.top + (wanted.top - run.camera.top) * pull, span: run.camera.span + (wanted.span - run.camera.span) * pull };
-  run.camera.top = Math.max(run.camera.top, top - run.camera.span / 14); // the wall stays in view
-  return Math.abs(wanted.top - run.camera.top) + Math.abs(wanted.span - run.camera.span) > 0.005;
+  const pull = calm.matches ? 1 : 1 - Math.exp(-seconds * (playing ? 1 + eventsPerSecond / 6 : 4));
+  const camera = (run.camera ??= wanted);
+  camera.span += (wanted.span - camera.span) * pull;
+  camera.top = Math.max(camera.top + (wanted.top - camera.top) * pull, top - camera.span / 14); // the wall stays in view
+  return Math.abs(wanted.top - camera.top) + Math.abs(wanted.span - camera.span) > 0.005;
 }
 
 function frame(now) {
   requestAnimationFrame(frame);
-  const seconds = Math.min(0.1, (now - lastFrame) / 1000);
+  const [canvas, seconds] = [byId("tip"), Math.min(0.1, (now - lastFrame) / 1000)];
   lastFrame = now;
-  if (!run || current.state.tab !== "explore") return;
-  if (run.queue.length < LOW_WATER && !run.fetching && !justChanged()) fetchEvents(); // the curves go first
-  if (!run.phases || (!playing && !dirty)) return;
-  if (run.event) run.event.age += seconds * (playing ? eventsPerSecond() : 2);
-  run.owed = playing ? (run.owed ?? 1) + seconds * eventsPerSecond() : 0;
-  for (; run.owed >= 1; run.owed--) step();
-  const heights = tips();
-  dirty = moveCamera(heights, seconds) || run.event?.age < 1;
-  const sheet = prepare(canvas);
-  drawLattice(sheet, sheet.width * LATTICE_SHARE, { tips: heights, event: run.event, camera: run.camera, model: run.model, chosen });
+  if (!run || !canvas) return;
+  const isBusy = now - editedAt < FIRST_POINTS;
+  if (run.queue.length < LOW_WATER && !run.wanted && !isBusy) askForEvents();
+  if (drawnOn === canvas && (isBusy || !playing)) return;
+  if (run.event) run.event.age += seconds * (playing ? eventsPerSecond : 2);
+  for (run.owed = playing ? run.owed + seconds * eventsPerSecond : 0; run.owed >= 1; run.owed--) step();
+  const [heights, sheet] = [tips(), prepare(canvas)];
+  drawnOn = (moveCamera(heights, seconds) || run.event?.age < 1) && !isBusy ? undefined : canvas;
+  drawLattice(sheet, sheet.width * LATTICE_SHARE, { ...run, tips: heights, chosen });
   drawTrace(sheet, sheet.width * LATTICE_SHARE + sheet.look.unit, run.history, run.model.d);
 }
+requestAnimationFrame(frame);
 
-async function choose(i) {
-  chosen = playing ? undefined : i;
-  dirty = true;
-  ratesBox.hidden = true;
-  if (chosen === undefined || !run?.phases) return;
-  const asked = (run.rates ??= ask("rates", { model: run.model, counts: [...run.counts] }));
-  const { rates } = await asked;
-  if (!rates || chosen !== i || run.rates !== asked) return;
-  const both = (show) => rates[i].map(show);
-  ratesBox.replaceChildren(element("table", {}, ...tableRows([[`Strand ${i + 1}`, "joins", "leaves"]], "th"), ...tableRows([
-    ["bare rate", ...both((move) => move.base)],
-    ["Δℓ (nm)", ...both((move) => move.contact)],
-    ["× for the bond", ...both((move) => move.by_contact)],
-    ["Δx (nm)", ...both((move) => move.step)],
-    ["× for the load", ...both((move) => move.by_wall)],
-    ["rate (/min)", ...both((move) => move.rate)],
-  ])));
-  ratesBox.classList.toggle("left", i >= run.counts.length * 0.65);
-  ratesBox.hidden = false;
+function choose(i) {
+  const strand = playing ? undefined : i;
+  if (strand !== chosen) dash.set_props("tip-strand", { data: strand === undefined ? null : { link: run.model.link, counts: [...run.counts], strand } });
+  [chosen, drawnOn] = [strand, undefined];
 }
 
 function play(wanted) {
+  if (wanted !== playing || !wanted) dash.set_props("tip-play", { children: wanted ? "Pause" : "Play" });
   playing = wanted;
-  playButton.textContent = playing ? "Pause" : "Play";
-  if (!playing) byId("tip-event").textContent = "Paused. Point at a strand to see its rates.";
+  byId("tip-event")?.replaceChildren(playing ? "" : "Paused. Point at a strand to see its rates.");
   choose(undefined);
 }
 
-playButton.onclick = () => play(!playing);
-byId("tip-step").onclick = () => {
-  play(false);
-  if (run?.phases) step();
-};
-canvas.onpointermove = canvas.onpointerdown = ({ offsetX }) => {
-  const i = run?.camera && columnAt(offsetX, canvas.clientWidth * LATTICE_SHARE, run.counts.length);
-  if (i !== chosen) choose(i);
-};
-canvas.onpointerleave = ({ pointerType }) => pointerType === "mouse" && choose(undefined);
-canvas.onblur = () => choose(undefined);
-canvas.onkeydown = (event) => {
+on("click", "#tip-play", () => play(!playing));
+on("click", "#tip-step", () => { play(false); step(); });
+for (const type of ["pointermove", "pointerdown"]) {
+  on(type, "#tip", (canvas, { offsetX }) => run?.camera && choose(columnAt(offsetX, canvas.clientWidth * LATTICE_SHARE, run.counts.length)));
+}
+on("pointerleave", "#tip", (_, { pointerType }) => pointerType === "mouse" && choose(undefined));
+on("focusout", "#tip", () => choose(undefined));
+on("keydown", "#tip", (_, event) => {
   const move = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
   if (!run || (!move && event.key !== " ")) return;
   event.preventDefault();
   const [n, from] = [run.counts.length, chosen ?? (move > 0 ? -1 : 0)];
   play(!move && !playing);
   if (move) choose((from + move + n) % n);
-};
-new ResizeObserver(() => { dirty = true; }).observe(canvas);
-window.addEventListener("restyle", () => { dirty = true; });
-
-watch(({ model, state }) => {
-  if (state.tab !== "explore" || JSON.stringify([model, state.seed]) === JSON.stringify([run?.model, run?.seed])) return;
-  const shape = (one) => JSON.stringify([one?.n, one?.h, one?.offsets, one?.d]);
-  // The same tip carries on under a new load or new rates, so that the trace shows the change.
-  const kept = shape(model) === shape(run?.model) && run.seed === state.seed ? run : { counts: Array(model.n).fill(0), history: [], batch: 0 };
-  run = { ...kept, model, seed: state.seed, queue: [], fetching: false, rates: undefined };
-  choose(undefined);
-  describe();
 });
-
-play(playing);
-requestAnimationFrame(frame);
+for (const type of ["resize", "restyle"]) window.addEventListener(type, () => { drawnOn = undefined; });

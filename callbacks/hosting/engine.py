@@ -7,20 +7,22 @@ import threading
 import time
 from contextlib import suppress
 
-from .. import wiring
-from ..dashboard import build
 from mtsim.jobs.host import Host
+from mtsim.jobs.points import Points
+from mtsim.jobs.stores import DiskStore, StoreError
+
+from ..dashboard import build
 from .managers import FolderManager, Manager, RedisManager
-from mtsim.jobs.stores import StoreError
 
 
 def _open_host(manager: Manager) -> Host:
     if hasattr(os, "nice"):
         os.nice(5)  # pages and polls go before computing
-    host = Host(manager)
-    host.open()
-    wiring.run_job = host.run
-    return host
+    settings, size = manager.settings, manager.settings.cache_bytes
+    store = DiskStore(manager.folder / "points", size) if isinstance(manager, FolderManager) else manager.store
+    manager.host = Host(manager.board, Points(store, size), settings.cores, settings.job_seconds)
+    manager.host.open()
+    return manager.host
 
 
 def serve_folder() -> None:

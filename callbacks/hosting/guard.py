@@ -9,6 +9,7 @@ from flask import Response, jsonify, request
 from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge
 
 from mtsim.jobs.logs import log
+
 from .settings import MEGABYTE, ServerSettings
 
 _JOB_BYTES = MEGABYTE  # a job's request is stored, and holds at most a table of numbers
@@ -31,7 +32,7 @@ def guard(app: Dash, settings: ServerSettings) -> None:
             if not hmac.compare_digest(given.encode(), settings.password.encode()):
                 challenge = {"WWW-Authenticate": 'Basic realm="mtsim", charset="UTF-8"'}
                 return Response("This server needs its password, with any user name.", 401, challenge, "text/plain")
-        if request.method == "POST":
+        if request.method == "POST" and request.path == "/_dash-update-component":
             _check_call(app)
         return None
 
@@ -57,20 +58,15 @@ def guard(app: Dash, settings: ServerSettings) -> None:
 
 
 def _check_call(app: Dash) -> None:
-    """Only the calls that the page makes get as far as Dash."""
-    if request.path != "/_dash-update-component" or request.content_encoding:
-        raise BadRequest("This is not a call that the page makes.")
+    """Only a call to one of the app's callbacks, with as many values as it takes, gets as far as Dash."""
+    if request.content_encoding:  # it would be unpacked without a limit
+        raise BadRequest("Compressed requests are not accepted.")
     try:
         body = request.get_json()
         callback = app.callback_map[body["output"]]
-        store, _, _ = body["output"].partition(".")
-        [given], [expected] = body["inputs"], callback["inputs"]
-        well_formed = (
-            "callback" in callback
-            and body["outputs"] == {"id": store, "property": "data"}
-            and {key: value for key, value in given.items() if key != "value"} == expected
-            and body.get("changedPropIds", []) in ([], [f"{expected['id']}.data"])
-            and not body.get("state")
+        well_formed = "callback" in callback and all(
+            len(given := body.get(kind) or []) == len(callback[kind]) and all(isinstance(x, dict | list) for x in given)
+            for kind in ("inputs", "state")
         )
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError):
         well_formed = False

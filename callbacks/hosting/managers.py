@@ -5,93 +5,131 @@ board instead, and a long-lived engine process runs them as threads. A poll wait
 and rare.
 """
 
-import re
+import hashlib
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import Any
 
-from dash import CeleryManager, DiskcacheManager
+import flask
+from dash import CeleryManager, DiskcacheManager, ctx
 
+from mtsim import __version__
 from mtsim.jobs.board import PULSE_SECONDS, Board
+from mtsim.jobs.gate import Account
+from mtsim.jobs.host import Host, Report, Work
 from mtsim.jobs.logs import log
-from .settings import MEGABYTE, ServerSettings
 from mtsim.jobs.stores import DiskStore, RedisStore, StoreError, private_folder
+
+from .settings import MEGABYTE, ServerSettings
 
 RESULT_SECONDS = 30
 _LONGEST_POLL = 0.8
-_KEY = re.compile(r"[0-9a-f]{64}")
+_REFUSED = "refused:"  # and the reason: the handle of a job that was turned away, which so needs no storage
+_running: ContextVar[tuple[Host, Account]] = ContextVar("the job of this thread")
+
+
+class TurnedAwayError(Exception):
+    """Raised to a background callback's `on_error` when its job is not running, and has no result."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+def run_in_queue(name: str, work: Work, report: Report) -> Any:
+    """From within a background callback: compute in turn with everyone else, and share finished points."""
+    host, account = _running.get()
+    return host.run(name, account, work, report)
 
 
 class _Boarded:
-    """A job's handle is "ticket:key", or "ticket:status" if it was turned away: a refusal needs no storage."""
-
     board: Board
     settings: ServerSettings
+    host: Host  # only in an engine process
     UNDEFINED: object
     _failures: tuple[type[Exception], ...] = (StoreError,)
 
-    def _dispatch(self, key: str, job_fn: Any, request: dict[str, Any]) -> None:
+    def _dispatch(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
         raise NotImplementedError
 
+    def make_job_fn(self, fn: Callable[..., Any], progress: bool, key: str | None = None) -> Any:
+        def kept_alive(*arguments: Any, **keywords: Any) -> Any:
+            with self.host.keeping(ctx.custom_data["job"]) as account:
+                _running.set((self.host, account))
+                return fn(*arguments, **keywords)
+
+        return super().make_job_fn(kept_alive, progress, key)  # type: ignore[misc]
+
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
-        request = args[0] if isinstance(args[0], dict) else {}
-        seat, ticket = request.get("seat"), request.get("ticket")
-        if not (
-            isinstance(seat, str) and len(seat) <= 80 and seat.isascii() and type(ticket) is int and 0 <= ticket < 2**53
-        ):
-            return "0:malformed"
+        """Each callback of each open page has one seat. `Job.ask` describes its request; other callbacks have none."""
+        page = flask.request.args.get("endId") or key
+        seat = hashlib.sha256(f"{page}{context['outputs_list']}".encode()).hexdigest()[:32]
+        request = args[0] if isinstance(args, list | tuple) and args and isinstance(args[0], dict) else {}
+        ticket = request["ticket"] if type(request.get("ticket")) is int and abs(request["ticket"]) < 2**53 else 0
         try:
-            if refusal := self.board.admit(key, seat, ticket, request.get("stop") is True):
+            if refusal := self.board.admit(key, seat, ticket, stop=request.get("asked", True) is None):
                 log.debug("job turned away: %s", refusal)
-                return f"{ticket}:{refusal}"
-            self._dispatch(key, job_fn, request | {"job": key})  # not the context: it holds cookies and passwords
+                return _REFUSED + refusal
+            # Not the whole context: it holds cookies and passwords.
+            kept = {"triggered_inputs": context["triggered_inputs"], "custom_data": {"job": key}}
+            self._dispatch(key, job_fn, args, kept)
         except self._failures as error:
             log.error("Cannot queue a job: %s", error)
-            return f"{ticket}:unavailable"
-        return f"{ticket}:{key}"
+            return _REFUSED + "unavailable"
+        return key
 
     def get_progress(self, key: str) -> Any:
         base: Any = super()
         with suppress(*self._failures):
-            if not _KEY.fullmatch(key) or not self.board.is_wanted(key):
+            if not self.board.is_wanted(key):
                 return None
             self.board.renew(key)
             deadline, nap = time.monotonic() + _LONGEST_POLL, 0.008
-            while not base.result_ready(key) and time.monotonic() < deadline:
+            while not base.result_ready(key):
                 if progress := base.get_progress(key):
                     return progress
+                if time.monotonic() > deadline:
+                    flask.g.had_no_news = True
+                    break
                 time.sleep(nap := min(nap * 1.25, 0.1))
         return None
 
     def get_result(self, key: str, job: str | None) -> Any:
         base: Any = super()
-        ticket, _, status = (job or "0:lost").partition(":")
-        if _KEY.fullmatch(status):
-            status = "lost"
-            with suppress(*self._failures):
-                # In this order: a job writes its result before it gives up its lease.
-                running = self.board.is_wanted(key) and self.board.is_alive(key)
-                if (result := base.get_result(key, job)) is not self.UNDEFINED or running:
-                    return result
-                self.board.end(key)
-        return {"ticket": int(ticket), "status": status}
+        if job and job.startswith(_REFUSED):
+            raise TurnedAwayError(job.removeprefix(_REFUSED))
+        with suppress(*self._failures):
+            if self.board.was_ended(key):
+                raise TurnedAwayError("stopped")
+            # In this order: a job writes its result before its pulse stops.
+            running = self.board.is_wanted(key) and self.board.is_alive(key)
+            if (result := base.get_result(key, job)) is not self.UNDEFINED or running:
+                return result
+            self.board.end(key)
+        raise TurnedAwayError("lost")
 
     def job_running(self, job: str) -> bool:
         return True  # get_result says so itself when a job is over
 
     def terminate_job(self, job: str | None) -> None:
         with suppress(*self._failures):
-            self.board.end((job or "").partition(":")[2])
+            self.board.end(job or "")
 
-    def get_updated_props(self, key: str) -> dict[str, Any]:
+    def get_updated_props(self, key: str | None) -> dict[str, Any]:
+        """A poll without news tells a job's status line so, or the page could not tell it from a lost one."""
+        base: Any = super()
+        first = str(ctx.outputs_list[0].get("id")) if isinstance(ctx.outputs_list, list) and ctx.outputs_list else ""
+        if first.startswith("status-"):
+            return {first: {"data-pulse": time.time()}} if "had_no_news" in flask.g else {}
+        with suppress(*self._failures):
+            return dict(base.get_updated_props(key))
         return {}
 
 
 class FolderManager(_Boarded, DiskcacheManager):
     def __init__(self, settings: ServerSettings) -> None:
-        from mtsim import __version__
-
         self.settings = settings
         self.folder = private_folder(private_folder(settings.cache_dir) / f"v{__version__.replace('.', '-')}")
         self.store = DiskStore(self.folder / "jobs", 256 * MEGABYTE)
@@ -99,13 +137,13 @@ class FolderManager(_Boarded, DiskcacheManager):
         super().__init__(self.store.cache())
         self.handle = self.store  # it has the methods that Dash uses, and survives damage
 
-    def _dispatch(self, key: str, job_fn: Any, request: dict[str, Any]) -> None:
+    def _dispatch(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
         name = next(name for name, function in self.func_registry.items() if function is job_fn)
-        self.store.push((name, key, request), PULSE_SECONDS)
+        self.store.push((name, key, args, context), PULSE_SECONDS)
 
-    def run(self, name: str, key: str, request: dict[str, Any]) -> None:
+    def run(self, name: str, key: str, args: Any, context: dict[str, Any]) -> None:
         """In the engine process: run a job that `_dispatch` queued."""
-        self.func_registry[name](key, self._make_progress_key(key), [request], {}, expire=RESULT_SECONDS)
+        self.func_registry[name](key, self._make_progress_key(key), args, context, expire=RESULT_SECONDS)
 
 
 class RedisManager(_Boarded, CeleryManager):
@@ -133,8 +171,8 @@ class RedisManager(_Boarded, CeleryManager):
         )
         super().__init__(celery)
 
-    def _dispatch(self, key: str, job_fn: Any, request: dict[str, Any]) -> None:
-        job_fn.delay(key, self._make_progress_key(key), [request], {})
+    def _dispatch(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
+        job_fn.delay(key, self._make_progress_key(key), args, context)
 
     def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> bytes:
         """Celery's backend would let the secret expire, and web workers started later would then disagree."""

@@ -1,17 +1,13 @@
-"""The routes beside Dash's own: the health check, and plotly.js."""
+"""The routes beside Dash's own: the health check, and compression."""
 
 import gzip
-from functools import cache
-from importlib.resources import files
 
 from flask import Flask, Response, jsonify, request
 
 from mtsim import __version__
-
-from .managers import Manager
 from mtsim.jobs.stores import StoreError
 
-_A_YEAR = 365 * 24 * 3600
+from .managers import Manager
 
 
 def add_routes(server: Flask, manager: Manager) -> None:
@@ -32,16 +28,10 @@ def add_routes(server: Flask, manager: Manager) -> None:
         response.cache_control.no_store = True
         return response, 200 if status == "ok" else 503
 
-    @server.get("/plotly.min.js")
-    def plotly_script() -> Response:
-        response = Response(_plotly_source(), mimetype="text/javascript")
-        response.cache_control.max_age = _A_YEAR  # its address carries the version
-        return response
-
     @server.after_request
     def compress_libraries(response: Response) -> Response:
         """Forty laptops fetch these megabytes over one access point. Each is compressed once."""
-        is_library = request.path == "/plotly.min.js" or request.path.startswith("/_dash-component-suites/")
+        is_library = request.path.startswith("/_dash-component-suites/")
         if is_library and response.status_code == 200 and "gzip" in request.accept_encodings:
             if request.path not in packed and len(packed) < 32:
                 packed[request.path] = gzip.compress(response.get_data(), 5)
@@ -50,8 +40,3 @@ def add_routes(server: Flask, manager: Manager) -> None:
                 response.content_encoding = "gzip"
                 response.vary.add("Accept-Encoding")
         return response
-
-
-@cache
-def _plotly_source() -> bytes:
-    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes()

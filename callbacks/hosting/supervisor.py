@@ -11,10 +11,10 @@ from pathlib import Path
 from filelock import FileLock
 
 import mtsim
-
 from mtsim.jobs.logs import log
-from .managers import FolderManager
 from mtsim.jobs.stores import StoreError, private_folder
+
+from .managers import FolderManager
 
 
 class Supervisor:

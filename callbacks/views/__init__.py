@@ -1,1 +1,8 @@
-"""One module for each view. What only jobs need is imported inside them, so that web workers never load numba."""
+"""One module for each tab, with its LABEL, whether it is shown WITH_CONTROLS, and its `layout()`.
+
+What needs numba or scipy is imported inside the job that uses it, so that web workers never load them.
+"""
+
+from importlib import import_module
+
+VIEWS = {name: import_module(f".{name}", __name__) for name in ("explore", "paper", "cycles", "data", "how")}

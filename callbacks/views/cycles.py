@@ -1,95 +1,192 @@
 """The paper's theory: one layer cycle step by step, and the approximation that allows more and more layers."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from dash import ClientsideFunction, Input, Output, Patch, clientside_callback, html
 
-from mtsim import Bundle, theory
-from mtsim.measure import text
-from mtsim.model.bundle import phases, resized
+from mtsim import theory
+from mtsim.figures.layers import layers_plot
 from mtsim.formats import exports
+from mtsim.measure import text
+from mtsim.measure.sweep import Pool, Snapshot, sweep
+from mtsim.model.bundle import resized
+from mtsim.model.parameters import check
 from mtsim.model.rate_law import filling_order
 from mtsim.theory.cycles import cycle
 
-from ..edits import random_offsets
-from ..state import State, bundle_of, checked_state
-from ..wiring import Message, Wiring, plot_message
+from .. import link
+from ..asking import insistent_callback
+from ..bindings import button, segments, shows
+from ..edits import edited, new_seed, random_offsets
+from ..job import Job, Step
+from ..opening import resolved_rows
+from ..parts import aria, count, data, named, readout, rich, rows, scrolling, store, table
+from ..plots import PlotCard, content
+from ..state import NO_GEOMETRY, TAB, Option, State, choice
+from .tip import lattice
 
-if TYPE_CHECKING:
-    from mtsim.measure.sweep import Pool, Snapshot
-
-
-def connect(wiring: Wiring) -> None:
-    wiring.question("cycle", one_cycle)
-    wiring.job("layers", layers)
-
-
-def _shuffled(state: State) -> Bundle:
-    bundle = bundle_of(state)
-    return (
-        replace(bundle, h=None, offsets=tuple(random_offsets(bundle.n, bundle.d, state["shape"])))
-        if state["shape"]
-        else bundle
-    )
+LABEL, WITH_CONTROLS = "Cycles", True
+ORDER, SHAPE = (Option(name, 0, partial(check, "seed")) for name in ("order", "shape"))  # seeds; 0 is unshuffled
+RING = choice("ring", "3", "2", "4")
+_TOTALS = ("product", "formula", "totals", "verdict")
 
 
-def one_cycle(request: Message) -> Message:
-    state = checked_state(request.get("state"))
-    bundle, force = _shuffled(state), state["force"]
-    order = (
-        np.random.default_rng(state["order"]).permutation(bundle.n).tolist()
-        if state["order"]
-        else filling_order(bundle)
-    )
-    rows, log_product = list[Message](), 0.0
-    for step in cycle(bundle, force, order):
+@insistent_callback(
+    Output(store("cycle-path"), "data"),
+    Output("cycle-steps-body", "children"),
+    *(Output(f"cycle-{name}", "children") for name in _TOTALS),
+    Input(store("cycle-state"), "data"),
+    prevent_initial_call=True,
+)
+def one_cycle(address: object) -> list[Any] | None:
+    if address is None:
+        return None
+    state = link.read(address)
+    model = state.model
+    if SHAPE.of(state):
+        model = model.changed(NO_GEOMETRY | {"offsets": random_offsets(model, SHAPE.of(state))})
+    bundle = model.bundle
+    shuffled = np.random.default_rng(ORDER.of(state)).permutation(bundle.n).tolist()
+    steps = cycle(bundle, model.force, shuffled if ORDER.of(state) else filling_order(bundle))
+    cells, log_product = [], 0.0
+    for step in steps:
         log_ratio = math.log(step.forward) - math.log(step.backward)
         log_product += log_ratio  # from the rates themselves, never from the formula
-        lengths = (text.number(round(length, 9)) for length in (step.contact, step.wall_step))
-        cells = [
-            *lengths,
-            text.number(step.forward),
-            text.number(step.backward),
-            *map(text.exponential, (log_ratio, log_product)),
-        ]
-        rows.append(
-            {"i": step.protofilament, "change": 1, "contact": step.contact, "step": step.wall_step, "cells": cells}
+        numbers = (round(step.contact, 9), round(step.wall_step, 9), step.forward, step.backward)
+        cells.append(
+            [step.protofilament + 1, *map(text.number, numbers), *map(text.exponential, (log_ratio, log_product))]
         )
     verdict = "The two directions balance: this load is the stall force."
     if abs(log_product) > 1e-6:
         verdict = "Above 1, so the bundle grows." if log_product > 0 else "Below 1, so the bundle shrinks."
-    return {
-        "phases": phases(bundle),
-        "steps": rows,
-        "product": text.exponential(log_product),
-        "formula": text.exponential((theory.stall_force(bundle) - force) * bundle.d / bundle.kt),
-        "totals": [text.number(sum(row[name] for row in rows), 4) for name in ("contact", "step")],
-        "verdict": verdict,
-    }
+    lengths = sum(step.contact for step in steps), sum(step.wall_step for step in steps)
+    return [
+        lattice(model) | {"events": [{"i": step.protofilament, "change": 1, "step": step.wall_step} for step in steps]},
+        rows(cells),
+        text.exponential(log_product),
+        text.exponential((theory.stall_force(bundle) - model.force) * bundle.d / bundle.kt),
+        ", ".join(f"{text.number(length, 4)} nm" for length in lengths),
+        verdict,
+    ]
 
 
-def layers(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
-    from mtsim.figures.layers import layers_plot
+@insistent_callback(
+    Output(store("cycle-taken"), "data"),
+    Output("cycle-position", "children"),
+    Output("cycle-steps-body", "children", allow_duplicate=True),
+    Input("cycle-path", "data"),
+    Input("cycle-next", "n_clicks"),
+    Input("cycle-back", "n_clicks"),
+    prevent_initial_call=True,
+)
+def go_to_step(path: Any, forward: int | None, back: int | None) -> tuple[int, str, Patch] | None:
+    steps, marked = len(named(path).get("events") or ()), Patch()
+    if not steps:
+        return None
+    taken = (1 + count(forward) - count(back)) % (steps + 1)
+    for k in range(steps):
+        marked[k]["props"]["className"] = "now" if k == taken - 1 else "ahead" if k >= taken else ""
+    return taken, f"Step {taken} of {steps}" if taken else "The start", marked
+
+
+JOB = Job("layers")
+LAYERS = PlotCard(
+    "layers", JOB, saved=lambda d: [(r.get("force"), r.get("velocity")) for r in resolved_rows(d, "layers")]
+)
+
+
+@JOB.streams(LAYERS.output, Output("layer-stalls-body", "children"))
+def layers(state: State, pool: Pool) -> Iterator[Step]:
     from mtsim.measure.layers import layer_study
-    from mtsim.measure.sweep import sweep
 
-    state = checked_state(request.get("state"))
-    bundle = resized(bundle_of(state), int(state["ring"]), state["helix"])
+    bundle = resized(state.bundle, int(RING.of(state)), state.model.helix)
     study = layer_study(bundle)
-    tasks = [task for _, series, root in study for task in (*series.tasks, root)]
 
-    def message(snapshot: "Snapshot") -> Message:
+    def values(snapshot: Snapshot) -> list[Any]:
         curves: dict[str, Any] = {label: series.points(snapshot) for label, series, _ in study}
         points = [{"curve": label, **exports.row(point)} for label, found in curves.items() for point in found]
-        document = exports.document("layers", bundle.as_dict(), state["seed"], points=points)
-        plot = plot_message(repr(bundle), snapshot.progress == 1, layers_plot(bundle, curves), document, None)
+        done = snapshot.progress == 1
+        document = exports.document("layers", bundle.as_dict(), state.seed, complete=done, points=points)
         roots = [(label, snapshot.results.get(root)) for label, _, root in study]
-        table = [[label, "…" if r is None else f"{r.value:.6f} pN" if r.resolved else "none"] for label, r in roots]
-        table.append(["the formula", f"{theory.stall_force(bundle):.6f} pN".replace("-", "−")])
-        return {"progress": snapshot.progress, "plots": {"layers": plot}, "stalls": table}
+        stalls = [[label, "…" if r is None else f"{r.value:.6f} pN" if r.resolved else "none"] for label, r in roots]
+        stalls.append(["the formula", f"{theory.stall_force(bundle):.6f} pN".replace("-", "−")])
+        return [content(layers_plot(bundle, curves), document, asked=state, key=repr(bundle), done=done), rows(stalls)]
 
-    return (partial(message, snapshot) for snapshot in sweep(tasks, pool, drafts=False))
+    tasks = [task for _, series, root in study for task in (*series.tasks, root)]
+    return ((snapshot.progress, partial(values, snapshot)) for snapshot in sweep(tasks, pool, drafts=False))
+
+
+def _cycle_card() -> html.Section:
+    def asked(state: State) -> str | None:
+        return (
+            link.write(State(state.model, options=state.options).keeping(ORDER, SHAPE))
+            if TAB.of(state) == "cycles"
+            else None
+        )
+
+    shows("cycle-state", "data", asked)
+    shows("unshuffle", "hidden", lambda state: not (ORDER.of(state) or SHAPE.of(state)))
+    inputs = Input("cycle-path", "data"), Input("cycle-taken", "data")
+    clientside_callback(ClientsideFunction("mtsim", "showCycle"), *inputs, prevent_initial_call=True)
+    header = [
+        html.H2("Why geometry can't matter: follow one layer"),
+        button("Shuffle the order", "shuffle-order", lambda state: ORDER.set(state, new_seed())),
+        button("Shuffle the geometry", "shuffle-shape", lambda state: SHAPE.set(state, new_seed())),
+        button("Unshuffle", "unshuffle", lambda state: ORDER.set(SHAPE.set(state, 0), 0)),
+        button(
+            "Set the load to stall", "at-stall", lambda s: edited(s, "force", max(0.0, theory.stall_force(s.bundle)))
+        ),
+    ]
+    story = (
+        "Add one monomer to each protofilament, and the tip has its old shape again. Each step has a ratio of forward "
+        "to backward rate. Shuffling changes the ratios, but never their product."
+    )
+    canvas = html.Canvas(
+        id="cycle", role="img", **aria(label="The tip during the cycle. The table has the same steps.")
+    )
+    stepper = [
+        html.Button("Back", id="cycle-back", **data(icon="back")),
+        html.Span(id="cycle-position", role="status"),
+        html.Button("Next step", id="cycle-next", className="primary", **data(icon="next")),
+    ]
+    picture = html.Div(
+        [html.Div(canvas, className="stage"), html.Div(stepper, className="stepper")], className="cycle-picture"
+    )
+    steps = table("cycle-steps", ("Strand", "Δℓ (nm)", "Δx (nm)", "On (/min)", "Off (/min)", "Ratio", "Product so far"))
+    formula = [rich("(k_on/k_off)"), html.Sup("N"), rich(" exp((ε_l·N − F)·d/kT)")]
+    labels = ("Product of the ratios", formula, "All Δℓ, and all Δx", "So")
+    totals = [readout(label, f"cycle-{name}") for label, name in zip(labels, _TOTALS, strict=True)]
+    return html.Section(
+        [
+            html.Header(header),
+            html.P(story),
+            html.Div([picture, scrolling(steps, "The steps of the cycle")], className="cycle"),
+            html.Dl(totals, className="readout", **aria(live="polite")),
+        ],
+        id="card-cycle",
+        className="card",
+    )
+
+
+def layout() -> list[Any]:
+    def relevant(state: State) -> State:
+        return State(replace(state.model, force=0.0), seed=state.seed, options=state.options).keeping(RING)
+
+    JOB.follows("cycles", relevant)
+    ring = segments(RING, "Protofilaments in the small ring", {n: f"N = {n}" for n in "234"})
+    story = (
+        "It keeps only the shapes whose tips all lie within one layer of the wall. On a small ring with your bundle's "
+        "other settings, we solve it, then allow more layers. Every cycle balances at the same load, so leaving some "
+        "out changes the velocity and not the stall force."
+    )
+    prose = [html.H2("The one-layer approximation"), html.P(story), table("layer-stalls", ("Allowed", "v = 0 at"))]
+    cards = [
+        LAYERS.layout("Allow more layers: the curve converges, the stall force stays", ring, with_code=False),
+        html.Section([*prose, JOB.status_line()], className="card prose"),
+    ]
+    return [_cycle_card(), html.Div(cards, className="beside")]

@@ -1,81 +1,217 @@
-"""The first screen: the three plots for the bundle on the sliders, and for its pins."""
+"""The first screen: the tip, and three plots for the bundle on the sliders and for its pins."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
-from mtsim.measure import text
+from dash import Output, html
+
 from mtsim import theory
+from mtsim.figures.panels import Panel
 from mtsim.formats import exports
+from mtsim.measure import curves, text
+from mtsim.measure.settings import Settings
+from mtsim.measure.stall import StallTask
+from mtsim.measure.sweep import Pool, Series, Snapshot
+from mtsim.measure.velocity import VelocityTask
+from mtsim.model.presets import PRESETS
 
-from ..labels import difference
+from .. import pins
+from ..bindings import follow, segments, shows, toggle
+from ..job import Job, Step
+from ..names import at_load, name_of, nearest_preset
+from ..opening import resolved_rows
+from ..parts import readout, rich
+from ..plots import PlotCard, scale_buttons
 from ..snippets import panel_code
-from ..state import Model, State, bundle_of, checked_state
-from ..wiring import Message, Wiring
+from ..state import Model, State, choice, switch
+from ..streaming import StreamedPanel, stream
+from . import tip
 
-if TYPE_CHECKING:
-    from mtsim.measure.sweep import Pool, Series, Snapshot
-    from mtsim.figures.panels import Panel
+LABEL, WITH_CONTROLS = "Explore", True
+SCALE, H_SCALE = choice("scale", "log", "linear"), choice("h_scale", "linear", "log")
+AGAINST = choice("against", "eps_l", "n")
+LAYERS = {
+    switch("one_cycle"): "One cycle: one fixed order of adding",
+    switch("sharing"): "One ratchet with an equal share of the load",
+    switch("fluxes"): "Layers gained and lost, J_+ and J_− (log scale)",
+}
+_STALL_EVENTS = 100_000_000
 
 
-def connect(wiring: Wiring) -> None:
-    wiring.job("explore", explore)
+def _settings(state: State, for_stall: bool = False) -> Settings:
+    if for_stall:
+        return Settings.checked(state.seed, float(f"{state.precision / 5:.6g}"), state.method, _STALL_EVENTS)
+    return Settings.checked(state.seed, state.precision, state.method, None)
 
 
-def explore(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
-    from mtsim.measure import curves
-    from mtsim.measure.stall import StallTask
-    from mtsim.measure.velocity import VelocityTask
-    from mtsim.figures.panels import Panel
+def _with_pins(kind: str, state: State, make: Callable[[Model], Series], label: Callable[[Model], str]) -> Panel:
+    """A pin keeps its colour, and is left out where it adds nothing."""
+    found, styles = {"simulated": make(state.model)}, [0]
+    for number, pin in enumerate(state.pins, start=1):
+        series = make(pin)
+        if all(series.tasks != other.tasks for other in found.values()):
+            found[f"pin {number}" if label(pin) in found else label(pin)] = series
+            styles.append(number)
+    return Panel(kind, found, styles=tuple(styles), listed_elsewhere=True)
 
-    from ..streaming import StreamedPanel, settings_of, stream
 
-    state = checked_state(request.get("state"))
-    bundle, (settings, stall_settings) = bundle_of(state), settings_of(state)
-    here, marker = VelocityTask(bundle, state["force"], settings), StallTask(bundle, stall_settings)
-    pitch = state["helix"] if state["against"] == "n" else None
+def _force_panel(state: State) -> Panel:
+    panel = _with_pins("force", state, lambda model: curves.force_series(model.bundle, _settings(state)), name_of)
+    return replace(panel, marker=StallTask(state.bundle, _settings(state, for_stall=True)), overlays=True)
 
-    by_force = _with_pins(state, ("force",), lambda model: curves.force_series(bundle_of(model), settings))
-    by_h = _with_pins(state, ("geometry",), lambda model: curves.h_series(bundle_of(model), model["force"], settings))
-    stalls = {"measured": curves.stall_series(bundle, state["against"], stall_settings, pitch=pitch)}
-    panels = {
-        "force": Panel("force", by_force[0], styles=by_force[1], marker=marker, overlays=True),
-        "h": Panel("h", by_h[0], styles=by_h[1]),
-        "stall": Panel("stall", stalls, against=state["against"]),
+
+def _h_panel(state: State) -> Panel:
+    def series(model: Model) -> Series:
+        return curves.h_series(model.bundle, model.force, _settings(state))
+
+    return _with_pins("h", state, series, lambda pin: f"{name_of(pin)} {at_load(pin)}")
+
+
+def _stall_panel(state: State) -> Panel:
+    against = AGAINST.of(state)
+    pitch = state.model.helix if against == "n" else None
+    series = curves.stall_series(state.bundle, against, _settings(state, for_stall=True), pitch=pitch)
+    return Panel("stall", {"simulated": series}, against=against, marks_origin=True)
+
+
+def _force_view(state: State) -> dict[str, Any]:
+    layers = {layer.name: layer.of(state) for layer in LAYERS}
+    return {
+        "scale": SCALE.of(state),
+        "layers": layers,
+        "cursor": state.model.force,
+        "cursorLabel": "your load",
+        "falls": True,
+        "ghost": True,
     }
 
-    def summary(snapshot: "Snapshot") -> Message:
+
+def _h_view(state: State) -> dict[str, Any]:
+    h, d = state.bundle.h, state.bundle.d
+    cursor = h if h is None or 0 <= h <= d else h % d
+    return {"scale": H_SCALE.of(state), "cursor": cursor, "cursorLabel": "your offset", "ghost": True}
+
+
+def _saved(x: str, y: str, *kinds: str) -> Callable[[exports.Document], list[tuple[Any, Any]]]:
+    return lambda document: [
+        (row.get(x or str(document["parameters"].get("against", "eps_l"))), row.get(y))
+        for row in resolved_rows(document, *kinds)
+    ]
+
+
+JOB = Job("explore")
+FORCE = PlotCard("force", JOB, _force_view, _saved("force", "velocity", "force_curve", "velocity"))
+OFFSET = PlotCard("h", JOB, _h_view, _saved("h", "velocity", "h_curve"))
+STALL = PlotCard("stall", JOB, lambda state: {"ghost": True}, _saved("", "stall_force", "stall_curve", "stall"))
+PANELS = {FORCE: _force_panel, OFFSET: _h_panel, STALL: _stall_panel}
+_READOUTS = [Output("simulated-stall", "children"), Output("velocity", "children")]
+_REMARK = Output("explore-remark", "children")
+
+
+def _pending(*classes: str) -> html.Span:
+    """The style sheet shows the one that suits the job's status."""
+    words = [html.Span("simulating…", className="while-running"), html.Span("not finished", className="once-stopped")]
+    return html.Span(words, className=" ".join(["pending", *classes]))
+
+
+@JOB.streams(*(card.output for card in PANELS), *_READOUTS, _REMARK)
+def explore(state: State, pool: Pool) -> Iterator[Step]:
+    here = VelocityTask(state.bundle, state.model.force, _settings(state))
+    marker = StallTask(state.bundle, _settings(state, for_stall=True))
+
+    def readouts(snapshot: Snapshot) -> list[Any]:
         velocity, stall = snapshot.results.get(here), snapshot.results.get(marker)
-        return {
-            "velocity": text.velocity(velocity) if velocity else "",
-            "stall": text.stall(stall) if stall else "",
-            "remark": next((r.note for r in (stall, velocity) if r and r.note and theory.stall_force(bundle) > 0), ""),
-        }
+        shrinks = ": shrinking" if velocity and velocity.resolved and velocity.value < 0 else ""
+        notes = [result.note for result in (stall, velocity) if result and theory.stall_force(state.bundle) > 0]
+        return [
+            text.stall(stall) if stall else _pending(),
+            text.velocity(velocity) + shrinks if velocity else _pending(),
+            next(filter(None, notes), ""),
+        ]
 
-    streamed = {name: StreamedPanel(p, partial(_document, p, state), panel_code(p)) for name, p in panels.items()}
-    return stream(streamed, pool, (here,), summary)
-
-
-def _with_pins(
-    state: State, ignore: tuple[str, ...], make: Callable[[Model], "Series"]
-) -> tuple[dict[str, "Series"], tuple[int, ...]]:
-    """The curves by label, and their styles. A pin keeps its colour, and is left out where it adds nothing."""
-    curves, styles = {"simulated": make(state)}, [0]
-    for number, pin in enumerate(state["pins"], start=1):
-        label, series = difference(pin, state, ignore), make(pin)
-        if all(series.tasks != other.tasks for other in curves.values()):
-            curves[label if label and label not in curves else f"pin {number}"] = series
-            styles.append(number)
-    return curves, tuple(styles)
+    panels = [make(state) for make in PANELS.values()]
+    streamed = [StreamedPanel(panel, state, partial(_document, panel, state), panel_code(panel)) for panel in panels]
+    return stream(streamed, pool, (here,), readouts)
 
 
-def _document(panel: "Panel", state: State, snapshot: "Snapshot") -> exports.Document:
-    parameters = bundle_of(state).as_dict() | panel.tasks[0].settings.as_parameters()
-    parameters |= {"h": {"force": state["force"]}, "stall": {"against": state["against"]}}.get(panel.kind, {})
+def _document(panel: Panel, state: State, snapshot: Snapshot) -> exports.Document:
+    parameters = state.bundle.as_dict() | panel.tasks[0].settings.as_parameters()
+    own: dict[str, Any] = {"h": {"force": state.model.force}, "stall": {"against": panel.against}}
+    parameters |= own.get(panel.kind, {})
     stall = snapshot.results.get(panel.marker) if panel.marker else None
     extras = {"stall": exports.row(stall)} if stall else {}
-    complete = snapshot.finished.issuperset(panel.tasks)
-    points = panel.rows(snapshot, parameters)
-    return exports.document(
-        f"{panel.kind}_curve", parameters, state["seed"], complete=complete, **extras, points=points
+    complete, points = snapshot.finished.issuperset(panel.tasks), panel.rows(snapshot, parameters)
+    return exports.document(f"{panel.kind}_curve", parameters, state.seed, complete=complete, **extras, points=points)
+
+
+def _note(state: State) -> str:
+    notes, stall = [], theory.stall_force(state.bundle)
+    if stall <= 0:
+        notes.append(
+            f"The formula gives a stall force of {text.number(stall)} pN: monomers leave faster than the bonds can "
+            "hold them, so this bundle does not grow even without a load. There is no stall, and so no marker. "
+        )
+    if state.bundle.p_d > 0:
+        notes.append(
+            f"With hydrolysis, the effective off-rate is {text.number(state.bundle.effective_k_off, 4)} /min. "
+            "This is an approximation for small p_D, and it has no catastrophes. "
+        )
+    return "".join(notes)
+
+
+def _h_title(state: State) -> str:
+    mixed = any(pin.force != state.model.force for pin in state.pins)
+    return f"Velocity against offset, {at_load(state.model)}" + ("; pins at their own loads" if mixed else "")
+
+
+def _headline() -> list[Any]:
+    shows("exact-stall", "children", lambda state: f"{text.number(theory.stall_force(state.bundle), 5)} pN")
+    follow(
+        [Output(name, "children") for name in ("measured-stall-label", "measured-stall", "why-lower")],
+        lambda state: PRESETS[nearest_preset(state.model)].measured,
+        lambda real, _: [f"Measured in {real.subject}", f"about {real.force:g} pN", real.why_lower],
     )
+    shows("explore-warning", "children", _note, rich)
+    numbers = [
+        readout("Stall force, simulated", "simulated-stall", _pending()),
+        readout("Exact", "exact-stall"),
+        readout("Measured", "measured-stall"),
+        readout("Velocity at this load", "velocity", _pending()),
+    ]
+    meaning: list[Any] = [
+        "The ",
+        html.B("stall force"),
+        " is the load that stops growth; past it, the bundle shrinks. ",
+    ]
+    explained = html.P([*meaning, html.Span(id="why-lower")], id="meaning", className="lead")
+    return [
+        html.Div(
+            [html.Dl(numbers, className="readout"), explained, JOB.status_line(), pins.pin_button()], className="strip"
+        ),
+        pins.pin_list(),
+        html.P(
+            [html.Span(id="explore-warning"), html.Span(id="explore-remark")],
+            id="explore-note",
+            className="note",
+            role="status",
+        ),
+    ]
+
+
+def layout() -> list[Any]:
+    JOB.follows(
+        "explore", lambda s: s.keeping(AGAINST), *((out, _pending("stale")) for out in _READOUTS), (_REMARK, "")
+    )
+    shows("title-h", "children", _h_title)
+    switches = [toggle(rich(label), layer, "checked", role="checkbox") for layer, label in LAYERS.items()]
+    overlays = html.Details([html.Summary("Overlays"), html.Div(switches)], id="overlays", className="menu")
+    against = segments(AGAINST, "Plot the stall force against", {"eps_l": "by ε_l", "n": "by N"})
+    cards = [
+        tip.layout(),
+        FORCE.layout("Velocity against load", scale_buttons(SCALE, "velocity against load"), overlays),
+        OFFSET.layout("Velocity against offset", scale_buttons(H_SCALE, "velocity against offset")),
+        STALL.layout("Stall force: simulated and exact", against),
+    ]
+    return [*_headline(), html.Div(cards, className="quarters")]

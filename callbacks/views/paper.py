@@ -1,37 +1,94 @@
-"""The paper's figures, streamed."""
+"""The paper's figures, simulated afresh."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Iterator
+from functools import cache, partial
+from typing import Any
 
-from mtsim.model.parameters import PARAMETERS
+from dash import Output, html
 
+from mtsim.figures.captions import CAPTIONS
+from mtsim.figures.panels import Panel
+from mtsim.figures.paper import figure_document, figure_panels
+from mtsim.formats.exports import Document
+from mtsim.measure.settings import Settings
+from mtsim.measure.sweep import Pool
+
+from ..bindings import follow, setter
+from ..job import Job, Step
+from ..opening import resolved_rows
+from ..parts import aria, rich
+from ..plots import PlotCard, scale_buttons
 from ..snippets import panel_code
-from ..state import checked_state
-from ..wiring import Message, Wiring
+from ..state import State, choice
+from ..streaming import StreamedPanel, stream
 
-if TYPE_CHECKING:
-    from mtsim.measure.sweep import Pool
-
-
-def connect(wiring: Wiring) -> None:
-    wiring.job("paper", paper)
+LABEL, WITH_CONTROLS = "The paper", False
+FIGURE, SCALE = choice("figure", *CAPTIONS), choice("figure_scale", "linear", "log")
+_MOST_PANELS = 4
 
 
-def paper(request: Message, pool: "Pool") -> Iterator[Callable[[], Message]]:
-    from mtsim.measure.settings import Settings
-    from mtsim.figures.paper import figure_document, figure_panels
+def _panels(name: str, seed: int) -> list[Panel]:
+    """With the command's defaults, so that `mtsim figure` gives the same numbers."""
+    return figure_panels(name, *(Settings.checked(seed, None, "auto", None, for_stall) for for_stall in (False, True)))
 
-    from ..streaming import StreamedPanel, stream
 
-    state = checked_state(request.get("state"))
-    name, seed = state["figure"], state["seed"]
-    # The command's defaults, so that `mtsim figure` gives the same numbers.
-    settings = (Settings.checked(seed, None, "auto", None, for_stall) for for_stall in (False, True))
-    panels = figure_panels(name, *settings)
-    command = {"command": f"mtsim figure {name} {PARAMETERS['seed'].flag} {seed}"}
-    streamed = {
-        f"paper{k}": StreamedPanel(panel, partial(figure_document, name, [panel]), panel_code(panel) | command)
-        for k, panel in enumerate(panels)
-    }
-    return stream(streamed, pool)
+@cache
+def _titles(name: str) -> list[str]:
+    return [panel.title for panel in _panels(name, 0)]
+
+
+def _saved(k: int, document: Document) -> list[tuple[Any, Any]]:
+    name, rows = str(document.get("figure")), resolved_rows(document, "figure")
+    if name == "4":
+        return [(row.get("h"), row.get("velocity")) for row in rows if row.get("panel") == _titles(name)[k]]
+    if name.startswith("2"):
+        return [(row.get("force"), row.get("velocity")) for row in rows]
+
+    def shift(row: Document) -> int:
+        return int(found[1]) if (found := re.search(r"\+(\d{1,3}) pN", str(row.get("curve")))) else 0
+
+    return [(row.get("eps_l"), y + shift(row)) for row in rows if isinstance(y := row.get("stall_force"), int | float)]
+
+
+JOB = Job("paper")
+CARDS = [PlotCard(f"paper{k}", JOB, lambda s: {"scale": SCALE.of(s)}, partial(_saved, k)) for k in range(_MOST_PANELS)]
+
+
+@JOB.streams(*(card.output for card in CARDS))
+def paper(state: State, pool: Pool) -> Iterator[Step]:
+    name = FIGURE.of(state)
+    command = {"command": f"mtsim figure {name} --seed {state.seed}"}
+    streamed = [
+        StreamedPanel(panel, state, partial(figure_document, name, [panel]), panel_code(panel) | command)
+        for panel in _panels(name, state.seed)
+    ]
+    return stream(streamed, pool, others=lambda _: [None] * (_MOST_PANELS - len(streamed)))
+
+
+def _figure_parts(name: str, _: int) -> list[Any]:
+    titles = (_titles(name) + [""] * _MOST_PANELS)[:_MOST_PANELS]
+    caption = CAPTIONS[name]
+    return [rich(caption.notice), rich(caption.choices), name != "4", *map(rich, titles), *(not t for t in titles)]
+
+
+def layout() -> list[Any]:
+    JOB.follows(
+        "paper", lambda s: State(seed=s.seed, options=s.options).keeping(FIGURE), *((c.output, None) for c in CARDS)
+    )
+    outputs = [Output("notice", "children"), Output("choices", "children"), Output("figure-scale", "hidden")]
+    outputs += [Output(f"title-{card.name}", "children") for card in CARDS]
+    follow(outputs + [Output(f"card-{card.name}", "hidden") for card in CARDS], FIGURE.of, _figure_parts)
+    figures = [setter([html.B(name), html.Span(caption.title)], FIGURE, name) for name, caption in CAPTIONS.items()]
+    lead = (
+        "The figures of Krawczyk and Kierfeld, EPL 93, 28006 (2011), simulated afresh. "
+        "Their figure 1 is the growing tip under Explore."
+    )
+    scale = html.Div(scale_buttons(SCALE, "the figure"), id="figure-scale")
+    texts = {"notice": "What to notice", "choices": "Beside the paper"}
+    return [
+        html.Div(figures, className="figure-list", role="group", **aria(label="Figures")),
+        html.Div([html.P(lead, className="lead"), scale, JOB.status_line()], className="strip"),
+        html.Div([card.layout(f"Panel {k + 1}") for k, card in enumerate(CARDS)], id="paper-panels"),
+        html.Div([html.Div([html.H2(t), html.P(id=name)]) for name, t in texts.items()], className="card caption"),
+    ]

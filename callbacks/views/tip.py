@@ -1,39 +1,52 @@
-"""The growing tip: real events for the browser to play, and the rates to show when it is paused."""
+"""Explore's growing tip: real events for assets/js/tip.js to play, and the rates to show when it is paused."""
 
 from itertools import islice
+from typing import Any
 
 import numpy as np
+from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
 from mtsim import ParameterError
-from mtsim.measure import text
 from mtsim.engines.plain import events
-from mtsim.model.rate_law import ATTACH, DETACH, RateLaw, base_rates
+from mtsim.measure import text
+from mtsim.model.bundle import phases
 from mtsim.model.parameters import check
+from mtsim.model.rate_law import RateLaw, base_rates
 
-from ..state import bundle_of, checked_model
-from ..wiring import Message, Wiring
+from .. import link
+from ..asking import insistent_callback
+from ..bindings import shows
+from ..parts import aria, data, named, rows, store, unseen
+from ..state import Model, State
 
 _BATCH = 120
 _MOST_MONOMERS = 10**9
+_DESCRIPTION = (
+    "The unrolled ring of protofilaments under the wall, and its length against time. "
+    "Space pauses; the arrow keys then show each protofilament's rates."
+)
 
 
-def connect(wiring: Wiring) -> None:
-    wiring.question("events", next_events)
-    wiring.question("rates", rates)
+def lattice(model: Model) -> dict[str, Any]:
+    """What assets/js/lattice.js needs to draw a bundle. Heights are in layers."""
+    d = model.bundle.d
+    pitch = (model.bundle.h or 0.0) / d
+    return {"phases": [p / d for p in phases(model.bundle)], "rise": pitch - round(pitch), "d": d, "force": model.force}
 
 
-def _tip(request: Message) -> tuple[RateLaw, list[int]]:
-    model = checked_model(request.get("model"))
-    counts = request.get("counts") or [0] * model["n"]
-    fits = isinstance(counts, list) and len(counts) == model["n"]
+def _tip(request: Any) -> tuple[State, RateLaw, list[int]]:
+    request = named(request)
+    state, counts = link.read(request.get("link")), request.get("counts")
+    fits = isinstance(counts, list) and len(counts) == state.bundle.n
     if not (fits and all(type(count) is int and abs(count) < _MOST_MONOMERS for count in counts)):
-        raise ParameterError(f"counts must be {model['n']} whole numbers of size below {_MOST_MONOMERS:,}.")
-    return RateLaw(bundle_of(model), model["force"]), counts
+        raise ParameterError(f"counts must be {state.bundle.n} whole numbers of size below {_MOST_MONOMERS:,}.")
+    return state, RateLaw(state.bundle, state.model.force), counts
 
 
-def next_events(request: Message) -> Message:
-    law, counts = _tip(request)
-    rng = np.random.default_rng([check("seed", request.get("seed")), check("seed", request.get("batch"))])
+@insistent_callback(Output(store("tip-events"), "data"), Input(store("tip-wants"), "data"), prevent_initial_call=True)
+def next_events(request: Any) -> dict[str, Any]:
+    state, law, counts = _tip(request)
+    rng = np.random.default_rng([state.seed, check("seed", request.get("batch"))])
     batch = [
         {
             "i": e.protofilament,
@@ -44,17 +57,57 @@ def next_events(request: Message) -> Message:
         }
         for e in islice(events(law, counts, rng.random), _BATCH)
     ]
-    return {"phases": law.phases.tolist(), "events": batch}
+    return {"request": request, "events": batch}
 
 
-def rates(request: Message) -> Message:
-    """For each protofilament, each of its two rates as a product."""
-    law, counts = _tip(request)
-    moves, base = law.moves(counts), base_rates(law.bundle)
-    parts = {"contact": moves.contact.round(9), "step": moves.wall_step.round(9), "by_contact": moves.contact_factor}
-    parts |= {"by_wall": moves.wall_factor, "rate": moves.rate, "base": np.outer(base, np.ones(len(counts)))}
-    rows = [
-        [{name: text.number(table[move, i]) for name, table in parts.items()} for move in (ATTACH, DETACH)]
-        for i in range(len(counts))
+@insistent_callback(
+    Output("tip-rates", "children"),
+    Output("tip-rates", "className"),
+    Input(store("tip-strand"), "data"),
+    prevent_initial_call=True,
+)
+def rates(request: Any) -> tuple[Any, str]:
+    """Each of one protofilament's two rates, as a product."""
+    if request is None:
+        return None, ""
+    _, law, counts = _tip(request)
+    i, moves = check("seed", request.get("strand")) % len(counts), law.moves(counts)
+    factors = {
+        "bare rate": base_rates(law.bundle),
+        "Δℓ (nm)": moves.contact[:, i].round(9),
+        "× for the bond": moves.contact_factor[:, i],
+        "Δx (nm)": moves.wall_step[:, i].round(9),
+        "× for the load": moves.wall_factor[:, i],
+        "rate (/min)": moves.rate[:, i],
+    }
+    head = html.Tr([html.Th(title) for title in (f"Strand {i + 1}", "joins", "leaves")])
+    body = rows([name, *map(text.number, pair)] for name, pair in factors.items())
+    return html.Table(html.Tbody([head, *body])), "left" if i >= 0.65 * len(counts) else ""
+
+
+def layout() -> html.Section:
+    shows(
+        store("tip-model"),
+        "data",
+        lambda state: State(state.model, seed=state.seed),
+        lambda state: lattice(state.model) | {"link": link.write(state), "seed": state.seed},
+    )
+    inputs = Input("tip-model", "data"), Input("tip-events", "data"), Input("tip-speed", "value")
+    clientside_callback(ClientsideFunction("mtsim", "feedTip"), *inputs, prevent_initial_call=True)
+    speed = [
+        html.Span("Speed", id="label-speed"),
+        dcc.Slider(0, 6, 0.5, id="tip-speed", value=2, marks=None, allow_direct_input=False),
     ]
-    return {"rates": rows}
+    header = [
+        html.H2("The growing tip"),
+        html.Div(speed, className="speed", **data(field="speed")),
+        html.Button("Pause", id="tip-play", disable_n_clicks=True),
+        html.Button(
+            unseen("Single step"), id="tip-step", title="One event", disable_n_clicks=True, **data(icon="next")
+        ),
+    ]
+    canvas = html.Canvas(id="tip", tabIndex=0, role="img", **aria(label=_DESCRIPTION, describedby="tip-event"))
+    stage = html.Div([canvas, html.Div(id="tip-rates", role="status")], className="stage")
+    return html.Section(
+        [html.Header(header), stage, html.P(id="tip-event", className="event")], id="card-tip", className="card"
+    )

@@ -19,6 +19,7 @@ COLOURS = {           # light      dark
     "warning":       ("#8f3500", "#ffb784"),
     "warning-tint":  ("#fdefe3", "#3a2718"),
     "stall":         ("#c24e00", "#ff9a52"),
+    "shade":         ("#c24e0017", "#ff9a521f"),
     "ghost":         ("#b9c1cd", "#4d596a"),
     "monomer":       ("#5f9fcb", "#3d7cab"),
     "monomer-light": ("#b3d3ea", "#78aed6"),

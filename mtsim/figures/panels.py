@@ -21,6 +21,8 @@ class Panel:
     against: str = "eps_l"
     shift: float = 0.0
     styles: tuple[int, ...] = ()  # if not 0, 1, 2, …
+    listed_elsewhere: bool = False  # the legend then names only the first curve
+    marks_origin: bool = False  # the bundle that a stall curve was made from
 
     @property
     def tasks(self) -> list[Task]:
@@ -32,12 +34,16 @@ class Panel:
 
     def plot(self, snapshot: Snapshot) -> Plot:
         styles = dict(zip(self.curves, self.styles or range(len(self.curves)), strict=True))
-        curves = [Labelled(label, series.points(snapshot), styles[label]) for label, series in self.curves.items()]
+        curves = [
+            Labelled(label, series.points(snapshot), styles[label], listed=not (k and self.listed_elsewhere))
+            for k, (label, series) in enumerate(self.curves.items())
+        ]
         grids = [series.bundles for series in self.curves.values()]
+        first = next(iter(self.curves.values())).origin
         if self.kind == "stall":
-            return stall_plot(self.against, curves, grids, self.shift)
+            return stall_plot(self.against, curves, grids, self.shift, first if self.marks_origin else None)
         if self.kind == "h":
-            return h_plot(grids[0][0], curves)
+            return h_plot(first, curves)
         stall = snapshot.results.get(self.marker) if self.marker else None
         plot = force_plot([grid[0] for grid in grids], curves, stall, self.overlays)
         return {self.scale: plot[self.scale]} if self.scale else plot

@@ -16,12 +16,14 @@ VELOCITY_TITLE = "Velocity <i>v</i> (nm/min)"
 SPEED_TITLE = "Speed |<i>v</i>| (nm/min)"
 BOND_TITLE = "Lateral bond <i>ε</i><sub>l</sub> (pN)"
 ABOVE_STRIP = (0.3, 1)
+_LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}, "tracegroupgap": 0}
 
 
 class Labelled(NamedTuple):
     label: str
     points: Sequence[Any]
     style: int = 0
+    listed: bool = True  # in the legend
 
 
 def axis(title: str, limits: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:
@@ -50,7 +52,7 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **more
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "@card", "bordercolor": "@edge", "font": {"color": "@ink"}, "align": "left"},
         "showlegend": True,
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}, "tracegroupgap": 0},
+        "legend": _LEGEND,
     }
     # plotly.js can't place an axis that has no points yet.
     anchors = [
@@ -124,8 +126,10 @@ def linear_range(values: Iterable[float]) -> list[float]:
     return padded(bottom, math.ceil(max(values) / step) * step or step, 0.06)
 
 
-def log_axis(title: str, values: Iterable[float], room_below: float = 0.03) -> dict[str, Any]:
+def log_axis(title: str, values: Iterable[float], room: tuple[float, float] = (0.03, 0.0)) -> dict[str, Any]:
+    """`room` is what to leave free below and above, as shares of the values' range."""
     decades = [math.log10(value) for value in values if value > 0] or [0.0]
     low, high = math.floor(min(decades) - 0.2), math.ceil(max(decades) + 0.1)
     step = next(step for step in (1, 2, 3, 5, 10, 20, 50, 100) if (high - low) / step <= 7)
-    return axis(title, [low - (high - low) * room_below, high], type="log", dtick=step, minexponent=0, tick0=0)
+    limits = [low - (high - low) * room[0], high + (high - low) * room[1]]
+    return axis(title, limits, type="log", dtick=step, minexponent=0, tick0=0)

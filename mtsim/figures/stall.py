@@ -1,4 +1,4 @@
-"""The measured stall force on the exact line, with the difference in error bars underneath."""
+"""The simulated stall force on the exact line, with the difference in error bars underneath."""
 
 from collections.abc import Sequence
 
@@ -13,8 +13,13 @@ from .parts import Labelled, Plot, Trace
 _TITLES = {"eps_l": parts.BOND_TITLE, "n": "Protofilaments <i>N</i>"}
 
 
-def stall_plot(against: str, curves: Sequence[Labelled], grids: Sequence[Sequence[Bundle]], shift: float = 0.0) -> Plot:
-    """`grids` holds each curve's bundles, measured yet or not. Each curve is drawn `shift` pN above the one before."""
+def stall_plot(
+    against: str, curves: Sequence[Labelled], grids: Sequence[Sequence[Bundle]], shift: float, own: Bundle | None
+) -> Plot:
+    """`grids` holds each curve's bundles, simulated yet or not. Each curve is drawn `shift` pN above the one before.
+
+    The user's `own` bundle is ringed.
+    """
     traces: list[Trace] = []
     heights, places, worst = list[float](), list[float](), 0.0
     for k, (curve, grid) in enumerate(zip(curves, grids, strict=True)):
@@ -42,6 +47,14 @@ def stall_plot(against: str, curves: Sequence[Labelled], grids: Sequence[Sequenc
             traces[-1]["marker"]["symbol"] = "triangle-up"
             traces[-1]["error_y"] |= {"symmetric": False, "arrayminus": [0] * len(spans), "width": 4}
 
+    if own:
+        ring = {"symbol": "circle-open", "size": 19, "color": "@ink", "line": {"width": 1.6}}
+        place = {"x": [getattr(own, against)], "y": [theory.stall_force(own)], "hoverinfo": "skip", "showlegend": False}
+        is_right = getattr(own, against) > (min(places) + max(places)) / 2
+        label = {"text": ["your bundle"], "textposition": "middle left" if is_right else "middle right"}
+        traces.append(
+            {"type": "scatter", "mode": "markers+text", "name": "your bundle", "marker": ring} | place | label
+        )
     figure = parts.figure(
         traces,
         parts.axis(_TITLES[against], parts.padded(min(places), max(places)), anchor="y2"),
@@ -54,4 +67,4 @@ def stall_plot(against: str, curves: Sequence[Labelled], grids: Sequence[Sequenc
 def _hover(point: StallForce) -> str:
     exact = text.number(theory.stall_force(point.bundle), 5)
     place = f"N = {point.bundle.n}, ε<sub>l</sub> = {point.bundle.eps_l:g} pN"
-    return f"{place}<br>measured: {text.stall(point)}<br>exact: {exact} pN<br>engine: {point.method}"
+    return f"{place}<br>simulated: {text.stall(point)}<br>exact: {exact} pN<br>engine: {point.method}"

@@ -34,15 +34,18 @@ def force_plot(
         if overlays and log:
             extras += _fluxes(curves[0].points)
         if exact > 0:
-            upright = parts.line("exact stall", [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x")
-            extras.append(upright | {"showlegend": False})
+            extras.append(parts.line("exact stall", [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x"))
         marker = _stall_marker(stall, log) if stall and exact > 0 else []
-        plot[scale] = _figure(curves, "force", parts.axis(parts.FORCE_TITLE, parts.padded(0, end)), log, extras, marker)
-        if exact > 0:
-            side = "right" if exact > end / 3 else "left"
-            label = {"text": "exact stall", "x": exact, "y": 1, "yref": "paper", "xanchor": side, "yanchor": "top"}
-            plot[scale]["layout"]["annotations"] = [label | {"showarrow": False, "font": {"color": "@stall"}}]
+        zone = [_shrinking_zone(max(exact, 0.0), 2 * end)] if exact < end else []
+        x = parts.axis(parts.FORCE_TITLE, parts.padded(0, end))
+        plot[scale] = _figure(curves, "force", x, log, zone + extras, marker)
     return plot
+
+
+def _shrinking_zone(start: float, end: float) -> Trace:
+    style = {"mode": "text", "fill": "tozeroy", "fillcolor": "@shade", "showlegend": False, "hoverinfo": "skip"}
+    label = {"text": [" shrinks", ""], "textposition": "bottom right", "textfont": {"color": "@warning"}}
+    return {"type": "scatter", "name": "past stall", "x": [start, end], "y": [1, 1], "yaxis": "y2"} | style | label
 
 
 def h_plot(bundle: Bundle, curves: Sequence[Labelled]) -> Plot:
@@ -62,11 +65,11 @@ def _figure(
     points: list[Velocity] = [point for curve in curves for point in curve.points]
     if log:
         speeds = (abs(p.value) if p.resolved else p.upper_bound for p in points)
-        y = parts.log_axis(parts.SPEED_TITLE, speeds, room_below=0.12 if against == "force" else 0.03)
+        y = parts.log_axis(parts.SPEED_TITLE, speeds, (0.12, 0.06) if against == "force" else (0.03, 0.0))
     else:
         y = parts.axis(parts.VELOCITY_TITLE, parts.linear_range(p.value for p in points if p.resolved))
     keys = []
-    if log and any(p.resolved and p.value < 0 for p in points):
+    if log and any(p.resolved and p.value < 0 for p in points) and (against != "force" or len(curves) > 1):
         keys.append(_key("shrinking", "circle-open"))
     if any(not p.resolved for p in points):
         keys.append(_key("upper bound", "triangle-down-open"))
@@ -81,6 +84,7 @@ def _key(name: str, symbol: str) -> Trace:
 
 
 def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
+    label = text.subscripted(curve.label)
     growing, shrinking, bounds = [], [], []
     for p in curve.points:
         x = p.force if against == "force" else p.bundle.h
@@ -89,7 +93,7 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
         if not p.resolved:
             bounds.append((x, p.upper_bound, 0.0, hover))
         elif log and p.value < 0:
-            shrinking.append((x, -p.value, p.error, hover))
+            shrinking.append((x, -p.value, p.error, f"shrinking<br>{hover}"))
         else:
             growing.append((x, p.value, p.error, hover))
     group: dict[str, Any] = {"legendgroup": f"curve{curve.style}", "meta": "pinned" if curve.style else "simulated"}
@@ -97,25 +101,25 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
         "mode": "lines+markers",
         "line": {"color": series_colour(curve.style), "width": 1, "dash": "dot"},
     }
-    traces = [parts.markers(text.subscripted(curve.label), curve.style, growing, **group, **guide)]
+    traces = [parts.markers(label, curve.style, growing, showlegend=curve.listed, **group, **guide)]
     if shrinking:
-        traces.append(parts.markers(curve.label, curve.style, shrinking, True, showlegend=False, **group, **guide))
+        traces.append(parts.markers(label, curve.style, shrinking, True, showlegend=False, **group, **guide))
     if bounds:
-        traces.append(parts.markers(curve.label, curve.style, bounds, True, showlegend=False, **group))
+        traces.append(parts.markers(label, curve.style, bounds, True, showlegend=False, **group))
         traces[-1]["marker"] |= {"symbol": "triangle-down", "size": 9}
     return traces
 
 
 def _stall_marker(stall: StallForce, log: bool) -> list[Trace]:
     low, high = stall.interval
-    hover = f"measured stall force<br>{text.stall(stall)}<br>engine: {ENGINES[stall.method].label}"
+    hover = f"simulated stall force<br>{text.stall(stall)}<br>engine: {ENGINES[stall.method].label}"
     height = {"y": [0.05], "yaxis": "y2"} if log else {"y": [0]}
     trace = {"type": "scatter", "mode": "markers", "hovertext": [hover], "hoverinfo": "text", "meta": "marker"} | height
     bar = {"color": "@stall", "thickness": 2, "width": 6}
     if stall.resolved:
         diamond = {"symbol": "diamond", "size": 12, "color": "@stall", "line": {"color": "@card", "width": 1.5}}
         error = {"array": [stall.error]} | bar
-        return [trace | {"name": "measured stall", "x": [stall.value], "error_x": error, "marker": diamond}]
+        return [trace | {"name": "stall", "x": [stall.value], "error_x": error, "marker": diamond}]
     if low is None:
         return []
     start = {"symbol": "triangle-right", "size": 11, "color": "@stall"}

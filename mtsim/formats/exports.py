@@ -15,6 +15,7 @@ from ..model.parameters import PARAMETERS, ParameterError, quote
 FORMAT = "mtsim-results"
 FORMAT_VERSION = 1
 Document = dict[str, Any]
+_MOST_CELLS = 500_000
 
 UNITS = {name: p.unit for name, p in PARAMETERS.items() if p.unit} | {"offsets": "nm", "seconds": "s"}
 UNITS |= dict.fromkeys(("velocity", "upper_bound", "model_velocity"), "nm/min")
@@ -66,6 +67,21 @@ def from_json(text: str) -> Document:
             f"That export has format version {quote(result.get('format_version'))}; "
             f"this mtsim reads version {FORMAT_VERSION}. A newer mtsim may open it."
         )
+    return checked(result)
+
+
+def checked(result: Any) -> Document:
+    """A document from outside, if it has the shape that the functions here rely on."""
+    result = result if isinstance(result, dict) else {}
+    rows = result.get("points", result.get("data", []))
+    tables: list[Any] = [result.get("parameters"), result.get("units"), *(rows if isinstance(rows, list) else [None])]
+    if (
+        not all(isinstance(table, dict) for table in tables)
+        or not {"seed", "version", "format_version"} <= result.keys()
+    ):
+        raise ParameterError("That export is damaged: its parameters or its points are missing.")
+    if len(tables) * len({key for table in tables for key in table}) > _MOST_CELLS:
+        raise ParameterError(f"That export is too large: the limit is {_MOST_CELLS:,} cells.")
     return result
 
 

@@ -28,7 +28,7 @@ class Board:
         self.end(last_job)
         if stop:
             self.store.set(f"seat:{seat}", f"{ticket} ", _SEAT_SECONDS)
-            return "stopped"
+            return "idle"
         if not self.engine_is_up():
             return "starting"
         # Finding out who has left is slow, so it is done outside the lock; and a refusal takes no lock at all.
@@ -62,10 +62,14 @@ class Board:
 
     def end(self, job: str) -> None:
         if self.is_wanted(job):  # reading takes no lock
-            self.store.delete(f"lease:{job}")
+            self.store.set(f"lease:{job}", "ended", LEASE_SECONDS)
 
     def is_wanted(self, job: str) -> bool:
-        return self.store.get(f"lease:{job}") is not None
+        return bool(self.store.get(f"lease:{job}") == "1")
+
+    def was_ended(self, job: str) -> bool:
+        """On purpose, and not by lapsing."""
+        return bool(self.store.get(f"lease:{job}") == "ended")
 
     def is_alive(self, job: str) -> bool:
         return self.store.get(f"pulse:{job}") is not None and self.engine_is_up()

@@ -6,6 +6,7 @@ import re
 
 from .results import StallForce, Velocity
 
+SUBSCRIPTED = r"\b([εθkpFJ])_([A-Za-z]+(?:,D)?|[+−])"  # such as ε_l and k_off,D
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -45,8 +46,8 @@ def with_error(value: float, error: float) -> str:
 
 
 def subscripted(plain: str) -> str:
-    """As HTML, with ε_l and k_off,D as they are printed."""
-    return re.sub(r"\b([εθkpF])_([A-Za-z]+(?:,D)?)", r"<i>\1</i><sub>\2</sub>", html.escape(plain, quote=False))
+    """As HTML."""
+    return re.sub(SUBSCRIPTED, r"<i>\1</i><sub>\2</sub>", html.escape(plain, quote=False))
 
 
 def velocity(point: Velocity) -> str:

@@ -108,7 +108,14 @@ PARAMETERS = {p.name: p for p in (
 )}
 # fmt: on
 
-OFFSET = Parameter(name="offsets", symbol="each offset", label="Offsets", unit="nm", default=None, help="")
+OFFSET = Parameter(
+    name="offsets",
+    symbol="each offset",
+    label="Offsets",
+    unit="nm",
+    default=None,
+    help="One for each protofilament, instead of h.",
+)
 PITCH = Parameter(name="pitch", symbol="pitch", label="Pitch", unit="d", default=None, low=-64, high=64, help="")
 
 

@@ -16,12 +16,12 @@ class Measured(NamedTuple):
 MICROTUBULES = Measured(
     "microtubules",
     5.0,
-    "Real microtubules give way sooner: they hydrolyse GTP and collapse, which this model leaves out.",
+    "Real ones give way sooner: the model omits GTP hydrolysis and collapse.",
 )
 ACTIN = Measured(
     "actin bundles",
     1.0,
-    "Real actin bundles give way sooner: they bend and hydrolyse ATP, which this model leaves out.",
+    "Real ones give way sooner: the model omits bending and ATP hydrolysis.",
 )
 
 

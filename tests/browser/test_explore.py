@@ -5,19 +5,21 @@ from playwright.sync_api import expect
 
 import mtsim
 from benchmarks.harness import wait_until
-from pages import SMALL, changed, click, exported, finished, traces, type_in
+from mtsim.model.presets import PRESETS
+from pages import SMALL, changed, choose, click, exported, finished, graph, traces, type_in
 
 SLOW = "v=1&n=13&helix=1.5&precision=0"
 RECORD = """id => {
-    const plot = document.getElementById(id), old = plot.dataset.key;
+    const plot = document.querySelector(`#${id} .js-plotly-plot`), old = plot.layout.meta.key;
     window.frames_seen = [];
-    window.recorder?.disconnect();
-    window.recorder = new MutationObserver(() => plot.dataset.key !== old && frames_seen.push({
-        done: plot.dataset.done === "true",
+    window.recording?.();
+    const record = () => plot.layout.meta.key !== old && frames_seen.push({
+        done: plot.layout.meta.done,
         points: plot.data.filter(t => t.meta === "simulated").flatMap(t => t.x).length,
         ghost: plot.data.some(t => t.meta === "ghost"),
-    }));
-    recorder.observe(plot, {attributeFilter: ["data-done"]});
+    });
+    plot.on("plotly_react", record);
+    window.recording = () => plot.removeListener("plotly_react", record);
 }"""
 
 
@@ -30,11 +32,11 @@ def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
     page = visit("v=1&n=6&helix=1.5&precision=0&seed=11")  # so that no job can end before the browser has drawn it
     wait_until(lambda: all(any(t["x"] for t in traces(page, plot, meta="simulated")) for plot in ("force", "h")))
     for name, share in (("force", 0.5), ("n", 0.16), ("h", 0.6), ("eps_l", 0.75), ("theta_l", 0.7)):
-        untouched = page.locator("#plot-force").get_attribute("data-key")
+        untouched = page.evaluate(f"{graph('force')}.layout.meta.key")
         page.evaluate(RECORD, "plot-h" if name == "force" else "plot-force")
         drag(page, name, share)
         page.wait_for_function("() => frames_seen.some(frame => frame.points && frame.ghost && !frame.done)")
-        assert (page.locator("#plot-force").get_attribute("data-key") == untouched) == (name == "force")
+        assert (page.evaluate(f"{graph('force')}.layout.meta.key") == untouched) == (name == "force")
     page.locator("#more summary").click()
     changed(page, lambda: type_in(page, "precision", "0.02"))
     finished(page)
@@ -49,18 +51,19 @@ def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
         and abs(marker["x"][0] - exact) < 4 * marker["error_x"]["array"][0]
     )
     assert (
-        len(traces(page, "stall", name="measured")[0]["x"])
+        len(traces(page, "stall", name="simulated")[0]["x"])
         == len(traces(page, "stall", name="difference")[0]["x"])
         == 7
     )
-    assert "engine: " in traces(page, "force", meta="simulated")[0]["hovertext"][0] and traces(
-        page, "force", name="shrinking"
-    )
+    growing, shrinking = traces(page, "force", meta="simulated")
+    assert "engine: " in growing["hovertext"][0] and shrinking["hovertext"][0].startswith("shrinking")
+    [zone] = traces(page, "force", name="past stall")
+    assert zone["x"][0] == pytest.approx(exact) and "shrinks" in zone["text"][0]
 
 
 def test_the_last_of_many_quick_moves_wins(visit):
     page = visit(SMALL)
-    page.locator("#slider-n").focus()
+    page.get_by_role("slider", name="N Protofilaments").focus()
     for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 5:
         page.keyboard.press(key)
         page.wait_for_timeout(30)
@@ -79,7 +82,7 @@ def test_h_snaps_to_a_named_helix(visit):
 def test_stop_keeps_what_has_arrived(visit):
     page = visit(SLOW)
     wait_until(lambda: any(trace["x"] for trace in traces(page, "force", meta="simulated")))
-    page.locator("#status-explore button").click()
+    page.get_by_role("button", name="Stop").click()
     expect(page.locator("#status-explore")).to_contain_text("Stopped")
     saved = exported(page, "force")
     assert saved["points"] and not saved["complete"]
@@ -103,7 +106,7 @@ def test_bad_input_gets_one_message_and_the_plots_stay(visit):
         type_in(page, name, text)
         with pytest.raises(mtsim.ParameterError) as refusal:
             mtsim.Bundle(**{name: text})
-        expect(page.locator("#message p")).to_have_text(str(refusal.value))
+        expect(page.locator(f"#problem-{name}")).to_have_text(str(refusal.value))
     assert (page.url, traces(page, "force")) == before
 
 
@@ -119,7 +122,7 @@ def test_plain_gillespie_shows_bounds_and_an_interval(visit):
     wait_until(
         lambda: traces(page, "force", name="upper bound") and traces(page, "force", name="stall lies above"), 120
     )
-    expect(page.locator("#measured-stall")).to_contain_text("unresolved: above")
+    expect(page.locator("#simulated-stall")).to_contain_text("unresolved: above")
 
 
 def test_overlays_scales_and_zoom(visit):
@@ -128,23 +131,25 @@ def test_overlays_scales_and_zoom(visit):
     assert not traces(page, "force", meta="one_cycle")
     page.locator("#overlays summary").click()
     for layer in ("one_cycle", "sharing", "fluxes"):
-        page.locator(f"[data-switch={layer}]").check()
+        page.locator(f"#{layer}").click()
         wait_until(lambda layer=layer: any(trace["x"] for trace in traces(page, "force", meta=layer)))
     click(page, "Linear")
-    page.wait_for_function("() => document.getElementById('plot-force').layout.yaxis.type !== 'log'")
+    page.wait_for_function(f"() => {graph('force')}.layout.yaxis.type !== 'log'")
     box = page.locator("#plot-force").bounding_box()
     page.mouse.move(box["x"] + 150, box["y"] + 90)
     page.mouse.down()
     page.mouse.move(box["x"] + 300, box["y"] + 180, steps=4)
     page.mouse.up()
-    x_range = "document.getElementById('plot-force').layout.xaxis.range"
-    expect(page.locator("[data-unzoom=force]")).to_be_visible()
+    x_range = f"{graph('force')}.layout.xaxis.range"
+    expect(page.locator("#unzoom-force")).to_be_visible()
     zoomed = page.evaluate(x_range)
     changed(page, lambda: type_in(page, "eps_l", "2,5"))
     finished(page)
     assert page.evaluate(x_range) == zoomed and zoomed[0] > 0 and "eps_l=2.5" in page.url
+    page.locator("#unzoom-force").click()
+    page.wait_for_function(f"() => {x_range}[0] < 0")
     click(page, "by N")
-    page.wait_for_function("() => document.getElementById('plot-stall').layout.xaxis.title.text.includes('Proto')")
+    page.wait_for_function(f"() => {graph('stall')}.layout.xaxis.title.text.includes('Proto')")
 
 
 def test_hydrolysis_lowers_the_stall_force(visit):
@@ -166,8 +171,9 @@ def test_presets_give_their_sources(visit):
         ("three-start", "EPL"),
         ("random", "3a"),
     ):
-        changed(page, lambda name=name: page.select_option("#preset", name))
-        expect(page.locator("[data-source]:visible")).to_contain_text(source)
+        changed(page, lambda name=name: choose(page, "preset", PRESETS[name].label))
+        expect(page.locator("#preset-source")).to_contain_text(source)
+    page.locator("#more summary").click()
     before = page.input_value("#box-offsets")
     click(page, "Shuffle")
     assert page.input_value("#box-offsets") != before
@@ -176,7 +182,7 @@ def test_presets_give_their_sources(visit):
 def test_the_tip_plays_pauses_steps_and_shows_its_rates(visit):
     page = visit(SMALL)
     tip = page.locator("#tip")
-    page.locator("#tip-speed").fill("6")
+    page.get_by_role("slider", name="Speed").press("End")
     page.wait_for_function("() => document.getElementById('tip').dataset.events > 130")  # into the second batch
     page.get_by_role("button", name="Pause").click()
     count = int(tip.get_attribute("data-events"))
@@ -194,3 +200,47 @@ def test_the_tip_plays_pauses_steps_and_shows_its_rates(visit):
         for row in page.locator("#tip-rates tr").all()[1:]
     )
     assert bare == 200 and rate == pytest.approx(bare * bond * load, rel=0.02)
+
+
+def test_the_headline_tells_simulated_from_measured_and_says_what_stall_means(visit):
+    page = visit(SMALL + "&force=16")
+    finished(page)
+    assert page.locator("#view-explore dt").all_inner_texts()[:3] == [
+        "Stall force, simulated",
+        "Exact",
+        "Measured in microtubules",
+    ]
+    assert page.inner_text("#measured-stall") == "about 5 pN" and page.inner_text("#velocity").endswith("shrinking")
+    assert "stops growth" in page.inner_text("#meaning") and "hydrolysis" in page.inner_text("#meaning")
+    assert "your load" in page.locator("#plot-force").text_content()
+    assert "your offset" in page.locator("#plot-h").text_content()
+    assert traces(page, "stall", name="your bundle")[0]["x"] == [3]
+
+
+def test_the_last_curve_is_labelled_and_does_not_set_the_axes(visit):
+    page = visit("v=1&n=13&helix=1.5&precision=0.05")
+    finished(page)
+    page.evaluate("location.hash = 'v=1&n=4&helix=1.5&precision=0&seed=21'")
+    wait_until(lambda: traces(page, "force", meta="ghost") and traces(page, "force", meta="simulated")[0]["x"])
+    assert page.evaluate(f"{graph('force')}.layout.xaxis.range[1]") < 20  # the last one stalled at 48 pN
+    wait_until(lambda: "before" in traces(page, "force", meta="ghost")[0]["text"])
+
+
+def test_after_stop_nothing_says_that_it_is_still_simulating(visit):
+    page = visit("v=1&n=20&h=0&eps_l=0&precision=0&seed=5")
+    wait_until(lambda: any(trace["x"] for trace in traces(page, "force", meta="simulated")))
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#status-explore")).to_have_attribute("data-status", "stopped")
+    assert page.inner_text("#simulated-stall") == "not finished"
+
+
+def test_a_pin_at_another_load_says_so(visit):
+    page = visit(SMALL + "&force=2&pin=n:4;helix:1.5;force:6")
+    expect(page.locator("#title-h")).to_have_text("Velocity against offset, at 2 pN; pins at their own loads")
+    assert "at 6 pN" in page.inner_text("#pins")
+
+
+def test_a_phone_has_a_slider_and_its_plot_on_the_first_screen(visit):
+    page = visit("", viewport={"width": 390, "height": 664}, has_touch=True)
+    for part in ("#slider-n", "#plot-force"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)

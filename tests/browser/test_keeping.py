@@ -4,10 +4,13 @@ import csv
 import json
 import shlex
 import threading
+from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
-from benchmarks.harness import Browser, Server, wait_until
+from benchmarks.browser import Browser
+from benchmarks.harness import Server, wait_until
 from mtsim.cli import main
 from pages import SMALL, changed, click, export, exported, finished, traces, type_in
 from support import ENDLESS, until_running, untimed
@@ -15,7 +18,7 @@ from support import ENDLESS, until_running, untimed
 LISTEN = """() => {
     const status = document.getElementById("status-explore");
     window.heard = "";
-    new MutationObserver(() => { heard += status.textContent; }).observe(status, {childList: true, subtree: true});
+    new MutationObserver(() => { heard += status.textContent; }).observe(status, {childList: true, characterData: true, subtree: true});
 }"""
 
 
@@ -25,12 +28,12 @@ def test_pins_reload_back_and_a_copied_link(visit):
     changed(page, lambda: type_in(page, "eps_l", "2"))
     page.reload()
     finished(page)
-    expect(page.locator("#pins")).to_have_text("εl = 3 pN")
+    expect(page.locator("#pins")).to_have_text("Remove the pin Microtubule, N = 4 at 5 pN")
     assert len(traces(page, "force", meta="pinned")[0]["x"]) > 10 and page.input_value("#box-eps_l") == "2"
     page.get_by_role("button", name="Link").click()
     expect(page.locator("#message")).to_contain_text("copied")
     assert page.evaluate("navigator.clipboard.readText()") == page.url
-    page.locator("#pins button").click()
+    page.locator("#pins button:visible").click()
     expect(page.locator("#pins")).to_be_hidden()
     page.go_back()
     page.go_back()
@@ -60,7 +63,8 @@ def test_exports_and_the_code_that_gives_the_same_numbers(visit, capsys):
             and rows[0]["version"] == saved["version"]
         )
         page.locator(f"#card-{plot} summary[title=Export]").click()
-        page.locator(f"#card-{plot} [value=code]").click()
+        page.locator(f"#code-{plot}").click()
+        expect(page.locator("#code")).to_be_visible()
         scope = {}
         exec(page.inner_text("#code-python"), scope)
         assert [point.value for point in scope["curve"].points] == values
@@ -70,8 +74,8 @@ def test_exports_and_the_code_that_gives_the_same_numbers(visit, capsys):
         page.keyboard.press("Escape")
 
     other = visit(SMALL)
-    other.set_input_files("#export-file", export(page, "force", "json"))
-    other.wait_for_url(page.url)
+    other.set_input_files("#export-file input", export(page, "force", "json"))
+    other.wait_for_url(f"**#{exported(page, 'force')['link']}")
     finished(other)
     wait_until(lambda: traces(other, "force", meta="saved"))
     assert traces(other, "force", meta="saved")[0]["y"] == [
@@ -82,9 +86,9 @@ def test_exports_and_the_code_that_gives_the_same_numbers(visit, capsys):
 def test_a_fresh_server_gives_identical_numbers_and_the_page_outlives_its_faults(visit, tmp_path):
     page = visit(SMALL + "&seed=12&pin=n:3;h:0")
     finished(page)
-    expected, link = untimed(exported(page, "force")["points"]), page.url.split("#")[1]
+    expected, link = untimed(exported(page, "force")["points"]), exported(page, "force")["link"]
     with Server(tmp_path, MTSIM_MAX_JOBS="1").ready() as fresh:
-        hog = until_running(Browser(fresh.port).open_page().job("explore", state=ENDLESS))
+        hog = until_running(Browser(fresh.port).open_page().job("explore", ENDLESS))
         closed = threading.Event()
         threading.Thread(target=lambda: any(closed.is_set() for _ in hog), daemon=True).start()
         page = visit(link, site=fresh, may_lose_server=True)
@@ -106,3 +110,55 @@ def test_a_fresh_server_gives_identical_numbers_and_the_page_outlives_its_faults
         finished(page)
         expect(page.locator("#message")).to_be_hidden()
         assert untimed(exported(page, "force")["points"]) == expected and page.url.endswith(link)
+
+
+FAULTS = {
+    "cut off": lambda route: route.fulfill(status=200, content_type="application/json", body='{"multi": true, "resp'),
+    "empty": lambda route: route.fulfill(status=200, body=""),
+    "no content": lambda route: route.fulfill(status=204),
+    "bad gateway": lambda route: route.fulfill(status=502, body="<html>"),
+    "dropped": lambda route: route.abort(),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_bad_reply_never_leaves_a_frozen_page(visit, fault):
+    """One reply of each kind goes wrong: to the change, to the start of its job, and to a poll."""
+    page, hit = visit(SMALL, may_lose_server=True), []
+    finished(page)
+
+    def answer(route):
+        output = route.request.post_data_json["output"]
+        kind = "poll" if "cacheKey" in route.request.url else "start" if "..status-" in output[:9] else output[:8]
+        if kind in hit or kind not in ("..state.", "start", "poll"):
+            return route.continue_()
+        hit.append(kind)
+        return FAULTS[fault](route)
+
+    page.route("**/_dash-update-component*", answer)
+    changed(page, lambda: type_in(page, "n", "3"))
+    finished(page)
+    assert len(hit) == 3 and exported(page, "force")["parameters"]["n"] == 3
+    expect(page.locator("#message")).to_be_hidden()
+
+
+def test_two_changes_within_one_round_trip_both_count(visit):
+    page, held = visit(SMALL), []
+    page.route("**/_dash-update-component*", lambda route: held.append(route))
+    type_in(page, "n", "5")
+    type_in(page, "eps_l", "2")
+    page.get_by_role("button", name="Pin", exact=True).click()
+    page.unroute("**/_dash-update-component*")
+    page.wait_for_url("**pin=n:5;eps_l:2;**")
+    assert held
+
+
+def test_an_export_of_the_first_release_opens_with_its_points(visit):
+    page = visit(SMALL)
+    page.set_input_files("#export-file input", Path(__file__).parents[1] / "reference" / "format-1" / "page-h.json")
+    page.wait_for_url("**seed=5**pin=n:2**")
+    wait_until(lambda: traces(page, "h", meta="saved"))
+    page.set_input_files(
+        "#export-file input", {"name": "big.json", "mimeType": "text/plain", "buffer": b" " * 6_000_000}
+    )
+    expect(page.locator("#message")).to_contain_text("the limit is 5 MB")

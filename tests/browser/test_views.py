@@ -5,7 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from benchmarks.harness import wait_until
-from pages import SMALL, changed, click, export, exported, finished, traces
+from pages import SMALL, changed, choose, click, export, exported, finished, traces
 from support import EXAMPLE
 
 
@@ -17,7 +17,7 @@ def assert_accessible(page):
 def test_each_figure_of_the_paper_is_one_click(visit):
     page = visit("v=1&tab=paper&figure=4")
     for name, panels, curves in (("2a", 2, 4), ("2b", 2, 4), ("2c", 2, 4), ("3a", 1, 4), ("3b", 1, 8), ("4", 4, 5)):
-        changed(page, page.locator(f"[data-set=figure][value='{name}']").click)
+        changed(page, page.locator(f"#figure-{name}").click)
         expect(page.locator("#paper-panels .plot-card:visible")).to_have_count(panels)
         wait_until(
             lambda curves=curves: (
@@ -29,7 +29,7 @@ def test_each_figure_of_the_paper_is_one_click(visit):
             ),
             120,
         )
-        expect(page.locator("[data-caption]:visible")).to_contain_text("What to notice")
+        expect(page.locator(".caption")).to_contain_text("What to notice")
     assert exported(page, "paper0")["figure"] == "4"
 
 
@@ -68,15 +68,15 @@ def test_upload_fit_and_export(visit):
     page = visit("v=1&tab=data")
     name = "=<b>run 1.csv"
     nameless = EXAMPLE.read_text().replace("Force (pN)", "<i>load</i>") + "-2,1600,100\n"
-    page.set_input_files("#data-file", {"name": name, "mimeType": "text/csv", "buffer": nameless.encode()})
+    page.set_input_files("#data-file input", {"name": name, "mimeType": "text/csv", "buffer": nameless.encode()})
     expect(page.locator("#reading-problem")).to_contain_text("'<i>load</i>' names no unit")
-    page.get_by_label("Force unit").select_option("pN")
+    choose(page, "force_unit", "pN")
     expect(page.locator("#data-rows tbody tr")).to_have_count(11)
     expect(page.locator("#reading-notes")).to_contain_text("a pull")
     assert page.inner_text("#data-source") == name
 
     page.set_input_files(
-        "#data-file", {"name": "broken.csv", "mimeType": "text/csv", "buffer": b"F (pN),v (nm/s)\n1,2\n3,x"}
+        "#data-file input", {"name": "broken.csv", "mimeType": "text/csv", "buffer": b"F (pN),v (nm/s)\n1,2\n3,x"}
     )
     expect(page.locator("#reading-problem")).to_contain_text("Row 3")
     expect(page.locator("#data-rows tbody tr")).to_have_count(11)
@@ -94,7 +94,7 @@ def test_upload_fit_and_export(visit):
     assert_accessible(page)
 
     other = visit(SMALL)
-    other.set_input_files("#export-file", export(page, "fit", "json"))
+    other.set_input_files("#export-file input", export(page, "fit", "json"))
     finished(other, "fit")
     assert exported(other, "fit")["stall_interval"] == saved["stall_interval"]
 
@@ -104,9 +104,9 @@ def test_a_pasted_table_with_conditions_and_negative_loads(visit):
     rows = "".join(f"{condition}\t-{force},5\t{9 - force}\n" for condition in ("wt", "mutant") for force in range(4))
     page.locator("#paste").fill("Group\tload_pN\tv [um/min]\n" + rows)
     page.locator("#paste").blur()
-    page.locator("#pick-table-condition select").select_option("mutant")
+    choose(page, "condition", "mutant")
     expect(page.locator("#reading-notes")).to_contain_text("flip the sign")
-    page.locator("#flip").check()
+    page.locator("#flip").click()
     expect(page.locator("#data-rows tbody tr").first).to_have_text("60.59000")
 
 
@@ -128,7 +128,9 @@ def test_the_keyboard_reaches_everything(visit):
     reached = set()
     for _ in range(45):
         page.keyboard.press("Tab")
-        reached.add(page.evaluate("document.activeElement.id || document.activeElement.title"))
+        reached.add(
+            page.evaluate("(e => e.title === 'Export' ? e.title : e.closest('[id]').id)(document.activeElement)")
+        )
     assert {
         "slider-n",
         "slider-h",
@@ -139,6 +141,7 @@ def test_the_keyboard_reaches_everything(visit):
         "tip",
         "Export",
         "dark",
+        "preset",
     } <= reached
     page.locator("#tab-explore").press("ArrowLeft")
     expect(page.locator("#view-how")).to_be_visible()
@@ -148,7 +151,7 @@ def test_projector_and_dark_modes_restyle_the_plots(visit):
     page = visit(SMALL)
     finished(page)
     look = """() => {
-        const {layout, data} = document.getElementById('plot-force');
+        const {layout, data} = document.querySelector('#plot-force .js-plotly-plot');
         return [layout.font.size, data.find(t => t.name === 'exact stall').line.width, layout.paper_bgcolor];
     }"""
     font, line, paper = page.evaluate(look)

@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from benchmarks.harness import MTSIM, Browser, Process, Server, free_port, wait_until
+from benchmarks.browser import Browser
+from benchmarks.harness import MTSIM, Process, Server, free_port, wait_until
 from support import ENDLESS, QUICK, numbers, program, until_running
 
 
@@ -41,9 +42,7 @@ def cluster(tmp_path_factory):
 
 def finish(server, state):
     browser = Browser(server.port).open_page()
-    return numbers(
-        wait_until(lambda: (last := [*browser.job("explore", state=state)][-1])["status"] == "done" and last, 90)
-    )
+    return numbers(wait_until(lambda: (last := [*browser.job("explore", state)][-1])["status"] == "done" and last, 90))
 
 
 def logs(cluster):
@@ -58,21 +57,21 @@ def test_both_workers_serve_and_share_their_points(cluster):
     def computed():
         return sum(map(int, re.findall(r"(\d+) points computed", "".join(logs(cluster)))))
 
-    before, state = computed(), QUICK | {"seed": 2}
+    before, state = computed(), f"{QUICK}&seed=2"
     answers = [
         numbers([*polls][-1])
-        for polls in [Browser(cluster.web.port).open_page().job("explore", state=state) for _ in range(6)]
+        for polls in [Browser(cluster.web.port).open_page().job("explore", state) for _ in range(6)]
     ]
     together = computed() - before
-    finish(cluster.web, QUICK | {"seed": 3})
+    finish(cluster.web, f"{QUICK}&seed=3")
     assert all(answer == answers[0] for answer in answers) and all("done after" in log for log in logs(cluster))
     assert together < 1.2 * (computed() - before - together)  # six users cost what one does
 
 
 def test_a_moved_slider_ends_its_job(cluster):
     browser = Browser(cluster.web.port).open_page()
-    until_running(browser.job("explore", state=ENDLESS))
-    list(browser.job("explore", state=QUICK))
+    until_running(browser.job("explore", ENDLESS))
+    list(browser.job("explore", QUICK))
     wait_until(lambda: "ended early" in "".join(logs(cluster)))
 
 
@@ -80,15 +79,15 @@ def test_redis_can_be_restarted(cluster):
     browser = Browser(cluster.web.port).open_page()
     cluster.redis.stop()
     assert "cannot be written" in cluster.web.health()["status"]
-    assert [*browser.job("explore", state=QUICK)][-1]["status"] == "unavailable"
+    assert [*browser.job("explore", QUICK)][-1]["words"].startswith("The server can't take jobs")
     cluster.start_redis()
     cluster.web.ready()
     assert finish(cluster.web, QUICK)
 
 
 def test_killed_workers_are_reported(cluster):
-    polls = until_running(Browser(cluster.web.port).open_page().job("explore", state=ENDLESS))
+    polls = until_running(Browser(cluster.web.port).open_page().job("explore", ENDLESS))
     for worker in cluster.workers:
         worker.process.kill()
-    assert [*polls][-1]["status"] == "lost"
+    assert "interrupted" in [*polls][-1]["words"]
     wait_until(lambda: "no engine" in cluster.web.health()["status"])

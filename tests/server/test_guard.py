@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from benchmarks.harness import Browser, Process, Server, document_of, free_port, wait_until
+from benchmarks.browser import Browser, document_of
+from benchmarks.harness import Process, Server, free_port, wait_until
 from support import ENDLESS, QUICK, program, until_running
 
 
@@ -26,7 +27,7 @@ def test_security_headers(server):
         "[]",
         '{"output": "nothing.data"}',
         '{"output": []}',
-        '{"output": "answer-edit.data", "inputs": [3]}',
+        '{"output": "tip-events.data", "inputs": [3]}',
         "[" * 50_000,
     ],
     ids=range(7),
@@ -39,24 +40,31 @@ def test_a_malformed_call_is_refused_without_a_traceback(server, body):
 @pytest.mark.parametrize(
     ("state", "words"),
     [
-        ({"n": 10**6}, "from 1 to 64"),
-        ({"pins": [{}] * 9}, "8 pins"),
-        ({"force": "x"}, "force"),
-        (None, "state"),
-        ({"method": 1}, "method"),
+        ("n=1000000", "from 1 to 64"),
+        ("&pin=n:1" * 9, "8 pins"),
+        ("force=x", "force"),
+        ({"n": 4}, "state"),
+        ("method=1", "method"),
     ],
 )
 def test_a_job_checks_its_own_state(server, state, words):
-    *_, last = Browser(server.port).open_page().job("explore", state=state)
-    assert last["status"] == "refused" and words in last["message"]
+    *_, last = Browser(server.port).open_page().job("explore", state)
+    assert last["status"] == "failed" and words in last["words"]
 
 
-@pytest.mark.parametrize("channel", ["edit", "events", "rates", "cycle", "csv", "open", "read"])
-@pytest.mark.parametrize("junk", [None, 7, "x", [[1]], {"n": []}])
-def test_every_question_checks_what_it_is_sent(server, channel, junk):
-    keys = ("state", "changes", "model", "counts", "seed", "batch", "text", "content", "columns")
-    answer = Browser(server.port).open_page().ask(channel, **dict.fromkeys(keys, junk))
-    assert "went wrong" not in answer["error"]
+@pytest.mark.parametrize(
+    "source",
+    [
+        "address.hash", "go-to.data", "drag.data", "theme-choice.data", "slider-h.value", "box-offsets.value",
+        "preset.value", "pin.n_clicks", "tip-wants.data", "tip-strand.data", "cycle-state.data", "cycle-path.data",
+        "export-file.contents", "opened-document.data", "data-file.contents", "data-points.data",
+    ],
+)  # fmt: skip
+def test_every_callback_checks_what_it_is_sent(server, source):
+    browser = Browser(server.port).open_page()
+    browser.change("address.hash", "")
+    for junk in (7, "x", [[1]], {"n": []}, {"link": 3, "counts": "x", "data": [3]}):
+        assert "went wrong" not in json.dumps(browser.change(source, junk)), junk
 
 
 @pytest.fixture(scope="module")
@@ -96,17 +104,17 @@ def test_a_large_request_is_refused(strict):
 def test_past_the_cap_the_server_says_that_it_is_busy(strict):
     first, second, third = (member(strict.port).open_page() for _ in range(3))
     for k, browser in enumerate((first, second)):
-        until_running(browser.job("explore", state=ENDLESS | {"seed": k}))
-    assert [message["status"] for message in third.job("explore", state=QUICK)] == ["busy"]
+        until_running(browser.job("explore", f"{ENDLESS}&seed={k}"))
+    assert [message["status"] for message in third.job("explore", QUICK)] == ["busy"]
     for browser in (first, second):
-        assert [message["status"] for message in browser.job("explore", stop=True)] == ["stopped"]
-    wait_until(lambda: next(m for m in third.job("explore", state=QUICK) if m)["status"] != "busy", 3)
-    list(third.job("explore", stop=True))
+        assert [message["status"] for message in browser.job("explore", None)] == ["idle"]
+    wait_until(lambda: next(m for m in third.job("explore", QUICK) if m)["status"] != "busy", 3)
+    list(third.job("explore", None))
 
 
 def test_a_job_ends_at_the_limit_on_work(strict):
-    *_, last = member(strict.port).open_page().job("explore", state=ENDLESS)
-    assert last["status"] == "refused" and "limit of 4 s" in last["message"]
+    *_, last = member(strict.port).open_page().job("explore", ENDLESS)
+    assert last["status"] == "failed" and "limit of 4 s" in last["words"]
 
 
 @pytest.mark.parametrize("upstream_path", ["", "/"], ids=["prefix kept", "prefix stripped"])
@@ -128,9 +136,9 @@ def test_behind_nginx(strict, tmp_path, upstream_path):
         browser = member(port).open_page()
         addresses = re.findall(r'(?:src|href)="(/[^"]*)"', browser.request("GET", "/lab/mt/")[1].decode())
         assert len(addresses) > 8 and all(browser.request("GET", address)[0] == 200 for address in addresses)
-        polls = browser.job("explore", state=QUICK)
+        polls = browser.job("explore", QUICK)
         assert any(document_of(message)["points"] for message in polls if "plots" in message)
-        list(browser.job("explore", stop=True))
+        list(browser.job("explore", None))
 
 
 def test_waitress_and_spawn_serve_where_there_is_no_gunicorn_and_no_fork(tmp_path):
@@ -141,5 +149,5 @@ def test_waitress_and_spawn_serve_where_there_is_no_gunicorn_and_no_fork(tmp_pat
     )
     with Server(tmp_path, (sys.executable, "-c", like_windows)).ready() as running:
         browser = Browser(running.port).open_page()
-        *_, last = browser.job("explore", state=QUICK)
+        *_, last = browser.job("explore", QUICK)
         assert last["status"] == "done" and browser.last_headers["Server"] == "mtsim"

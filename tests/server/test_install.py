@@ -1,5 +1,6 @@
 """mtsim as users install it: from a wheel, from a git URL, and by the Dockerfile's steps."""
 
+import base64
 import json
 import os
 import re
@@ -12,7 +13,8 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.harness import ROOT, Browser, Process, Server, document_of, free_port, wait_until
+from benchmarks.browser import Browser, document_of
+from benchmarks.harness import ROOT, Process, Server, free_port, wait_until
 from support import QUICK, program
 
 SOURCES = ("mtsim", "callbacks", "assets", "app.py", "pyproject.toml", "README.md", "LICENSE")
@@ -34,9 +36,12 @@ def copy(names, folder):
 
 def streams_curves(port):
     browser = Browser(port).open_page()
-    messages = [message for message in browser.job("explore", state=QUICK) if "plots" in message]
+    messages = [message for message in browser.job("explore", QUICK) if "plots" in message]
     assert len(messages) > 1 and messages[-1]["status"] == "done" and len(document_of(messages[-1])["points"]) > 20
-    assert browser.request("GET", "/assets/js/main.js")[0] == 200 and "SYNTHETIC" in browser.ask("example")["text"]
+    assert all(browser.request("GET", f"/assets/{name}")[0] == 200 for name in ("main.mjs", "js/tip.js"))
+    assert b"SYNTHETIC" in base64.b64decode(
+        browser.change("use-example.n_clicks", 1)["data-file.contents"].split(",")[1]
+    )
 
 
 def test_a_wheel_and_a_git_url_serve_from_any_folder(tmp_path):

@@ -8,13 +8,13 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 import pytest
 
 from benchmarks.harness import wait_until
+from mtsim import Bundle, ParameterError
+from mtsim.engines.protocol import Crew
 from mtsim.jobs import points as points_module
 from mtsim.jobs.gate import Account, Gate
 from mtsim.jobs.points import Points
 from mtsim.jobs.pool import SharedPool, Workshop
 from mtsim.jobs.stores import DiskStore, private_folder
-from mtsim import Bundle, ParameterError
-from mtsim.engines.protocol import Crew
 from mtsim.measure.settings import Settings
 from mtsim.measure.stall import StallTask
 from mtsim.measure.velocity import VelocityTask

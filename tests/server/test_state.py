@@ -7,77 +7,83 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from callbacks import controls, downloads, link
-from callbacks.experiments import EXPERIMENTS
-from callbacks.presets import PRESETS
+from callbacks import link, opening, page  # noqa: F401 - the page lists the tabs and their options
+from callbacks.edits import edited, with_preset
 from callbacks.hosting.settings import read_settings
-from callbacks.state import DEFAULT_STATE, MAX_PINS, checked_state
+from callbacks.names import name_of, preset_of
+from callbacks.pins import pinned
+from callbacks.state import MAX_PINS, MODEL_NAMES, OPTIONS, State
+from callbacks.views.how import EXPERIMENTS
 from mtsim import ParameterError
+from mtsim.formats import exports
+from mtsim.model.presets import PRESETS
+
+NAMES = [*MODEL_NAMES, "precision", "seed", "method", *OPTIONS]
+RELEASED = Path(__file__).parents[1] / "reference" / "format-1"
 
 
 def after(*changes):
-    return controls.apply({"link": "", "changes": [list(change) for change in changes]})
+    state = State()
+    for name, value in changes:
+        action = {"pin": lambda s, _: pinned(s), "preset": with_preset}.get(name)
+        state = action(state, value) if action else edited(state, name, value)
+    return state
+
+
+def loaded(text):
+    """The state, and what was dropped."""
+    try:
+        return link.read(text), ""
+    except link.DamagedLinkError as error:
+        return error.rest, str(error)
 
 
 def test_a_named_helix_follows_n_and_any_other_h_stays():
-    assert after(("n", 6))["state"]["h"] == 2
-    assert after(("h", 1.1), ("n", 6))["state"]["h"] == 1.1
-    assert after(("offsets", "0 5 1"), ("n", 4))["state"]["offsets"] == (0, 5, 1, 0)
+    assert after(("n", 6)).bundle.h == 2
+    assert after(("h", 1.1), ("n", 6)).bundle.h == 1.1
+    assert after(("offsets", "0 5 1"), ("n", 4)).bundle.offsets == (0, 5, 1, 0)
 
 
-def test_the_load_stays_when_the_stall_force_falls_below_it():
-    answer = after(("force", 40), ("eps_l", 0))
-    assert answer["state"]["force"] == answer["force_end"] == 40
+def test_a_pin_is_named_by_itself_alone():
+    names = ["Microtubule", "Microtubule, ε_l = 1 pN", "Actin bundle", "Actin bundle, N = 9"]
+    state = after(("pin", 0), ("eps_l", 1), ("pin", 0), ("preset", "actin"), ("pin", 0), ("n", 9), ("pin", 0), ("h", 0))
+    assert [name_of(pin) for pin in state.pins] == names
 
 
-def test_a_bad_change_is_refused_and_the_others_stand():
-    answer = after(("eps_l", ""), ("n", 5), ("method", "exact"), ("n", 9))
-    assert [problem["name"] for problem in answer["problems"]] == ["eps_l", "n"] and answer["state"]["n"] == 5
-
-
-def test_pins_are_labelled_by_what_differs_and_are_limited():
-    assert after(("pin", None), ("eps_l", 1), ("pin", None), ("h", 0))["pin_labels"] == [
-        "three-start, ε_l = 3 pN",
-        "three-start",
-    ]
-    crowded = after(*(change for n in range(1, MAX_PINS + 2) for change in (("n", n), ("pin", None))))
-    assert len(crowded["state"]["pins"]) == MAX_PINS and "pins" in crowded["problems"][0]["message"]
+def test_pins_are_limited():
+    full = [change for n in range(1, MAX_PINS + 1) for change in (("n", n), ("pin", None))]
+    assert len(after(*full).pins) == MAX_PINS
+    with pytest.raises(ParameterError, match="pins"):
+        after(*full, ("n", 20), ("pin", None))
 
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_a_link_holds_the_whole_state(name):
-    changes = [
-        ("shuffle", 7),
-        ("pin", None),
-        ("preset", name),
-        ("theta_l", 0.1 + 0.2),
-        ("pin", None),
-        ("seed", 2**53 - 1),
-    ]
-    answer = after(*changes, ("fluxes", True), ("tab", "cycles"), ("k_on", 1e22))
-    assert not answer["problems"] and link.decode(answer["link"]) == (answer["state"], [])
+    assert preset_of(link.read(link.write(after(("preset", name)))).model) == name
+    state = after(
+        ("offsets", "0.5 3"), ("pin", None), ("preset", name), ("theta_l", 0.1 + 0.2), ("pin", None),
+        ("seed", 2**53 - 1), ("fluxes", True), ("tab", "cycles"), ("k_on", 1e22),
+    )  # fmt: skip
+    assert link.read(link.write(state)) == state
 
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS)
 def test_the_experiments_links_are_whole(experiment):
-    state, dropped = link.decode(experiment.link)
-    assert not dropped and state != checked_state({})
+    assert link.read(experiment.link) != State()
 
 
 def test_a_damaged_link_loads_what_it_can():
-    state, dropped = link.decode("#v=1&n=7&eps_l=oops&force=2&colour=red&pin=n:4;helix:1&pin=n:0")
-    assert (state["n"], state["eps_l"], state["force"], [pin["n"] for pin in state["pins"]]) == (7, 3, 2, [4])
-    assert ["eps_l" in dropped[0], "colour" in dropped[1], "Pin 2" in dropped[2]] == [True] * len(dropped)
-    assert "version" in link.decode("v=2&n=7")[1][0]
+    state, dropped = loaded("#v=1&n=7&eps_l=oops&force=2&colour=red&pin=n:4;helix:1&pin=n:0")
+    assert (state.bundle.n, state.bundle.eps_l, state.model.force) == (7, 3, 2)
+    assert [pin.bundle.n for pin in state.pins] == [4] and all(x in dropped for x in ("eps_l", "colour", "Pin 2"))
+    assert "version" in loaded("v=2&n=7")[1]
 
 
 @settings(max_examples=200)
-@given(
-    st.lists(st.tuples(st.sampled_from([*DEFAULT_STATE, "pin", "v"]), st.text("0159.,:;-en%", max_size=6)), max_size=6)
-)
+@given(st.lists(st.tuples(st.sampled_from([*NAMES, "pin", "v"]), st.text("0159.,:;-en%", max_size=6)), max_size=6))
 def test_no_link_crashes(fields):
-    state, _ = link.decode("&".join(map("=".join, fields)))
-    assert checked_state(state) == state
+    state, _ = loaded("&".join(map("=".join, fields)))
+    assert link.read(link.write(state)) == state
 
 
 VALUES = st.recursive(
@@ -87,30 +93,42 @@ VALUES = st.recursive(
 
 
 @settings(max_examples=400)
-@given(st.sampled_from([*DEFAULT_STATE, "shuffle", "preset", "pin", "unpin", "at_stall"]) | VALUES, VALUES)
+@given(st.sampled_from([*NAMES, "preset", "nothing"]), VALUES)
 def test_no_change_crashes(name, value):
-    json.dumps(after((name, value))["state"], allow_nan=False)
+    try:
+        state = after((name, value))
+    except ParameterError as refusal:
+        assert "\n" not in str(refusal)
+    else:
+        assert link.read(link.write(state)) == state
 
 
-def test_a_version_1_link_and_export_still_open():
-    text = (Path(__file__).parents[1] / "reference" / "export-v1.json").read_text()
-    answer = downloads.reopen({"text": text})
-    state, dropped = link.decode(answer["link"])
-    assert (
-        not dropped
-        and (state["n"], state["eps_l"], state["seed"]) == (4, 2, 9)
-        and len(answer["document"]["points"]) == 2
-    )
-    state, dropped = link.decode(
-        "v=1&n=3&offsets=0,5,1&eps_l=2&theta_l=0.5&theta_f=1&k_on=200&k_off=50&d=8&kt=4.1&p_d=0.1&k_off_d=500&force=4"
-        "&precision=0.02&seed=9&method=auto&scale=linear&fluxes=1&pin=n:4;helix:1.5;eps_l:3;force:5"
-    )
-    assert not dropped and (state["offsets"], state["p_d"], state["fluxes"], state["pins"][0]["h"]) == (
-        (0, 5, 1),
-        0.1,
-        True,
-        3,
-    )
+@pytest.mark.parametrize("line", (RELEASED / "links.jsonl").read_text().splitlines(), ids=range(6))
+def test_the_first_releases_links_open_whole(line):
+    """Each line has a link that release 1.0.0 wrote, and the state that it stood for."""
+    saved = json.loads(line)
+    state = link.read(saved["link"])
+    now = state.model.values() | {name: option.of(state) for name, option in OPTIONS.items()}
+    now |= {"precision": state.precision, "seed": state.seed, "method": state.method}
+    now = json.loads(json.dumps(now | {"pins": [pin.values() for pin in state.pins]}))
+    pins = saved["state"].pop("pins")
+    assert saved["state"].items() <= now.items()
+    assert all(old.items() <= new.items() for old, new in zip(pins, now["pins"], strict=True))
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.json")), ids=lambda path: path.stem)
+def test_the_first_releases_exports_open_whole(path):
+    document = exports.from_json(path.read_text("utf-8"))
+    address = opening.link_of(document)
+    state, saved = link.read(address), opening.saved_points(document, address)
+    if "data" in document:
+        assert OPTIONS["tab"].of(state) == "data"
+        return
+    assert state.seed == document["seed"]
+    given = json.loads(json.dumps(state.model.values()))
+    assert all(given[name] == value for name, value in document["parameters"].items() if name in given)
+    resolved = [row for row in document.get("points", [document]) if row["resolved"]]
+    assert resolved and all(len(each["points"]) == len(resolved) and each["asked"] for each in saved.values()) and saved
 
 
 @pytest.mark.parametrize(
@@ -120,7 +138,7 @@ def test_a_version_1_link_and_export_still_open():
 )  # fmt: skip
 def test_a_bad_export_is_refused(text, words):
     with pytest.raises(ParameterError, match=words):
-        downloads.reopen({"text": text})
+        exports.from_json(text)
 
 
 @pytest.mark.parametrize(

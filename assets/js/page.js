@@ -1,0 +1,73 @@
+// What only the browser knows or can do: the system's theme, a held pointer, the clipboard, and dropped files.
+import { byId, dash, on, propsOf, rem, tell, untell } from "./dom.js";
+
+const DRAG_PAUSE = 140; // ms at rest before a slider that is still held gets its curves
+const root = document.documentElement;
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+let isHeld = false;
+let dragTimer;
+
+export function restyle({ theme, projector }) {
+  const dark = theme === "dark" || (theme === "system" && prefersDark.matches);
+  root.dataset.theme = dark ? "dark" : "light";
+  root.toggleAttribute("data-projector", projector);
+  window.dispatchEvent(new Event("restyle"));
+  return [{ dark, projector, rem: rem() }, String(dark)];
+}
+restyle({ theme: "system", projector: false });
+const restyleAgain = () => propsOf("look").data && dash.set_props("look", { data: propsOf("look").data });
+prefersDark.onchange = restyleAgain;
+window.addEventListener("resize", () => propsOf("style").data?.rem !== rem() && restyleAgain());
+
+export const otherTheme = (clicks) => ({ theme: root.dataset.theme === "dark" ? "light" : "dark", clicks });
+export const showCode = () => byId("code").showModal();
+
+export async function copyLink(_, link) {
+  const [address, words] = [new URL(`#${link}`, location.href).href, "The link is copied. It holds every setting, the pins and the seed."];
+  try {
+    await navigator.clipboard.writeText(address);
+    tell(words, "good");
+    setTimeout(() => untell(words), 3500);
+  } catch { // browsers allow the clipboard only on https and localhost
+    window.prompt("Copy this link:", address);
+  }
+}
+
+/** dcc.Slider reports either every step of a drag, or only its end. This reports its pauses. */
+export function dragged() {
+  const [{ prop_id: source, value }] = dash.callback_context.triggered;
+  clearTimeout(dragTimer);
+  const report = () => dash.set_props("drag", { data: { name: /slider-(\w+)/.exec(source)[1], value, at: Date.now() } });
+  if (isHeld) dragTimer = setTimeout(() => isHeld && report(), DRAG_PAUSE);
+}
+on("pointerdown", "#controls .dash-slider-root", () => { isHeld = true; });
+for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, () => { isHeld = false; }, true);
+
+function fits(file, field = document.querySelector("[data-megabytes]")) {
+  const { megabytes } = field.dataset;
+  if (file.size > megabytes * 2 ** 20) tell(`${file.name} is too large: the limit is ${megabytes} MB.`);
+  return file.size <= megabytes * 2 ** 20;
+}
+on("change", "[data-megabytes]", (field, { target }) => target.files[0] && fits(target.files[0], field));
+
+// A table may be pasted or dropped anywhere, and not only on its dcc.Upload.
+function take(file) {
+  const reader = new FileReader();
+  reader.onload = () => dash.set_props("data-file", { contents: reader.result, filename: file.name });
+  if (fits(file)) reader.readAsDataURL(file);
+}
+on("paste", "body:has(.on-data)", (_, event) => {
+  if (event.target.matches("input")) return;
+  event.preventDefault();
+  take(new File([event.clipboardData.getData("text/plain")], "the pasted table"));
+});
+for (const type of ["dragover", "drop"]) {
+  on(type, "html", (_, event) => {
+    if (!event.dataTransfer.types.includes("Files") || event.target.closest("#export-file")) return;
+    event.preventDefault(); // or the browser would leave the page to show the file
+    event.stopPropagation();
+    if (type === "dragover") return;
+    byId("tab-data").click();
+    take(event.dataTransfer.files[0]);
+  });
+}

@@ -1,0 +1,69 @@
+// Asks again when a reply doesn't come. Dash's renderer gives up in silence on one that fails, is cut off or is empty.
+// It watches only the callbacks of callbacks/asking.py and callbacks/job.py, through the renderer's own hooks.
+import { dash, propsOf, tell, untell } from "./dom.js";
+
+const PATIENCE = 3000; // ms. It grows with each try, so that a slow server isn't asked ever faster
+const TICK = 250;
+const BYTES_A_MILLISECOND = 30; // of a slow upload
+const SILENT = "The server is not answering. Your settings are kept, and the page keeps trying.";
+const calls = new Map(); // the latest of each callback: { payload, status, tries, timer, isOpen }
+export let editedAt = -Infinity;
+
+const later = (call, action, wait) => { clearTimeout(call.timer); call.timer = setTimeout(action, wait); };
+const signOfLife = ({ status }) => status && `${propsOf(status)["data-pulse"]} ${propsOf(`${status}-bar`).value}`;
+
+/** Writing an input again, as it is, makes Dash call its callback. */
+function askAgain(call) {
+  const { id, property } = call.payload.inputs.find((x) => call.payload.changedPropIds.includes(`${x.id}.${x.property}`)) ?? call.payload.inputs[0];
+  call.isRepeated = true;
+  dash.set_props(id, { [property]: propsOf(id)[property] });
+}
+
+/** Counts ticks and not the clock, so that a browser which is busy itself doesn't blame the server. */
+function watch(call, seen, waited = 0) {
+  later(call, () => {
+    if (signOfLife(call) !== seen) return watch(Object.assign(call, { tries: 0 }), signOfLife(call));
+    if (waited < Math.min(PATIENCE * 1.3 ** call.tries, 15_000) + call.bytes / BYTES_A_MILLISECOND) return watch(call, seen, waited + TICK);
+    if (call.status) {
+      dash.set_props(call.status, { "data-status": "retrying" });
+      dash.set_props(`${call.status}-words`, { children: "No answer from the server. Trying again…" });
+    } else {
+      tell(SILENT);
+    }
+    askAgain(call);
+  }, TICK);
+}
+
+export const hooks = {
+  request_pre(payload) {
+    if (payload.state?.at(-1)?.id !== "watched") return;
+    const [last, first] = [calls.get(payload.output), [payload.outputs].flat()[0].id];
+    clearTimeout(last?.timer);
+    if (first === "state") editedAt = performance.now();
+    const bytes = payload.inputs.reduce((sum, { value }) => sum + (typeof value === "string" ? value.length : 0), 0);
+    const call = { payload, bytes, status: first.startsWith("status-") && first, tries: last?.isRepeated ? last.tries + 1 : 0, isOpen: true };
+    calls.set(payload.output, call);
+    watch(call, signOfLife(call));
+  },
+
+  request_post(payload, response) {
+    const call = calls.get(payload.output);
+    if (!call || !response) return;
+    // A job that was overtaken as it started may have sent progress after its successor's result.
+    if (call.payload !== payload) return void (call.status && !call.isOpen && propsOf(call.status)["data-status"] === "running" && askAgain(call));
+    clearTimeout(call.timer);
+    call.isOpen = false;
+    if (call.tries || !call.status) untell(SILENT);
+    const longest = { busy: 8000, retrying: 2500 }[response[call.status]?.["data-status"]];
+    // At random, so that a class doesn't come back all at once.
+    if (longest) later(call, () => askAgain(call), Math.min(longest / 5 * 1.5 ** call.tries, longest) * (0.7 + 0.6 * Math.random()));
+  },
+};
+
+// No second try helps a request that the server, or a proxy, finds too large.
+new PerformanceObserver((list) => {
+  if (!list.getEntries().some((entry) => entry.responseStatus === 413)) return;
+  const [largest] = [...calls.values()].filter((call) => call.isOpen).sort((a, b) => b.bytes - a.bytes);
+  clearTimeout(largest?.timer);
+  tell("That is more than this server accepts in one request. Try a smaller file.");
+}).observe({ type: "resource" });

@@ -1,0 +1,120 @@
+"""Talks to a server as Dash's renderer does, with no browser: a class of these fits on the server's own cores."""
+
+import http.client
+import json
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
+from urllib.parse import urlencode
+
+from .harness import Message
+
+
+def _props(node: Any) -> Iterator[Message]:
+    """Those of every component that has an id."""
+    if isinstance(node, list):
+        for child in node:
+            yield from _props(child)
+    elif isinstance(node, dict) and "props" in node:
+        yield from [node["props"]] if "id" in node["props"] else []
+        yield from _props(node["props"].get("children"))
+
+
+def _outputs(callback: Message) -> list[Message]:
+    names = callback["output"].removeprefix("..").removesuffix("..").split("...")
+    return [dict(zip(("id", "property"), name.split(".", 1), strict=True)) for name in names]
+
+
+class Browser:
+    """One tab, on a kept-alive connection. It keeps each property's value, by "id.property"."""
+
+    def __init__(self, port: int, prefix: str = "/", headers: Mapping[str, str] = {}) -> None:
+        self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+        self._prefix, self._headers = prefix, {"Content-Type": "application/json", **headers}
+        self._callbacks: list[Message] = []
+        self._page_id = ""
+        self.ticket, self.jobs = 0, dict[str, str]()
+        self.values: Message = {}
+        self.last_headers: Any = None
+
+    def request(self, method: str, path: str, body: str | bytes | None = None) -> tuple[int, bytes]:
+        try:
+            self._connection.request(method, path, body, self._headers)
+            response = self._connection.getresponse()
+        except (http.client.RemoteDisconnected, BrokenPipeError, ConnectionResetError):  # an idle connection was closed
+            self._connection.close()
+            self._connection.request(method, path, body, self._headers)
+            response = self._connection.getresponse()
+        self.last_headers = response.headers
+        return response.status, response.read()
+
+    def open_page(self) -> Self:
+        layout, self._callbacks = (
+            json.loads(self.request("GET", f"{self._prefix}_dash-{part}")[1]) for part in ("layout", "dependencies")
+        )
+        self.values = {f"{props['id']}.{name}": value for props in _props(layout) for name, value in props.items()}
+        status, page = self.request("GET", self._prefix)
+        assert status == 200, status
+        config = page.decode().split('<script id="_dash-config" type="application/json">')[1].split("</script>")[0]
+        self._page_id = json.loads(config)["end_id"]
+        return self
+
+    def _call(self, changed: str, **query: str) -> Message:
+        """Call the server's callback that has this input, and keep what it sets."""
+
+        def filled(kind: str, callback: Message) -> list[Message]:
+            values = {} if "job" in query else self.values  # a poll sends none
+            return [each | {"value": values.get(f"{each['id']}.{each['property']}")} for each in callback[kind]]
+
+        callback = next(
+            c
+            for c in self._callbacks
+            if not c["clientside_function"] and any(f"{x['id']}.{x['property']}" == changed for x in c["inputs"])
+        )
+        outputs = _outputs(callback)
+        body = {"output": callback["output"], "outputs": outputs if ".." in callback["output"] else outputs[0]}
+        body |= {"inputs": filled("inputs", callback), "state": filled("state", callback), "changedPropIds": [changed]}
+        path = f"{self._prefix}_dash-update-component?{urlencode(query | {'endId': self._page_id})}"
+        status, text = self.request("POST", path, json.dumps(body))
+        assert status == 200, (status, text)
+        answer = json.loads(text)
+        answer["set"] = answer.get("progress", {}) | {
+            f"{name}.{prop}": value
+            for part in ("sideUpdate", "response")
+            for name, props in answer.get(part, {}).items()
+            for prop, value in props.items()
+        }
+        self.values |= answer["set"]
+        return answer
+
+    def change(self, name: str, value: Any) -> Message:
+        """Set an input, such as "slider-n.value". Returns what its callback set."""
+        self.values[name] = value
+        return self._call(name)["set"]
+
+    def job(self, name: str, asked: Any) -> Iterator[Message]:
+        """Start a job now, in place of the last. Iterating polls it; a poll without news gives {}."""
+        self.ticket += 1
+        self.values[source := f"request-{name}.data"] = {"ticket": self.ticket, "asked": asked}
+        handles = self._call(source, **({"oldJob": self.jobs[name]} if name in self.jobs else {}))
+        self.jobs[name] = handles["job"]
+
+        def polls() -> Iterator[Message]:
+            answer: Message = {}
+            while "response" not in answer:
+                time.sleep(0.01)
+                answer = self._call(source, cacheKey=handles["cacheKey"], job=handles["job"])
+                yield _news(name, answer["set"])
+
+        return polls()
+
+
+def _news(job: str, values: Message) -> Message:
+    line = {"status": ".data-status", "words": "-words.children", "progress": "-bar.value"}
+    news = {key: values[f"status-{job}{prop}"] for key, prop in line.items() if f"status-{job}{prop}" in values}
+    plots = {name[len("content-") : -len(".data")]: v for name, v in values.items() if name.startswith("content-")}
+    return news | ({"plots": plots} if plots else {})
+
+
+def document_of(message: Message, plot: str = "force") -> Message:
+    return json.loads(message["plots"][plot]["bulk"])["document"]

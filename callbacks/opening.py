@@ -1,0 +1,95 @@
+"""Open an exported JSON: go to its state, and have each plot draw the saved points around the new ones."""
+
+import base64
+import math
+import secrets
+from typing import Any
+
+from dash import Input, Output, dcc, html, no_update
+
+from mtsim import ParameterError
+from mtsim.formats import exports
+from mtsim.reading import limits
+
+from . import link
+from .asking import insistent_callback
+from .bindings import GO_TO
+from .edits import edited
+from .parts import data, store
+from .plots import OPENED, PLOTS
+from .state import MODEL_NAMES, NO_GEOMETRY, Model, State
+
+DOCUMENT = store("opened-document")  # for a view that has more to restore
+_TAB_OF_KIND = {"figure": "paper", "fit": "data", "data": "data"}
+
+
+def upload(name: str, children: Any, accept: str) -> html.Div:
+    """dcc.Upload drops a file that is too large in silence, so assets/js/page.js says so."""
+    most = limits.FILE_MB * 2**20
+    field = dcc.Upload(children, id=name, accept=accept, max_size=most, className="upload", className_active="over")
+    return html.Div(field, **data(megabytes=limits.FILE_MB))
+
+
+def uploaded(contents: object) -> bytes:
+    try:
+        return base64.b64decode(str(contents).partition(",")[2], validate=True)
+    except ValueError:
+        raise ParameterError("The file did not arrive whole. Try again.") from None
+
+
+def open_button() -> html.Div:
+    label = html.Button(html.Span("Open"), title="Open an exported JSON file", **data(icon="open"))
+    return upload("export-file", label, "")
+
+
+def link_of(document: exports.Document) -> str:
+    """An export from the command line has no link, only its parameters."""
+    if isinstance(document.get("link"), str):
+        return document["link"]
+    parameters, kind = document["parameters"], str(document.get("kind"))
+    model = {name: value for name, value in parameters.items() if name in MODEL_NAMES}
+    state = State(Model().changed((NO_GEOMETRY if model.keys() & NO_GEOMETRY.keys() else {}) | model))
+    settings = {
+        "seed": document["seed"],
+        "method": parameters.get("method_asked"),
+        "precision": None if kind.startswith("stall") else parameters.get("precision"),
+        "against": parameters.get("against"),
+        "figure": document.get("figure"),
+        "tab": _TAB_OF_KIND.get(kind),
+    }
+    for name, value in settings.items():
+        state = state if value is None else edited(state, name, value)
+    return link.write(state)
+
+
+def saved_points(document: exports.Document, address: str) -> dict[str, Any]:
+    try:
+        state = link.read(address)
+    except link.DamagedLinkError as error:
+        state = error.rest
+    saved = {}
+    for plot in PLOTS:
+        pairs = [p for p in plot.saved(document) if all(isinstance(x, int | float) and math.isfinite(x) for x in p)]
+        if plot.job and pairs:
+            saved[plot.name] = {"asked": plot.job.wanted(state), "points": pairs}
+    return saved
+
+
+def resolved_rows(document: exports.Document, *kinds: str) -> list[exports.Document]:
+    """None unless the document is of one of these kinds."""
+    return [row for row in document.get("points", [document]) if row.get("resolved") and document.get("kind") in kinds]
+
+
+@insistent_callback(
+    Output(GO_TO, "data"),
+    Output(OPENED, "data"),
+    Output(DOCUMENT, "data"),
+    Output("export-file", "contents"),  # emptied, so that the same file can be opened again
+    Input("export-file", "contents"),
+    prevent_initial_call=True,
+)
+def reopen(contents: object) -> tuple[Any, ...]:
+    document = exports.from_json(uploaded(contents).decode(errors="replace"))
+    address = link_of(document)
+    go_to = {"link": address, "nonce": secrets.token_hex(4)}
+    return go_to, saved_points(document, address), document if "data" in document else no_update, None

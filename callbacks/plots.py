@@ -1,0 +1,142 @@
+"""A plot in its card, with its scale, its zoom and its exports."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dash import ClientsideFunction, Input, Output, clientside_callback, ctx, dcc, html, no_update
+from dash import State as Peek
+
+from mtsim import ParameterError
+from mtsim.figures.parts import Plot
+from mtsim.formats import exports
+
+from . import link
+from .asking import insistent_callback
+from .bindings import STATE, segments, shows
+from .job import Job
+from .parts import aria, data, rich, store, unseen
+from .state import TAB, Option, State
+
+STYLE = store("style")  # the theme and the size of type
+OPENED = store("opened")  # by plot: the points of an opened export, and the request that they belong to
+PLOTS: list["PlotCard"] = []
+_CONFIG: Any = {"displayModeBar": False, "showTips": False, "doubleClick": "autosize", "showAxisRangeEntryBoxes": False}
+_BLANK = {
+    "layout": {
+        "xaxis": {"visible": False},
+        "yaxis": {"visible": False},
+        "paper_bgcolor": "#0000",
+        "plot_bgcolor": "#0000",
+    }
+}
+_EXPORTS = {"svg": "Figure as SVG", "png": "Figure as PNG", "csv": "Data as CSV", "json": "Data as JSON"}
+
+
+def content(
+    figures: Plot,
+    document: exports.Document | None = None,
+    code: dict[str, str] | None = None,
+    *,
+    asked: State | None = None,
+    key: str = "",
+    points: int = 1,
+    done: bool = True,
+) -> dict[str, Any]:
+    """What a card shows and exports. `asked` is the state that it was made for; a new `key` means a new curve.
+
+    The bulk goes as text: web workers pass it on unread, and the page sees at a glance whether it has changed.
+    """
+    bulk = json.dumps({"figures": figures, "document": document, "code": code}, separators=(",", ":"), allow_nan=False)
+    about = {"key": key, "points": points, "done": done, "name": _file_name(document or {"kind": "plot"})}
+    return about | {"asked": asked and link.write(asked), "bulk": bulk}
+
+
+def scale_buttons(option: Option, of: str) -> html.Div:
+    return segments(option, f"Scale of {of}", {"linear": "Linear", "log": "Log"})
+
+
+@dataclass(eq=False)
+class PlotCard:
+    name: str
+    job: Job | None = None
+    # How to draw it in a state. assets/js/plot.js knows scale, cursor, cursorLabel, falls, layers and ghost.
+    view: Callable[[State], dict[str, Any]] = lambda state: {}
+    saved: Callable[[exports.Document], Sequence[tuple[Any, Any]]] = lambda document: ()  # its points in an export
+
+    def __post_init__(self) -> None:
+        self.output = Output(store(f"content-{self.name}"), "data")  # write `content(...)` here
+        PLOTS.append(self)
+
+    def layout(self, title: str, *tools: Any, with_code: bool = True, **props: Any) -> html.Section:
+        name, choices = self.name, _EXPORTS | ({"code": "Python and command"} if with_code else {})
+        self._connect([kind for kind in choices if kind not in ("svg", "png")])
+        menu = [
+            html.Summary(unseen(f"Export {title}"), title="Export", **data(icon="save")),
+            html.Div([html.Button(text, id=f"{kind}-{name}") for kind, text in choices.items()]),
+        ]
+        unzoom = html.Button("Unzoom", id=f"unzoom-{name}", hidden=True)
+        graph = dcc.Graph(id=f"plot-{name}", figure=_BLANK, config=_CONFIG, responsive=True)
+        return html.Section(
+            [
+                html.Header(
+                    [html.H2(rich(title), id=f"title-{name}"), *tools, unzoom, html.Details(menu, className="menu")]
+                ),
+                html.Div(graph, className="plot", role="img", **aria(labelledby=f"title-{name} plot-advice")),
+            ],
+            id=f"card-{name}",
+            className="card plot-card",
+            **props,
+        )
+
+    def _connect(self, kinds: list[str]) -> None:
+        name, shown = self.name, self.output.component_id
+        shows(store(f"view-of-{name}"), "data", self.view)
+        clientside_callback(
+            ClientsideFunction("mtsim", "draw"),
+            [Output(f"plot-{name}", "figure"), Output(f"unzoom-{name}", "hidden")],
+            [Input(source, "data") for source in (shown, f"view-of-{name}", STYLE, OPENED)],
+            [Input(f"plot-{name}", "relayoutData"), Input(f"unzoom-{name}", "n_clicks")],
+            prevent_initial_call=True,
+        )
+        clientside_callback(
+            ClientsideFunction("mtsim", "picture"),
+            Output("download", "data", allow_duplicate=True),
+            [Input(f"{kind}-{name}", "n_clicks") for kind in ("svg", "png")],
+            prevent_initial_call=True,
+        )
+
+        @insistent_callback(
+            Output("download", "data", allow_duplicate=True),
+            Output("code-text", "children", allow_duplicate=True),
+            *(Input(f"{kind}-{name}", "n_clicks") for kind in kinds),
+            Peek(shown, "data"),
+            Peek(STATE, "data"),
+            prevent_initial_call=True,
+        )
+        def export(*arguments: Any) -> tuple[Any, Any]:
+            *_, drawn, state = arguments
+            return self._export(str(ctx.triggered_id).partition("-")[0], drawn, link.read(state))
+
+    def _export(self, kind: str, drawn: Any, state: State) -> tuple[Any, Any]:
+        bulk = json.loads(drawn["bulk"]) if drawn else {}
+        if not bulk.get("code" if kind == "code" else "document"):
+            raise ParameterError("There is nothing to export yet.")
+        if kind == "code":
+            return no_update, [
+                part
+                for title, key in (("Python", "python"), ("Command line", "command"))
+                for part in (html.H3(title), html.Pre(bulk["code"][key], id=f"code-{key}", tabIndex=0))
+            ]
+        if self.job and drawn["asked"] and drawn["asked"] != self.job.wanted(state):  # the sliders have moved on
+            state = TAB.set(link.read(drawn["asked"]), TAB.of(state))
+        document = exports.checked(bulk["document"]) | {"link": link.write(state)}
+        # The mark tells Excel that a CSV is UTF-8.
+        text = "\ufeff" + exports.to_csv(document) if kind == "csv" else exports.to_json(document)
+        return dcc.send_string(text, f"{_file_name(document)}.{kind}"), no_update
+
+
+def _file_name(document: exports.Document) -> str:
+    stem = f"figure-{document['figure']}" if "figure" in document else str(document.get("kind"))
+    return "mtsim-" + "".join(letter if letter.isalnum() else "-" for letter in stem[:40])

@@ -1,0 +1,192 @@
+"""Your data: take a lab's table, and let the user say how to read it. It stays in the browser's tab."""
+
+import base64
+import hashlib
+from dataclasses import asdict, replace
+from importlib.resources import files
+from typing import Any
+
+from dash import Input, Output, dcc, html, no_update
+from dash import State as Peek
+
+from mtsim import ParameterError
+from mtsim.measure import text
+from mtsim.reading import ROLES, Choices, Reading, limits, read
+from mtsim.reading.records import UNITS
+
+from ..asking import insistent_callback
+from ..controls import dropdown
+from ..opening import DOCUMENT, upload, uploaded
+from ..parts import aria, count, named, rows, scrolling, store, table, unseen
+from . import fit
+
+LABEL, WITH_CONTROLS = "Your data", True
+_ROWS_SHOWN = 200
+_PICKS = {  # by the name that a Reading `needs`
+    "sheet": "Sheet",
+    "force_column": "Force",
+    "force_unit": "Force unit",
+    "velocity_column": "Velocity",
+    "velocity_unit": "Velocity unit",
+    "error_column": "Its error",
+    "error_unit": "Error unit",
+    "force_error_column": "Force error",
+    "condition_column": "Conditions in",
+    "condition": "Condition",
+    "decimal": "Decimal mark",
+}
+_FILE = [Output("data-file", prop, allow_duplicate=True) for prop in ("contents", "filename")]
+
+
+def _as_upload(table_text: str, name: str) -> list[str]:
+    return ["data:text/plain;base64," + base64.b64encode(table_text.encode(errors="replace")).decode(), name]
+
+
+@insistent_callback(*_FILE, Input("use-example", "n_clicks"), prevent_initial_call=True)
+def use_example(_: int) -> list[str]:
+    return _as_upload((files("mtsim") / "data" / "synthetic_example.csv").read_text("utf-8"), "synthetic_example.csv")
+
+
+@insistent_callback(
+    *_FILE, Output("paste", "value"), Input("paste", "n_blur"), Peek("paste", "value"), prevent_initial_call=True
+)
+def use_typed(_: int, typed: object) -> list[str] | None:
+    return [*_as_upload(typed, "the pasted table"), ""] if isinstance(typed, str) and typed.strip() else None
+
+
+@insistent_callback(*_FILE, *fit.RESTORED, Input(DOCUMENT, "data"), prevent_initial_call=True)
+def use_export(document: Any) -> list[Any]:
+    """An exported fit brings back its points and its bounds, and is fitted again with its seed."""
+    lines = ["force (pN),velocity (nm/min),standard error (nm/min),force error (pN)"]
+    for point in fit.checked_points(named(document).get("data")):
+        lines += [""] * (min(point.row - 1, 4 * limits.ROWS) - len(lines))  # keeps the rows' numbers
+        lines.append(",".join("" if value is None else f"{value:.17e}" for value in point[:4]))
+    return [*_as_upload("\n".join(lines), str(document.get("source"))), *fit.restored(document)]
+
+
+def _with_pick(choices: Choices, name: str, value: Any) -> Choices:
+    role, _, kind = name.rpartition("_")
+    if kind == "column":
+        units = {other: unit for other, unit in choices.units.items() if other != role}
+        condition = None if role == "condition" else choices.condition
+        return replace(choices, columns=choices.columns | {role: str(value)}, units=units, condition=condition)
+    if kind == "unit":
+        return replace(choices, units=choices.units | {role: str(value)})
+    if name == "sheet":
+        return Choices(sheet=str(value), flip_force=choices.flip_force)
+    return replace(choices, **{name: str(value)})  # type: ignore[arg-type]
+
+
+def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str], str | None]:
+    """Its options, of which there are none if it has no use, and its value."""
+    role, _, kind = name.rpartition("_")
+    if kind == "column":
+        column = reading.columns.get(role)
+        options = {"none": "none"} | {str(k): title for k, title in enumerate(reading.names, start=1)}
+        return options, "none" if column is None else str(column + 1)
+    if kind == "unit":
+        unit = reading.units.get(role)
+        return {each: each for each in (*UNITS[role], unit) if each}, unit
+    if name == "sheet":
+        return {each: each for each in reading.sheets if len(reading.sheets) > 1}, reading.sheet
+    if name == "condition":
+        return {each: each for each in reading.conditions[:_ROWS_SHOWN]}, reading.condition
+    marks = {"point": "point: 1,234.5", "comma": "comma: 1.234,5"}
+    return marks if choices.decimal or reading.needs == "decimal" else {}, choices.decimal
+
+
+@insistent_callback(
+    Output(store("last-reading"), "data"),
+    Output("reading", "hidden"),
+    *(Output(name, "children") for name in ("data-source", "reading-problem", "reading-notes")),
+    Output("flip", "aria-checked"),
+    *(
+        Output(target, prop)
+        for name in _PICKS
+        for target, prop in ((name, "options"), (name, "value"), (f"pick-{name}", "className"))
+    ),
+    Output(fit.POINTS, "data"),
+    Output("analysis", "hidden"),
+    Output("data-rows-body", "children"),
+    Input("data-file", "contents"),
+    Input("flip", "n_clicks"),
+    *(Input(name, "value") for name in _PICKS),
+    Peek("data-file", "filename"),
+    Peek("last-reading", "data"),
+    prevent_initial_call=True,
+)
+def read_table(contents: object, flips: int | None, *arguments: Any) -> list[Any]:
+    """As with the controls, a pick counts as changed if it differs from how the last reply left it."""
+    *picked, filename, last = arguments
+    content, source, choices = uploaded(contents), str(filename)[:200], Choices()
+    digest, last = hashlib.sha256(content).hexdigest(), last or {}
+    if last.get("digest") == digest:
+        choices = Choices(**last["choices"])
+        choices = replace(choices, flip_force=choices.flip_force ^ bool((count(flips) - last["flips"]) % 2))
+        for name, value, before in zip(_PICKS, picked, last["picked"], strict=True):
+            choices = choices if value == before else _with_pick(choices, name, value)
+    try:
+        reading = read(content, choices)
+    except ParameterError as error:
+        reading = Reading(names=[], columns=dict.fromkeys(ROLES), problem=str(error))
+
+    picks = {name: _pick(reading, choices, name) for name in _PICKS}
+    had_points = bool(last.get("had_points"))
+    values: list[Any] = [
+        {
+            "digest": digest,
+            "choices": asdict(choices),
+            "flips": count(flips),
+            "picked": [value for _, value in picks.values()],
+            "had_points": had_points or bool(reading.points),
+        },
+        False,
+        source,
+        reading.problem and reading.problem + " The data below are still the earlier ones." * had_points,
+        [html.Li(note) for note in reading.notes],
+        str(choices.flip_force).lower(),
+    ]
+    for name, (options, value) in picks.items():
+        look = "pick needed" if name == reading.needs else "pick" if options and reading.names else "pick unused"
+        values += [[{"label": label, "value": key} for key, label in options.items()], value, look]
+    if reading.problem:
+        return [*values, no_update, no_update, no_update]
+    cells = [[p.row, *("" if x is None else text.number(x, 4) for x in p[:3])] for p in reading.points[:_ROWS_SHOWN]]
+    points = {"source": source, "notes": reading.notes, "data": [point._asdict() for point in reading.points]}
+    return [*values, points, False, rows(cells + [["…", "", "", ""]] * (len(reading.points) > len(cells)))]
+
+
+def layout() -> list[Any]:
+    invitation = (
+        "Drop or paste a table of force, velocity and, if you have them, errors: CSV, TSV, text or xlsx, up to "
+        f"{limits.FILE_MB} MB and {limits.ROWS:,} rows. Nobody else sees it, and the server doesn't keep it."
+    )
+    drop = [
+        html.Div([html.H2("What do your measurements say about the stall force?"), html.P(invitation)]),
+        upload("data-file", html.Button("Choose a file", className="primary"), ""),
+        html.Label(
+            [
+                unseen("Paste a table from a spreadsheet"),
+                dcc.Textarea(id="paste", rows=1, placeholder="Paste cells here"),
+            ]
+        ),
+        html.Button("Try synthetic data", id="use-example"),
+    ]
+    picks = [
+        dropdown(n, label, [], placeholder="as velocity" if n == "error_unit" else "choose…")
+        for n, label in _PICKS.items()
+    ]
+    flip = html.Button("Loads are negative in this file", id="flip", role="checkbox", **aria(checked=False))
+    reading = [
+        html.Header(html.H2(["Read from ", html.Span(id="data-source")])),
+        html.Div([*picks, flip], className="picks"),
+        html.P(id="reading-problem", className="note", role="alert"),
+        html.Ul(id="reading-notes", className="notes"),
+    ]
+    points = table("data-rows", ("Row", "Force (pN)", "Velocity (nm/min)", "Error"))
+    listing = [html.Header(html.H2("The points, in our units")), scrolling(points, "The points that were read")]
+    return [
+        html.Section(drop, id="drop", className="card"),
+        html.Section(reading, id="reading", className="card", hidden=True),
+        html.Div(fit.layout(html.Section(listing, id="card-rows", className="card")), id="analysis", hidden=True),
+    ]
