@@ -88,9 +88,10 @@ class Browser:
         return answer
 
     def change(self, name: str, value: Any) -> Message:
-        """Set an input, such as "slider-n.value". Returns what its callback set."""
+        """Set an input, such as "slider-n.value". Returns what its callback set, and the one for a new state."""
         self.values[name] = value
-        return self._call(name)["set"]
+        news = self._call(name)["set"]
+        return news | (self.change("to-show.data", news["state.data"]) if "state.data" in news else {})
 
     def job(self, name: str, asked: Any) -> Iterator[Message]:
         """Start a job now, in place of the last. Iterating polls it; a poll without news gives {}."""
@@ -102,7 +103,7 @@ class Browser:
         def polls() -> Iterator[Message]:
             answer: Message = {}
             while "response" not in answer:
-                time.sleep(0.01)
+                time.sleep(0.001)
                 answer = self._call(source, cacheKey=handles["cacheKey"], job=handles["job"])
                 yield _news(name, answer["set"])
 

@@ -6,11 +6,19 @@ Dash's renderer gives up on those in silence. `assets/js/watchdog.js` knows the 
 from collections.abc import Callable
 from typing import Any
 
-from dash import State, callback, no_update
+from dash import Input, Output, State, callback, no_update
 
 from .parts import store
 
 WATCHED = State(store("watched"), "data")
+
+
+def again(source: Input | Output) -> Output:
+    """An output that Dash leaves out when it plans the order of callbacks.
+
+    It would hold back all that depends on a job's outputs until the job ends, and plans slowly around a loop.
+    """
+    return Output(source.component_id, source.component_property, allow_duplicate=True)
 
 
 def insistent_callback(*dependencies: Any, **options: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:

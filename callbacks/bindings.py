@@ -4,23 +4,23 @@ That callback doesn't ask what triggered it, but which controls differ from how 
 whose reply was overtaken or lost is made by the next call.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
-from dash import Input, Output, ctx, html, no_update
+from dash import ClientsideFunction, Input, Output, clientside_callback, ctx, html, no_update
 from dash import State as Peek
 
 from mtsim import ParameterError
 
 from . import link
-from .asking import insistent_callback
+from .asking import again, insistent_callback
 from .edits import edited
 from .parts import aria, count, named, rich, store
 from .state import Option, State
 
 STATE = store("state")  # for any callback that depends on the state: `link.read` its data
 GO_TO = store("go-to")  # for any callback that replaces the state: write {"link": ..., "nonce": ...}
-_LAST = store("last-reply")
+_LAST, _TO_SHOW, _SHOWN = store("last-reply"), store("to-show"), store("shown")
 _MESSAGE = "message-text"
 _MOST_CLICKS = 9  # of one button, between two replies
 # A drag that is still going on leaves the address and the sliders alone. Text that was refused stays, to be mended.
@@ -38,7 +38,17 @@ class _Control(NamedTuple):
 class _Display(NamedTuple):
     outputs: Sequence[Output]
     subject: Callable[[State], Any]
-    values: Callable[[Any, int], Sequence[Any]]  # given the subject, and a number that rises with every reply
+    values: Callable[[Any, int], Sequence[Any]]
+    at_once: bool
+
+
+class _Reply(NamedTuple):
+    """How the last reply left things."""
+
+    number: int
+    values: list[Any]  # of the controls
+    problems: dict[str, str]  # by where they are shown
+    address_is_behind: bool
 
 
 _controls: list[_Control] = []
@@ -56,15 +66,20 @@ def control(
     _controls.append(_Control(source, apply, show, problem, kind))
 
 
-def follow(
+def follow(outputs: Sequence[Output], subject: Callable[[State], Any], values: Callable[[Any], Sequence[Any]]) -> None:
+    """Set the outputs whenever the subject changes. Before the first state, it counts as None."""
+    _displays.append(_Display(outputs, subject, lambda value, _: values(value), at_once=False))
+
+
+def follow_at_once(
     outputs: Sequence[Output], subject: Callable[[State], Any], values: Callable[[Any, int], Sequence[Any]]
 ) -> None:
-    """Set the outputs whenever the subject changes. Before the first state, it counts as None."""
-    _displays.append(_Display(outputs, subject, values))
+    """The same, in the very reply to a change; `values` also gets that reply's number. Each output slows that reply."""
+    _displays.append(_Display(outputs, subject, values, at_once=True))
 
 
 def shows(name: str, prop: str, subject: Callable[[State], Any], render: Callable[[Any], Any] = lambda x: x) -> None:
-    follow([Output(name, prop)], subject, lambda value, _: [render(value)])
+    follow([Output(name, prop)], subject, lambda value: [render(value)])
 
 
 def button(label: Any, name: str, action: Callable[[State], State], **props: Any) -> html.Button:
@@ -95,55 +110,67 @@ def setting(name: str) -> Callable[[State, Any], State]:
 
 def connect() -> None:
     """Call this once, when the whole layout has been made."""
+    _connect_controls([display for display in _displays if display.at_once])
+    later = [display for display in _displays if not display.at_once]
+    # Rendering all this would hold up a slider's first points, so it waits for them.
+    waits = ClientsideFunction("mtsim", "afterFirstPoints")
+    clientside_callback(waits, Output(_TO_SHOW, "data"), Input(STATE, "data"), prevent_initial_call=True)
+
+    @insistent_callback(
+        Output(_SHOWN, "data"),
+        *(output for display in later for output in display.outputs),
+        Input(_TO_SHOW, "data"),
+        Peek(_SHOWN, "data"),
+        prevent_initial_call=True,
+    )
+    def show(new: object, old: object) -> list[Any]:
+        return [new, *_displayed(later, None if old is None else link.read(old), link.read(new), 0)]
+
+
+def _connect_controls(displays: list[_Display]) -> None:
     address = _Control(Input("address", "hash"), lambda _, text: link.read(text), None, _MESSAGE, "other")
     go_to = address._replace(source=Input(GO_TO, "data"), apply=lambda _, to: link.read(named(to).get("link")))
     controls = [address, go_to, *_controls]
     places = list(dict.fromkeys(each.problem for each in controls))
-    outputs = [Output(STATE, "data"), Output(_LAST, "data"), Output("address", "hash")]
-    outputs += [Output(place, "children") for place in places]
-    outputs += [Output(c.source.component_id, c.source.component_property) for c in controls if c.show]
-    outputs += [output for display in _displays for output in display.outputs]
 
-    @insistent_callback(*outputs, *(each.source for each in controls), Peek(STATE, "data"), Peek(_LAST, "data"))
-    def edit(*arguments: Any) -> list[Any] | None:
-        *values, old_link, last = arguments
-        if values[0] is None:  # dcc.Location has yet to read the address
-            return None
+    @insistent_callback(
+        Output(STATE, "data"),
+        Output(_LAST, "data"),
+        again(address.source),
+        *(Output(place, "children") for place in places),
+        *(again(each.source) for each in controls if each.show),
+        *(output for display in displays for output in display.outputs),
+        *(each.source for each in controls),
+        Peek(STATE, "data"),
+        Peek(_LAST, "data"),
+        prevent_initial_call=True,
+    )
+    def edit(*arguments: Any) -> list[Any]:
+        *values, old_link, stored = arguments
         old = None if old_link is None else link.read(old_link)
-        last = last or {"number": 0, "values": [None, *values[1:]], "problems": {}}
-        changed = [k for k, value in enumerate(values) if value != last["values"][k]]
+        last = _Reply(**stored) if stored else _Reply(0, [None, *values[1:]], {}, False)
+        changed = [k for k, value in enumerate(values) if value != last.values[k]]
         changed.sort(key=lambda k: str(controls[k].source) in ctx.triggered_prop_ids)  # the latest goes last
-        state, problems = _apply(old or State(), [(controls[k], last["values"][k], values[k]) for k in changed])
-        if not changed:
-            problems = last["problems"]
+        state, problems = _apply(old or State(), [(controls[k], last.values[k], values[k]) for k in changed])
+        problems = problems if changed else last.problems
+        is_dragging = bool(changed) and controls[changed[-1]].kind == "drag"
 
-        passing = bool(changed) and controls[changed[-1]].kind == "drag"
-        shown = []
+        wanted = list(values)
         for k, each in enumerate(controls):
-            if each.show:
-                is_left = passing if each.kind == "slider" else each.kind == "text" and each.problem in problems
-                wanted = values[k] if is_left else each.show(state)
-                shown.append(no_update if wanted == values[k] else wanted)
-                values[k] = wanted
-
-        # An address that was opened is left as it is, or Back would lead to it and forward again.
+            is_left = is_dragging if each.kind == "slider" else each.kind == "text" and each.problem in problems
+            wanted[k] = each.show(state) if each.show and not is_left else values[k]
+        # An address that was opened is left as it is, or Back would lead to it and then forward again.
         text = link.write(state)
-        unwritten = (last.get("unwritten") or text != old_link) and changed != [0] and old is not None
-        is_new_address = unwritten and not passing and values[0] != f"#{text}"
-        values[0] = f"#{text}" if is_new_address else values[0]
-        reply = {
-            "number": last["number"] + 1,
-            "values": values,
-            "problems": problems,
-            "unwritten": unwritten and passing,
-        }
+        is_behind = (last.address_is_behind or text != old_link) and changed != [0]
+        wanted[0] = f"#{text}" if is_behind and not is_dragging else values[0]
+        news = [no_update if new == value else new for new, value in zip(wanted, values, strict=True)]
         return [
             no_update if text == old_link else text,
-            reply,
-            values[0] if is_new_address else no_update,
-            *(problems.get(p, "") if p in problems or p in last["problems"] else no_update for p in places),
-            *shown,
-            *(value for display in _displays for value in _displayed(display, old, state, reply["number"])),
+            _Reply(last.number + 1, wanted, problems, is_behind and is_dragging)._asdict(),
+            news[0],
+            *(problems.get(place, "") if place in problems | last.problems else no_update for place in places),
+            *(new for new, each in zip(news, controls, strict=True) if each.show),
+            *_displayed(displays, old, state, last.number + 1),
         ]
 
 
@@ -161,8 +188,8 @@ def _apply(state: State, changes: list[tuple[_Control, Any, Any]]) -> tuple[Stat
     return state, problems
 
 
-def _displayed(display: _Display, old: State | None, new: State, number: int) -> Sequence[Any]:
-    subject = display.subject(new)
-    if subject == (old and display.subject(old)):
-        return [no_update] * len(display.outputs)
-    return display.values(subject, number)
+def _displayed(displays: list[_Display], old: State | None, new: State, number: int) -> Iterator[Any]:
+    for display in displays:
+        subject = display.subject(new)
+        is_same = subject == (old and display.subject(old))
+        yield from [no_update] * len(display.outputs) if is_same else display.values(subject, number)

@@ -61,6 +61,7 @@ def _field(p: Parameter, kind: str, *between: Any, label: str = "", placeholder:
         ],
         id=f"control-{name}",
         className=kind,
+        disable_n_clicks=True,
         **data(field=name),
     )
 
@@ -108,7 +109,7 @@ def _slider(p: Parameter) -> html.Div:
         f"problem-{name}",
         "slider",
     )
-    follow([Output(slider, "max"), Output(slider, "step")], lambda state: _end_and_step(state, p), lambda pair, _: pair)
+    follow([Output(slider, "max"), Output(slider, "step")], lambda state: _end_and_step(state, p), list)
     track = dcc.Slider(
         start, end, step, id=slider, value=_position(State(), name), marks=None, allow_direct_input=False,
         tooltip={"placement": "top"},
@@ -191,6 +192,7 @@ def layout() -> html.Section:
             html.P(id="preset-source", className="source"),
         ],
         id="controls",
+        disable_n_clicks=True,  # or each click on a slider would render the whole card again
         className="card",
         **aria(label="The bundle"),
     )

@@ -46,7 +46,7 @@ def build() -> tuple[Dash, Manager]:
         enable_mcp=False,
     )
     app.renderer = page.RENDERER
-    app.layout = page.layout()
+    app.layout = page.LAYOUT
     guard(app, settings)
     add_routes(app.server, manager)
     if isinstance(manager, FolderManager):

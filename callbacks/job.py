@@ -1,8 +1,9 @@
 """A background callback in the shared queue, with its status line, its Stop and its Resume."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import Input, Output, callback, html, no_update
 
@@ -11,17 +12,23 @@ from mtsim.jobs.logs import log
 from mtsim.measure.sweep import Pool
 
 from . import link
-from .asking import WATCHED
-from .bindings import follow
+from .asking import WATCHED, again
+from .bindings import follow_at_once
 from .hosting.managers import TurnedAwayError, run_in_queue
 from .parts import aria, data, named, store
 from .state import TAB, State
 
-# The progress from 0 to 1, and a maker of the outputs' values: a step that is never sent is never drawn.
-Step = tuple[float, Callable[[], Sequence[Any]]]
+
+class Step(NamedTuple):
+    progress: float  # from 0 to 1
+    values: Callable[[], Sequence[Any]]  # of the outputs. A step that is never sent is never drawn
+    is_bare: bool = False  # it has nothing new to see yet, so it is worth waiting a moment for the next
+
+
 Work = Callable[[Any, Pool], Iterator[Step]]
 
-_POLL_MILLISECONDS = 10  # between polls; the server holds each one until there is news
+_POLL_MILLISECONDS = 1  # between polls; the server holds each one until there is news
+_BARE_SECONDS = 0.4
 _LINES = {  # the status, and its words. assets/js/watchdog.js asks again after "busy" and "retrying"
     "idle": ("idle", ""),
     "running": ("running", "Simulating…"),
@@ -34,10 +41,6 @@ _LINES = {  # the status, and its words. assets/js/watchdog.js asks again after 
     "unavailable": ("retrying", "The server can't take jobs. Trying again…"),
     "failed": ("failed", "Something went wrong on the server. Its log has the details."),
 }
-
-
-def _again(output: Output) -> Output:
-    return Output(output.component_id, output.component_property, allow_duplicate=True)
 
 
 class Job:
@@ -73,11 +76,11 @@ class Job:
         """A higher ticket wins, in whichever order two requests reach the server. To ask for None ends the job."""
         return [{"ticket": ticket, "asked": asked}, *_LINES["idle" if asked is None else "running"], "0"]
 
-    def follows(self, tab: str, relevant: Callable[[State], State], *blanks: tuple[Output, Any]) -> None:
-        """Run while the tab is open, and start again when what is `relevant` changes. Meanwhile, show the blanks."""
+    def follows(self, tab: str, relevant: Callable[[State], State], *emptied: Output) -> None:
+        """Run while the tab is open. When what is `relevant` changes, empty those outputs and start again."""
         self.wanted = lambda state: link.write(relevant(state)) if TAB.of(state) == tab else None
-        outputs = self.asking_outputs(*(output for output, _ in blanks))
-        follow(outputs, self.wanted, lambda asked, n: [*self.ask(n, asked), *(blank for _, blank in blanks)])
+        outputs = self.asking_outputs(*emptied)
+        follow_at_once(outputs, self.wanted, lambda asked, n: self.ask(n, asked) + [None] * len(emptied))
 
     def streams(self, *outputs: Output, door: Callable[[Any], Any] = link.read) -> Callable[[Work], Work]:
         """Register the work, which gets what was asked once it has passed the `door`, and a pool to run tasks on."""
@@ -89,14 +92,13 @@ class Job:
             return [*_LINES[error.reason if isinstance(error, TurnedAwayError) else "failed"], *untouched]
 
         def line(status: str, step: Step) -> list[Any]:
-            return [*_LINES[status], f"{step[0]:.4f}", *step[1]()]
+            return [*_LINES[status], f"{step.progress:.4f}", *step.values()]
 
         def register(work: Work) -> Work:
             stop = f"stop-{self.name}"
 
             @callback(
-                # As duplicates, or Dash would hold back whatever depends on these until the job has ended.
-                *map(_again, streamed),
+                *map(again, streamed),
                 Input(self.request, "data"),
                 Input(f"resume-{self.name}", "n_clicks"),
                 WATCHED,
@@ -109,9 +111,12 @@ class Job:
                 prevent_initial_call=True,
             )
             def run(set_progress: Callable[[list[Any]], None], request: Any, *_: Any) -> list[Any]:
-                def report(step: Step | None, waiting: bool) -> None:
-                    if step:
+                patience = time.monotonic() + _BARE_SECONDS
+
+                def report(step: Step, waiting: bool) -> bool:
+                    if is_worth_it := not step.is_bare or time.monotonic() > patience:
                         set_progress(line("waiting" if waiting else "running", step))
+                    return is_worth_it
 
                 try:
                     asked = door(named(request).get("asked"))

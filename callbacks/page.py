@@ -78,10 +78,12 @@ def _overlays() -> list[Any]:
     ]
 
 
-def layout() -> html.Div:
-    """Call this once: it registers the callbacks too."""
+def _layout() -> html.Div:
     shows("main", "className", lambda s: f"on-{TAB.of(s)}" + ("" if VIEWS[TAB.of(s)].WITH_CONTROLS else " whole"))
-    visible = [_header(), html.Main([controls.layout(), _views(), *_overlays()], id="main")]
+    visible = [_header(), html.Main([controls.layout(), _views(), *_overlays()], id="main", disable_n_clicks=True)]
     bindings.connect()
     hidden = [dcc.Location(id="address", refresh=False), dcc.Download(id="download"), one_of("stores", {"all": STORES})]
     return html.Div([*visible, *hidden])
+
+
+LAYOUT = _layout()  # made once, since making it registers its callbacks

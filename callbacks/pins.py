@@ -20,7 +20,7 @@ def pin_button() -> html.Button:
 
 
 def _chip(k: int) -> html.Button:
-    def label(pins: tuple[Model, ...], _: int) -> list[Any]:
+    def label(pins: tuple[Model, ...]) -> list[Any]:
         return [[unseen("Remove the pin "), rich(f"{name_of(pin)} {at_load(pin)}")] for pin in pins] or [None]
 
     def removed(state: State) -> State:

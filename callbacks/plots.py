@@ -95,7 +95,6 @@ class PlotCard:
         shows(store(f"view-of-{name}"), "data", self.view)
         clientside_callback(
             ClientsideFunction("mtsim", "draw"),
-            [Output(f"plot-{name}", "figure"), Output(f"unzoom-{name}", "hidden")],
             [Input(source, "data") for source in (shown, f"view-of-{name}", STYLE, OPENED)],
             [Input(f"plot-{name}", "relayoutData"), Input(f"unzoom-{name}", "n_clicks")],
             prevent_initial_call=True,

@@ -22,10 +22,14 @@ class StreamedPanel:
         self, panel: Panel, asked: State, document: Callable[[Snapshot], Document], code: dict[str, str]
     ) -> None:
         self.tasks = panel.tasks
+        self._on_curves = {task for series in panel.curves.values() for task in series.tasks}
         self._panel, self._asked, self._document, self._code = panel, asked, document, code
         self._key = hashlib.sha256(repr([series.tasks for series in panel.curves.values()]).encode()).hexdigest()[:16]
         self._drawn: object = None
         self._content: dict[str, Any] = {}
+
+    def points(self, snapshot: Snapshot) -> int:
+        return len(self._on_curves & snapshot.results.keys())
 
     def content(self, snapshot: Snapshot) -> dict[str, Any]:
         results, done = [snapshot.results.get(task) for task in self.tasks], snapshot.finished.issuperset(self.tasks)
@@ -33,7 +37,7 @@ class StreamedPanel:
             self._drawn = results, done
             self._content = content(
                 self._panel.plot(snapshot), self._document(snapshot), self._code, asked=self._asked, key=self._key,
-                points=sum(result is not None for result in results), done=done,
+                points=self.points(snapshot), done=done,
             )  # fmt: skip
         return self._content
 
@@ -51,5 +55,7 @@ def stream(
 
     in_turn = chain.from_iterable(zip_longest(*(panel.tasks for panel in panels)))  # so that all plots start at once
     tasks = [task for task in in_turn if task]
+    empty = None  # at the start
     for snapshot in sweep([*tasks[:2], *extra, *tasks[2:]], pool):
-        yield snapshot.progress, partial(values, snapshot)
+        empty = [panel for panel in panels if not panel.points(snapshot)] if empty is None else empty
+        yield Step(snapshot.progress, partial(values, snapshot), is_bare=bool(empty) and not empty[0].points(snapshot))

@@ -1,18 +1,18 @@
 // Fits the figures that Python sends to the view: theme, scale, layers, cursor, the previous curve, and the zoom.
 // These change without a new simulation, and doing it on the server would cost a round trip for every snapshot.
-import { colour, dash } from "./dom.js";
-import { editedAt } from "./watchdog.js";
+import { colour, dash, propsOf } from "./dom.js";
+import { isOvertaken, justEdited, noteAnswer } from "./pace.js";
 
 const REDRAW_EVERY = 350; // ms
 const LABELLED = { showlegend: false, hoverinfo: "skip", textfont: { color: "@muted" } };
-const plots = {}; // by id: { content, figures, ghost, view, style, saved, zoom, drawn, drawnAt, turn }
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
-const frame = () => new Promise(requestAnimationFrame);
-let lastDrawn = Promise.resolve();
+const BLANK = { layout: { paper_bgcolor: "#0000", plot_bgcolor: "#0000", xaxis: { visible: false }, yaxis: { visible: false } } };
+const plots = {}; // by name: { content, cameAt, figures, ghost, view, style, saved, zoom, wanted, drawn, drawnAt }
+let isDrawing = false;
 
-export async function draw(content, view, style, opened, relayout) {
-  const { outputs_list: [{ id }], triggered } = dash.callback_context;
-  const plot = (plots[id] ??= { zoom: {}, drawnAt: -Infinity });
+export function draw(content, view, style, opened, relayout) {
+  const { inputs_list: [{ id }], triggered } = dash.callback_context;
+  const name = id.slice("content-".length);
+  const plot = (plots[name] ??= { name, zoom: {}, drawnAt: -Infinity });
   const caused = (source) => triggered.some(({ prop_id: cause }) => cause.includes(source));
   if (caused("relayoutData")) noteZoom(plot, relayout);
   if (caused("unzoom") || view?.scale !== plot.view?.scale) plot.zoom = {};
@@ -21,34 +21,43 @@ export async function draw(content, view, style, opened, relayout) {
     if (!view?.ghost) plot.zoom = {};
   }
   if (content?.bulk !== plot.content?.bulk) plot.figures = content && JSON.parse(content.bulk).figures;
+  if (content !== plot.content) plot.cameAt = performance.now();
   if (content?.done) plot.ghost = undefined;
-  const saved = opened?.[id.slice("plot-".length)];
-  Object.assign(plot, { content, view, style, saved: saved?.asked === content?.asked ? saved?.points : undefined });
+  Object.assign(plot, { content, view, style, saved: opened?.[name]?.asked === content?.asked ? opened?.[name]?.points : undefined });
+  // First points and the user's own choices are urgent. Better points and the cursor wait for them.
+  const urgent = JSON.stringify([content?.key, content?.points > 0, { ...view, cursor: 0 }, style, plot.zoom, plot.saved]);
+  if (style && (content || plot.drawn)) plot.wanted = { urgent, cursor: view?.cursor, bulk: content?.bulk, done: content?.done };
+  if (!isDrawing) drawInTurn();
+}
 
-  // Drawing is what the browser is slowest at. First points, final curves and the user's own choices go at once.
-  const urgent = JSON.stringify([content?.points && content.key, content?.done, { ...view, cursor: 0 }, style, plot.zoom, plot.saved]);
-  const all = [urgent, view?.cursor, content?.bulk].join();
-  const turn = (plot.turn = {});
-  if (all === plot.drawn?.all || !style || !(content || plot.drawn)) throw dash.PreventUpdate;
-  if (urgent === plot.drawn?.urgent || content?.points === 0) {
-    const wait = () => Math.max(plot.drawnAt, editedAt) + REDRAW_EVERY - performance.now();
-    while (wait() > 0 && plot.turn === turn) await sleep(wait());
+/** Drawing is what the browser is slowest at. So: one plot at a time, each on the screen before the next begins. */
+async function drawInTurn() {
+  const waiting = () => Object.values(plots).filter(({ wanted, drawn }) => wanted && Object.keys(wanted).some((key) => wanted[key] !== drawn?.[key]));
+  const isUrgent = ({ wanted, drawn, content, cameAt }) => wanted.urgent !== drawn?.urgent && content?.points !== 0 && !isOvertaken(cameAt);
+  const isDue = ({ drawnAt, content }) => !justEdited() && (content?.done || performance.now() > drawnAt + REDRAW_EVERY);
+  isDrawing = true;
+  try {
+    await Promise.resolve(); // lets the other plots of this update come in
+    while (waiting().length) {
+      const plot = waiting().find(isUrgent) ?? waiting().filter(isDue).sort((a, b) => a.drawnAt - b.drawnAt)[0];
+      if (plot) {
+        if (isUrgent(plot)) setTimeout(noteAnswer, 30);
+        Object.assign(plot, { drawn: plot.wanted, drawnAt: performance.now() });
+        dash.set_props(`plot-${plot.name}`, { figure: plot.content ? figure(plot, false) : BLANK });
+        const hidden = !Object.keys(plot.zoom).length;
+        if (hidden !== propsOf(`unzoom-${plot.name}`).hidden) dash.set_props(`unzoom-${plot.name}`, { hidden });
+      }
+      for (let frames = plot ? 3 : 1; frames > 0; frames--) await new Promise(requestAnimationFrame);
+    }
+  } finally {
+    isDrawing = false;
   }
-  // One plot at a time, each on the screen before the next begins.
-  if (plot.turn === turn) {
-    const before = lastDrawn;
-    lastDrawn = before.then(() => sleep(0)).then(frame).then(frame).then(frame);
-    await before;
-  }
-  if (plot.turn !== turn) throw dash.PreventUpdate;
-  Object.assign(plot, { drawn: { urgent, all }, drawnAt: performance.now() });
-  return [content ? figure(plot, false) : { layout: { paper_bgcolor: "#0000", plot_bgcolor: "#0000", xaxis: { visible: false }, yaxis: { visible: false } } }, !Object.keys(plot.zoom).length];
 }
 
 /** For dcc.Download. */
 export async function picture() {
   const [format, name] = dash.callback_context.triggered_id.split("-");
-  const plot = plots[`plot-${name}`];
+  const plot = plots[name];
   if (!plot?.content) throw dash.PreventUpdate;
   const url = await Plotly.toImage(figure(plot, true), { format, width: 900, height: 560, scale: format === "png" ? 2 : 1 });
   const body = url.slice(url.indexOf(",") + 1);

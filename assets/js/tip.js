@@ -1,13 +1,12 @@
 // Plays the engine's events on the first screen. callbacks/views/tip.py sends them in batches, ahead of need.
 import { byId, dash, on, short } from "./dom.js";
 import { columnAt, drawLattice, prepare } from "./lattice.js";
+import { justEdited } from "./pace.js";
 import { drawTrace } from "./trace.js";
-import { editedAt } from "./watchdog.js";
 
 const LOW_WATER = 50;
 const MOST_HISTORY = 600;
 const LATTICE_SHARE = 0.72;
-const FIRST_POINTS = 500; // ms after a change, in which the curves get the browser and the server to themselves
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
 let playing = !calm.matches;
@@ -73,7 +72,7 @@ function frame(now) {
   const [canvas, seconds] = [byId("tip"), Math.min(0.1, (now - lastFrame) / 1000)];
   lastFrame = now;
   if (!run || !canvas) return;
-  const isBusy = now - editedAt < FIRST_POINTS;
+  const isBusy = justEdited();
   if (run.queue.length < LOW_WATER && !run.wanted && !isBusy) askForEvents();
   if (drawnOn === canvas && (isBusy || !playing)) return;
   if (run.event) run.event.age += seconds * (playing ? eventsPerSecond : 2);

@@ -1,13 +1,13 @@
 // Asks again when a reply doesn't come. Dash's renderer gives up in silence on one that fails, is cut off or is empty.
 // It watches only the callbacks of callbacks/asking.py and callbacks/job.py, through the renderer's own hooks.
 import { dash, propsOf, tell, untell } from "./dom.js";
+import { noteJobStart } from "./pace.js";
 
 const PATIENCE = 3000; // ms. It grows with each try, so that a slow server isn't asked ever faster
 const TICK = 250;
 const BYTES_A_MILLISECOND = 30; // of a slow upload
 const SILENT = "The server is not answering. Your settings are kept, and the page keeps trying.";
 const calls = new Map(); // the latest of each callback: { payload, status, tries, timer, isOpen }
-export let editedAt = -Infinity;
 
 const later = (call, action, wait) => { clearTimeout(call.timer); call.timer = setTimeout(action, wait); };
 const signOfLife = ({ status }) => status && `${propsOf(status)["data-pulse"]} ${propsOf(`${status}-bar`).value}`;
@@ -39,9 +39,9 @@ export const hooks = {
     if (payload.state?.at(-1)?.id !== "watched") return;
     const [last, first] = [calls.get(payload.output), [payload.outputs].flat()[0].id];
     clearTimeout(last?.timer);
-    if (first === "state") editedAt = performance.now();
     const bytes = payload.inputs.reduce((sum, { value }) => sum + (typeof value === "string" ? value.length : 0), 0);
     const call = { payload, bytes, status: first.startsWith("status-") && first, tries: last?.isRepeated ? last.tries + 1 : 0, isOpen: true };
+    if (call.status) noteJobStart();
     calls.set(payload.output, call);
     watch(call, signOfLife(call));
   },

@@ -106,17 +106,10 @@ FORCE = PlotCard("force", JOB, _force_view, _saved("force", "velocity", "force_c
 OFFSET = PlotCard("h", JOB, _h_view, _saved("h", "velocity", "h_curve"))
 STALL = PlotCard("stall", JOB, lambda state: {"ghost": True}, _saved("", "stall_force", "stall_curve", "stall"))
 PANELS = {FORCE: _force_panel, OFFSET: _h_panel, STALL: _stall_panel}
-_READOUTS = [Output("simulated-stall", "children"), Output("velocity", "children")]
-_REMARK = Output("explore-remark", "children")
+_READOUTS = [Output(name, "children") for name in ("simulated-stall", "velocity", "explore-remark")]
 
 
-def _pending(*classes: str) -> html.Span:
-    """The style sheet shows the one that suits the job's status."""
-    words = [html.Span("simulating…", className="while-running"), html.Span("not finished", className="once-stopped")]
-    return html.Span(words, className=" ".join(["pending", *classes]))
-
-
-@JOB.streams(*(card.output for card in PANELS), *_READOUTS, _REMARK)
+@JOB.streams(*(card.output for card in PANELS), *_READOUTS)
 def explore(state: State, pool: Pool) -> Iterator[Step]:
     here = VelocityTask(state.bundle, state.model.force, _settings(state))
     marker = StallTask(state.bundle, _settings(state, for_stall=True))
@@ -126,8 +119,8 @@ def explore(state: State, pool: Pool) -> Iterator[Step]:
         shrinks = ": shrinking" if velocity and velocity.resolved and velocity.value < 0 else ""
         notes = [result.note for result in (stall, velocity) if result and theory.stall_force(state.bundle) > 0]
         return [
-            text.stall(stall) if stall else _pending(),
-            text.velocity(velocity) + shrinks if velocity else _pending(),
+            text.stall(stall) if stall else None,
+            text.velocity(velocity) + shrinks if velocity else None,
             next(filter(None, notes), ""),
         ]
 
@@ -171,14 +164,14 @@ def _headline() -> list[Any]:
     follow(
         [Output(name, "children") for name in ("measured-stall-label", "measured-stall", "why-lower")],
         lambda state: PRESETS[nearest_preset(state.model)].measured,
-        lambda real, _: [f"Measured in {real.subject}", f"about {real.force:g} pN", real.why_lower],
+        lambda real: [f"Measured in {real.subject}", f"about {real.force:g} pN", real.why_lower],
     )
     shows("explore-warning", "children", _note, rich)
     numbers = [
-        readout("Stall force, simulated", "simulated-stall", _pending()),
+        readout("Stall force, simulated", "simulated-stall"),
         readout("Exact", "exact-stall"),
         readout("Measured", "measured-stall"),
-        readout("Velocity at this load", "velocity", _pending()),
+        readout("Velocity at this load", "velocity"),
     ]
     meaning: list[Any] = [
         "The ",
@@ -201,9 +194,7 @@ def _headline() -> list[Any]:
 
 
 def layout() -> list[Any]:
-    JOB.follows(
-        "explore", lambda s: s.keeping(AGAINST), *((out, _pending("stale")) for out in _READOUTS), (_REMARK, "")
-    )
+    JOB.follows("explore", lambda state: state.keeping(AGAINST), *_READOUTS)
     shows("title-h", "children", _h_title)
     switches = [toggle(rich(label), layer, "checked", role="checkbox") for layer, label in LAYERS.items()]
     overlays = html.Details([html.Summary("Overlays"), html.Div(switches)], id="overlays", className="menu")

@@ -20,7 +20,7 @@ from mtsim.reading import Point, limits
 
 from .. import link
 from ..asking import insistent_callback
-from ..bindings import shows
+from ..bindings import follow_at_once
 from ..job import Job, Step
 from ..parts import aria, named, readout, rich, scrolling, store, table, unseen
 from ..plots import PlotCard, content, scale_buttons
@@ -153,7 +153,7 @@ def fit(request: _Request, pool: Pool) -> Iterator[Step]:
         return drawn[id(result), done][1]
 
     steps = fit_steps(problem, state.seed, pool)
-    return ((step.progress, partial(values, step.fit, step.progress == 1)) for step in steps)
+    return (Step(step.progress, partial(values, step.fit, step.progress == 1)) for step in steps)
 
 
 def _code(problem: Problem, seed: int) -> dict[str, str]:
@@ -189,7 +189,7 @@ def _parameter_row(name: str, p: Parameter) -> html.Tr:
 
 def layout(beside: Any) -> list[Any]:
     JOB.wanted = _geometry
-    shows("fit-geometry", "data", _geometry)
+    follow_at_once([Output("fit-geometry", "data")], _geometry, lambda geometry, _: [geometry])
     title = html.H2("Fit, with N and the geometry as set in the controls")
     result = [
         readout("Stall force, with its 95% interval", "fit-stall"),

@@ -66,7 +66,7 @@ def paper(state: State, pool: Pool) -> Iterator[Step]:
     return stream(streamed, pool, others=lambda _: [None] * (_MOST_PANELS - len(streamed)))
 
 
-def _figure_parts(name: str, _: int) -> list[Any]:
+def _figure_parts(name: str) -> list[Any]:
     titles = (_titles(name) + [""] * _MOST_PANELS)[:_MOST_PANELS]
     caption = CAPTIONS[name]
     return [rich(caption.notice), rich(caption.choices), name != "4", *map(rich, titles), *(not t for t in titles)]
@@ -74,7 +74,7 @@ def _figure_parts(name: str, _: int) -> list[Any]:
 
 def layout() -> list[Any]:
     JOB.follows(
-        "paper", lambda s: State(seed=s.seed, options=s.options).keeping(FIGURE), *((c.output, None) for c in CARDS)
+        "paper", lambda s: State(seed=s.seed, options=s.options).keeping(FIGURE), *(card.output for card in CARDS)
     )
     outputs = [Output("notice", "children"), Output("choices", "children"), Output("figure-scale", "hidden")]
     outputs += [Output(f"title-{card.name}", "children") for card in CARDS]

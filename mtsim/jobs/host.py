@@ -20,10 +20,12 @@ from .pool import SharedPool, Workshop
 from .stores import StoreError
 
 Work = Callable[[SharedPool], Iterator[Any]]  # yields ever better snapshots
-Report = Callable[[Any, bool], None]  # given the latest snapshot, or None, and whether the job is waiting for a core
+Report = Callable[[Any, bool], bool]  # given a snapshot and whether the job waits for a core: was it sent?
 
-_FIRST_REPORT = 0.03
-_REPORT_EVERY = 0.15
+_FIRST_REPORT = 0.03  # seconds, for the first few points to come
+_REPORT_EVERY = 0.4  # a browser draws no faster
+_REPORT_SHARE = 0.05  # for each running job
+_LONGEST_SILENCE = 2.0
 _WAITING_AFTER = 0.7
 
 
@@ -104,8 +106,8 @@ class _Reporter:
         self._host, self._account, self._send = host, account, send
         self.latest: Any = None
         self._sent: tuple[object, bool] = (self.latest, False)
-        self._due: float | None = None
         self._started = time.monotonic()
+        self._due = self._started + _FIRST_REPORT
 
     def tick(self) -> None:
         account, now, limit = self._account, time.monotonic(), self._host.job_seconds
@@ -117,14 +119,14 @@ class _Reporter:
                 "Resume goes on from there."
             )
         waiting = not account.computing and now - account.last_turn > _WAITING_AFTER
-        self._due = self._due or now + _FIRST_REPORT  # time for the first few points to come
-        if now >= self._due and (self.latest is not self._sent[0] or waiting != self._sent[1]):
-            self._sent = (self.latest, waiting)
-            # The first few come quickly, however full it is: they hold the first points.
-            when_full = min(_REPORT_EVERY * max(1, len(self._host.running) / 3), 2.0)
-            self._due = now + min(when_full, 0.1 + (now - self._started) / 4)
-            with suppress(StoreError):
-                self._send(self.latest, waiting)
+        if self.latest is None or now < self._due or (self.latest is self._sent[0] and waiting == self._sent[1]):
+            return
+        with suppress(StoreError):
+            if self._send(self.latest, waiting):
+                self._sent = (self.latest, waiting)
+                # The first few come quickly, however full it is: they hold the first points.
+                when_full = min(max(_REPORT_EVERY, _REPORT_SHARE * len(self._host.running)), _LONGEST_SILENCE)
+                self._due = now + min(when_full, 0.2 + (now - self._started) / 2)
 
 
 def _return_memory() -> None:

@@ -231,7 +231,7 @@ def test_after_stop_nothing_says_that_it_is_still_simulating(visit):
     wait_until(lambda: any(trace["x"] for trace in traces(page, "force", meta="simulated")))
     page.get_by_role("button", name="Stop").click()
     expect(page.locator("#status-explore")).to_have_attribute("data-status", "stopped")
-    assert page.inner_text("#simulated-stall") == "not finished"
+    assert page.locator("#simulated-stall").evaluate("e => getComputedStyle(e, ':before').content") == '"not finished"'
 
 
 def test_a_pin_at_another_load_says_so(visit):
