@@ -15,7 +15,7 @@ test: $(VENV)/.test-tools
 lint: $(VENV)/.test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/oxlint --deny-warnings assets
+	npx --yes oxlint@1.98.0 --deny-warnings assets
 	$(BIN)/mypy
 
 $(VENV)/.installed: requirements.txt pyproject.toml

@@ -114,7 +114,7 @@ def connect() -> None:
     later = [display for display in _displays if not display.at_once]
     # Rendering all this would hold up a slider's first points, so it waits for them.
     waits = ClientsideFunction("mtsim", "afterFirstPoints")
-    clientside_callback(waits, Output(_TO_SHOW, "data"), Input(STATE, "data"), prevent_initial_call=True)
+    clientside_callback(waits, again(Output(_TO_SHOW, "data")), Input(STATE, "data"), prevent_initial_call=True)
 
     @insistent_callback(
         Output(_SHOWN, "data"),

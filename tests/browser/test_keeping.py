@@ -18,7 +18,8 @@ from support import ENDLESS, until_running, untimed
 LISTEN = """() => {
     const status = document.getElementById("status-explore");
     window.heard = "";
-    new MutationObserver(() => { heard += status.textContent; }).observe(status, {childList: true, characterData: true, subtree: true});
+    new MutationObserver(() => { heard += status.textContent; })
+        .observe(status, {childList: true, characterData: true, subtree: true});
 }"""
 
 

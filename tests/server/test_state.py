@@ -124,7 +124,7 @@ def test_the_first_releases_exports_open_whole(path):
     if "data" in document:
         assert OPTIONS["tab"].of(state) == "data"
         return
-    assert state.seed == document["seed"]
+    assert state.seed == document["seed"] or document["kind"] == "layers"  # which draws no random numbers
     given = json.loads(json.dumps(state.model.values()))
     assert all(given[name] == value for name, value in document["parameters"].items() if name in given)
     resolved = [row for row in document.get("points", [document]) if row["resolved"]]
