@@ -119,7 +119,8 @@ def _slider(p: Parameter) -> html.Div:
 
 def _helices() -> html.Div:
     def marks(stops: dict[float, float | None]) -> dict[float, Any]:
-        return {h: {"label": " ", "style": {"--named": int(bool(pitch))}} for h, pitch in stops.items()}
+        styles = {h: {"--named": int(bool(pitch)), "left": f"{h / max(stops):.2%}"} for h, pitch in stops.items()}
+        return {h: {"label": " ", "style": style} for h, style in styles.items()}
 
     def helix(pitch: float, name: str) -> html.Button:
         shows(name, "aria-pressed", lambda state: str(state.model.helix == pitch).lower())

@@ -3,13 +3,14 @@ import { byId, dash, on, tell } from "./dom.js";
 
 const all = (selector) => [...document.querySelectorAll(selector)];
 
-// dcc.Slider, dcc.Input and dcc.Dropdown take no aria- properties.
+// dcc.Slider, dcc.Input, dcc.Upload and dcc.Dropdown take no aria- properties.
 function nameControls() {
   for (const node of all("[data-field] :is([role=slider], input):not([aria-labelledby])")) {
     const { field } = node.closest("[data-field]").dataset;
     node.setAttribute("aria-labelledby", `label-${field}`);
     if (byId(`help-${field}`)) node.setAttribute("aria-describedby", `problem-${field} help-${field}`);
   }
+  for (const input of all(".upload input")) input.setAttribute("aria-label", input.parentElement.textContent);
   for (const menu of all(".pick .dash-dropdown[tabindex='-1']")) {
     menu.tabIndex = 0;
     menu.setAttribute("aria-labelledby", `label-${menu.id} ${menu.id}-value`);

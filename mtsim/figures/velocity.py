@@ -44,7 +44,8 @@ def force_plot(
 
 def _shrinking_zone(start: float, end: float) -> Trace:
     style = {"mode": "text", "fill": "tozeroy", "fillcolor": "@shade", "showlegend": False, "hoverinfo": "skip"}
-    label = {"text": [" shrinks", ""], "textposition": "bottom right", "textfont": {"color": "@warning"}}
+    label: Trace = {"text": [" shrinks", ""], "textposition": "bottom right", "textfont": {"color": "@warning"}}
+    label["cliponaxis"] = False
     return {"type": "scatter", "name": "past stall", "x": [start, end], "y": [1, 1], "yaxis": "y2"} | style | label
 
 

@@ -29,7 +29,7 @@ def visit(chromium, server):
             page.on("pageerror", lambda error: problems.append(error))
             page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.goto(f"{site.url}#{link}")
-        page.wait_for_function("() => document.getElementById('box-n')?.value")
+        page.wait_for_function("() => document.querySelector('.view')")
         return page
 
     yield open_page

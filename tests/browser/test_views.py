@@ -129,7 +129,7 @@ def test_the_keyboard_reaches_everything(visit):
     for _ in range(45):
         page.keyboard.press("Tab")
         reached.add(
-            page.evaluate("(e => e.title === 'Export' ? e.title : e.closest('[id]').id)(document.activeElement)")
+            page.evaluate("(e => e.title === 'Export' ? e.title : e.closest('[id]')?.id)(document.activeElement)")
         )
     assert {
         "slider-n",
