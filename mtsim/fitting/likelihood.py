@@ -7,7 +7,7 @@ from scipy import stats
 
 from ..model.rate_law import Floats
 from .problem import SIMULATED_K_ON, Box, Problem
-from .surface import Surface
+from .surface import Prediction, Surface
 
 BAD_FIT = 0.01  # a χ² less likely than this
 _MOST_CELLS = 1_200_000  # places times points
@@ -43,6 +43,7 @@ class Landscape(NamedTuple):
     stiffness: Floats  # χ² rises by this times the square of a change in ln k_on
     least: Floats  # the bounds on ln k_on
     most: Floats
+    vague: Floats  # how many points have a model that is known only roughly, for want of resolved simulations
 
     @property
     def best(self) -> tuple[int, ...]:
@@ -54,21 +55,29 @@ class Likelihood:
         """`slopes` are dv/dF, for errors in the force. `cautious` allows generously for the surface's error."""
         self.problem, self.surface, self.noise = problem, surface, noise
         own = surface.errors(noise.forces) * (2.5 if cautious else 1.0) * np.abs(noise.velocities)
-        self.sigma = np.sqrt(
-            noise.errors**2 + (slopes * noise.force_errors) ** 2 + (own**2 if noise.known or cautious else 0)
-        )
+        self.sigma = np.hypot(np.hypot(noise.errors, slopes * noise.force_errors), own * (noise.known or cautious))
         # With error bars, residuals are plain. Otherwise, and while the model may be decades off, they are logarithmic.
         self._knee = (
             None if noise.known and not cautious else noise.errors if noise.known else np.full_like(own, noise.floor)
         )
 
-    def residuals(self, model: Floats) -> tuple[Floats, Floats]:
-        """(data − model) in error bars, and how fast the model's part rises with the logarithm of its scale."""
+    def residuals(self, prediction: Prediction) -> tuple[Floats, Floats]:
+        """(data − model) in error bars, and how fast the model's part rises with the logarithm of its scale.
+
+        Where the model is known only to lie in a range, a point counts by how far it lies outside it.
+        """
         data, knee = self.noise.velocities, self._knee
+        model = prediction.value if self.surface.is_complete else prediction.nearest(data)
+        pull = model if self.surface.is_complete else np.where(self.is_vague(prediction) & (model == data), 0.0, model)
         if knee is None:
-            return (data - model) / self.sigma, model / self.sigma
+            return (data - model) / self.sigma, pull / self.sigma
         sigma = self.sigma / np.hypot(data, knee)
-        return (np.arcsinh(data / knee) - np.arcsinh(model / knee)) / sigma, model / np.hypot(model, knee) / sigma
+        return (np.arcsinh(data / knee) - np.arcsinh(model / knee)) / sigma, pull / np.hypot(model, knee) / sigma
+
+    def is_vague(self, prediction: Prediction) -> Floats:
+        """Whether the model's range is wider than a point's error bar, or than its share of the model's value."""
+        width, data = np.abs(prediction.fastest - prediction.slowest), np.abs(self.noise.velocities)
+        return width > self.sigma * np.maximum(1.0, np.abs(prediction.value) / np.hypot(data, self.sigma))
 
     def over(self, box: Box) -> Landscape:
         side = int(np.clip(np.sqrt(_MOST_CELLS / len(self.sigma)), 25, 121))
@@ -76,32 +85,43 @@ class Likelihood:
 
     def at(self, log_stall: Floats, eps_l: Floats) -> Landscape:
         problem, data = self.problem, self.noise.velocities
-        shape = self.surface.velocities(log_stall.ravel(), eps_l.ravel(), self.noise.forces) / SIMULATED_K_ON
+        shape = self.surface.predict(log_stall.ravel(), eps_l.ravel(), self.noise.forces)
         log_ratio = problem.log_ratio(log_stall, eps_l).ravel()
         (on_low, on_high), (off_low, off_high) = np.log([problem.bounds["k_on"], problem.bounds["k_off"]])
         least, most = np.maximum(on_low, off_low + log_ratio), np.minimum(on_high, off_high + log_ratio)
 
+        def model() -> Prediction:
+            return shape.times(np.exp(log_k_on) / SIMULATED_K_ON)
+
         with np.errstate(all="ignore"):
-            weighed = shape / self.sigma
+            firm = np.abs(shape.slowest) >= 0.5 * np.abs(shape.fastest)  # a bound says little about the scale
+            weighed = shape.value / SIMULATED_K_ON / self.sigma * (firm | ~firm.any(axis=1, keepdims=True))
             guess = np.log(np.maximum(weighed @ (data / self.sigma) / (weighed**2).sum(axis=1), 1e-300))
             log_k_on = np.clip(np.nan_to_num(guess), least, most)  # the answer, if residuals are plain
-            for _ in range(0 if self._knee is None else 6):  # Gauss–Newton
-                misses, rise = self.residuals(shape * np.exp(log_k_on)[:, None])
+            for _ in range(0 if self._knee is None and self.surface.is_complete else 6):  # Gauss–Newton
+                misses, rise = self.residuals(model())
                 step = np.nan_to_num((misses * rise).sum(axis=1) / (rise**2).sum(axis=1))
                 log_k_on = np.clip(log_k_on + np.clip(step, -4, 4), least, most)
-            misses, rise = self.residuals(shape * np.exp(log_k_on)[:, None])
-            chi2, stiffness = (np.nan_to_num((x**2).sum(axis=1), nan=1e300, posinf=1e300) for x in (misses, rise))
-        return Landscape(log_stall, eps_l, *(x.reshape(eps_l.shape) for x in (chi2, log_k_on, stiffness, least, most)))
+            misses, rise = self.residuals(model())
+            chi2, stiffness = (np.fmin((x**2).sum(axis=1), 1e300) for x in (misses, rise))
+            vague = self.is_vague(model()).sum(axis=1)
+        columns = (chi2, log_k_on, stiffness, least, most, vague)
+        return Landscape(log_stall, eps_l, *(x.reshape(eps_l.shape) for x in columns))
 
-    def p_value(self, chi2: float) -> float | None:
-        return float(stats.chi2.sf(chi2, self.noise.spare)) if self.noise.known else None
+    def spare(self, land: Landscape) -> int:
+        """The degrees of freedom at the best place. A point that is only held against a bound gives none."""
+        return max(1, self.noise.spare - int(land.vague[land.best]))
 
-    def allowance(self, chi2: float) -> float:
+    def p_value(self, land: Landscape) -> float | None:
+        return float(stats.chi2.sf(land.chi2.min(), self.spare(land))) if self.noise.known else None
+
+    def allowance(self, land: Landscape) -> float:
         """How far above its minimum χ² may rise within a 95% interval. If the errors don't fit, the scatter sets it."""
-        if (p := self.p_value(chi2)) is not None and p >= BAD_FIT:
+        if (p := self.p_value(land)) is not None and p >= BAD_FIT:
             return float(stats.chi2.ppf(0.95, 1))
         floor = (self.surface.errors(self.noise.forces).mean() / 0.1) ** 2  # no sharper than the simulations
-        return float(stats.f.ppf(0.95, 1, self.noise.spare) * max(chi2 / self.noise.spare, floor))
+        spare = self.spare(land)
+        return float(stats.f.ppf(0.95, 1, spare) * max(land.chi2.min() / spare, floor, 1e-12))
 
 
 def zoomed(box: Box, land: Landscape, rise: float, margin: float, least_share: float = 0.0) -> Box:

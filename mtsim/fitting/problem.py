@@ -19,6 +19,8 @@ FITTED = {name: PARAMETERS[name] for name in ("k_on", "k_off", "eps_l")}
 DEFAULT_BOUNDS = {"k_on": (0.01, 1e6), "k_off": (1e-4, 1e7), "eps_l": (0.0, 5.0), "ratio": (0.01, 1000.0)}
 SIMULATED_K_ON = 200.0  # scaling both rates only scales v, so one value serves for all
 _LEAST_STALL = 0.02  # in units of N·kT/d: the model must grow
+_LEAST_SPAN = 1e-6  # pN
+_SMALLEST, _LARGEST = 1e-100, 1e40  # beyond these, χ² overflows
 
 
 class Box(NamedTuple):
@@ -96,6 +98,8 @@ class Problem:
             raise ParameterError("The bounds on k_on, on k_off and on k_on/k_off leave no value that meets all three.")
         if self.free_count == 0:
             raise ParameterError("k_on, k_off and ε_l are all held, so there is nothing to fit. Free at least one.")
+        for point in self.points:
+            _check_point(point)
         fitted = self.fitted
         if len(fitted) <= self.free_count or len({point.force for point in fitted}) < 2:
             pulls = " Points with a negative force don't count: should the sign be flipped?" * (
@@ -105,14 +109,31 @@ class Problem:
                 f"Fitting {self.free_count} parameters needs at least {self.free_count + 1} points, at two or more "
                 f"forces; got {len(fitted)}.{pulls}"
             )
+        if (span := np.ptp([point.force for point in fitted])) < _LEAST_SPAN:
+            raise ParameterError(f"The forces differ by only {span:g} pN, too little to fit. Is their unit right?")
         if not any(point.velocity for point in fitted):
             raise ParameterError("Every velocity is 0, which any stall force explains.")
         log_stall, eps_l = self.grid(self.whole_box, np.linspace(0, 1, 9), np.array([0.0, 1.0]))
         most = 0.98 * min(self.bundle_at(*place).max_force for place in zip(log_stall.flat, eps_l.flat, strict=True))
-        if (far := max(fitted)).force > most:
+        if (far := max(fitted, key=lambda point: point.force)).force > most:
             raise ParameterError(
                 f"Row {far.row}: the force must be from 0 to {most:.0f} pN, or the model's rates overflow; "
                 f"got {far.force:g}. Is its unit right?"
+            )
+
+
+def _check_point(point: Point) -> None:
+    for name, value, least, is_signed in (
+        ("force", point.force, 0.0, True),
+        ("velocity", point.velocity, _SMALLEST, True),
+        ("velocity's error", point.error, _SMALLEST, False),
+        ("force's error", point.force_error, 0.0, False),
+    ):
+        if value and not least <= (abs(value) if is_signed else value) <= _LARGEST:
+            allowed = f"0, or from {least:g}" if least else "from 0"
+            raise ParameterError(
+                f"Row {point.row}: the {name} must be {allowed} to {_LARGEST:g}{' in size' * is_signed}; "
+                f"got {value:g}. Is its unit right?"
             )
 
 

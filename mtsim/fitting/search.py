@@ -13,6 +13,7 @@ from ..measure.settings import Settings
 from ..measure.sweep import Pool
 from ..measure.velocity import VelocityTask
 from ..model.rate_law import Floats
+from . import notes
 from .likelihood import Landscape, Likelihood, Noise, zoomed
 from .problem import SIMULATED_K_ON, Box, Problem
 from .summary import Fit, summarise
@@ -20,6 +21,7 @@ from .surface import Node, Surface, places_to_simulate, simulated_forces
 
 _SCOUTING = (0.1, 1_500_000)  # precision and budget: the first rounds only have to find the valley
 _MOST_ROUNDS = 6
+_MOST_FINE_ROUNDS = 3
 _KEEP = 5.0  # times the 95% rise in χ²: what the next box must hold
 _LEAST_SHARE = 0.25  # of a box's width that the next one keeps, since a coarse surface can misplace the valley
 _CURVE_POINTS = 32
@@ -39,15 +41,16 @@ def fit_steps(problem: Problem, seed: int, pool: Pool) -> Iterator[Step]:
         box, before = pool.call(partial(search.close_in, box), 1), box
         if 0.35 * _area(before) < _area(box) <= _area(before):
             break
-    precision = float(
-        np.clip(np.median(search.noise.errors / np.hypot(search.noise.velocities, 1e-300)) / 4, 0.007, 0.03)
-    )
-    for _ in range(3):
+    shares = search.noise.errors / np.maximum(np.abs(search.noise.velocities), search.noise.errors)
+    precision = float(np.clip(np.median(shares) / 4, 0.007, 0.03))
+    for _ in range(_MOST_FINE_ROUNDS):
         yield from search.survey(box, (precision, int(2000 / precision**2)), 2, 0.8 * (0.95 - search.progress))
         fit, wider = pool.call(partial(search.conclude, box), 2)
         if wider == box:
             break
         box = wider
+    else:
+        fit = replace(fit, notes=[*fit.notes, notes.OUT_OF_ROUNDS])
     yield Step(search.progress, fit)
 
     end = min(max(1.05 * fit.stall.best, *search.noise.forces), fit.bundle.max_force)
@@ -58,7 +61,7 @@ def fit_steps(problem: Problem, seed: int, pool: Pool) -> Iterator[Step]:
         VelocityTask(fit.bundle, float(force), settings) for force in end * np.linspace(0, 1, _CURVE_POINTS) ** 1.4
     ]
     curve = yield from search.simulate(tasks, 2, 0.04)
-    yield Step(1.0, replace(fit, curve=tuple(curve)))
+    yield Step(1.0, replace(fit, curve=tuple(curve), notes=fit.notes + notes.on_curve(curve)))
 
 
 def _area(box: Box) -> float:
@@ -101,18 +104,18 @@ class _Search:
         likelihood = self._likelihood(box, cautious=True)
         land = likelihood.over(box)
         # An error in the force counts through the slope of the best curve so far.
-        place, step = [np.array([x[land.best]]) for x in land[:2]], 1e-4 * np.ptp(self.noise.forces)
-        here, beside = (likelihood.surface.velocities(*place, self.noise.forces + shift)[0] for shift in (0, step))  # type: ignore[call-arg]
+        (stall, eps_l), step = [np.array([x[land.best]]) for x in land[:2]], 1e-4 * np.ptp(self.noise.forces)
+        here, beside = (likelihood.surface.predict(stall, eps_l, self.noise.forces + x).slowest[0] for x in (0, step))
         self.slopes = (beside - here) / step * np.exp(land.log_k_on[land.best]) / SIMULATED_K_ON
         self.latest = summarise(likelihood, box)
-        rise = _KEEP * max(3.84, likelihood.allowance(land.chi2.min()))
+        rise = _KEEP * max(3.84, likelihood.allowance(land))
         return self._widened(zoomed(box, land, rise, 0.15, _LEAST_SHARE), box, land, rise)
 
     def conclude(self, box: Box) -> tuple[Fit, Box]:
         """The fit; and a wider box, if this one cuts off what the data allow."""
         likelihood = self._likelihood(box, cautious=False)
         land, self.latest = likelihood.over(box), summarise(likelihood, box)
-        return self.latest, self._widened(box, box, land, 1.5 * likelihood.allowance(land.chi2.min()))
+        return self.latest, self._widened(box, box, land, 1.5 * likelihood.allowance(land))
 
     def _widened(self, wanted: Box, box: Box, land: Landscape, rise: float) -> Box:
         """Where a good fit reaches an edge of the box, go past that edge, as far as the bounds allow."""

@@ -1,7 +1,7 @@
-"""What a likelihood says: intervals, a map, a band, and plain words."""
+"""What a likelihood says: intervals, a map and a band."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from ..measure.results import Velocity
 from ..model.bundle import Bundle
 from ..model.rate_law import Floats
 from .likelihood import BAD_FIT, Landscape, Likelihood, zoomed
+from .notes import on_bounds, on_quality
 from .problem import DEFAULT_BOUNDS, FITTED, RATIO, SIMULATED_K_ON, Box, Problem
+from .surface import Prediction
 
 _SYMBOLS = {name: parameter.symbol for name, parameter in (FITTED | {"ratio": RATIO}).items()}
 _TOO_MUCH_SCATTER = 0.5  # relative, for data without errors
@@ -51,10 +53,10 @@ def summarise(likelihood: Likelihood, box: Box) -> Fit:
     problem, noise, wide = likelihood.problem, likelihood.noise, likelihood.over(box)
     close_box, land = box, wide
     for _ in range(2):  # a finer grid, which needs no new simulations
-        close_box = zoomed(close_box, land, 3 * likelihood.allowance(land.chi2.min()), 0.1)
+        close_box = zoomed(close_box, land, 3 * likelihood.allowance(land), 0.1)
         land = likelihood.over(close_box)
     best, chi2 = land.best, float(land.chi2.min())
-    allowance = likelihood.allowance(chi2)
+    allowance = likelihood.allowance(land)
     allowed = land.chi2 <= chi2 + allowance
     play = np.sqrt(np.maximum(chi2 + allowance - land.chi2, 0) / np.maximum(land.stiffness, 1e-12))
     log_k_on = [np.clip(land.log_k_on + sign * play, land.least, land.most) for sign in (0, -1, 1)]
@@ -73,14 +75,16 @@ def summarise(likelihood: Likelihood, box: Box) -> Fit:
         problem, land, chi2 + allowance, {name: values[0] for name, values in ranges.items()}
     )
 
-    def curves(where: object, forces: Floats, scale: Floats) -> Floats:
-        shape = likelihood.surface.velocities(np.ravel(land.log_stall[where]), np.ravel(land.eps_l[where]), forces)  # type: ignore[call-overload]
-        return shape * np.exp(np.ravel(scale[where]))[:, None] / SIMULATED_K_ON  # type: ignore[call-overload]
+    def curves(where: Any, forces: Floats, scale: Floats) -> Prediction:
+        shape = likelihood.surface.predict(np.ravel(land.log_stall[where]), np.ravel(land.eps_l[where]), forces)
+        return shape.times(np.exp(np.ravel(scale[where])) / SIMULATED_K_ON)
 
-    model = curves(best, noise.forces, log_k_on[0])[0]
+    model = curves(best, noise.forces, log_k_on[0])
+    vague = likelihood.is_vague(curves(allowed, noise.forces, log_k_on[0])).any(axis=0)
     forces = noise.forces.min() + np.ptp(noise.forces) * np.linspace(0, 1, 60) ** 1.5
-    extremes = np.vstack([curves(allowed, forces, scale) for scale in log_k_on[1:]])
-    scatter, p_value = float(np.sqrt(chi2 / noise.spare)), likelihood.p_value(chi2)
+    extremes = np.vstack([edge for scale in log_k_on[1:] for edge in curves(allowed, forces, scale)[1:]])
+    spare = likelihood.spare(land)
+    scatter, p_value = float(np.sqrt(chi2 / spare)), likelihood.p_value(land)
     bad_fit = p_value < BAD_FIT if p_value is not None else 0.1 * scatter > _TOO_MUCH_SCATTER
     shown = zoomed(box, wide, 12 * allowance, 0.1)
     rise = (land.chi2.min(axis=1) - chi2) * 3.84 / allowance
@@ -90,12 +94,12 @@ def summarise(likelihood: Likelihood, box: Box) -> Fit:
         stall=stall,
         estimates=estimates,
         chi2=chi2,
-        spare=noise.spare,
+        spare=spare,
         p_value=p_value,
         bad_fit=bad_fit,
-        notes=_quality_notes(likelihood, chi2, bad_fit) + notes,
-        model=model,
-        residuals=likelihood.residuals(model)[0] / (1.0 if noise.known else max(scatter, 1e-9)),
+        notes=on_quality(likelihood, chi2, spare, bad_fit) + on_bounds(noise.forces[vague]) + notes,
+        model=model.value[0],
+        residuals=likelihood.residuals(model)[0][0] / (1.0 if noise.known else max(scatter, 1e-9)),
         band=np.array([forces, extremes.min(axis=0), extremes.max(axis=0)]),
         profile=np.array([np.exp(land.log_stall[:, 0]), rise]),
         map=_map(
@@ -150,34 +154,6 @@ def _stall_interval(
             "So the best value is only one of many that fit. Points at higher loads, or a held parameter, would help."
         )
     return Interval(float(np.exp(land.log_stall[land.best])), *ends), notes
-
-
-def _quality_notes(likelihood: Likelihood, chi2: float, bad_fit: bool) -> list[str]:
-    noise, notes = likelihood.noise, []
-    if bad_fit:
-        how = (
-            f"χ² is {text.number(chi2)} for {noise.spare} degrees of freedom"
-            if noise.known
-            else "the points lie far from any curve"
-        )
-        notes.append(
-            f"The model fits badly: {how}. The intervals are widened to match the scatter, but don't rely on them. "
-            "Check the units, N and the geometry."
-        )
-    if not noise.known:
-        share = text.number(10 * np.sqrt(chi2 / noise.spare), 2)
-        notes.append(
-            f"The data have no errors, so all points got the same relative one. Their scatter puts it at {share}%."
-        )
-    if noise.filled_in:
-        notes.append(
-            f"{noise.filled_in} of the points have no error, and were given the others' median relative error."
-        )
-    if (own := likelihood.surface.errors(noise.forces).max()) > 0.1:
-        notes.append(
-            f"Over so wide a range, the simulated model is known to {own:.0%} at worst. The intervals allow for that."
-        )
-    return notes
 
 
 def _map(likelihood: Likelihood, box: Box, chi2: float, allowance: float) -> tuple[Floats, Floats, Floats] | None:
