@@ -7,9 +7,11 @@ from typing import Any
 
 import numba
 
+from .kernel_cache import cache_for
+
 # numba drops a cached kernel only when its own file changes, but these files are compiled into kernels elsewhere.
 _SHARED_SOURCES = (
-    "tables.py", "rates.py", "gillespie/lanes.py",
+    "jit.py", "tables.py", "rates.py", "gillespie/lanes.py",
     *(f"weighted/{name}.py" for name in ("records", "hashing", "strata", "expansion", "generation")),
 )  # fmt: skip
 _STAMP = hashlib.sha256(b"".join((Path(__file__).parent / name).read_bytes() for name in _SHARED_SOURCES)).hexdigest()
@@ -17,7 +19,9 @@ _STAMP = hashlib.sha256(b"".join((Path(__file__).parent / name).read_bytes() for
 
 def kernel(function: Callable[..., Any]) -> Any:
     function.__qualname__ += f"_{_STAMP[:8]}"  # numba names its cache files after this
-    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher._cache = cache_for(function)  # what cache=True does, with a cache of our own
+    return dispatcher
 
 
 def inlined(function: Callable[..., Any]) -> Any:
