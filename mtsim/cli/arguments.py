@@ -106,17 +106,24 @@ def _fit_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html report")
     reading = parser.add_argument_group("reading (a column is its name, or its number from 1)")
     for quantity in ("force", "velocity", "error", "force-error"):
-        none = "; or none" if "error" in quantity else ""
-        reading.add_argument(f"--{quantity}-column", metavar="COLUMN", help=f"default: from the header{none}")
-    reading.add_argument("--force-unit", metavar="UNIT", help="pN or nN")
-    reading.add_argument("--velocity-unit", metavar="UNIT", help="nm/s, nm/min, um/min or um/s")
-    reading.add_argument("--error-unit", metavar="UNIT", help="the same, or %% (default: the velocity's)")
+        more = {"force": "", "velocity": "; 2,3,4 for replicates"}.get(quantity, "; 3,4 for low and high; or none")
+        reading.add_argument(f"--{quantity}-column", metavar="COLUMN", help=f"default: from the header{more}")
+    reading.add_argument("--force-unit", metavar="UNIT", help="pN, nN or fN")
+    reading.add_argument("--velocity-unit", metavar="UNIT", help="such as nm/s, um/min, nm/h or '1e-3 um/s'")
+    reading.add_argument("--error-unit", metavar="UNIT", help="the same, %% or fraction (default: the velocity's)")
+    reading.add_argument("--force-error-unit", metavar="UNIT", help="likewise (default: the force's)")
+    reading.add_argument(
+        "--error-kind", metavar="KIND", help="se, sd, variance, 2se, 2sd, ci95, or ci95t for Student's t"
+    )
+    reading.add_argument("--count", metavar="COLUMN", help="the n that goes with an SD: a column, n=25, or none")
     reading.add_argument("--flip-force", action="store_true", help="the file counts an opposing load as negative")
     reading.add_argument(
         "--condition-column", metavar="COLUMN", help="the column that tells stacked conditions apart; or none"
     )
     reading.add_argument("--condition", metavar="VALUE", help="the one to fit")
-    reading.add_argument("--sheet", metavar="NAME", help="the sheet of an xlsx file (default: the first with a table)")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet of an xlsx file (default: the one with a table)")
+    reading.add_argument("--table", metavar="NUMBER", help="which one, if there are several with different headers")
+    reading.add_argument("--doubtful", metavar="{use,skip}", help="rows that are hidden, struck out or starred")
     reading.add_argument(
         "--decimal", metavar="{point,comma}", help="which one marks decimals, if the file leaves it open"
     )

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import fields
 from pathlib import Path
 
 from ..figures.fit import allowed_plot, data_plot
@@ -27,16 +28,17 @@ def _read(options: Namespace) -> Reading:
             content = file.read(limits.FILE_MB * 2**20 + 1)
     except OSError as error:
         raise ParameterError(f"Cannot read {options.file!r}: {error.strerror}.") from None
-    choices = Choices(
-        columns=_given(options, ROLES, "_column"), units=_given(options, ROLES, "_unit"), flip_force=options.flip_force,
-        condition=options.condition, sheet=options.sheet, decimal=options.decimal,
-    )  # fmt: skip
-    reading = read(content, choices)
+    given = {field.name: getattr(options, field.name, None) for field in fields(Choices)}
+    given |= {"columns": _given(options, ROLES, "_column"), "units": _given(options, ROLES, "_unit")}
+    reading = read(content, Choices.checked(given))
     if reading.problem:
-        pooling = ", or --condition-column none to pool them" * (reading.needs == "condition")
-        raise ParameterError(
-            reading.problem + (f" Use --{reading.needs.replace('_', '-')}{pooling}." if reading.needs else "")
-        )
+        ways_out = {
+            "condition": ", or --condition-column none to pool them",
+            "error_kind": ", or --error-column none",
+            "error_unit": ", or --error-column none",
+        }
+        flag = f" Use --{reading.needs.replace('_', '-')}{ways_out.get(reading.needs, '')}."
+        raise ParameterError(reading.problem + (flag if reading.needs else ""))
     return reading
 
 
@@ -44,6 +46,7 @@ def _show_reading(reading: Reading, with_points: bool) -> None:
     columns = [
         f"{role.replace('_', ' ')} from {reading.names[k]!r}"
         + (f" in {unit}" if (unit := reading.units.get(role)) else "")
+        + (f": {reading.condition}" if role == "condition" and reading.condition else "")
         for role, k in reading.columns.items()
         if k is not None
     ]
@@ -60,8 +63,9 @@ def _show_reading(reading: Reading, with_points: bool) -> None:
 
 def fit(options: Namespace) -> None:
     target, reading, source = output.checked_target(options.out), _read(options), Path(options.file).name
+    notes = reading.notes + reading.left_out
     if options.check:
-        document = data_document(reading.points, source, reading.notes)
+        document = data_document(reading.points, source, notes)
         panels, lines = [("Measurements", data_plot(reading.points)["linear"])], []
     else:
         geometry = bundle_from(Namespace(**vars(options) | dict.fromkeys(FITTED)))
@@ -76,7 +80,7 @@ def fit(options: Namespace) -> None:
         with output.announcing_compilation():
             result = output.last_with_progress("fit", fit_steps(problem, seed, Threads(options.threads))).fit
         assert result is not None
-        document = fit_document(result, source, seed, reading.notes)
+        document = fit_document(result, source, seed, notes)
         panels = [(f"The fit, {scale} scale", figure) for scale, figure in data_plot(reading.points, result).items()]
         panels.append(("What the data allow", allowed_plot(result)["linear"]))
         lines = [f"Stall force (95%): {report.headline(result)}", f"{report.quality(result)}; seed {seed}"]

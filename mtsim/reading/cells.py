@@ -1,33 +1,31 @@
-"""Numbers and units, as people and spreadsheets write them."""
+"""Numbers, as people and spreadsheets write them."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
-Cell = str | float
+from . import units
+from .records import Cell
+from .spelling import tidy
+from .units import PERCENT, Unit
 
-FORCE_UNITS = {"pN": 1.0, "nN": 1000.0}  # in pN
-VELOCITY_UNITS = {"nm/min": 1.0, "nm/s": 60.0, "µm/min": 1000.0, "µm/s": 60_000.0}  # in nm/min
-PERCENT = "%"
+UNCOMPUTED = "=?"  # stands for a formula that was saved without its value
 
-_MISSING = {"", "-", "--", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nd", "n.d.", "null", "none", "missing"}
-_DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-") | dict.fromkeys("\ufeff\u200b\u200e\u200f\u00ad") | {"’": "'"})
+_MISSING = {"", "-", "--", "---", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nd", "n.d.", "null", "none", "missing"}
+_MISSING |= {"<na>"}
+_SIMPLE = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
 _NUMBER = rf"({_DIGITS})(?: ?[eED]([-+]?\d+)| ?[x×*] ?10(?:\^|(?=-))([-+]?\d+))?"
 _QUANTITY = re.compile(rf"([-+]?) ?{_NUMBER}(?: ?± ?{_NUMBER})? ?(%|[^\W\d].*)?")
-_SPEED = re.compile(
-    r"(?<![a-z])(nm|nanomet(?:er|re)s?|um|microns?|micromet(?:er|re)s?)[ _/·⋅*.-]*(?:per[ _-]*)?"
-    r"(s|secs?|seconds?|mins?|minutes?)(?![a-z])(?!\^?-?2)"
-)
-_FORCE = re.compile(r"(?<![a-z/])(p ?n|nn|pico ?newtons?|nano ?newtons?)(?![a-z])(?![ _]*(?:/|per|nm|um))")
+_INTERVAL = re.compile(r"[(\[]?(-?[\d.,]*\d)(?:[,;] |;| to | ?-)(-?[\d.,]*\d)[)\]]?")
 
 
 class Quantity(NamedTuple):
     value: float
     error: float | None = None
-    unit: str | None = None
+    unit: Unit | None = None
     error_in_percent: bool = False
 
 
@@ -35,44 +33,51 @@ class AmbiguousError(ValueError):
     """1,234 could be about one or about a thousand."""
 
 
-def tidy(text: str) -> str:
-    text = re.sub(r"(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text.replace("Â", ""))  # Â: UTF-8 that was read as Latin-1
-    text = unicodedata.normalize("NFKC", text).translate(_DASHES)
-    return " ".join(re.sub(r"\+/?-", "±", text).split())
-
-
-def words(text: str) -> str:
-    """A header in lower case, with camelCase taken apart and µ as u."""
-    return re.sub(
-        r"(?<=[a-z]{2})(?=[A-Z])|(?<=[NU]m)(?=[A-Z])", " ", tidy(text).replace("μ", "u").replace("Μ", "U")
-    ).lower()
-
-
-def unit_in(text: str) -> str | None:
-    """The unit of force or velocity that a header names, if it names exactly one that we know."""
-    plain = words(text)
-    found = {
-        ("nm" if length[0] == "n" else "µm") + ("/s" if time[0] == "s" else "/min")
-        for length, time in _SPEED.findall(plain)
-    }
-    found |= {f"{name[0]}N" for name in _FORCE.findall(plain)}
-    return found.pop() if len(found) == 1 else None
+def text_of(cell: Cell) -> str:
+    return " ".join(cell.split())[:120] if isinstance(cell, str) else f"{cell:.12g}"
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and tidy(cell).lower() in _MISSING
+    return isinstance(cell, str) and (not cell or tidy(cell[:200]).lower() in _MISSING)
 
 
-def _match(cell: str) -> re.Match[str] | None:
-    text = tidy(cell[:200]).removeprefix("'").removeprefix("=").strip('"')
+def is_starred(cell: Cell) -> bool:
+    """Prism marks a value that it excludes with a star."""
+    return isinstance(cell, str) and cell.endswith("*") and looks_numeric(cell)
+
+
+def ends_of(cell: Cell) -> list[Cell]:
+    """Both ends, if the cell holds an interval such as "[3, 5]" or "3 to 5"; else the cell."""
+    match = _INTERVAL.fullmatch(tidy(cell[:200])) if isinstance(cell, str) else None
+    return [*match.groups()] if match else [cell]
+
+
+@lru_cache(maxsize=2**15)
+def _match(start_of_cell: str) -> re.Match[str] | None:
+    text = tidy(start_of_cell).removeprefix("'").removeprefix("=").strip('"').removesuffix("*")
     if re.fullmatch(r"\([\d., ]+\)", text):  # an accountant's minus
         text = f"-{text[1:-1]}"
     match = _QUANTITY.fullmatch(re.sub(r"^\((.*±.*)\)", r"\1", text))
-    return match if match and (match[8] in (None, PERCENT) or unit_in(match[8])) else None
+    return match if match and (match[8] is None or units.named(match[8])) else None
 
 
 def looks_numeric(cell: Cell) -> bool:
-    return not isinstance(cell, str) or _match(cell) is not None
+    if not isinstance(cell, str) or cell == UNCOMPUTED or _SIMPLE.fullmatch(cell):
+        return True
+    return bool(cell) and _match(cell[:200]) is not None
+
+
+def has_numbers(cells: Iterable[Cell], how_many: int = 2) -> bool:
+    numbers = filter(None, map(looks_numeric, cells))
+    return all(next(numbers, False) for _ in range(how_many))
+
+
+def roughly(cell: Cell) -> float | None:
+    """A number to compare columns by, before the decimal mark is known."""
+    try:
+        return quantity(cell, ".").value
+    except ValueError:
+        return None
 
 
 def _marks(digits: str) -> str:
@@ -87,7 +92,7 @@ def _marks(digits: str) -> str:
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """The decimal mark that the cells prove; None if they prove neither, and "?" if both."""
-    matches = (_match(cell) for cell in cells if isinstance(cell, str))
+    matches = (_match(cell[:200]) for cell in cells if isinstance(cell, str))
     proven = {_marks(digits) for match in matches if match for digits in (match[2], match[5]) if digits} - {"", "?"}
     return None if not proven else proven.pop() if len(proven) == 1 else "?"
 
@@ -109,16 +114,16 @@ def _number(digits: str, exponent: str | None, decimal: str | None) -> float:
 def quantity(cell: Cell, decimal: str | None) -> Quantity:
     """Raises ValueError if the cell holds no finite number."""
     if isinstance(cell, str):
-        match = _match(cell)
-        if match is None:
+        match = _match(cell[:200])
+        if match is None or len(cell) > 200:
             raise ValueError
         sign, digits, e, power, error_digits, error_e, error_power, suffix = match.groups()
         if error_digits and not (e or power) and error_power:  # (1.2 ± 0.1)×10³
             power = error_power
         value = _number(digits, e or power, decimal) * (-1 if sign == "-" else 1)
         error = _number(error_digits, error_e or error_power, decimal) if error_digits else None
-        in_percent = suffix == PERCENT and error is not None
-        found = Quantity(value, error, None if in_percent or not suffix else unit_in(suffix) or PERCENT, in_percent)
+        in_percent = suffix == PERCENT.name and error is not None
+        found = Quantity(value, error, None if in_percent or not suffix else units.named(suffix), in_percent)
     else:
         found = Quantity(float(cell))
     if not all(math.isfinite(x) and abs(x) < 1e100 for x in (found.value, found.error or 0.0)):

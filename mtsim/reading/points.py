@@ -1,138 +1,139 @@
-"""A table's rows as points in our units, with a note on whatever was left out."""
+"""The chosen rows as points in our units."""
 
-import re
+import math
+from dataclasses import dataclass
 
-from ..model.parameters import ParameterError, check_choice, quote
-from . import cells, headers
-from .cells import PERCENT, Cell, Quantity
-from .headers import Table
-from .records import UNITS, Choices, NeedsChoiceError, Point, Reading
-from .text_files import Row
+from ..model.parameters import ParameterError
+from . import cells
+from .cells import Quantity
+from .columns import Column, title
+from .error_bars import Spread, spread_of
+from .records import Cell, Choices, Point, QuestionError, quoted
+from .roles import MEASURED, Roles
+from .shape import Table
+from .units import PERCENT, Unit
 
-_MEASURES = {"error": "velocity", "force_error": "force"}
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|avg|median|std|sd|min|max|count|n)\W*", re.IGNORECASE)
 
+@dataclass
+class Converter:
+    table: Table
+    roles: Roles
+    choices: Choices
+    units: dict[Column, list[Unit | None]]
 
-def points_of(table: Table, reading: Reading, choices: Choices, separator: str) -> list[Point]:
-    used = {role: k for role, k in reading.columns.items() if k is not None and role != "condition"}
-    decimals = _decimal_marks({role: headers.column(table, k) for role, k in used.items()}, choices.decimal, separator)
-    wanted, by_condition = reading.condition, reading.columns["condition"]
-    points, skipped = [], list[int]()
-    for row in table.rows:
-        padded = [*row.cells, *[""] * len(table.names)]
-        if wanted and by_condition is not None and headers.label(padded[by_condition]) != wanted:
-            continue
-        found = {role: padded[k] for role, k in used.items()}
-        if _holds_no_point(row, found):
-            skipped.append(row.number)
-            continue
-        if table.has_header and any(map(cells.looks_numeric, row.cells[len(table.names) :])):
-            raise ParameterError(
-                f"Row {row.number} has more cells than the header has names. Do commas mark both columns and decimals?"
+    def points(self, kept: list[int], separator: str, prose: str) -> list[Point]:
+        taken = self.roles.taken
+        self._decimals = _decimal_marks(list(self.units), self.choices.decimal, separator)
+        self._spreads = {
+            role: spread_of(self.roles, role, self.choices, prose)
+            for role, measured in MEASURED.items()
+            if self._has_errors(role, taken[measured], kept)
+        }
+        points = []
+        for k in kept:
+            if self.table.rows[k].number in self.table.overlong:
+                raise ParameterError(
+                    f"{self._place(k)} has more cells than the header has names. "
+                    "Do commas mark both columns and decimals?"
+                )
+            force, force_error = self._measured("force_error", taken["force"][0], k)
+            for column in taken["velocity"]:
+                if not cells.is_missing(column.cells[k]):
+                    velocity, error = self._measured("error", column, k)
+                    signed = 0.0 - force if self.choices.flip_force else force
+                    points.append(Point(signed, velocity, error, force_error, self.table.rows[k].number))
+        return points
+
+    def _has_errors(self, role: str, values: list[Column], kept: list[int]) -> bool:
+        if bar := self.roles.taken[role]:
+            return not all(cells.is_missing(bar[0].cells[k]) for k in kept)
+        return any("±" in cells.tidy(str(column.cells[k])) for column in values for k in kept)
+
+    def _place(self, k: int) -> str:
+        return f"{self.table.noun} {self.table.rows[k].number}"
+
+    def _quantity(self, role: str, column: Column, k: int, cell: Cell) -> Quantity:
+        without = {"none": "no errors"} if role in MEASURED else {"none": "no n"} if role == "count" else None
+        needs = "count" if role == "count" else f"{role}_column"
+        if cell == cells.UNCOMPUTED:
+            cause = (
+                f"The formulas in {title([column])} have no saved values: open the file in a spreadsheet and save it."
             )
-        point = _point(row, {role: _quantity(row, role, cell, decimals[role]) for role, cell in found.items()}, reading)
-        points.append(point._replace(force=0.0 - point.force) if choices.flip_force else point)
-    if not points:
-        raise ParameterError("No row has both a force and a velocity.")
-    reading.notes = _notes(table, reading, points, skipped)
-    return points
+            raise QuestionError(needs, cause, without) if without else ParameterError(cause)
+        try:
+            bare = cells.tidy(cell).lstrip("± ") if role in MEASURED and isinstance(cell, str) else cell
+            return cells.quantity(bare, self._decimals.get(column))
+        except cells.AmbiguousError:
+            cause = f"{self._place(k)}: {quoted(cell)} could have a decimal mark or a thousands mark."
+            raise QuestionError("decimal", cause, {"point": "decimal points", "comma": "decimal commas"}) from None
+        except ValueError:
+            cause = f"{self._place(k)}: the {role.replace('_', ' ')} {quoted(cell)} is not a finite number."
+            raise (QuestionError(needs, cause, without) if without else ParameterError(cause)) from None
+
+    def _measured(self, role: str, column: Column, k: int) -> tuple[float, float | None]:
+        """A value, and its standard error."""
+        name = MEASURED[role]
+        found = self._quantity(name, column, k, column.cells[k])
+        unit = found.unit or self.units[column][k]
+        if unit is None or unit.measures != name:
+            raise ParameterError(f"{self._place(k)}: the {name} {quoted(column.cells[k])} is in no unit of {name}.")
+        value, spread, bar = found.value * unit.size, self._spreads.get(role), self.roles.taken[role]
+        if spread is None:
+            return value, None
+        ends = [(c, end) for c in bar for end in cells.ends_of(c.cells[k]) if not cells.is_missing(end)]
+        errors = [self._quantity(role, c, k, end) for c, end in ends]
+        errors = [e._replace(unit=e.unit or self.units[c][k] or unit) for e, (c, _) in zip(errors, ends, strict=True)]
+        if not bar and found.error is not None:
+            errors = [Quantity(found.error, unit=PERCENT if found.error_in_percent else unit)]
+        if len(errors) < max(1, len(bar)):
+            return value, None
+        sizes = []
+        for error in errors:
+            assert error.unit
+            if (error.value < 0 and len(errors) == 1) or error.unit.measures not in (name, "share"):
+                raise ParameterError(
+                    f"{self._place(k)}: the {name}'s error must be 0 or more, in a unit of {name}; "
+                    f"got {error.value:g} {error.unit.name}."
+                )
+            size = math.sqrt(abs(error.value)) if spread.kind == "variance" else error.value
+            sizes.append(size * error.unit.size * (abs(value) if error.unit.measures == "share" else 1))
+        half = sizes[0] if len(sizes) == 1 else self._half_length(role, k, value, *sizes[:2])
+        return value, spread.standard_error(half, self._count(spread, k)) if half else None
+
+    def _half_length(self, role: str, k: int, value: float, low: float, high: float) -> float:
+        """An interval gives its two ends, and an "error" the two distances to them."""
+        bar = self.roles.taken[role]
+        if len(bar) > 1 and bar[0].meaning.kind in ("unstated", "se", "sd") and not self._brackets(role):
+            return (abs(low) + abs(high)) / 2
+        if not min(low, high) <= value <= max(low, high):
+            cause = f"{self._place(k)}: the interval in {title(bar)} does not hold the {MEASURED[role]}."
+            raise QuestionError(f"{role}_column", cause, {"none": "no errors"})
+        return abs(high - low) / 2
+
+    def _brackets(self, role: str) -> bool:
+        """Whether the value lies between the two columns, in every row."""
+        low, high = self.roles.taken[role]
+        rows = zip(low.numbers, self.roles.taken[MEASURED[role]][0].numbers, high.numbers, strict=True)
+        return all(a <= x <= b for a, x, b in rows if a is not None and x is not None and b is not None)
+
+    def _count(self, spread: Spread, k: int) -> float | None:
+        if not isinstance(spread.count, Column):
+            return spread.count
+        cell = spread.count.cells[k]
+        count = self._quantity("count", spread.count, k, cell).value
+        if count < 1 or count % 1:
+            cause = f"{self._place(k)}: n must be a whole number from 1; got {quoted(cell)}."
+            raise QuestionError("count", cause, {"none": "no n"})
+        return count
 
 
-def _decimal_marks(columns: dict[str, list[Cell]], chosen: str | None, separator: str) -> dict[str, str | None]:
+def _decimal_marks(columns: list[Column], chosen: str | None, separator: str) -> dict[Column, str | None]:
     """What the user says; or what a column's own numbers prove; or what the other columns' do."""
     if chosen:
-        return dict.fromkeys(columns, {"point": ".", "comma": ","}[check_choice("decimal", chosen, ("point", "comma"))])
-    everything = [cell for column in columns.values() for cell in column]
-    overall = cells.decimal_mark(everything)
-    if overall is None and separator == ";" and not any("." in str(cell) for cell in everything):
+        return dict.fromkeys(columns, {"point": ".", "comma": ","}[chosen])
+    own = {column: cells.decimal_mark(column.cells) for column in columns}
+    proven = set(own.values()) - {None}
+    overall = None if not proven else proven.pop() if len(proven) == 1 else "?"
+    if overall is None and separator == ";" and not any("." in str(cell) for c in columns for cell in c.cells):
         overall = ","  # which is why the semicolons are there
-    return {role: cells.decimal_mark(column) or overall for role, column in columns.items()}
-
-
-def _holds_no_point(row: Row, found: dict[str, Cell]) -> bool:
-    """A title, a total, or a row with a value missing. Anything else that can't be read is an error."""
-    pair = [found["force"], found["velocity"]]
-    if isinstance(row.cells[0], str) and _SUMMARY.fullmatch(row.cells[0]):
-        return True
-    if any(map(cells.is_missing, pair)):
-        return all(
-            cells.is_missing(cell) or cells.looks_numeric(cell) or not re.match(r"[-\d]", str(cell)) for cell in pair
-        )
-    return not any(cells.looks_numeric(cell) or re.match(r"[-\d]", str(cell)) for cell in pair)
-
-
-def _quantity(row: Row, role: str, cell: Cell, decimal: str | None) -> Quantity | None:
-    if cells.is_missing(cell):
-        return None
-    try:
-        return cells.quantity(cell.lstrip("± ") if role in _MEASURES and isinstance(cell, str) else cell, decimal)
-    except cells.AmbiguousError:
-        raise NeedsChoiceError(
-            "decimal",
-            f"Row {row.number}: {quote(cell)} could have a decimal mark or a thousands mark. Say which it is.",
-        ) from None
-    except ValueError:
-        raise ParameterError(
-            f"Row {row.number}: the {role.replace('_', ' ')} {quote(cell)} is not a finite number."
-        ) from None
-
-
-def _point(row: Row, found: dict[str, Quantity | None], reading: Reading) -> Point:
-    values: dict[str, float | None] = {}
-    for error_role, role in reversed(_MEASURES.items()):
-        measured, allowed = found[role], UNITS[role]
-        assert measured is not None
-        unit = measured.unit or reading.units[role]
-        if unit not in allowed:
-            name = quote(reading.names[reading.columns[role] or 0])
-            cause = (
-                f"Row {row.number}: the {role} is in {unit}"
-                if unit
-                else f"The {role} column {name} names no unit that mtsim knows"
-            )
-            raise NeedsChoiceError(f"{role}_unit", f"{cause}. Choose one of {', '.join(allowed)}.")
-        value = values[role] = measured.value * allowed[unit]
-        error = found.get(error_role)
-        if error is not None:
-            error = error._replace(unit=error.unit or reading.units[error_role] or unit)
-        elif measured.error is not None:
-            error = Quantity(measured.error, unit=PERCENT if measured.error_in_percent else unit)
-        if error is not None and (error.value < 0 or error.unit not in UNITS[error_role]):
-            raise ParameterError(
-                f"Row {row.number}: the {role}'s error must be 0 or more, in a unit of {role}; "
-                f"got {error.value:g} {error.unit}."
-            )
-        size = (
-            error.value * UNITS[error_role][str(error.unit)] * (abs(value) if error.unit == PERCENT else 1)
-            if error
-            else 0.0
-        )
-        values[error_role] = size or None
-    return Point(**values, row=row.number)  # type: ignore[arg-type]
-
-
-def _notes(table: Table, reading: Reading, points: list[Point], skipped: list[int]) -> list[str]:
-    def rows(numbers: list[int]) -> str:
-        return (
-            ("Rows " if len(numbers) > 1 else "Row ")
-            + ", ".join(map(str, numbers[:8]))
-            + (", …" if len(numbers) > 8 else "")
-        )
-
-    notes = []
-    if not table.has_header:
-        notes.append("There is no header, so the columns were taken in order: check them.")
-    if skipped:
-        notes.append(f"{rows(skipped)}: left out, for want of a force or a velocity.")
-    pulls = [point.row for point in points if point.force < 0]
-    if pulls:
-        hint = (
-            " If this lab counts an opposing load as negative, flip the sign." if len(pulls) > len(points) / 2 else ""
-        )
-        notes.append(
-            f"{rows(pulls)}: a pull, shown but not fitted. Under a pull the leading protofilament runs away from the "
-            f"rest, so the model has no one velocity.{hint}"
-        )
-    if (index := reading.columns["error"]) is not None and headers.is_deviation(table.names[index]):
-        notes.append("The errors look like standard deviations. They are used as the standard error of each velocity.")
-    return notes
+    return {column: mark or overall for column, mark in own.items()}

@@ -5,11 +5,12 @@ import csv
 import io
 import re
 from contextlib import suppress
-from typing import NamedTuple
 
 from ..model.parameters import ParameterError
 from . import limits
-from .cells import Cell, looks_numeric, unit_in
+from .cells import has_numbers, looks_numeric
+from .records import Row
+from .spaced_text import rows_of, split_like, split_words
 
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,16 +18,11 @@ _MARKED = (
 )  # fmt: skip
 _LEGACY = ("cp1252", "cp850", "cp932", "gbk", "cp949", "big5", "mac_roman")
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the earlier wins a tie
-_WORD = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*(?:\([^)]*\)|\[[^\]]*\]))*|\([^)]*\)|\[[^\]]*\]|\S+')
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//)")  # but not a spreadsheet's #DIV/0!
+_REMARK = re.compile(r"(?<=\d)\s+#.*")
+_ROW_NAME = re.compile(r'"[^"]*"[\s,;]+[^\s,;"]')
 _SAMPLE_LINES = 200
 _LONGEST_LINE = 20_000
-
-
-class Row(NamedTuple):
-    number: int  # as an editor or a spreadsheet shows it
-    cells: list[Cell]
-    is_comment: bool = False
 
 
 def decode(content: bytes) -> str:
@@ -56,8 +52,10 @@ def split(text: str) -> tuple[list[Row], str]:
             raise ParameterError(f"Row {number} is too long: the limit is {_LONGEST_LINE:,} characters.")
     if declared := re.fullmatch(r'"?sep=(.)"?[ ,;\t]*', lines[0], re.IGNORECASE):  # Excel's hint
         return _rows(["", *lines[1:]], declared[1]), declared[1]
+    if own := re.search(r'([,;\t])"?format_version', lines[0]):  # an export, whose cells hold other separators
+        return _rows(lines, own[1]), own[1]
     sample = [line[:1000] for line in lines if line.strip()][:_SAMPLE_LINES]
-    separator = max(_SEPARATORS, key=lambda separator: _merit(_rows(sample, separator), separator))
+    separator = max(_SEPARATORS, key=lambda separator: _merit(_rows(sample, separator, quickly=True), separator))
     return _rows(lines, separator), separator
 
 
@@ -77,46 +75,42 @@ def _merit(rows: list[Row], separator: str) -> tuple[int, bool, int]:
     return usable + (head_start + usable // 10 if usable and head_start else 0), is_sure, -junk
 
 
-def _rows(lines: list[str], separator: str) -> list[Row]:
-    comments = [bool(COMMENT.match(line)) for line in lines]
-    if separator != " ":  # a first column called # is no comment
-        comments = [
-            is_one and not line.startswith(f"#{separator}") for is_one, line in zip(comments, lines, strict=True)
-        ]
+def _rows(lines: list[str], separator: str, quickly: bool = False) -> list[Row]:
+    """`quickly` is enough to judge a separator by: it doesn't match the headers to the columns."""
+    is_named_hash = f"#{separator}" if separator != " " else "\n"  # a first column called # is no comment
+    comments = [bool(COMMENT.match(line)) and not line.startswith(is_named_hash) for line in lines]
     lines = [
         re.sub(r"^\s*(#+|%+|//) ?", "", line) if is_one else line for is_one, line in zip(comments, lines, strict=True)
     ]
-    rows = []
     if separator == " ":
-        rows = [Row(k + 1, _words(line), comments[k]) for k, line in enumerate(lines)]
+        lines = [line if is_one else _REMARK.sub("", line) for is_one, line in zip(comments, lines, strict=True)]
+        rows = [Row(k + 1, split_words(line), comments[k]) for k, line in enumerate(lines) if line.strip()]
+        rows = rows if quickly else rows_of(rows, lines)
     else:
-        source = "\n".join(
-            line.replace('"', "") if is_one else line for is_one, line in zip(comments, lines, strict=True)
-        )
-        reader, start = csv.reader(io.StringIO(source), delimiter=separator, skipinitialspace=True), 0
-        try:
-            for cells in reader:
-                rows.append(Row(start + 1, [_without_remark(cell) for cell in cells], comments[start]))
-                start = reader.line_num
-        except csv.Error:
-            raise ParameterError(f"Row {start + 1} has a quotation mark that is never closed.") from None
-    return [row for row in rows if any(row.cells)]
+        rows = _separated(lines, comments, separator)
+        width = next((len(row.cells) for row in rows if not row.is_comment and has_numbers(row.cells)), 0)
+        for k, row in enumerate([] if quickly else rows[:_SAMPLE_LINES]):
+            # A header in a comment is typed by hand, and so may have a separator of its own.
+            if row.is_comment and len(row.cells) == 1 and (names := split_like(lines[row.number - 1], [width])):
+                rows[k] = row._replace(cells=names)
+    return [row._replace(starts_quoted=bool(_ROW_NAME.match(lines[row.number - 1]))) for row in rows if any(row.cells)]
 
 
-def _without_remark(cell: str) -> str:
-    return re.sub(r"(?<=\d)\s+#.*", "", cell).strip()
+def _separated(lines: list[str], comments: list[bool], separator: str) -> list[Row]:
+    source = "\n".join(line.replace('"', "") if is_one else line for is_one, line in zip(comments, lines, strict=True))
+    reader, start, rows = csv.reader(io.StringIO(source), delimiter=separator, skipinitialspace=True), 0, []
+    try:
+        for cells in reader:
+            if any(cells):
+                if reader.line_num > start + 1 and any(_swallows_rows(cell, separator) for cell in cells):
+                    raise csv.Error
+                plain = [(_REMARK.sub("", cell) if "#" in cell else cell).strip() for cell in cells]
+                rows.append(Row(start + 1, [*plain], comments[start]))
+            start = reader.line_num
+    except csv.Error:
+        raise ParameterError(f"Row {start + 1} has a quotation mark that is never closed.") from None
+    return rows
 
 
-def _words(line: str) -> list[Cell]:
-    """Columns aligned with spaces. A unit stays with its name, and a ± with its number."""
-    line = re.sub(r"(?<=\d) ?(±|\+/?-) ?(?=[\d.])", "±", re.sub(r"(?<=\d)\s+#.*", "", line))
-    cells: list[str] = []
-    for word in (word.strip('"') for word in _WORD.findall(line)):
-        is_bare_unit = word == "/" or (
-            unit_in(word) and not re.search(r"[a-zA-Z]{2}[_ (\[]|_[pnu]|[(\[]", word) and len(word) < 8
-        )
-        if cells and is_bare_unit and not unit_in(cells[-1]):
-            cells[-1] += f" {word}"
-        else:
-            cells.append(word)
-    return [*cells]
+def _swallows_rows(cell: str, separator: str) -> bool:
+    return any(has_numbers(line.split(separator)) for line in cell.split("\n")[1:])

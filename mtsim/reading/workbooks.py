@@ -1,72 +1,141 @@
-"""The sheets of an xlsx file, as rows of cells."""
+"""The sheets of an xlsx file, as rows of cells, with what a spreadsheet shows but a cell's value doesn't hold."""
 
 import io
+import re
 import warnings
 import zipfile
-from typing import Any
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, NamedTuple
 
 from ..model.parameters import ParameterError, quote
-from . import limits
-from .cells import Cell, looks_numeric
-from .headers import names_both
-from .text_files import COMMENT, Row
+from . import limits, units
+from .cells import UNCOMPUTED, has_numbers
+from .names import names_both
+from .records import Cell, Row, listed
+from .text_files import COMMENT
 
 _LONGEST_GAP = 2000  # empty rows: formatting alone can reach down a million of them
 _MOST_SHEETS = 50
+_MOST_MERGED = 20_000  # cells that are filled in
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].')  # in a number's format
 
 
-def read_sheet(content: bytes, wanted: str | None) -> tuple[list[Row], str, list[str]]:
-    """The rows of the wanted sheet, or of the first that holds a table; its name; and all the names."""
+class Sheet(NamedTuple):
+    rows: list[Row]
+    name: str | None = None
+    names: tuple[str, ...] = ()  # of all the workbook's sheets
+    rivals: tuple[str, ...] = ()  # those that might as well be meant, with this one
+    hidden_columns: frozenset[int] = frozenset()
+
+
+def read_sheet(content: bytes, wanted: str | None) -> Sheet:
+    """The wanted sheet, or the first that holds a table."""
     import openpyxl
 
     try:
-        if (
-            sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            > limits.UNPACKED_MB * 2**20
-        ):
+        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        if unpacked > limits.UNPACKED_MB * 2**20:
             raise ParameterError(
                 f"The xlsx file is too large: the limit is {limits.UNPACKED_MB} MB when it is unpacked."
             )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which don't matter here
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            sheets = {sheet.title: sheet for sheet in book.worksheets[:_MOST_SHEETS]}
+            sheets = {sheet.title: sheet for sheet in book.worksheets}
             if wanted is not None and wanted not in sheets:
-                raise ParameterError(f"The sheet must be one of {', '.join(map(quote, sheets))}; got {quote(wanted)}.")
-            shown_first = sorted(sheets, key=lambda name: sheets[name].sheet_state != "visible")
-            found = {}
-            for name in [wanted] if wanted else shown_first:
-                found[name] = _rows(sheets[name])
-                if any(names_both(row.cells) for row in found[name][:100]):
-                    return found[name], name, list(sheets)
-        name = max(found, key=lambda name: any(sum(map(looks_numeric, row.cells)) >= 2 for row in found[name]))
-        return found[name], name, list(sheets)
+                raise ParameterError(f"The sheet must be one of {listed(sheets)}; got {quote(wanted)}.")
+            merits = {name: _merit(sheets[name]) for name in ([wanted] if wanted else list(sheets)[:_MOST_SHEETS])}
+            best = tuple(name for name, merit in merits.items() if merit == max(merits.values()))
+            rows, hidden_columns = _with_markup(sheets[best[0]])
+        return Sheet(rows, best[0], tuple(sheets), best if merits[best[0]][0] else (), hidden_columns)
     except ParameterError:
         raise
     except Exception:  # a damaged workbook can make openpyxl raise almost anything
         raise ParameterError("This file can't be opened as a workbook. Save it again as xlsx or as CSV.") from None
 
 
-def _rows(sheet: Any) -> list[Row]:
+def _merit(sheet: Any) -> tuple[bool, bool, bool]:
+    rows = list(islice(_rows(sheet), 100))
+    texts = {cell for row in rows for cell in row.cells if isinstance(cell, str)}
+    has_table = any(has_numbers(row.cells) for row in rows)
+    return has_table, names_both(list(texts)[:1000]), sheet.sheet_state == "visible"
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs write wrong ones
-    rows: list[Row] = []
-    for number, cells in enumerate(sheet.iter_rows(max_col=limits.COLUMNS), start=1):
+    last = 0
+    for number, cells in enumerate(sheet.iter_rows(max_col=limits.COLUMNS + 1), start=1):
         values = [_value(cell) for cell in cells]
         while values and values[-1] == "":
             values.pop()
         if values:
+            last = number
             is_comment = isinstance(values[0], str) and values[0] != "#" and bool(COMMENT.match(values[0]))
-            rows.append(Row(number, [str(values[0]).lstrip("#%/ "), *values[1:]] if is_comment else values, is_comment))
-        elif number - (rows[-1].number if rows else 0) > _LONGEST_GAP:
-            break
-        if len(rows) > limits.ROWS + 100:
-            raise ParameterError(f"The sheet {quote(sheet.title)} has too many rows: the limit is {limits.ROWS:,}.")
-    return rows
+            is_struck = any(
+                cell.font.strike for cell, value in zip(cells, values, strict=False) if isinstance(value, float)
+            )
+            values[0] = str(values[0]).lstrip("#%/ ") if is_comment else values[0]
+            yield Row(number, values, is_comment, "struck out" * is_struck)
+        elif number - last > _LONGEST_GAP:
+            return
 
 
 def _value(cell: Any) -> Cell:
     if cell.value is None:
         return ""
-    if isinstance(cell.value, int | float) and not isinstance(cell.value, bool):
-        return f"{cell.value * 100:.9e}%" if "%" in (cell.number_format or "") else float(cell.value)
-    return str(cell.value).strip()
+    if not isinstance(cell.value, int | float) or isinstance(cell.value, bool):
+        return str(cell.value).strip()
+    style = (cell.number_format or "General").split(";")[0]
+    if style == "General":
+        return float(cell.value)
+    if "%" in _LITERAL.sub("", style):
+        return f"{cell.value * 100:.15e}%"
+    shown = "".join(text + letter for text, letter in _LITERAL.findall(style)).strip()
+    return f"{cell.value:.16e} {shown}" if units.named(shown) else float(cell.value)
+
+
+def _with_markup(sheet: Any) -> tuple[list[Row], frozenset[int]]:
+    """openpyxl's quick mode drops what is hidden, merged or a formula; its full one has no bound on its work."""
+    from openpyxl.utils import coordinate_to_tuple, range_boundaries
+    from openpyxl.xml.functions import iterparse
+
+    rows = {row.number: row for row in islice(_rows(sheet), limits.ROWS + 101)}
+    if len(rows) > limits.ROWS + 100:
+        raise ParameterError(f"The sheet {quote(sheet.title)} has too many rows: the limit is {limits.ROWS:,}.")
+    hidden_columns, merged, formulas, number = set[int](), [], {}, 0
+    with sheet._get_source() as source:
+        for _, element in iterparse(source):
+            tag = element.tag.rpartition("}")[2]
+            is_hidden = tag in ("row", "col") and element.get("hidden") in ("1", "true")
+            if tag == "c" and len(element) and element[0].tag.endswith("}f") and element.get("t") != "str":
+                formulas[element.get("r")] = element.findtext("{*}v")
+            elif tag == "row":
+                number = int(element.get("r", number + 1))
+                if number in rows and (is_hidden or element.get("ht") == "0"):
+                    rows[number] = rows[number]._replace(doubt="hidden")
+                element.clear()
+            elif tag == "col" and is_hidden:
+                hidden_columns.update(range(int(element.get("min")) - 1, min(int(element.get("max")), limits.COLUMNS)))
+            elif tag == "mergeCell":
+                merged.append(range_boundaries(element.get("ref")))
+    only_zeros = len(formulas) > 1 and set(formulas.values()) == {"0"}  # which some libraries save for any formula
+    uncomputed = [
+        coordinate_to_tuple(place) for place, value in formulas.items() if place and (only_zeros or not value)
+    ]
+    uncomputed = [(number, column) for number, column in uncomputed if number in rows and column <= limits.COLUMNS]
+    width = max([0, *(len(row.cells) for row in rows.values()), *(column for _, column in uncomputed)])
+    for row in rows.values():
+        row.cells.extend([""] * (width - len(row.cells)))
+    for number, column in uncomputed:
+        rows[number].cells[column - 1] = UNCOMPUTED
+    # A cell merged downwards holds for each of its rows. One merged sideways spans columns, as it does in a CSV.
+    numbers, filled = list(rows), 0
+    for column, top, _, bottom in merged:
+        if top in rows and column <= width:
+            for number in numbers[bisect_left(numbers, top + 1) : bisect_right(numbers, bottom)]:
+                rows[number].cells[column - 1], filled = rows[top].cells[column - 1], filled + 1
+        if filled > _MOST_MERGED:
+            raise ParameterError(f"The sheet {quote(sheet.title)} has too many merged cells. Save it as CSV.")
+    return list(rows.values()), frozenset(hidden_columns)

@@ -1,0 +1,74 @@
+"""The unit of each column that is used: the user's, its name's, or that of a column of units."""
+
+import re
+
+from ..model.parameters import ParameterError, quote
+from . import units
+from .cells import is_missing, quantity, text_of
+from .columns import Column, title
+from .records import Choices, QuestionError
+from .roles import MEASURED, Roles
+from .spelling import words
+from .units import FRACTION, PERCENT, USUAL, Unit
+
+
+def units_of(roles: Roles, role: str, column: Column, choices: Choices) -> list[Unit | None]:
+    """For each row. None where the cell has its own, or where an error has its value's."""
+    measured, meaning, size = MEASURED.get(role, role), column.meaning, len(column.cells)
+    allowed = {measured, "share"} if role in MEASURED else {measured}
+    usual = [*USUAL[measured], *(PERCENT.name, FRACTION.name) * (role in MEASURED)]
+    if given := choices.units.get(role):
+        unit = units.named(given)
+        if not unit or unit.measures not in allowed:
+            raise ParameterError(f"The {role} unit must be one of {', '.join(usual)}; got {quote(given)}.")
+        return [unit] * size
+    owner = roles.taken[measured][0].meaning
+    if not meaning.unit and role == "velocity" and column is not roles.taken[role][0] and meaning.is_whole:
+        meaning = owner  # replicates share the first one's
+    name, unit = title([column]), meaning.unit
+    has_share = unit is not None and unit.measures == "share"
+    is_relative = meaning.is_relative and not has_share and not (unit and role in MEASURED and meaning.kind != "cv")
+    if unit and unit.measures in allowed and meaning.is_whole and not is_relative:
+        return [unit] * size
+    if unit is None and meaning.is_whole and _all_have_their_own(column):
+        return [None] * size
+    if is_relative and role in MEASURED:
+        cause, usual = f"{name} is relative, but does not say to what scale.", [PERCENT.name, FRACTION.name]
+    elif unit and meaning.factor:
+        cause = f"The factor in {name} may multiply the unit, or may have multiplied the numbers."
+        usual = [unit.times(factor).name for factor in (meaning.factor, 1 / meaning.factor, 1)]
+    elif not meaning.is_whole or unit:
+        cause = f"The unit of the {role.replace('_', ' ')} column {name} is not one that mtsim understands in full."
+        if meaning.factor and role in MEASURED and owner.unit:
+            usual = [owner.unit.times(factor).name for factor in (meaning.factor, 1 / meaning.factor)] + usual
+    elif role in MEASURED and not meaning.bracketed - owner.label:
+        return _beside(roles, column, allowed, only_next=True) or [None] * size
+    elif role not in MEASURED and (found := _beside(roles, column, allowed, only_next=False)):
+        return found
+    else:
+        cause = f"The {role.replace('_', ' ')} column {name} names no unit that mtsim knows."
+    way_out = (f"{role}_column", "no errors") if role in MEASURED else None
+    raise QuestionError(f"{role}_unit", cause, {name: name for name in usual}, way_out)
+
+
+def _all_have_their_own(column: Column) -> bool:
+    def own(cell: str | float) -> bool | None:
+        try:
+            return quantity(cell, ".").unit is not None
+        except ValueError:
+            return None
+
+    found = set(map(own, column.cells))
+    return True in found and False not in found
+
+
+def _beside(roles: Roles, column: Column, allowed: set[str], only_next: bool) -> list[Unit | None] | None:
+    """The units in the first column of them to the right."""
+    for other in roles.columns[column.index + 1 :][: 1 if only_next else None]:
+        if re.search("unit", words(other.name)) or other.is_nameless:
+            texts = {cell: units.named(text_of(cell)) for cell in set(other.cells) if not is_missing(cell)}
+            if texts and all(unit and unit.measures in allowed for unit in texts.values()):
+                roles.taken.setdefault("unit", []).append(other)
+                only = next(iter(texts.values())) if len(set(texts.values())) == 1 else None
+                return [texts.get(cell, only) for cell in other.cells]
+    return None
