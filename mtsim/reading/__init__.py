@@ -30,8 +30,8 @@ def read(content: bytes, choices: Choices) -> Reading:
     reading = Reading(names=[], columns=dict.fromkeys(ROLES), sheets=list(sheet.names), sheet=sheet.name)
     skipped: Skipped = defaultdict(list)
     if own_exports.is_export(sheet.rows):
-        table, completed = own_exports.table_of(sheet.rows, choices, skipped, reading.notes)
-        tables, rows = [table], sheet.rows
+        export, completed = own_exports.table_of(sheet.rows, choices, skipped, reading.notes)
+        tables, rows = [export], sheet.rows
     else:
         (tables, rows), completed = find_tables(sheet.rows), choices
     table = {str(k): table for k, table in enumerate(tables, start=1)}.get(choices.table or "1")

@@ -21,6 +21,7 @@ class Column:
     meaning: Meaning
     cells: list[Cell]
     is_nameless: bool
+    has_comment: bool  # under its name and its unit, as in Origin
 
     @cached_property
     def has_numbers(self) -> bool:
@@ -47,7 +48,7 @@ class Column:
 
 def columns_of(table: Table) -> list[Column]:
     return [
-        Column(k, name, meaning_of(table.headings[k]), table.column(k), k in table.nameless)
+        Column(k, name, meaning_of(table.headings[k]), table.column(k), k in table.nameless, len(table.header) > 2)
         for k, name in enumerate(table.names)
     ]
 

@@ -21,7 +21,7 @@ _KIND = re.compile(r"2?s[ed]|variance|ci[5-9][0-9]t?")
 
 class Spread(NamedTuple):
     kind: str
-    count: Column | int | None = None
+    n: Column | int | None = None
 
     def standard_error(self, size: float, count: float | None) -> float:
         """`size` is half the bar's length. A variance's root has been taken."""
@@ -101,7 +101,7 @@ def _count(roles: Roles, error: Column, value: Column, choices: Choices, prose: 
         return int(stated[1])
     if choices.count:
         found = chosen(roles.columns, "count", choices.count)
-    elif stated_count := error.meaning.count or value.meaning.count:
+    elif stated_count := error.meaning.n or value.meaning.n:
         return stated_count
     else:
         counts = [c for c in roles.columns if c.meaning.holds == "count" and c.has_numbers and not c.is_nameless]

@@ -13,10 +13,10 @@ from .units import Unit
 
 LEVELS = " | "  # joins the rows of a header
 
-_FORCE = any_of("forces? loads? f kraft fuerza forza")
+FORCE = any_of("forces? loads? f kraft fuerza forza")
 _VELOCITY = any_of("velocity velocities vel speeds? v vg geschwindigkeit vitesse velocidad")
 _HINTS = {"force": any_of("x"), "velocity": any_of("y growth rates? elongation")}
-_JOINED_ERROR = re.compile(r"(?<![^\W\d_])(?:[dδσ]([vf])|([vfxy])err)(?![^\W\d_])")
+_JOINED_ERROR = re.compile(r"(?<![^\W\d_])(?:[dδσ]([vf])|([vfxy])err?)(?![^\W\d_])")
 _SPACE = r"[\s._-]*"
 _KINDS = {  # the first that fits counts, and its words are taken out
     "se": any_of(
@@ -41,13 +41,13 @@ _SIDES = {
     "high": any_of("upper high hi upr ub uc[il] plus ymax"),
 }
 _COUNT = any_of("n counts? nobs number num sample.?size replicates reps samples events trials mts")
-_COUNTED = any_of("microtubules filaments cells obs observations runs points tracks traces total")
-_OTHER_STATISTIC = any_of(r"min(?:imum)? max(?:imum)? sum q[13] stall residuals?")
-_REPLICATE = any_of("rep repl replicate repeat trial run measurement")
+_COUNTED = any_of("microtubules filaments cells obs observations runs points tracks traces total no")
+_OTHER_STATISTIC = any_of(r"(?<![/(\[])min(?![\^-])(?:imum)? max(?:imum)? sum q[13] stall residuals?")
+_REPLICATE = any_of(r"(?:rep|repl|replicate|repeat|trial|run|measurement)(?:[\s_][a-z](?=$|\s))?")
 _RELATIVE = any_of("rel relative fractional")
 _FILLER = any_of(
     "mean average avg of the in on for and values? bars? abs absolute half width halfwidth bound limit interval dbl int "
-    "rates? [xy]"
+    "rates? [xy] bootstrap(?:ped)? statistical stat estimated? experimental"
 )
 _UNNAMED = re.compile(r"unnamed: \d+(?:_level_\d+)?|\.\.\.\d+")  # what pandas and R put for an empty name
 
@@ -62,7 +62,7 @@ class Meaning(NamedTuple):
     kind: str  # of the error: a key of _KINDS, "ci95" and the like, or "2se"
     side: str  # "low" or "high", for one end of an error bar
     is_relative: bool
-    count: int | None  # as in "n = 25"
+    n: int | None  # as in "n = 25"
     is_replicate: bool
     label: frozenset[str]  # the words that remain, which tell one series from another
     bracketed: frozenset[str]  # those of them that may be a unit
@@ -112,6 +112,8 @@ def _kind_of(text: str) -> tuple[str, str]:
     if (level := _LEVEL.search(text)) and (kind == "ci" or ((kind or is_bound) and (is_bound or "%" in level[0]))):
         kind = f"ci{level[1] or level[2]}" if kind in ("ci", "unstated", "") else "other"
         text = _LEVEL.sub(" ", text)
+    if kind and re.search("full|width", text) and "half" not in text:
+        kind = "other"
     if multiple and kind and multiple[1] != "1":
         kind = f"2{kind}" if multiple[1] == "2" and kind in ("se", "sd") else "other"
     return kind, text + (f" {'low' if percentile[1] == '2.5' else 'high'}" if percentile else "")
@@ -121,6 +123,7 @@ def _kind_of(text: str) -> tuple[str, str]:
 def meaning_of(name: str) -> Meaning:
     spelled = _JOINED_ERROR.sub(lambda match: f"{match[1] or match[2]} error", words(name[:400]))
     spelled = re.sub(r"(?<![^ (])([-+])(?= ?err)|(?<=err)(?:or)? ?([-+])(?![\w/])", _sign_as_word, spelled)
+    spelled = re.sub(r"^[a-z]{1,2}\(([xy])\d?( error)?±?\)", r"\1\2", spelled)  # Origin's "C(yEr±)"
     stated = _STATED_COUNT.search(spelled)
     spelled = _STATED_COUNT.sub(" ", spelled)
     # "v ± SEM" holds values, though it says what kind of error goes with them.
@@ -139,9 +142,10 @@ def meaning_of(name: str) -> Meaning:
     )
     is_count &= not units.find(spelled.split(LEVELS)[-1]).unit or "count" in rest
     side = next((side for side, pattern in _SIDES.items() if pattern.search(rest) or pattern.fullmatch(spelled)), "")
-    label = _label(rest, is_count)
+    label = _label(rest, is_count) - ({"fit"} if own_kind else set())
     plain_label = frozenset(word for word in label if not any(side.fullmatch(word) for side in _SIDES.values()))
-    if own_kind.startswith("ci") or not plain_label or re.search("lower|upper", rest):
+    is_an_end = not own_kind and re.search("plus|minus", rest)  # of the filament
+    if not is_an_end and (own_kind.startswith("ci") or not plain_label or re.search("lower|upper", rest)):
         label = plain_label
     else:
         side = ""  # as in "low salt"
@@ -169,13 +173,13 @@ def _quantity(found: units.Found) -> tuple[str | None, bool]:
     if found.unit and found.unit.measures != "share":
         return found.unit.measures, True
     for level in reversed(re.sub(r"[(\[]\w[)\]]", "", found.rest).split(LEVELS)):  # "(V)" is volts
-        for quantity, pattern in (("velocity", _VELOCITY), ("force", _FORCE)):
+        for quantity, pattern in (("velocity", _VELOCITY), ("force", FORCE)):
             if pattern.search(level):
                 return quantity, True
     return next((quantity for quantity, pattern in _HINTS.items() if pattern.search(found.rest)), None), False
 
 
 def _label(text: str, is_count: bool) -> frozenset[str]:
-    for known in (_FORCE, _VELOCITY, _FILLER, _REPLICATE, _RELATIVE, *(_COUNT, _COUNTED) * is_count):
+    for known in (FORCE, _VELOCITY, _FILLER, _REPLICATE, _RELATIVE, *(_COUNT, _COUNTED) * is_count):
         text = known.sub(" ", text)
     return frozenset(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?", text))

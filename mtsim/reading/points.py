@@ -117,10 +117,10 @@ class Converter:
         return all(a <= x <= b for a, x, b in rows if a is not None and x is not None and b is not None)
 
     def _count(self, spread: Spread, k: int) -> float | None:
-        if not isinstance(spread.count, Column):
-            return spread.count
-        cell = spread.count.cells[k]
-        count = self._quantity("count", spread.count, k, cell).value
+        if not isinstance(spread.n, Column):
+            return spread.n
+        cell = spread.n.cells[k]
+        count = self._quantity("count", spread.n, k, cell).value
         if count < 1 or count % 1:
             cause = f"{self._place(k)}: n must be a whole number from 1; got {quoted(cell)}."
             raise QuestionError("count", cause, {"none": "no n"})

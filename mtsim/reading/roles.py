@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ..model.parameters import ParameterError
 from . import series
@@ -86,7 +87,7 @@ def assign_errors(roles: Roles) -> None:
         doubtful = _bars([error for error, is_sure in mine if not is_sure])
         if role == "error":  # a column that has no name, right after the velocity
             after = [c for c in roles.free() if c.is_nameless and c.is_numeric and 0 < c.index - values[-1].index < 3]
-            doubtful += [[column] for column in after if len(values) == 1]
+            doubtful += [[column] for column in after if column.meaning.holds != "error"]
         if len(values) > 1 or not (sure or doubtful):  # the scatter of replicates is their error
             roles.taken[role] = []
         elif len(sure) == 1:
@@ -109,23 +110,32 @@ def _bars(errors: list[Column]) -> list[list[Column]]:
     """Each error bar is one column, or its two ends."""
     lows, highs = ([c for c in errors if c.meaning.side == side] for side in ("low", "high"))
     pairs = [list(pair) for pair in zip(lows, highs, strict=False)]
+    pairs += [
+        [a, b]
+        for a, b in pairwise(errors)
+        if a.name == b.name and a.meaning.kind.startswith("ci") and b.index == a.index + 1
+    ]
     return pairs + [[error] for error in errors if not any(error in pair for pair in pairs)]
 
 
 def _claims(roles: Roles) -> Iterator[tuple[Column, Column, bool]]:
     """Each error, with a column that it may belong to, and whether it surely does."""
     force, velocity = roles.taken["force"][0], roles.taken["velocity"][0]
-    quantities = {c: c.meaning.quantity for c in roles.columns} | {force: "force", velocity: "velocity"}
-    errors = [c for c in roles.free() if c.meaning.holds == "error" and c.has_numbers and not c.is_nameless]
+    quantities = {c: c.meaning.quantity for c in roles.columns if c.meaning.is_sure or not velocity.meaning.is_sure}
+    quantities = dict.fromkeys(roles.columns) | quantities | {force: "force", velocity: "velocity"}
+    errors = [c for c in roles.free() if c.meaning.holds == "error" and c.has_numbers]
     values = [c for c in roles.columns if c in (force, velocity) or (c.meaning.holds == "value" and c.is_numeric)]
-    values = [c for c in values if quantities[c] or not c.counts_rows]
+    values = [c for c in values if quantities[c] or not (c.counts_rows or len(set(c.cells)) == 1)]
     for error in errors:
         said, label = error.meaning.quantity, error.meaning.label
+        said = said if error.meaning.is_sure or not label else None  # as in "catastrophe rate SE"
         fitting = [column for column in values if said in (None, quantities[column])]
-        if label:
+        if label and not (label == {"growth"} and [*quantities.values()].count("velocity") == 1):
             fitting = [column for column in fitting if label - error.meaning.bracketed <= column.meaning.label]
             for narrower in (frozenset.__le__, frozenset.__eq__):
                 fitting = [column for column in fitting if narrower(label, column.meaning.label)] or fitting
+        if not fitting and error.has_comment and error.index == velocity.index + 1 and said != "force":
+            fitting = [velocity]
         if not fitting:  # it names something that no column does
             if not any(label & column.meaning.label for column in values if column not in (force, velocity)):
                 yield error, force if said == "force" else velocity, False
@@ -135,13 +145,9 @@ def _claims(roles: Roles) -> Iterator[tuple[Column, Column, bool]]:
         velocity_has_one = any(velocity.index < other.index < force.index for other in errors)
         if owner is force and not said and velocity in before and not velocity_has_one:
             owner = velocity
-        # Its place decides only if each series that it could belong to is followed by errors of its own.
-        rivals = [column for column in fitting if quantities[column] == quantities[owner] is not None]
-        ends = [column.index for column in rivals[1:]] + [len(roles.columns)]
-        is_sure = len(rivals) == 1 or (
-            bool(rivals)
-            and all(any(c.index < e.index < end for e in errors) for c, end in zip(rivals, ends, strict=True))
-        )
+        # Its place decides only if each earlier series that it could belong to has errors of its own.
+        rivals = [column for column in before or fitting if quantities[column] == quantities[owner] is not None]
+        is_sure = bool(rivals) and all(any(a.index < e.index < b.index for e in errors) for a, b in pairwise(rivals))
         if is_sure:
             yield error, owner, True
         elif velocity in (rivals or before):

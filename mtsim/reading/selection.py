@@ -6,11 +6,11 @@ from collections import defaultdict
 from itertools import pairwise
 
 from ..model.parameters import quote
-from .cells import is_missing, is_starred, looks_numeric, roughly, text_of
+from .cells import has_numbers, is_missing, is_starred, looks_numeric, roughly, text_of
 from .columns import Column, options, title
 from .records import Cell, Choices, QuestionError, Reading, numbered, quoted
 from .roles import Roles
-from .shape import Table
+from .shape import BLOCK, Table
 from .spelling import any_of, tidy, words
 
 Skipped = dict[str, list[int]]  # the numbers of the rows that are left out, by reason
@@ -22,12 +22,12 @@ _SUMMARY = re.compile(
 _WEAK_SUMMARY = re.compile(r"(?:n|all|overall|range)\W*")  # these may as well be a "no" or a condition
 _CONDITION = any_of(
     "conditions? group treatment series construct strain genotype dataset conc concentration tubulin temp temperature "
-    "[mun]m(?=[)\\]]|$)(?<!\\(um)(?<!\\(nm) curve panel phase"
+    "curve panel phase"
 )
+_CONDITION_UNIT = re.compile(r"(?<![a-zA-Z])[mμun]M(?![a-zA-Z])|°C")
 _VERDICT = any_of(r"exclu\w+ inclu\w+ outliers? valid keep use used rejected accepted qc flag resolved")
-_INCIDENTAL = any_of(
-    "notes? comments? remarks? date day operator user replicate rep repeat trial run units? id index row slice frame"
-)
+_REMARK = any_of("notes? comments? remarks?")
+_REPETITION = any_of("date day operator user replicate rep repeat trial units?")
 _JOIN = " / "  # between the values of several columns of conditions
 
 
@@ -53,19 +53,21 @@ def measurements(table: Table, roles: Roles, skipped: Skipped) -> list[int]:
 def _summaries(columns: list[Column], force: Column) -> set[int]:
     found: set[int] = set()
     for column in columns:
-        if column.name == "block" or (column.index > force.index and _INCIDENTAL.search(words(column.name))):
-            continue
-        texts = {
-            c: c.lower().strip("( ")
-            for c in set(column.cells)
-            if isinstance(c, str) and 0 < len(c) < 40 and not c[0].isdigit()
-        }
-        labels = {cell for cell, text in texts.items() if _SUMMARY.fullmatch(text)}
+        is_remark = column.index > force.index or _REMARK.search(words(column.name))  # as "mean of 3 runs" is
+        longest = 0 if column.name == BLOCK else 9 if is_remark else 40
+        texts = {c: c.lower().strip("( ") for c in set(column.cells) if isinstance(c, str) and 0 < len(c) <= longest}
+        labels = {cell for cell, text in texts.items() if not looks_numeric(cell) and _SUMMARY.fullmatch(text)}
         if labels or column is force:
             labels |= {cell for cell, text in texts.items() if _WEAK_SUMMARY.fullmatch(text)}
-        marked = {k for k, cell in enumerate(column.cells) if cell in labels} if labels else set()
-        # If every row has such a label, it names a condition.
-        if marked and any(k not in marked and looks_numeric(cell) for k, cell in enumerate(force.cells)):
+        if not labels:
+            continue
+        # Where the other rows have one or two labels of their own, "mean" is just one more, and names a condition.
+        others = {
+            cell for cell, f in zip(column.cells, force.cells, strict=True) if cell not in labels and looks_numeric(f)
+        }
+        is_long = len(others) < 4 and "" not in others and not has_numbers(others, 1)
+        marked = {k for k, cell in enumerate(column.cells) if cell in labels}
+        if others and not (is_long and len(marked) >= 3 * len(labels)):
             found |= marked
     return found
 
@@ -103,8 +105,8 @@ def of_one_condition(
 ) -> list[int]:
     forces = [roughly(roles.taken["force"][0].cells[k]) or 0.0 for k in kept]
     if "condition" not in roles.taken:
-        candidates = [c for c in roles.free() if not c.meaning.is_sure or not c.is_numeric]
-        candidates = [c for c in candidates if c.meaning.holds not in ("error", "count") or not c.is_numeric]
+        candidates = [c for c in roles.free() if not (c.meaning.is_sure and c.is_numeric)]
+        candidates = [c for c in candidates if c.meaning.holds != "error" or not c.is_numeric]
         found = [c for c in candidates if _splits(table, c, _labels(c, kept), forces)]
         if not found and choices.condition:  # the one that is asked for may be the only one
             found = [c for c in candidates if tidy(choices.condition).lower() in map(str.lower, _labels(c, kept))][:1]
@@ -142,6 +144,7 @@ def _labels(column: Column, kept: list[int]) -> list[str]:
     cells: list[Cell] = column.cells[: max(kept, default=-1) + 1]
     given = [cell for cell in cells if cell != ""]
     is_sparse = len(given) < len(cells) and any(cell != "" for cell in cells[: kept[0] + 1])
+    is_sparse &= not _REMARK.search(words(column.name))
     if is_sparse and all(a != b for a, b in pairwise(given)) and not _VERDICT.search(words(column.name)):
         for k in range(1, len(cells)):
             cells[k] = cells[k - 1] if cells[k] == "" else cells[k]
@@ -159,17 +162,21 @@ def _splits(table: Table, column: Column, labels: list[str], forces: list[float]
         return False
     if (is_block and table.is_titled) or (_VERDICT.search(name) and len(groups) < 4):
         return True
-    is_named, are_few = bool(_CONDITION.search(name)), len(groups) <= len(labels) / 2
-    if _INCIDENTAL.search(name) and not is_named:
+    is_named, are_few = (
+        bool(_CONDITION.search(name) or _CONDITION_UNIT.search(tidy(column.name))),
+        len(groups) <= len(labels) / 2,
+    )
+    is_repetition = _REPETITION.search(name) or (column.meaning.is_replicate and column.is_numeric)
+    if not is_named and (is_repetition or (_REMARK.search(name) and "(empty)" in groups)):
         return False
     spans = sorted((min(group), max(group)) for group in groups.values())
-    overlap = any(a[1] >= b[0] for a, b in pairwise(spans)) and len(groups) < len(labels)
+    overlap = any(a[1] >= b[0] for a, b in pairwise(spans)) and len(groups) <= len(labels) * 2 / 3
     if is_named:
         return are_few or overlap
     if not (is_block or column.is_numeric) and min(map(len, groups.values())) >= 3:
         return True
     runs = 1 + sum(a != b for a, b in pairwise(labels))
-    is_orderly = len(groups) <= 12 or runs == len(groups)
+    is_orderly = (len(groups) <= 12 and column.meaning.holds != "count") or runs == len(groups)
     return are_few and overlap and is_orderly and any(low < high for low, high in spans)
 
 

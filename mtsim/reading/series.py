@@ -5,6 +5,7 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from .columns import Column, key, options, title
+from .names import FORCE
 from .records import QuestionError
 from .spelling import any_of, words
 
@@ -18,6 +19,7 @@ def named(columns: list[Column], quantity: str) -> list[Column]:
     def rank(column: Column) -> tuple[bool, ...]:
         meaning = column.meaning
         is_foreign = not meaning.unit and bool(meaning.bracketed) and "/" not in column.name
+        is_foreign |= quantity == "force" and not meaning.is_whole and not FORCE.search(words(column.name))  # pN/nm
         return meaning.holds == "value", meaning.is_sure and not is_foreign
 
     found = [c for c in columns if c.meaning.quantity == quantity and c.meaning.holds in ("value", "statistic")]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from ..model.parameters import ParameterError
-from . import limits
+from . import limits, units
 from .cells import has_numbers, is_missing, looks_numeric, roughly, text_of
 from .header_rows import filled, header_in, names_of
 from .names import LEVELS, meaning_of, names_both
@@ -62,20 +62,21 @@ def _is_force(cell: Cell) -> bool:
     return meaning.quantity == "force" and meaning.is_sure and meaning.holds == "value"
 
 
+def _is_unit(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[:2].lower() == "1e" and units.named(cell) is not None
+
+
 def _lies_on_its_side(rows: list[Row]) -> bool:
-    """The force's name starts a row of numbers, and other names start the other such rows."""
-    data = [row for row in rows[: limits.COLUMNS + 50] if not row.is_comment and has_numbers(row.cells)]
-    for row in data:
-        start = next(k for k, cell in enumerate(row.cells) if looks_numeric(cell))
-        if any(map(_is_force, row.cells[:start][:3])):
-            others = [other for other in data if other is not row]
-            is_named = bool(others) and not any(has_numbers(other.cells[:start], 1) for other in others)
-            return is_named and not any(
-                names_both(r.cells)
-                for r in rows[:50]
-                if len(filled(r)) > 1 and not r.is_comment and not has_numbers(r.cells, 1)
-            )
-    return False
+    """The force's name starts a row of numbers, other names start the other such rows, and no row is a header."""
+    top = [row for row in rows[: limits.COLUMNS + 50] if not row.is_comment and len(filled(row)) > 1]
+    data = [row for row in top if has_numbers(row.cells)]
+    start = min(map(_first_number, data), default=0)
+    is_named = any(_is_force(cell) for row in data for cell in row.cells[:start][:3])
+    return len(data) > 1 and is_named and not any(names_both(r.cells) for r in top if not has_numbers(r.cells, 1))
+
+
+def _first_number(row: Row) -> int:
+    return next((k for k, cell in enumerate(row.cells) if looks_numeric(cell) and not _is_unit(cell)), len(row.cells))
 
 
 def _turned(rows: list[Row]) -> list[Row]:
@@ -104,9 +105,13 @@ def _is_text(row: Row, below: Row | None) -> bool:
     cells = [row.cells[k] for k in filled(row)]
     if row.is_comment or all(re.fullmatch(r"[-=:_+*]{3,}", str(cell)) for cell in cells):
         return True
-    if has_numbers(cells, 1):  # a header's names may be numbers, but not the force's
-        over_numbers = (c for k, c in enumerate(row.cells[:4]) if below and looks_numeric(below.at(k)))
-        return any(map(_is_force, over_numbers))
+    if has_numbers(cells, 1):
+        if below is None:
+            return False
+        # A header's names may be numbers, but not the force's. And "1e-3 nN" over a bare number is a unit.
+        over = [(cell, below.at(k)) for k, cell in enumerate(row.cells) if cell != ""]
+        is_header = any(not looks_numeric(cell) and looks_numeric(under) and _is_force(cell) for cell, under in over)
+        return is_header or all(_is_unit(c) and not str(under)[-1:].isalpha() for c, under in over if looks_numeric(c))
     return not all(map(is_missing, cells)) and not re.fullmatch(r"[-+]?[.\d][^a-zA-Zµμ°]*", str(cells[0]))
 
 

@@ -58,11 +58,11 @@ def split_like(line: str, widths: Collection[int], any_words: bool = False) -> l
 def rows_of(rows: list[Row], lines: list[str]) -> list[Row]:
     """From rows that were split at every space."""
     data = {row.number: row for row in rows if not row.is_comment and has_numbers(row.cells)}
+    data = {k: row for k, row in data.items() if looks_numeric(row.cells[0]) or not names_both(row.cells)}  # "95% CI"
     if len({len(row.cells) for row in data.values()}) > 1 or any(not looks_numeric(r.cells[0]) for r in data.values()):
         wide = {number: row._replace(cells=_split_gaps(lines[number - 1])) for number, row in data.items()}
-        if len({len(row.cells) for row in wide.values()}) == 1 and all(
-            _count(wide[k]) == _count(data[k]) for k in data
-        ):
+        spaced = {str(cell) for row in wide.values() for cell in row.cells if " " in str(cell)}
+        if len({len(row.cells) for row in wide.values()}) == 1 and not any(has_numbers(split_words(c)) for c in spaced):
             data = wide  # so a label may be several words
     if not data:
         return rows

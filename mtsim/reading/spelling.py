@@ -19,7 +19,9 @@ _TEX = {
 
 def tidy(text: str) -> str:
     if not text.isascii():
-        text = re.sub(r"(?<=10)(?=[⁺⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text.replace("Â", ""))  # Â: UTF-8 that was read as Latin-1
+        text = re.sub(
+            r"(?:(?<=10)|(?<=[a-zA-Z)\]]))(?=[⁺⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text.replace("Â", "")
+        )  # Â: UTF-8 that was read as Latin-1
         text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
     return " ".join(text.replace("+/-", "±").replace("+-", "±").split())
 

@@ -9,7 +9,8 @@ from contextlib import suppress
 from ..model.parameters import ParameterError
 from . import limits
 from .cells import has_numbers, looks_numeric
-from .records import Row
+from .names import names_both
+from .records import Cell, Row
 from .spaced_text import rows_of, split_like, split_words
 
 _MARKED = (
@@ -67,12 +68,19 @@ def _merit(rows: list[Row], separator: str) -> tuple[int, bool, int]:
         bool(re.match(r"[-\d]", str(c))) and (" " in str(c) or not looks_numeric(c)) for cells in table for c in cells
     )
     # A sure separator has only to split a row; a title or one bad row must not hand the file to a comma or a space.
-    is_sure = separator not in ", "
+    is_sure = separator not in ", " or (separator == "," and _fits_its_header(table))
     usable = sum(
         count >= 2 or (is_sure and count >= 1 and len(cells) > 1) for count, cells in zip(numeric, table, strict=True)
     )
     head_start = 2 if is_sure else 1 if separator == "," and not junk else 0
     return usable + (head_start + usable // 10 if usable and head_start else 0), is_sure, -junk
+
+
+def _fits_its_header(table: list[list[Cell]]) -> bool:
+    data = [cells for cells in table if has_numbers(cells)]
+    if any(re.fullmatch(r"[-\d.]+ [-\d. ]+", str(cell)) for cells in data for cell in cells[:3]):
+        return False  # as if the commas were decimal marks
+    return any({len(cells)} == set(map(len, data)) and names_both(cells) for cells in table[:20])
 
 
 def _rows(lines: list[str], separator: str, quickly: bool = False) -> list[Row]:

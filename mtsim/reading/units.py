@@ -26,9 +26,9 @@ class Found(NamedTuple):
 PERCENT, FRACTION = Unit("%", "share", 0.01), Unit("fraction", "share", 1.0)
 USUAL = {"force": ("pN", "nN", "fN"), "velocity": ("nm/min", "nm/s", "µm/min", "µm/s", "nm/h", "µm/h")}
 
-_METRE = "met(?:er|re)s?"
+_METRE = "met(?:er|re)s?+"  # the plural's s is no second
 _LENGTHS = {
-    "nm": (f"nm|nano{_METRE}", 1.0), "µm": (f"um|microns?|micro{_METRE}", 1e3), "m": ("m", 1e9),
+    "nm": (f"nm|nano{_METRE}", 1.0), "µm": (f"um|microns?+|micro{_METRE}", 1e3), "m": ("m", 1e9),
 }  # fmt: skip
 _TIMES = {
     "s": ("s|secs?|seconds?", 60.0), "min": ("mins?|minutes?", 1.0), "h": ("h|hrs?|hours?", 1 / 60),
@@ -36,7 +36,7 @@ _TIMES = {
 }  # fmt: skip
 _FORCES = {
     "pN": ("p ?n|pico ?newtons?", 1.0), "nN": ("nn|nano ?newtons?", 1e3), "fN": ("fn|femto ?newtons?", 1e-3),
-    "N": (r"newtons?|(?<=force[ _]\()n(?=\))|(?<=force[ _]\[)n(?=\])", 1e12),
+    "N": (r"newtons?|(?:(?<=force[ _][(\[])|(?<=load[ _][(\[])|(?<=-\d\d )|(?<=-\d ))n(?=[)\]])", 1e12),
 }  # fmt: skip
 _PER, _INVERSE = r"(?:[ _]*(?:/|per)[ _-]*|[ _·⋅*.-]+(?:per[ _.-]*)?)", r"(?: ?(?:\^|\*\*)?(?:-1|\(-1\))(?!\d))?"
 _SPELLINGS = {
@@ -57,7 +57,7 @@ _PERCENT = re.compile(r"%|(?<![a-z])(?:percent(?:age)?|pct)(?![a-z])")
 _POWER = r"10 ?(?:\^|\*\*) ?\(?(?P<power>[-+]?\d\d?)\)?|10(?P<negative>-\d\d?)|1(?:\.0+)?e(?P<exponent>[-+]?\d\d?)"
 _PLAIN = r"(?P<plain>10+|1(?:[, ]000)+|0\.0*1)"
 _LEADING_FACTOR = re.compile(rf"(?:(?<![a-z])[x×*] ?|(?<![a-z\d.,^]))(?:{_POWER}|{_PLAIN})[ _*·×]*$")
-_LOOSE_FACTOR = re.compile(rf"(?<![\d.])(?:{_POWER}|(?:(?<![a-z])x|[×*/÷])[ _]?{_PLAIN})(?![\d.])")
+_LOOSE_FACTOR = re.compile(rf"(?<![\d.])(?:{_POWER}|(?:(?<![a-z])x|[×*/÷])[ _]?{_PLAIN})(?![\d.^*-])")
 _SCALING = re.compile(
     r"(?:(?<![a-z])x|[×*/÷^])[ _]?\d|\d ?[×*/]|\de[-+]?\d|[(\[] ?10+'?s? ?[)\]]|(?<![a-z])[vf] ?/ ?[vf]"
 )
@@ -84,7 +84,7 @@ def find(text: str) -> Found:
             unit, is_whole = unit.times(_size(factor)), is_whole and (opens or not factor["plain"])
         # Whatever shares a unit's brackets is a part of it, unless a comma sets it off.
         inside = re.split(r"[(\[,;]", before)[-1] + re.split(r"[)\],;±]", after)[0] if is_bracketed else ""
-        is_whole &= inside.strip() in ("", "in", "mean") and not _GOES_ON.match(after)
+        is_whole &= inside.strip() in ("", "in", "mean", "avg", "average") and not _GOES_ON.match(after)
         is_whole &= not ("/" in match[0] and re.search(r"-1\)?$", match[0]))
         rest = _UNIT.sub(" ", f"{before.rstrip('/ ')} {after}")
     if _PERCENT.search(rest):

@@ -1,0 +1,68 @@
+"""A known table, and ways to read files and to answer the reader's questions."""
+
+import csv
+import io
+from statistics import fmean
+
+import openpyxl
+import pytest
+
+from mtsim.reading import Choices, read
+
+F, V, SE = (0.0, 1.5, 3.25, 5.0, 8.0), (840.0, 480.0, 210.0, 96.0, 12.0), (42.0, 30.0, 21.0, 12.0, 3.0)
+TABLE = list(zip(F, V, SE, strict=True))
+BARE = [(force, velocity, None) for force, velocity, _ in TABLE]
+
+
+def times(values, factor):
+    return [value * factor for value in values]
+
+
+def lines(*columns, separator=","):
+    cells = [[c] * len(F) if isinstance(c, str | int | float) else c for c in columns]
+    rows = ([c if isinstance(c, str) else f"{c:.10g}" for c in row] for row in zip(*cells, strict=True))
+    return "".join(separator.join(row) + "\n" for row in rows)
+
+
+def as_csv(rows, separator=","):
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows(rows)
+    return text.getvalue()
+
+
+def workbook(change=None, **sheets):
+    """`change` is given the last sheet before the book is saved."""
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    if change:
+        change(sheet)
+    book.save(file)
+    return file.getvalue()
+
+
+def reading_of(content, choices=None, **given):
+    return read(content.encode() if isinstance(content, str) else content, choices or Choices(**given))
+
+
+def matches(reading, table):
+    found, wanted = ([x or 0.0 for point in points for x in point[:3]] for points in (reading.points, table))
+    return found == pytest.approx(wanted, rel=1e-6)
+
+
+def outcomes(content, choices=None, depth=5):
+    """Every reading that clicking on answers can end in."""
+    reading = reading_of(content, choices)
+    assert len(reading.answers) <= 12 and bool(reading.answers) == bool(reading.needs) and "\n" not in reading.problem
+    if not reading.answers:
+        yield reading
+    for answer in reading.answers:
+        assert depth and answer.choices != choices, f"{reading.problem} is asked for ever"
+        yield from outcomes(content, answer.choices, depth - 1)
+
+
+def replicated(*factors):
+    assert fmean(factors) == pytest.approx(1)
+    return [(force, velocity * factor, None) for force, velocity, _ in TABLE for factor in factors]
