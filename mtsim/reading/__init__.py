@@ -83,11 +83,12 @@ def _points(
     outside: list[Row], sheet: Sheet,
 ) -> list[Point]:  # fmt: skip
     units: dict[Column, list[Unit | None]] = {}
+    prose = "\n".join(" ".join(map(text_of, row.cells[:20])) for row in outside[:50] + outside[50:][-20:])
 
     def settle_units(*names: str) -> None:
         for role in names:
             for column in reversed(roles.taken[role]):
-                units[column] = units_of(roles, role, column, choices)
+                units[column] = units_of(roles, role, column, choices, prose)
                 found = set(units[column])
                 reading.units[role] = unit.name if len(found) == 1 and (unit := found.pop()) else None
 
@@ -95,6 +96,8 @@ def _points(
     settle_units("force")
     if roles.question:
         raise roles.question
+    if sum(len(column.cells) - column.cells.count("") for column in roles.taken["velocity"]) > limits.ROWS:
+        raise ParameterError(f"With its replicates, the table has too many points: the limit is {limits.ROWS:,}.")
     settle_units("velocity")
     assign_errors(roles)
     settle_units(*MEASURED)
@@ -107,7 +110,6 @@ def _points(
         kept = selection.without_doubtful(table, roles, kept, choices, skipped)
     if not kept:
         raise ParameterError("No row has both a force and a velocity.")
-    prose = "\n".join(" ".join(map(text_of, row.cells[:20])) for row in outside[:50] + outside[50:][-20:])
     points = Converter(table, roles, choices, units).points(kept, separator, prose)
     if pulls := [point.row for point in points if point.force < 0]:
         hint = " If this lab counts an opposing load as negative, flip the sign." * (len(pulls) > len(points) / 2)

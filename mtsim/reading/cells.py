@@ -64,7 +64,7 @@ def _match(start_of_cell: str) -> re.Match[str] | None:
 def looks_numeric(cell: Cell) -> bool:
     if not isinstance(cell, str) or cell == UNCOMPUTED or _SIMPLE.fullmatch(cell):
         return True
-    return bool(cell) and _match(cell[:200]) is not None
+    return bool(cell) and not cell[0].isalpha() and _match(cell[:200]) is not None
 
 
 def has_numbers(cells: Iterable[Cell], how_many: int = 2) -> bool:
@@ -74,6 +74,8 @@ def has_numbers(cells: Iterable[Cell], how_many: int = 2) -> bool:
 
 def roughly(cell: Cell) -> float | None:
     """A number to compare columns by, before the decimal mark is known."""
+    if isinstance(cell, str) and len(cell) < 30 and "e" not in cell and _SIMPLE.fullmatch(cell):
+        return float(cell)
     try:
         return quantity(cell, ".").value
     except ValueError:

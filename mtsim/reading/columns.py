@@ -11,7 +11,7 @@ from .records import Cell, listed, quoted
 from .shape import Table
 from .spelling import words
 
-_SAMPLE = 300  # rows that are enough to compare columns by
+_SAMPLE = 200  # rows that are enough to compare columns by
 
 
 @dataclass(eq=False)

@@ -16,7 +16,7 @@ _KINDS = {
     "ci90": "90% confidence intervals", "ci99": "99% confidence intervals", "2se": "two standard errors",
     "2sd": "two standard deviations", "variance": "variances",
 }  # fmt: skip
-_KIND = re.compile(r"2?s[ed]|variance|ci[5-9][0-9]t?")
+_KIND = re.compile(r"2?s[ed]|variance|ci[5-9][0-9](?:\.[0-9]{1,2})?t?")
 
 
 class Spread(NamedTuple):
@@ -26,7 +26,8 @@ class Spread(NamedTuple):
     def standard_error(self, size: float, count: float | None) -> float:
         """`size` is half the bar's length. A variance's root has been taken."""
         if self.kind.startswith("ci"):
-            share = 0.5 + int(self.kind[2:4]) / 200
+            level = float(self.kind.strip("cit"))
+            share = 0.5 + (68.27 if level == 68 else level) / 200  # "68%" stands for one σ
             if not self.kind.endswith("t"):
                 return size / round(NormalDist().inv_cdf(share), 3)  # 1.96, as labs multiply by
             from scipy.special import stdtrit
@@ -43,33 +44,27 @@ def spread_of(roles: Roles, role: str, choices: Choices, prose: str) -> Spread:
     kind = {"cv": "sd"}.get(meaning.kind, meaning.kind)
     if bar and kind in ("", "unstated") and value.meaning.kind not in ("", "unstated"):  # as under "v (mean ± SD)"
         kind = value.meaning.kind
+    if bar and any(word[0].isdigit() for word in meaning.label - value.meaning.label) and kind in ("unstated", ""):
+        kind = "other"  # as "err95" is
     is_unstated = kind in ("", "unstated") and not (len(bar) > 1 and kind == "")
-    way_out = (f"{role}_column", "no errors")
-    if choices.error_kind and (role == "error" or not _KIND.fullmatch(kind)):
+    velocity_kind = (roles.taken["error"] or roles.taken["velocity"])[0].meaning.kind
+    if choices.error_kind and (role == "error" or meaning.kind == velocity_kind):
         kind = choices.error_kind.lower()
         if not _KIND.fullmatch(kind):
             raise ParameterError(f"The kind of error must be one of {', '.join(_KINDS)}, ci95t; got {quote(kind)}.")
     elif is_unstated and kinds_in(prose) <= {"se"}:
-        roles.notes.append(
-            f"{name} does not say whether its errors are SDs or standard errors: standard errors are assumed."
-        )
+        roles.notes.append(f"The file does not say if the errors in {name} are SDs: standard errors are assumed.")
         return Spread("se")
     elif not _KIND.fullmatch(kind) or (len(bar) == 1 and meaning.side):
-        cause = (
-            "the text around the table mentions a kind other than standard errors"
-            if is_unstated
-            else "its name leaves open"
-        )
-        cause = (
-            f"What the errors in {name} are is not clear: {cause}."
-            if is_unstated
-            else f"{name} does not say in full what kind of error it holds."
-        )
-        raise QuestionError("error_kind", cause, _KINDS, way_out)
+        hint = ": the text around the table mentions other kinds than the standard error" * is_unstated
+        cause = f"It is not clear what kind of error is in {name}{hint}."
+        if role != "error":
+            raise QuestionError(f"{role}_column", cause, {"none": "no errors of the force"})
+        raise QuestionError("error_kind", cause, _KINDS, ("error_column", "no errors") if bar else None)
     if kind == "se":
         return Spread(kind)
     if kind.startswith("ci") and not kind.endswith("t"):
-        if not choices.error_kind and _count(roles, holder[0], value, choices, ""):
+        if role == "error" and not choices.error_kind and _count(roles, holder[0], value, choices, ""):
             ways = {f"{kind}t": "Student's t with its n, as Prism and R do", kind: "the normal distribution"}
             raise QuestionError("error_kind", f"The intervals in {name} may have been made in two ways.", ways)
         roles.taken.pop("count", None)
@@ -83,7 +78,7 @@ def spread_of(roles: Roles, role: str, choices: Choices, prose: str) -> Spread:
     if kind.endswith("t"):
         if not count:
             raise ParameterError("An interval by Student's t needs its n: give the count.")
-        roles.notes.append(f"{name}: {kind[2:4]}% confidence intervals are undone by Student's t, with {source}.")
+        roles.notes.append(f"{name}: {kind[2:-1]}% confidence intervals are undone by Student's t, with {source}.")
     elif kind == "2se":
         roles.notes.append(f"{name}: two standard errors, so they are halved.")
     elif count:
@@ -105,8 +100,10 @@ def _count(roles: Roles, error: Column, value: Column, choices: Choices, prose: 
         return stated_count
     else:
         counts = [c for c in roles.columns if c.meaning.holds == "count" and c.has_numbers and not c.is_nameless]
+        counts += [c for c in roles.free() if c not in counts and c.is_numeric and re.match("#|n[A-Z]", c.name)]
         counts = [c for c in counts if c in roles.free() or c in roles.taken.get("count", ())]
         found = [c for c in counts if c.meaning.label <= value.meaning.label and not c.counts_rows]
+        found = [c for c in found if c.meaning.holds == "count"]
         found = [c for c in found if c.meaning.label == value.meaning.label] or found
         if len(found) > 1:  # each series is followed by its own
             later = [

@@ -36,11 +36,13 @@ def header_in(texts: list[Row], first: Row) -> list[Row]:
 def _with_index_name(band: list[Row], lone: list[Row]) -> list[Row]:
     """pandas writes the name of its index on a row of its own, under the others."""
     below = [row for row in lone if row.number == band[-1].number + 1]
-    if below and len(below[0].cells) > 1:
+    if below:
         index = filled(below[0])[0]
         is_named = any(meaning_of(text_of(row.at(index))).is_known for row in band)
         meaning = meaning_of(text_of(below[0].cells[index]))
-        if all(row.at(index) == "" for row in band) or (meaning.is_known and not is_named) or _only_units(below[0]):
+        if all(row.at(index) == "" for row in band) or (
+            len(below[0].cells) > 1 and (_only_units(below[0]) or (meaning.is_known and not is_named))
+        ):
             return band + below
     return band
 

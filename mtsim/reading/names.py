@@ -32,7 +32,7 @@ _KINDS = {  # the first that fits counts, and its words are taken out
     "other": any_of("iqr mad range interquartile quartiles? fwhm spread hdi hpd moe margin rmse? tolerance"),
     "unstated": any_of("err errors? sigma σ unc uncert(?:ainty|ainties)? delta δ fehler erreur ±"),
 }
-_LEVEL = re.compile(r"(?<![\d.])(68|80|9\d)(?:\.\d+)?(?![\d.]*\d) ?(?:%|percent|pct)?|0\.(9\d)(?!\d)")
+_LEVEL = re.compile(r"(?<![\d.])((?:68|80|9\d)(?:\.\d{1,2})?)(?![\d.]*\d) ?(?:%|percent|pct)?|0\.(9\d)(?!\d)")
 _PERCENTILE = re.compile(r"(?<![\d.])(2\.5|97\.5) ?%")
 _MULTIPLE = re.compile(r"(?<![\w.])(\d(?:\.\d+)?) ?[x×*·-]? ?(?=σ|sigma|s\.?[de]|st[ad])")
 _STATED_COUNT = re.compile(r"(?<![^\W\d_])n ?= ?(\d{1,9})(?![\d.]*\d| ?(?:-|to) ?\d)")
@@ -46,8 +46,8 @@ _OTHER_STATISTIC = any_of(r"(?<![/(\[])min(?![\^-])(?:imum)? max(?:imum)? sum q[
 _REPLICATE = any_of(r"(?:rep|repl|replicate|repeat|trial|run|measurement)(?:[\s_][a-z](?=$|\s))?")
 _RELATIVE = any_of("rel relative fractional")
 _FILLER = any_of(
-    "mean average avg of the in on for and values? bars? abs absolute half width halfwidth bound limit interval dbl int "
-    "rates? [xy] bootstrap(?:ped)? statistical stat estimated? experimental"
+    "mean average avg of the in on for and values? bars? abs absolute half width halfwidth bound limit interval "
+    "dbl int rates? [xy] bootstrap(?:ped)? statistical stat estimated? experimental"
 )
 _UNNAMED = re.compile(r"unnamed: \d+(?:_level_\d+)?|\.\.\.\d+")  # what pandas and R put for an empty name
 
@@ -124,6 +124,9 @@ def meaning_of(name: str) -> Meaning:
     spelled = _JOINED_ERROR.sub(lambda match: f"{match[1] or match[2]} error", words(name[:400]))
     spelled = re.sub(r"(?<![^ (])([-+])(?= ?err)|(?<=err)(?:or)? ?([-+])(?![\w/])", _sign_as_word, spelled)
     spelled = re.sub(r"^[a-z]{1,2}\(([xy])\d?( error)?±?\)", r"\1\2", spelled)  # Origin's "C(yEr±)"
+    spelled = re.sub(r"(?<=mean) ?([-+]) ?(?=s[det])", _sign_as_word, re.sub(r"^\d+: ?", "", spelled))
+    spelled = re.sub(r"(?<![a-z])(?:sd|std|σ|sigma) ?/ ?(?:√|sqrt) ?(?:n|\(n\))", "sem", spelled)
+    spelled = re.sub(r"(?<![a-z])(?:sd|std|σ|sigma)\^2", "variance", spelled)
     stated = _STATED_COUNT.search(spelled)
     spelled = _STATED_COUNT.sub(" ", spelled)
     # "v ± SEM" holds values, though it says what kind of error goes with them.
@@ -140,6 +143,7 @@ def meaning_of(name: str) -> Meaning:
     is_count = not own_kind and bool(
         _COUNT.search(rest.split(LEVELS)[-1]) or _COUNT.fullmatch(rest.split(LEVELS)[0].strip())
     )
+    is_count |= spelled.endswith(f"{LEVELS}size")  # as pandas calls it
     is_count &= not units.find(spelled.split(LEVELS)[-1]).unit or "count" in rest
     side = next((side for side, pattern in _SIDES.items() if pattern.search(rest) or pattern.fullmatch(spelled)), "")
     label = _label(rest, is_count) - ({"fit"} if own_kind else set())
@@ -155,7 +159,7 @@ def meaning_of(name: str) -> Meaning:
         else "count"
         if is_count
         else "statistic"
-        if _OTHER_STATISTIC.search(rest)
+        if _OTHER_STATISTIC.search(rest) or re.fullmatch(r"\d+%", spelled.split(LEVELS)[-1])
         else "value"
     )
     return Meaning(

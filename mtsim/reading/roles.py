@@ -122,6 +122,7 @@ def _claims(roles: Roles) -> Iterator[tuple[Column, Column, bool]]:
     """Each error, with a column that it may belong to, and whether it surely does."""
     force, velocity = roles.taken["force"][0], roles.taken["velocity"][0]
     quantities = {c: c.meaning.quantity for c in roles.columns if c.meaning.is_sure or not velocity.meaning.is_sure}
+    quantities = {c: q for c, q in quantities.items() if q != "force" or c.meaning.is_whole}  # not a stiffness
     quantities = dict.fromkeys(roles.columns) | quantities | {force: "force", velocity: "velocity"}
     errors = [c for c in roles.free() if c.meaning.holds == "error" and c.has_numbers]
     values = [c for c in roles.columns if c in (force, velocity) or (c.meaning.holds == "value" and c.is_numeric)]

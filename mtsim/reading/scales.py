@@ -11,8 +11,10 @@ from .roles import MEASURED, Roles
 from .spelling import words
 from .units import FRACTION, PERCENT, USUAL, Unit
 
+_SUBJECTS = {"force": "forces?|loads?", "velocity": "velocity|velocities|speeds?|rates?|values"}
 
-def units_of(roles: Roles, role: str, column: Column, choices: Choices) -> list[Unit | None]:
+
+def units_of(roles: Roles, role: str, column: Column, choices: Choices, prose: str) -> list[Unit | None]:
     """For each row. None where the cell has its own, or where an error has its value's."""
     measured, meaning, size = MEASURED.get(role, role), column.meaning, len(column.cells)
     allowed = {measured, "share"} if role in MEASURED else {measured}
@@ -29,6 +31,10 @@ def units_of(roles: Roles, role: str, column: Column, choices: Choices) -> list[
     has_share = unit is not None and unit.measures == "share"
     is_relative = meaning.is_relative and not has_share and not (unit and role in MEASURED and meaning.kind != "cv")
     if unit and unit.measures in allowed and meaning.is_whole and not is_relative:
+        rivals = [found for found in _beside(roles, column, allowed, only_next=True) or () if found]
+        if others := [other.name for other in rivals + _mentioned(prose, role, unit) if other != unit]:
+            cause = f"The file gives {name} another unit or a factor elsewhere."
+            raise QuestionError(f"{role}_unit", cause, {name: name for name in (unit.name, *others)})
         return [unit] * size
     if unit is None and meaning.is_whole and _all_have_their_own(column):
         return [None] * size
@@ -49,6 +55,18 @@ def units_of(roles: Roles, role: str, column: Column, choices: Choices) -> list[
         cause = f"The {role.replace('_', ' ')} column {name} names no unit that mtsim knows."
     way_out = (f"{role}_column", "no errors") if role in MEASURED else None
     raise QuestionError(f"{role}_unit", cause, {name: name for name in usual}, way_out)
+
+
+def _mentioned(prose: str, role: str, unit: Unit) -> list[Unit]:
+    """The units that a title or a footnote gives a quantity, as "speeds in nm/s" or "all values ×1000" do."""
+    found = []
+    for line in map(words, prose.splitlines()):
+        if (stated := re.search(r"\bin (\S+)$", line)) and (other := units.named(stated[1])) and other.measures == role:
+            found.append(other)
+        elif re.search(rf"\b(?:{_SUBJECTS.get(role, role)})\W*(?:are |in |\()*[x×] ?1", line):
+            factor = units.find(line).factor or 1
+            found += [unit.times(factor), unit.times(1 / factor)]
+    return found
 
 
 def _all_have_their_own(column: Column) -> bool:

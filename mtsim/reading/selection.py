@@ -16,13 +16,14 @@ from .spelling import any_of, tidy, words
 Skipped = dict[str, list[int]]  # the numbers of the rows that are left out, by reason
 
 _SUMMARY = re.compile(
-    r"(?:.* )?(?:totals?|sum|summe|means?|averages?|avg|mittelwert|median)(?:\W.*)?|"
+    r"(?:.* )?(?:totals?|sum|summary|statistics|summe|means?|averages?|avg|mittelwert|median)(?:\W.*)?|"
     r"(?:std?|standard)\W*(?:dev\w*|err\w*)?\W*|(?:s\.?[de]\.?m?|min|minimum|max|maximum|count|var|variance|cv)\W*"
 )
-_WEAK_SUMMARY = re.compile(r"(?:n|all|overall|range)\W*")  # these may as well be a "no" or a condition
+# These count only beside the others, since they may as well be a "no" or a condition.
+_WEAK_SUMMARY = re.compile(r"(?:n|all|overall|range|q[13]|.*(?:percentile|quartile|\bci\b).*)\W*")
 _CONDITION = any_of(
-    "conditions? group treatment series construct strain genotype dataset conc concentration tubulin temp temperature "
-    "curve panel phase"
+    "cond conditions? group treatment series construct strain genotype dataset conc concentration tubulin "
+    "temp temperature curve panel phase"
 )
 _CONDITION_UNIT = re.compile(r"(?<![a-zA-Z])[mμun]M(?![a-zA-Z])|°C")
 _VERDICT = any_of(r"exclu\w+ inclu\w+ outliers? valid keep use used rejected accepted qc flag resolved")
@@ -35,6 +36,7 @@ def measurements(table: Table, roles: Roles, skipped: Skipped) -> list[int]:
     """The places of the rows that have, or should have, a force and a velocity."""
     force, velocities = roles.taken["force"][0], roles.taken["velocity"]
     summaries = _summaries(roles.columns, force)
+    _repeat_forces(table, force, velocities[0])
     kept = []
     for k, row in enumerate(table.rows):
         pair = [force.cells[k], *(column.cells[k] for column in velocities)]
@@ -50,13 +52,23 @@ def measurements(table: Table, roles: Roles, skipped: Skipped) -> list[int]:
     return kept
 
 
+def _repeat_forces(table: Table, force: Column, velocity: Column) -> None:
+    """Where many rows have no force, it may have been written once for all its replicates."""
+    gaps = [k for k, cell in enumerate(force.cells) if cell == "" and looks_numeric(velocity.cells[k])]
+    if len(gaps) >= max(2, len(table.rows) / 3) and gaps[0] > 0:
+        for k in gaps:
+            force.cells[k] = force.cells[k - 1]
+            table.rows[k] = table.rows[k]._replace(doubt="no force, unless it is the one above")
+
+
 def _summaries(columns: list[Column], force: Column) -> set[int]:
     found: set[int] = set()
     for column in columns:
         is_remark = column.index > force.index or _REMARK.search(words(column.name))  # as "mean of 3 runs" is
-        longest = 0 if column.name == BLOCK else 9 if is_remark else 40
-        texts = {c: c.lower().strip("( ") for c in set(column.cells) if isinstance(c, str) and 0 < len(c) <= longest}
-        labels = {cell for cell, text in texts.items() if not looks_numeric(cell) and _SUMMARY.fullmatch(text)}
+        longest = 0 if column.name == BLOCK else 12 if is_remark else 40
+        short = (c for c in set(column.cells) if isinstance(c, str) and 0 < len(c) <= longest)
+        texts = {c: c.lower().strip("(<-= ") for c in short if not c[-1].isdigit() or c[0] in "Qq"}
+        labels = {cell for cell, text in texts.items() if _SUMMARY.fullmatch(text)}
         if labels or column is force:
             labels |= {cell for cell, text in texts.items() if _WEAK_SUMMARY.fullmatch(text)}
         if not labels:
@@ -76,6 +88,10 @@ def without_doubtful(table: Table, roles: Roles, kept: list[int], choices: Choic
     used = [*roles.taken["force"], *roles.taken["velocity"]]
     doubts = {k: table.rows[k].doubt for k in kept if table.rows[k].doubt}
     doubts |= {k: "marked with a star" for k in kept if any(is_starred(column.cells[k]) for column in used)}
+    under = {
+        k for k, block in enumerate(table.blocks) if block != table.blocks[0] and _SUMMARY.fullmatch(block.lower())
+    }
+    doubts |= {k: "under the title of a summary" for k in kept if k in under}
     first = [roughly(cell) for cell in table.rows[0].cells if cell != ""]
     if not table.header and 0 in kept and first == list(range(len(first))):
         doubts[0] = "perhaps the numbers of the columns"
@@ -107,7 +123,10 @@ def of_one_condition(
     if "condition" not in roles.taken:
         candidates = [c for c in roles.free() if not (c.meaning.is_sure and c.is_numeric)]
         candidates = [c for c in candidates if c.meaning.holds != "error" or not c.is_numeric]
-        found = [c for c in candidates if _splits(table, c, _labels(c, kept), forces)]
+        few = [
+            c for c in candidates if len(set(c.cells)) <= max(3, len(c.cells) * 2 / 3) or c.index == table.block_column
+        ]
+        found = [c for c in few if _splits(table, c, _labels(c, kept), forces)]
         if not found and choices.condition:  # the one that is asked for may be the only one
             found = [c for c in candidates if tidy(choices.condition).lower() in map(str.lower, _labels(c, kept))][:1]
         roles.taken["condition"] = _independent(found, kept)
@@ -177,7 +196,10 @@ def _splits(table: Table, column: Column, labels: list[str], forces: list[float]
         return True
     runs = 1 + sum(a != b for a, b in pairwise(labels))
     is_orderly = (len(groups) <= 12 and column.meaning.holds != "count") or runs == len(groups)
-    return are_few and overlap and is_orderly and any(low < high for low, high in spans)
+    are_curves = runs == len(groups) <= 3 and all(len(set(group)) >= 3 for group in groups.values())
+    if are_curves and not is_block and column.meaning.holds != "count":
+        return True
+    return (are_few or not column.is_numeric) and overlap and is_orderly and any(low < high for low, high in spans)
 
 
 def _independent(columns: list[Column], kept: list[int]) -> list[Column]:

@@ -90,7 +90,8 @@ def series_among(candidates: list[Column]) -> list[list[Column]]:
 
 def one_series(candidates: list[Column], forces: list[Column]) -> list[Column]:
     series = series_among(candidates)
-    if len(series) == 1 and _NO_GROWTH.search(words(series[0][0].name)):
+    name = words(series[0][0].name)
+    if len(series) == 1 and (_NO_GROWTH.search(name) or FORCE.fullmatch(re.split(r"[ (\[]+", name)[0])):
         raise QuestionError("velocity_column", f"{title(series[0])} may be no growth velocity.", options(series))
     if len(series) == 1:
         return series[0]

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from ..model.parameters import ParameterError
 from . import limits, units
@@ -14,6 +14,7 @@ from .records import Cell, Row
 
 BLOCK = "block"  # the column that we add where rows are stacked in blocks
 _MOST_TABLES = 50
+_NAMES_TRIED = 12  # cells at the start of a row of numbers
 
 
 @dataclass
@@ -102,16 +103,20 @@ def _check_size(rows: int, columns: int) -> None:
 
 def _is_text(row: Row, below: Row | None) -> bool:
     """A title or a header. Anything that may be a measurement, however badly typed, is not."""
-    cells = [row.cells[k] for k in filled(row)]
+    cells = [cell for cell in row.cells if cell != ""]
     if row.is_comment or all(re.fullmatch(r"[-=:_+*]{3,}", str(cell)) for cell in cells):
         return True
     if has_numbers(cells, 1):
         if below is None:
             return False
-        # A header's names may be numbers, but not the force's. And "1e-3 nN" over a bare number is a unit.
-        over = [(cell, below.at(k)) for k, cell in enumerate(row.cells) if cell != ""]
-        is_header = any(not looks_numeric(cell) and looks_numeric(under) and _is_force(cell) for cell, under in over)
-        return is_header or all(_is_unit(c) and not str(under)[-1:].isalpha() for c, under in over if looks_numeric(c))
+        # A header's names may be numbers, but not the force's. "1e-3 nN" over a bare number is a unit, and "25%"
+        # beside "std" a name.
+        pairs = [(cell, under) for cell, under in zip_longest(row.cells, below.cells, fillvalue="") if cell != ""]
+        if any(looks_numeric(under) and _is_force(cell) for cell, under in pairs[:_NAMES_TRIED]):
+            return True
+        if all(str(cell).endswith("%") for cell in cells if looks_numeric(cell)):
+            return any(meaning_of(text_of(c)).is_known for c in cells[:_NAMES_TRIED] if not looks_numeric(c))
+        return all(_is_unit(c) and not str(under)[-1:].isalpha() for c, under in pairs if looks_numeric(c))
     return not all(map(is_missing, cells)) and not re.fullmatch(r"[-+]?[.\d][^a-zA-Zµμ°]*", str(cells[0]))
 
 

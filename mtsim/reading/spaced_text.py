@@ -74,6 +74,10 @@ def rows_of(rows: list[Row], lines: list[str]) -> list[Row]:
         if not any(headers.values()):
             allowed = [*widths] if any_words else [*widths, widths[0] - 1]  # R has no name over its row names
             headers = {r.number: split_like(lines[r.number - 1], allowed, any_words) for r in texts[:_MOST_HEADERS]}
+    first_end = len(re.findall(r"\s*\S+", lines[min(data) - 1])[0])
+    for number, names in headers.items():  # a header that starts beyond the first column has no name for it
+        if names and len(names) == widths[0] - 1 and not lines[number - 1][:first_end].strip():
+            headers[number] = ["", *names]
     found = data | {r.number: r._replace(cells=headers.get(r.number) or [lines[r.number - 1].strip()]) for r in texts}
     for number, row in data.items():
         is_short = len(row.cells) < len(full.cells) and _count(row) < _count(full)

@@ -20,7 +20,7 @@ _TEX = {
 def tidy(text: str) -> str:
     if not text.isascii():
         text = re.sub(
-            r"(?:(?<=10)|(?<=[a-zA-Z)\]]))(?=[⁺⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text.replace("Â", "")
+            r"(?:(?<=10)|(?<=[a-zA-Zσ)\]]))(?=[⁺⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text.replace("Â", "")
         )  # Â: UTF-8 that was read as Latin-1
         text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
     return " ".join(text.replace("+/-", "±").replace("+-", "±").split())

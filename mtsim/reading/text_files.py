@@ -60,7 +60,7 @@ def split(text: str) -> tuple[list[Row], str]:
     return _rows(lines, separator), separator
 
 
-def _merit(rows: list[Row], separator: str) -> tuple[int, bool, int]:
+def _merit(rows: list[Row], separator: str) -> tuple[int, bool, bool, int]:
     """How many rows have two numbers; then whether the separator is a sure one; then how few cells are junk."""
     table = [row.cells for row in rows if not row.is_comment]
     numeric = [sum(map(looks_numeric, cells)) for cells in table]
@@ -73,7 +73,8 @@ def _merit(rows: list[Row], separator: str) -> tuple[int, bool, int]:
         count >= 2 or (is_sure and count >= 1 and len(cells) > 1) for count, cells in zip(numeric, table, strict=True)
     )
     head_start = 2 if is_sure else 1 if separator == "," and not junk else 0
-    return usable + (head_start + usable // 10 if usable and head_start else 0), is_sure, -junk
+    is_named = not usable and any(names_both(cells[:20]) for cells in table[:20])  # for the sake of the message
+    return usable + (head_start + usable // 10 if usable and head_start else 0), is_named, is_sure, -junk
 
 
 def _fits_its_header(table: list[list[Cell]]) -> bool:

@@ -18,6 +18,18 @@ def times(values, factor):
     return [value * factor for value in values]
 
 
+FV = "Load (pN),Speed (nm/min)"
+SD, COUNTS = times(SE, 4), (4, 9, 16, 25, 36)
+SDS = [se * n**0.5 for se, n in zip(SE, COUNTS, strict=True)]
+OTHER = times(V, 0.4)
+LOW, HIGH = ([v + sign * 1.96 * se for v, se in zip(V, SE, strict=True)] for sign in (-1, 1))
+SHARE = [se / v for v, se in zip(V, SE, strict=True)]
+
+
+def spaced(*columns):
+    return lines(*columns, separator=" ")
+
+
 def lines(*columns, separator=","):
     cells = [[c] * len(F) if isinstance(c, str | int | float) else c for c in columns]
     rows = ([c if isinstance(c, str) else f"{c:.10g}" for c in row] for row in zip(*cells, strict=True))

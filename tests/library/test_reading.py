@@ -4,11 +4,11 @@ import io
 import json
 import zipfile
 
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from library.tables import workbook
 from mtsim import ParameterError
 from mtsim.cli import main
 from mtsim.reading import Choices, limits, read
@@ -22,16 +22,6 @@ def points(content, **choices):
     if reading.problem:
         raise ParameterError(reading.problem)
     return sorted(tuple(round(x, 9) if x else x for x in point[:3]) for point in reading.points)
-
-
-def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import sys
 from dataclasses import asdict
 
 import pytest
-from library.tables import SE, TABLE, F, V, as_csv, lines, matches, outcomes, reading_of
 
+from library.tables import SE, TABLE, F, V, as_csv, lines, matches, outcomes, reading_of
 from mtsim import Bundle, ParameterError
 from mtsim.cli import main
 from mtsim.formats import exports

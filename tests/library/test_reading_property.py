@@ -4,6 +4,7 @@ from random import Random
 
 from hypothesis import event, given, settings
 from hypothesis import strategies as st
+
 from library.tables import as_csv, matches, outcomes, reading_of, workbook
 
 FORCE_UNITS = {"pN": 1, "nN": 1e3, "fN": 1e-3, "10^-3 nN": 1}

@@ -3,8 +3,9 @@
 import time
 
 import pytest
-from library.tables import BARE, TABLE, matches, outcomes, reading_of, replicated, workbook
 from openpyxl.styles import Font
+
+from library.tables import BARE, TABLE, matches, outcomes, reading_of, replicated, workbook
 
 HEADER = ["Load (pN)", "Speed (nm/min)", "SE"]
 ROWS = [HEADER, *TABLE]
