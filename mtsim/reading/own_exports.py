@@ -8,6 +8,7 @@ from ..model.parameters import ParameterError
 from .cells import text_of
 from .records import ROLES, Choices, Row
 from .shape import Table
+from .spelling import tidy
 
 
 def is_export(rows: list[Row]) -> bool:
@@ -20,7 +21,7 @@ def table_of(
     """The table without its unresolved rows; and the user's choices, completed by what the export says."""
     header = next(row for row in rows if "format_version" in row.cells)
     names = [text_of(cell) for cell in header.cells]
-    places = {re.sub(r" \(.*", "", name): k for k, name in enumerate(names)}
+    places = {re.sub(r" ?\(.*", "", tidy(name)): k for k, name in enumerate(names)}
     body = [row for row in rows if row.number > header.number and not row.is_comment]
 
     def cell(row: Row, name: str) -> str:

@@ -135,7 +135,14 @@ def _claims(roles: Roles) -> Iterator[tuple[Column, Column, bool]]:
             fitting = [column for column in fitting if label - error.meaning.bracketed <= column.meaning.label]
             for narrower in (frozenset.__le__, frozenset.__eq__):
                 fitting = [column for column in fitting if narrower(label, column.meaning.label)] or fitting
-        if not fitting and error.has_comment and error.index == velocity.index + 1 and said != "force":
+        # Words that name no column are a remark, if the error's unit and place leave only the velocity.
+        is_only_speed = said == "velocity" and error.meaning.unit and velocity.meaning.label <= {"growth"}
+        if (
+            not fitting
+            and error.index == velocity.index + 1
+            and said != "force"
+            and (error.has_comment or is_only_speed)
+        ):
             fitting = [velocity]
         if not fitting:  # it names something that no column does
             if not any(label & column.meaning.label for column in values if column not in (force, velocity)):

@@ -93,6 +93,7 @@ CLEAR = {
     "a squared sigma": f"{FV},σ²,n\n" + lines(F, V, [sd**2 for sd in SD], 16),
     "an SD already divided": f"{FV},SD/√n,n\n" + lines(F, V, SE, 16),
     "microns": "F (pN),v (microns per minute),SE,Length (microns)\n" + lines(F, times(V, 1e-3), times(SE, 1e-3), SD),
+    "a remark in an error's name": f"{FV},SE (nm/min) by eye\n" + lines(F, V, SE),
     "a CV": f"{FV},CV (%)\n" + lines(F, V, times(SHARE, 100)),
     "a 90% interval": f"{FV},± 90% CI\n" + lines(F, V, times(SE, 1.645)),
     "an interval's ends": f"{FV},95% CI low,95% CI high\n" + lines(F, V, LOW, HIGH),
