@@ -41,7 +41,7 @@ _SIDES = {
     "high": any_of("upper high hi upr ub uc[il] plus ymax"),
 }
 _COUNT = any_of("n counts? nobs number num sample.?size replicates reps samples events trials mts")
-_COUNTED = any_of("microtubules filaments cells obs observations runs points tracks traces total no")
+_COUNTED = any_of("microtubules filaments cells obs observations runs points tracks traces total no size")
 _OTHER_STATISTIC = any_of(r"(?<![/(\[])min(?![\^-])(?:imum)? max(?:imum)? sum q[13] stall residuals?")
 _REPLICATE = any_of(r"(?:rep|repl|replicate|repeat|trial|run|measurement)(?:[\s_][a-z](?=$|\s))?")
 _RELATIVE = any_of("rel relative fractional")
