@@ -29,13 +29,17 @@ class Browser:
     """One tab, on a kept-alive connection. It keeps each property's value, by "id.property"."""
 
     def __init__(self, port: int, prefix: str = "/", headers: Mapping[str, str] = {}) -> None:
-        self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+        self.move_to(port)
         self._prefix, self._headers = prefix, {"Content-Type": "application/json", **headers}
         self._callbacks: list[Message] = []
         self._page_id = ""
         self.ticket, self.jobs = 0, dict[str, str]()
         self.values: Message = {}
         self.last_headers: Any = None
+
+    def move_to(self, port: int) -> None:
+        """As a load balancer may, between any two requests."""
+        self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
 
     def request(self, method: str, path: str, body: str | bytes | None = None) -> tuple[int, bytes]:
         try:

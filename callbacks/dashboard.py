@@ -1,5 +1,6 @@
 """Puts the dashboard together."""
 
+import mimetypes
 from pathlib import Path
 
 from dash import Dash
@@ -15,6 +16,9 @@ from .hosting.settings import read_settings
 from .hosting.supervisor import Supervisor
 from .parts import tell
 
+# Windows's registry can call these plain text, and a browser then refuses them.
+_FILE_TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
 
 def _on_error(error: Exception) -> None:
     """Any callback may raise ParameterError, and the user reads its message."""
@@ -29,6 +33,8 @@ def build() -> tuple[Dash, Manager]:
     """Once in a process, since Dash keeps its callbacks in one global list."""
     settings = read_settings()
     start_logging(settings.log_level)
+    for suffix, kind in _FILE_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     manager = make_manager(settings)
     app = Dash(
         __name__,
@@ -52,4 +58,6 @@ def build() -> tuple[Dash, Manager]:
     if isinstance(manager, FolderManager):
         supervisor = app.server.extensions["mtsim"] = Supervisor(manager)
         app.server.before_request(supervisor.start)  # not now: the server may yet fork
+    else:
+        manager.share_secret(app.server)
     return app, manager

@@ -48,6 +48,7 @@ def content(
 
     The bulk goes as text: web workers pass it on unread, and the page sees at a glance whether it has changed.
     """
+    document = document and document | {"complete": done}
     bulk = json.dumps({"figures": figures, "document": document, "code": code}, separators=(",", ":"), allow_nan=False)
     about = {"key": key, "points": points, "done": done, "name": _file_name(document or {"kind": "plot"})}
     return about | {"asked": asked and link.write(asked), "bulk": bulk}
@@ -138,4 +139,5 @@ class PlotCard:
 
 def _file_name(document: exports.Document) -> str:
     stem = f"figure-{document['figure']}" if "figure" in document else str(document.get("kind"))
-    return "mtsim-" + "".join(letter if letter.isalnum() else "-" for letter in stem[:40])
+    stem = "".join(letter if letter.isalnum() else "-" for letter in stem[:40])
+    return f"mtsim-{stem}" + ("" if document.get("complete", True) else "-draft")

@@ -32,7 +32,7 @@ class StreamedPanel:
         return len(self._on_curves & snapshot.results.keys())
 
     def content(self, snapshot: Snapshot) -> dict[str, Any]:
-        results, done = [snapshot.results.get(task) for task in self.tasks], snapshot.finished.issuperset(self.tasks)
+        results, done = [snapshot.results.get(task) for task in self.tasks], self._panel.is_complete(snapshot)
         if (results, done) != self._drawn:
             self._drawn = results, done
             self._content = content(

@@ -8,7 +8,7 @@ from .measure.settings import Settings
 from .measure.stall import StallTask
 from .measure.sweep import Series, Threads, run_alone, sweep
 from .measure.velocity import VelocityTask
-from .model.bundle import Bundle
+from .model.bundle import Bundle, check_bundle
 
 
 def velocity(
@@ -27,7 +27,7 @@ def velocity(
     budget is 1e8; unless the method is "gillespie", a velocity that it leaves unresolved is tried again within 1.5e9.
     """
     settings = Settings.checked(seed, precision, method, max_events)
-    return run_alone(VelocityTask(bundle, bundle.check_force(force), settings), threads)
+    return run_alone(VelocityTask(bundle, check_bundle(bundle).check_force(force), settings), threads)
 
 
 def stall_force(
@@ -44,7 +44,8 @@ def stall_force(
     `precision` (0.001) is relative to the force, and `max_events` (3e8) is the budget for each velocity on the way.
     As for `velocity`, a search that the default budget leaves unresolved is tried again with a larger one.
     """
-    return run_alone(StallTask(bundle, Settings.checked(seed, precision, method, max_events, for_stall=True)), threads)
+    settings = Settings.checked(seed, precision, method, max_events, for_stall=True)
+    return run_alone(StallTask(check_bundle(bundle), settings), threads)
 
 
 def force_curve(
@@ -59,7 +60,7 @@ def force_curve(
 ) -> Iterator[Curve]:
     """Ever better snapshots of v(F), by default from no load to past stall. `*_, curve = ...` keeps the last."""
     settings = Settings.checked(seed, precision, method, max_events)
-    return _snapshots(curves.force_series(bundle, settings, forces), Threads(threads), settings)
+    return _snapshots(curves.force_series(check_bundle(bundle), settings, forces), Threads(threads), settings)
 
 
 def h_curve(
@@ -75,7 +76,7 @@ def h_curve(
 ) -> Iterator[Curve]:
     """Ever better snapshots of v(h), by default from 0 to d through every peak. The bundle's own geometry is unused."""
     settings = Settings.checked(seed, precision, method, max_events)
-    return _snapshots(curves.h_series(bundle, force, settings, h_values), Threads(threads), settings)
+    return _snapshots(curves.h_series(check_bundle(bundle), force, settings, h_values), Threads(threads), settings)
 
 
 def stall_curve(
@@ -95,7 +96,8 @@ def stall_curve(
     As N changes, h keeps its value in nm; or, given a `pitch`, it follows as pitch·d/N.
     """
     settings = Settings.checked(seed, precision, method, max_events, for_stall=True)
-    return _snapshots(curves.stall_series(bundle, against, settings, values, pitch), Threads(threads), settings)
+    series = curves.stall_series(check_bundle(bundle), against, settings, values, pitch)
+    return _snapshots(series, Threads(threads), settings)
 
 
 def _snapshots(series: Series, pool: Threads, settings: Settings) -> Iterator[Curve]:

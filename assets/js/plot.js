@@ -87,6 +87,10 @@ function figure({ content, figures, ghost, view, style, saved, zoom }, forExport
   for (const [axis, range] of Object.entries(zoom)) {
     if (layout[axis]) layout[axis].range = range.map((end, k) => end ?? layout[axis].range?.[k]);
   }
+  if (forExport && !content.done) {
+    layout.title = { text: "Draft: the run had not finished.", font: { color: "@warning" }, x: 0.99, xanchor: "right" };
+    layout.margin.t += 44;
+  }
   layout.meta = { key: content.key, done: content.done };
   layout.legend.uirevision = "kept"; // a series stays hidden once it is clicked away
   layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom"; // a finger should scroll the page

@@ -2,10 +2,11 @@
 
 import os
 import signal
-import sys
 import threading
 import time
 from contextlib import suppress
+
+import psutil
 
 from mtsim.jobs.host import Host
 from mtsim.jobs.points import Points
@@ -25,13 +26,16 @@ def _open_host(manager: Manager) -> Host:
     return manager.host
 
 
-def serve_folder() -> None:
+def serve_folder(parent_id: int) -> None:
     """Run the jobs that web workers queue, until the one that started this process ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the web worker too
 
     def follow_parent() -> None:
-        while os.read(sys.stdin.fileno(), 1):
-            pass
+        # Not by waiting on a pipe: on Windows, a thread that blocks on stdin hangs the loading of scipy.
+        with suppress(psutil.Error):
+            parent = psutil.Process(parent_id)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
         os._exit(0)  # finished points are saved already
 
     threading.Thread(target=follow_parent, daemon=True).start()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from dash import Dash
-from flask import Response, jsonify, request
+from flask import Response, g, jsonify, request
 from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge
 
 from mtsim.jobs.logs import log
@@ -72,6 +72,7 @@ def _check_call(app: Dash) -> None:
         well_formed = False
     if not well_formed:
         raise BadRequest("This is not a call that the page makes. If the server was upgraded, reload the page.")
+    g.is_for_a_job = bool(callback.get("background")) or "cancelJob" in request.args
     if callback.get("background") and len(request.get_data()) > _JOB_BYTES:
         raise RequestEntityTooLarge
 

@@ -6,6 +6,8 @@ and rare.
 """
 
 import hashlib
+import os
+import secrets
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,7 +22,7 @@ from mtsim.jobs.board import PULSE_SECONDS, Board
 from mtsim.jobs.gate import Account
 from mtsim.jobs.host import Host, Report, Work
 from mtsim.jobs.logs import log
-from mtsim.jobs.stores import DiskStore, RedisStore, StoreError, private_folder
+from mtsim.jobs.stores import REDIS_CONNECTIONS, DiskStore, RedisStore, StoreError, private_folder
 
 from .settings import MEGABYTE, ServerSettings
 
@@ -164,6 +166,7 @@ class RedisManager(_Boarded, CeleryManager):
             result_expires=RESULT_SECONDS,
             result_backend_thread_safe=True,
             redis_socket_timeout=3,
+            redis_max_connections=REDIS_CONNECTIONS,
             worker_prefetch_multiplier=1,
             worker_hijack_root_logger=False,
             broker_connection_retry_on_startup=True,
@@ -174,10 +177,22 @@ class RedisManager(_Boarded, CeleryManager):
     def _dispatch(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
         job_fn.delay(key, self._make_progress_key(key), args, context)
 
-    def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> bytes:
-        """Celery's backend would let the secret expire, and web workers started later would then disagree."""
-        self.store.add("secret", generate().hex())
-        return bytes.fromhex(self.store.get("secret"))
+    def share_secret(self, server: flask.Flask) -> None:
+        """Dash signs each job's handle, and any web worker may get its poll.
+
+        Dash would read the secret once, so workers would disagree after Redis was down or had lost it.
+        """
+        if os.environ.get("DASH_SECRET_KEY"):
+            return
+        server.secret_key = secrets.token_hex(32)
+
+        @server.before_request
+        def agree() -> None:
+            if flask.request.path == "/" or flask.g.get("is_for_a_job"):
+                with suppress(StoreError):
+                    if not (shared := self.store.get("secret")):
+                        self.store.add("secret", str(server.secret_key))
+                    server.secret_key = shared or self.store.get("secret") or server.secret_key
 
 
 Manager = FolderManager | RedisManager

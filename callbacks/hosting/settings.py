@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib import parse
 
 import platformdirs
 
@@ -12,6 +13,10 @@ from mtsim.measure.cores import available_cores
 from mtsim.model.parameters import Parameter, ParameterError, quote
 
 MEGABYTE = 2**20
+_REDIS_URL = re.compile(
+    r"(?P<scheme>rediss?)://(?:(?P<login>.*)@)?(?P<host>[\w.-]+|\[[\da-fA-F:.]+\])(?::(?P<port>\d{1,5}))?"
+    r"(?P<database>/\d*)?(?:\?(?P<query>.*))?"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,15 +35,36 @@ class ServerSettings:
     log_level: str
 
 
+def _redis_url(given: str) -> str:
+    """In a form that redis-py, Celery and its broker all read alike. No message repeats it: it may hold a password."""
+    if not given:
+        return ""
+    url = _REDIS_URL.fullmatch(given)
+    if not url or not 0 < int(url["port"] or 1) < 2**16:
+        raise ParameterError(
+            "MTSIM_REDIS_URL must be a URL that starts with redis:// or rediss://, such as redis://:password@host:6379/0."
+        )
+    login = ":".join(parse.quote(parse.unquote(part), safe="") for part in (url["login"] or "").split(":", 1))
+    query = dict(parse.parse_qsl(url["query"] or ""))
+    if url["scheme"] == "rediss":  # without this, Celery refuses to start, and its broker would trust any certificate
+        query["ssl_cert_reqs"] = query.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+        if query["ssl_cert_reqs"] not in ("required", "optional", "none"):
+            raise ParameterError("In MTSIM_REDIS_URL, ssl_cert_reqs must be required, optional or none.")
+    elif any(name.startswith("ssl_") for name in query):
+        raise ParameterError("MTSIM_REDIS_URL has ssl_ options, so it must start with rediss://.")
+    place = f"{login}{'@' * bool(login)}{url['host']}:{url['port'] or 6379}"
+    return parse.urlunsplit((url["scheme"], place, url["database"] or "", parse.urlencode(query), ""))
+
+
 def read_settings(environment: Mapping[str, str] = os.environ) -> ServerSettings:
     def whole(name: str, default: int, high: int) -> int:
         rule = Parameter(name=name, symbol=name, label="", help="", default=default, low=1, high=high, whole=True)
         return int(rule.check(environment.get(name) or default))
 
-    def text(name: str, default: str, pattern: str, allowed: str, secret: bool = False) -> str:
+    def text(name: str, default: str, pattern: str, allowed: str) -> str:
         value = environment.get(name) or default
         if not re.fullmatch(pattern, value):
-            raise ParameterError(f"{name} must be {allowed}" + ("." if secret else f"; got {quote(value)}."))
+            raise ParameterError(f"{name} must be {allowed}; got {quote(value)}.")
         return value
 
     prefix = text(
@@ -62,7 +88,7 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> ServerSettings
             r"[\w'*:/. \[\]-]+",
             "sites with spaces between, such as https://example.edu",
         ),
-        redis_url=text("MTSIM_REDIS_URL", "", r"(rediss?://.+)?", "a URL that starts with redis:// or rediss://", True),
+        redis_url=_redis_url(environment.get("MTSIM_REDIS_URL", "")),
         log_level=text(
             "MTSIM_LOG_LEVEL", "info", r"(?i)debug|info|warning|error", "one of debug, info, warning, error"
         ).upper(),

@@ -42,7 +42,7 @@ class Supervisor:
     def _stand_by(self) -> None:
         while not self._stopping:
             try:
-                # The system frees this lock when its holder dies, and the engine ends when its parent's pipe closes.
+                # The system frees this lock when its holder dies, and the engine ends when its parent does.
                 lock = FileLock(private_folder(self._manager.folder) / "engine.lock")
                 with lock.acquire(timeout=0):
                     self._run_engine(Path(lock.lock_file))
@@ -57,11 +57,11 @@ class Supervisor:
         self._mark_down()
         root = str(Path(mtsim.__file__).parents[1])
         start = f"import sys; sys.path.append({root!r}); "
-        start += "from mtsim._web.callbacks.hosting import engine; engine.serve_folder()"
+        start += f"from mtsim._web.callbacks.hosting import engine; engine.serve_folder({os.getpid()})"
         environment = os.environ | {"MALLOC_ARENA_MAX": "2", "OPENBLAS_NUM_THREADS": "1"}
         environment["MTSIM_CACHE_DIR"] = str(self._manager.settings.cache_dir)
         held = lock_file.stat().st_ino
-        with subprocess.Popen([sys.executable, "-P", "-c", start], stdin=subprocess.PIPE, env=environment) as engine:
+        with subprocess.Popen([sys.executable, "-P", "-c", start], stdin=subprocess.DEVNULL, env=environment) as engine:
             self._engine = engine
             log.info("Started the engine, process %d.", engine.pid)
             while engine.poll() is None:

@@ -12,7 +12,8 @@ from dash import State as Peek
 from mtsim import ParameterError
 from mtsim.measure import text
 from mtsim.reading import ROLES, Choices, Reading, limits, read
-from mtsim.reading.records import UNITS
+from mtsim.reading.records import MOST_ANSWERS
+from mtsim.reading.units import USUAL
 
 from ..asking import insistent_callback
 from ..controls import dropdown
@@ -35,6 +36,7 @@ _PICKS = {  # by the name that a Reading `needs`
     "condition": "Condition",
     "decimal": "Decimal mark",
 }
+_ANSWERS = [f"answer-{k}" for k in range(MOST_ANSWERS)]
 _FILE = [Output("data-file", prop, allow_duplicate=True) for prop in ("contents", "filename")]
 
 
@@ -77,6 +79,11 @@ def _with_pick(choices: Choices, name: str, value: Any) -> Choices:
     return replace(choices, **{name: str(value)})  # type: ignore[arg-type]
 
 
+def _question(reading: Reading) -> str:
+    """Without its list of what to type, where there are buttons."""
+    return reading.problem.rpartition(" Choose ")[0] or reading.problem if reading.answers else reading.problem
+
+
 def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str], str | None]:
     """Its options, of which there are none if it has no use, and its value."""
     role, _, kind = name.rpartition("_")
@@ -86,7 +93,8 @@ def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str]
         return options, "none" if column is None else str(column + 1)
     if kind == "unit":
         unit = reading.units.get(role)
-        return {each: each for each in (*UNITS[role], unit) if each}, unit
+        usual = (*USUAL["velocity"], "%") if role == "error" else USUAL[role]
+        return {each: each for each in (*usual, unit) if each}, unit
     if name == "sheet":
         return {each: each for each in reading.sheets if len(reading.sheets) > 1}, reading.sheet
     if name == "condition":
@@ -100,6 +108,7 @@ def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str]
     Output("reading", "hidden"),
     *(Output(name, "children") for name in ("data-source", "reading-problem", "reading-notes")),
     Output("flip", "aria-checked"),
+    *(Output(answer, "children") for answer in _ANSWERS),
     *(
         Output(target, prop)
         for name in _PICKS
@@ -110,6 +119,8 @@ def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str]
     Output("data-rows-body", "children"),
     Input("data-file", "contents"),
     Input("flip", "n_clicks"),
+    Input("start-over", "n_clicks"),
+    *(Input(answer, "n_clicks") for answer in _ANSWERS),
     *(Input(name, "value") for name in _PICKS),
     Peek("data-file", "filename"),
     Peek("last-reading", "data"),
@@ -117,34 +128,40 @@ def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str]
 )
 def read_table(contents: object, flips: int | None, *arguments: Any) -> list[Any]:
     """As with the controls, a pick counts as changed if it differs from how the last reply left it."""
-    *picked, filename, last = arguments
+    clicks, (*picked, filename, last) = list(map(count, arguments[: 1 + MOST_ANSWERS])), arguments[1 + MOST_ANSWERS :]
     content, source, choices = uploaded(contents), str(filename)[:200], Choices()
     digest, last = hashlib.sha256(content).hexdigest(), last or {}
     if last.get("digest") == digest:
-        choices = Choices(**last["choices"])
+        choices = Choices.checked(last["choices"])
         choices = replace(choices, flip_force=choices.flip_force ^ bool((count(flips) - last["flips"]) % 2))
         for name, value, before in zip(_PICKS, picked, last["picked"], strict=True):
             choices = choices if value == before else _with_pick(choices, name, value)
+        answers: list[Any] = [{}, *last["answers"]]  # the first button undoes all choices
+        for answer, now, before in zip(answers, clicks, last["clicks"], strict=False):
+            choices = choices if now == before else Choices.checked(answer)
     try:
         reading = read(content, choices)
     except ParameterError as error:
         reading = Reading(names=[], columns=dict.fromkeys(ROLES), problem=str(error))
 
     picks = {name: _pick(reading, choices, name) for name in _PICKS}
-    had_points = bool(last.get("had_points"))
+    had_points, notes = bool(last.get("had_points")), reading.notes + reading.left_out
     values: list[Any] = [
         {
             "digest": digest,
             "choices": asdict(choices),
             "flips": count(flips),
+            "clicks": clicks,
+            "answers": [asdict(answer.choices) for answer in reading.answers],
             "picked": [value for _, value in picks.values()],
             "had_points": had_points or bool(reading.points),
         },
         False,
         source,
-        reading.problem and reading.problem + " The data below are still the earlier ones." * had_points,
-        [html.Li(note) for note in reading.notes],
+        reading.problem and _question(reading) + " The data below are still the earlier ones." * had_points,
+        [html.Li(note) for note in notes],
         str(choices.flip_force).lower(),
+        *([answer.label for answer in reading.answers] + [None] * MOST_ANSWERS)[:MOST_ANSWERS],
     ]
     for name, (options, value) in picks.items():
         look = "pick needed" if name == reading.needs else "pick" if options and reading.names else "pick unused"
@@ -152,7 +169,7 @@ def read_table(contents: object, flips: int | None, *arguments: Any) -> list[Any
     if reading.problem:
         return [*values, no_update, no_update, no_update]
     cells = [[p.row, *("" if x is None else text.number(x, 4) for x in p[:3])] for p in reading.points[:_ROWS_SHOWN]]
-    points = {"source": source, "notes": reading.notes, "data": [point._asdict() for point in reading.points]}
+    points = {"source": source, "notes": notes, "data": [point._asdict() for point in reading.points]}
     return [*values, points, False, rows(cells + [["…", "", "", ""]] * (len(reading.points) > len(cells)))]
 
 
@@ -179,8 +196,9 @@ def layout() -> list[Any]:
     flip = html.Button("Loads are negative in this file", id="flip", role="checkbox", **aria(checked=False))
     reading = [
         html.Header(html.H2(["Read from ", html.Span(id="data-source")])),
-        html.Div([*picks, flip], className="picks"),
+        html.Div([*picks, flip, html.Button("Undo my choices", id="start-over")], className="picks"),
         html.P(id="reading-problem", className="note", role="alert"),
+        html.Div([html.Button(id=answer, className="primary") for answer in _ANSWERS], id="answers"),
         html.Ul(id="reading-notes", className="notes"),
     ]
     points = table("data-rows", ("Row", "Force (pN)", "Velocity (nm/min)", "Error"))

@@ -11,6 +11,7 @@ from mtsim import theory
 from mtsim.figures.panels import Panel
 from mtsim.formats import exports
 from mtsim.measure import curves, text
+from mtsim.measure.notes import DRAFT
 from mtsim.measure.settings import Settings
 from mtsim.measure.stall import StallTask
 from mtsim.measure.sweep import Pool, Series, Snapshot
@@ -117,11 +118,12 @@ def explore(state: State, pool: Pool) -> Iterator[Step]:
     def readouts(snapshot: Snapshot) -> list[Any]:
         velocity, stall = snapshot.results.get(here), snapshot.results.get(marker)
         shrinks = ": shrinking" if velocity and velocity.resolved and velocity.value < 0 else ""
-        notes = [result.note for result in (stall, velocity) if result and theory.stall_force(state.bundle) > 0]
+        owned_up = {"The stall force": theory.stall_force(state.bundle) > 0 and stall, "The velocity": velocity}
+        notes = [f"{what}. {r.note}" for what, r in owned_up.items() if r and r.note not in ("", DRAFT)]
         return [
             text.stall(stall) if stall else None,
             text.velocity(velocity) + shrinks if velocity else None,
-            next(filter(None, notes), ""),
+            " ".join(notes),
         ]
 
     panels = [make(state) for make in PANELS.values()]
@@ -135,7 +137,7 @@ def _document(panel: Panel, state: State, snapshot: Snapshot) -> exports.Documen
     parameters |= own.get(panel.kind, {})
     stall = snapshot.results.get(panel.marker) if panel.marker else None
     extras = {"stall": exports.row(stall)} if stall else {}
-    complete, points = snapshot.finished.issuperset(panel.tasks), panel.rows(snapshot, parameters)
+    complete, points = panel.is_complete(snapshot), panel.rows(snapshot, parameters)
     return exports.document(f"{panel.kind}_curve", parameters, state.seed, complete=complete, **extras, points=points)
 
 

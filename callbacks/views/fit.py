@@ -134,13 +134,13 @@ def fit(request: _Request, pool: Pool) -> Iterator[Step]:
 
     state, problem, source, notes = request
     code, drawn = _code(problem, state.seed), dict[tuple[int, bool], Any]()
-    unfitted = content(data_plot(problem.points), data_document(problem.points, source, notes), key="data", done=False)
+    unfitted = content(data_plot(problem.points), data_document(problem.points, source, notes), key="data")
 
     def values(result: "Fit | None", done: bool) -> list[Any]:
         if result is None:
             return [unfitted, *[None] * (len(_RESULT) - 1)]
         if (id(result), done) not in drawn:
-            document = fit_document(result, source, state.seed, notes) | {"complete": done}
+            document = fit_document(result, source, state.seed, notes)
             plots = data_plot(problem.points, result), allowed_plot(result)
             drawn[id(result), done] = result, [
                 *(content(plot, document, code, asked=state, key="fit", done=done) for plot in plots),

@@ -3,20 +3,24 @@
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 
 from ..model.parameters import ParameterError
 from .arguments import parse
+from .console import legible
 
 _MODULES = {"serve": "serve", "worker": "serve", "fit": "fit"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):  # a legacy console can't print ε or ±
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    with redirect_stdout(legible(sys.stdout)), redirect_stderr(legible(sys.stderr)):
+        return _run(sys.argv[1:] if arguments is None else arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
     try:
-        options = parse(sys.argv[1:] if arguments is None else arguments)
+        options = parse(arguments)
         # Imported only now, so that help and bad flags don't wait for numba or Dash.
         module = import_module(f".{_MODULES.get(options.command, 'simulate')}", __name__)
         getattr(module, options.command)(options)

@@ -2,8 +2,11 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ..figures.fit import allowed_plot, data_plot
 from ..figures.standalone import standalone_html
@@ -11,9 +14,11 @@ from ..fitting import report
 from ..fitting.problem import DEFAULT_BOUNDS, FITTED, Problem
 from ..formats import exports
 from ..formats.fits import data_document, fit_document
+from ..measure.settings import Settings
+from ..measure.sweep import Threads
 from ..model.parameters import ParameterError
 from ..reading import ROLES, Choices, Reading, limits, read
-from . import output
+from . import output, progress
 from .arguments import bundle_from
 
 
@@ -61,6 +66,12 @@ def _show_reading(reading: Reading, with_points: bool) -> None:
         output.print_table(("force (pN)", "velocity (nm/min)", "error (nm/min)"), rows)
 
 
+def _steps(problem: Problem, seed: int, pool: Threads) -> Iterator[Any]:
+    from ..fitting.search import fit_steps  # only now: checking a file needs no scipy
+
+    return fit_steps(problem, seed, pool)
+
+
 def fit(options: Namespace) -> None:
     target, reading, source = output.checked_target(options.out), _read(options), Path(options.file).name
     notes = reading.notes + reading.left_out
@@ -72,18 +83,15 @@ def fit(options: Namespace) -> None:
         problem = Problem.checked(
             geometry, reading.points, _given(options, FITTED, ""), _given(options, DEFAULT_BOUNDS, "_bounds")
         )
-        from ..fitting.search import fit_steps  # only now: checking a file needs no numba
-        from ..measure.settings import Settings
-        from ..measure.sweep import Threads
-
         seed = Settings.checked(options.seed, None, "auto", None).seed
-        with output.announcing_compilation():
-            result = output.last_with_progress("fit", fit_steps(problem, seed, Threads(options.threads))).fit
-        assert result is not None
-        document = fit_document(result, source, seed, notes)
+        share, result = progress.last_step("fit", partial(_steps, problem, seed, Threads(options.threads)))
+        if result is None:
+            raise KeyboardInterrupt
+        document = fit_document(result, source, seed, notes, complete=share == 1)
         panels = [(f"The fit, {scale} scale", figure) for scale, figure in data_plot(reading.points, result).items()]
         panels.append(("What the data allow", allowed_plot(result)["linear"]))
         lines = [f"Stall force (95%): {report.headline(result)}", f"{report.quality(result)}; seed {seed}"]
+        lines += [] if document["complete"] else [exports.DRAFT]
         estimates = report.estimate_rows(result)
 
     if options.json:
@@ -97,4 +105,6 @@ def fit(options: Namespace) -> None:
         details = (
             [] if options.check else [f"{symbol} = {best} ({interval})" for symbol, best, interval, _ in estimates]
         )
-        output.write(target, document, lambda: standalone_html(source, panels, [*lines, *details, *document["notes"]]))
+        paragraphs = [*lines, *details, *document["notes"]]
+        output.write(target, document, lambda: standalone_html(source, panels, paragraphs, document["complete"]))
+    progress.end_if_draft(document["complete"])

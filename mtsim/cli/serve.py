@@ -17,6 +17,7 @@ from ..model.parameters import Parameter, ParameterError
 _PORT = Parameter(name="--port", symbol="--port", label="", help="", default=8050, low=1, high=65535, whole=True)
 _M_ARENA_MAX = -8
 _SPARE_THREADS = 24  # beside one for each job's poll
+_FILES, _MOST_CONNECTIONS = 10_240, 1000
 
 
 def _server_module(name: str) -> Any:
@@ -30,6 +31,22 @@ def _settings() -> Any:
             'MTSIM_REDIS_URL needs the celery extra: in the project\'s folder, pip install ".[celery]".'
         )
     return settings
+
+
+def _more_files() -> int:
+    """Allow as many open files as the system does, since macOS starts at 256. Returns how many may be connections."""
+    try:
+        import resource
+    except ImportError:  # Windows
+        return 500
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY:
+        return _MOST_CONNECTIONS
+    with suppress(OSError, ValueError):
+        wanted = max(soft, _FILES if hard == resource.RLIM_INFINITY else min(_FILES, hard))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+        soft = wanted
+    return min(_MOST_CONNECTIONS, soft // 2)
 
 
 def _application() -> Any:
@@ -52,12 +69,14 @@ def serve(options: Namespace) -> None:
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     print(f"mtsim is at http://{address}{settings.prefix}", file=sys.stderr, flush=True)
+    connections = _more_files()
+    threads = min(settings.max_jobs + _SPARE_THREADS, connections * 3 // 4)
     try:
         from gunicorn.app.base import BaseApplication
     except ImportError:  # Windows
-        _serve_with_waitress(address, settings)
+        _serve_with_waitress(address, threads, min(connections, 500))
     else:
-        _serve_with_gunicorn(BaseApplication, address, settings)
+        _serve_with_gunicorn(BaseApplication, address, settings, threads, connections)
 
 
 def _tell_supervisor(server: Any, action: str) -> None:
@@ -65,12 +84,13 @@ def _tell_supervisor(server: Any, action: str) -> None:
         getattr(supervisor, action)()
 
 
-def _serve_with_gunicorn(base: Any, address: str, settings: Any) -> None:
+def _serve_with_gunicorn(base: Any, address: str, settings: Any, threads: int, connections: int) -> None:
     configuration = {
         "bind": address,
         "workers": settings.workers,
         "worker_class": "gthread",
-        "threads": settings.max_jobs + _SPARE_THREADS,
+        "threads": threads,
+        "worker_connections": connections,
         "graceful_timeout": 4,
         "keepalive": 20,
         "loglevel": settings.log_level.lower(),
@@ -91,13 +111,13 @@ def _serve_with_gunicorn(base: Any, address: str, settings: Any) -> None:
     Server().run()
 
 
-def _serve_with_waitress(address: str, settings: Any) -> None:
+def _serve_with_waitress(address: str, threads: int, connections: int) -> None:
     import waitress
 
-    server, threads = _application(), settings.max_jobs + _SPARE_THREADS
+    server = _application()
     _tell_supervisor(server, "start")
     try:
-        waitress.serve(server, listen=address, threads=threads, connection_limit=500, ident="mtsim")
+        waitress.serve(server, listen=address, threads=threads, connection_limit=connections, ident="mtsim")
     finally:
         _tell_supervisor(server, "stop")
 
@@ -106,4 +126,5 @@ def worker(options: Namespace) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if not _settings().redis_url:
         raise ParameterError("mtsim worker needs MTSIM_REDIS_URL, such as redis://localhost:6379/0; it is not set.")
+    _more_files()
     _server_module("engine").serve_celery()

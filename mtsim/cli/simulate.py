@@ -15,7 +15,7 @@ from ..measure.stall import StallTask
 from ..measure.sweep import Snapshot, Task, Threads, run_alone, sweep
 from ..measure.velocity import VelocityTask
 from ..model.parameters import ParameterError
-from . import output
+from . import output, progress
 from .arguments import bundle_from
 
 
@@ -28,8 +28,11 @@ def _force(options: Namespace) -> float:
 
 
 def _run_all(title: str, tasks: list[Task], options: Namespace) -> Snapshot:
-    with output.announcing_compilation():
-        return output.last_with_progress(title, sweep(tasks, Threads(options.threads), drafts=False))
+    pool = Threads(options.threads)
+    snapshot = progress.last_step(title, lambda: sweep(tasks, pool, drafts=False))
+    if not snapshot.results:
+        raise KeyboardInterrupt
+    return snapshot
 
 
 def _html(title: str, panels: list[Panel], snapshot: Snapshot, *paragraphs: str) -> str:
@@ -39,12 +42,12 @@ def _html(title: str, panels: list[Panel], snapshot: Snapshot, *paragraphs: str)
         for scale, figure in plot.items():
             kind = "" if len(plot) == 1 else "logarithmic" if scale == "log" else "linear"
             figures.append((", ".join(filter(None, (panel.title, kind))), figure))
-    return standalone_html(title, figures, paragraphs)
+    return standalone_html(title, figures, paragraphs, snapshot.progress == 1)
 
 
 def velocity(options: Namespace) -> None:
     bundle, settings = bundle_from(options), _settings(options)
-    with output.announcing_compilation(), output.work_bar("velocity", settings.max_events) as on_work:
+    with progress.work_bar("velocity", settings.max_events) as on_work:
         point = run_alone(VelocityTask(bundle, _force(options), settings), options.threads, on_work)
     if options.json:
         parameters = bundle.as_dict() | {"force": point.force} | settings.as_parameters()
@@ -58,7 +61,7 @@ def velocity(options: Namespace) -> None:
 
 def stall(options: Namespace) -> None:
     bundle, settings = bundle_from(options), _settings(options, for_stall=True)
-    with output.announcing_compilation(), output.work_bar("stall search", None) as on_work:
+    with progress.work_bar("stall search", None) as on_work:
         point = run_alone(StallTask(bundle, settings), options.threads, on_work)
     if options.json:
         parameters = bundle.as_dict() | settings.as_parameters()
@@ -83,20 +86,22 @@ def curve(options: Namespace) -> None:
         x, title, parameters["against"] = options.against, "Stall force", options.against
     panel = Panel(options.kind, {"simulated": series}, against=x)
     snapshot = _run_all(title, panel.tasks, options)
-    rows = panel.rows(snapshot, parameters)
-    document = exports.document(f"{options.kind}_curve", parameters, settings.seed, points=rows)
+    rows, complete = panel.rows(snapshot, parameters), panel.is_complete(snapshot)
+    document = exports.document(f"{options.kind}_curve", parameters, settings.seed, complete, points=rows)
 
     if options.json:
         print(exports.to_json(document))
     else:
         describe = text.stall if options.kind == "stall" else text.velocity
-        lines = [(f"{r[x]:.6g}", describe(p), p.method) for r, p in zip(rows, series.points(snapshot), strict=True)]
+        points = zip(rows, series.points(snapshot), strict=True)
+        lines = [(f"{row[x]:.6g}", describe(point), point.method, point.note) for row, point in points]
         heading = f"{x} ({exports.UNITS[x]})" if x in exports.UNITS else x
-        output.print_table((heading, "stall force" if options.kind == "stall" else "velocity", "engine"), lines)
-        print(f"seed {settings.seed}")
+        output.print_table((heading, "stall force" if options.kind == "stall" else "velocity", "engine", ""), lines)
+        print(f"seed {settings.seed}" + ("" if complete else f". {exports.DRAFT}"))
     if target:
         used = ", ".join(f"{name} = {value}" for name, value in parameters.items() if value is not None)
         output.write(target, document, lambda: _html(title, [panel], snapshot, f"{used}, seed = {settings.seed}"))
+    progress.end_if_draft(complete)
 
 
 def figure(options: Namespace) -> None:
@@ -117,3 +122,6 @@ def figure(options: Namespace) -> None:
     for path in paths:
         output.write(path, document, lambda: _html(title, panels, snapshot, caption.notice, caption.choices, credit))
     print(exports.to_json(document) if options.json else f"Wrote {paths[0]} and {paths[1]} (seed {settings.seed}).")
+    if not options.json and (noted := sum(bool(row["note"]) for row in document["points"])):
+        print(f"{noted} of {len(document['points'])} points fell short of the precision: see the column note.")
+    progress.end_if_draft(document["complete"])

@@ -48,6 +48,9 @@ class Panel:
         plot = force_plot([grid[0] for grid in grids], curves, stall, self.overlays)
         return {self.scale: plot[self.scale]} if self.scale else plot
 
+    def is_complete(self, snapshot: Snapshot) -> bool:
+        return snapshot.finished.issuperset(self.tasks)
+
     def rows(self, snapshot: Snapshot, shared: exports.Document) -> list[exports.Document]:
         """A row for each point. Where there are several curves, it names its curve and what is not in `shared`."""
         rows = []

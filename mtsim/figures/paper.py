@@ -55,4 +55,5 @@ def figure_document(name: str, panels: list[Panel], snapshot: Snapshot) -> expor
     shared = {key: getattr(Bundle(), key) for key in _SHARED}
     distinct = panels[:1] if name in _BONDS else panels
     points = [{"panel": panel.title} | row for panel in distinct for row in panel.rows(snapshot, shared)]
-    return exports.document("figure", shared | settings.as_parameters(), settings.seed, figure=name, points=points)
+    parameters, complete = shared | settings.as_parameters(), all(panel.is_complete(snapshot) for panel in panels)
+    return exports.document("figure", parameters, settings.seed, complete=complete, figure=name, points=points)

@@ -1,7 +1,9 @@
 """Axes, layouts and traces that all the figures share."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
+from html import escape
 from typing import Any, NamedTuple
 
 from .palette import SYMBOLS, series_colour
@@ -84,6 +86,18 @@ def markers(
         "hovertext": hover,
         "hoverinfo": "text",
     } | more
+
+
+def note_lines(note: str) -> str:
+    """A result's note, for the end of a hover text."""
+    return "".join(f"<br>{escape(words, quote=False)}" for words in textwrap.wrap(note, 44))
+
+
+def shortfalls(places: Sequence[tuple[float, float]], **more: Any) -> list[Trace]:
+    """A box around each point that missed its precision."""
+    box = {"symbol": "square-open", "size": 14, "color": "@warning", "line": {"width": 1.4}}
+    trace = {"type": "scatter", "name": "missed its precision", "mode": "markers", "meta": "short", "hoverinfo": "skip"}
+    return [trace | {"x": [x for x, _ in places], "y": [y for _, y in places], "marker": box} | more] if places else []
 
 
 def line(name: str, x: Iterable[float], y: Iterable[float], colour: str, dash: str = "solid", **more: Any) -> Trace:

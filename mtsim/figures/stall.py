@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from .. import theory
 from ..measure import text
+from ..measure.notes import is_short
 from ..measure.results import StallForce
 from ..model.bundle import Bundle
 from . import parts
@@ -47,6 +48,8 @@ def stall_plot(
             traces[-1]["marker"]["symbol"] = "triangle-up"
             traces[-1]["error_y"] |= {"symmetric": False, "arrayminus": [0] * len(spans), "width": 4}
 
+    short = [(k, point) for k, curve in enumerate(curves) for point in curve.points if is_short(point)]
+    traces += parts.shortfalls([(getattr(point.bundle, against), point.value + k * shift) for k, point in short])
     if own:
         ring = {"symbol": "circle-open", "size": 19, "color": "@ink", "line": {"width": 1.6}}
         place = {"x": [getattr(own, against)], "y": [theory.stall_force(own)], "hoverinfo": "skip", "showlegend": False}
@@ -67,4 +70,5 @@ def stall_plot(
 def _hover(point: StallForce) -> str:
     exact = text.number(theory.stall_force(point.bundle), 5)
     place = f"N = {point.bundle.n}, ε<sub>l</sub> = {point.bundle.eps_l:g} pN"
-    return f"{place}<br>simulated: {text.stall(point)}<br>exact: {exact} pN<br>engine: {point.method}"
+    found = f"simulated: {text.stall(point)}<br>exact: {exact} pN<br>engine: {point.method}"
+    return f"{place}<br>{found}{parts.note_lines(point.note)}"

@@ -5,15 +5,25 @@ from html import escape
 
 import plotly.io
 
+from ..formats.exports import DRAFT
 from .palette import paint
 from .parts import FONT, Figure
 
 
-def standalone_html(title: str, panels: Sequence[tuple[str, Figure]], paragraphs: Sequence[str] = ()) -> str:
+def _stamped(figure: Figure) -> Figure:
+    """In the figure itself, since a picture of it can be saved alone."""
+    stamp = {"text": DRAFT, "font": {"color": "@warning", "size": 13}, "x": 0.99, "xanchor": "right"}
+    return figure | {"layout": figure["layout"] | {"title": stamp, "margin": figure["layout"]["margin"] | {"t": 70}}}
+
+
+def standalone_html(
+    title: str, panels: Sequence[tuple[str, Figure]], paragraphs: Sequence[str] = (), complete: bool = True
+) -> str:
+    title = title if complete else f"{title} (draft)"
     plots = "".join(
         f"<section><h2>{escape(name)}</h2>"
         + plotly.io.to_html(
-            paint(figure),
+            paint(figure if complete else _stamped(figure)),
             include_plotlyjs=k == 0,
             full_html=False,
             default_height="440px",

@@ -9,6 +9,7 @@ import numpy as np
 from .. import theory
 from ..engines import ENGINES
 from ..measure import text
+from ..measure.notes import is_short
 from ..measure.results import StallForce, Velocity
 from ..model.bundle import Bundle
 from ..theory.closed_forms import equal_sharing_curve, force_scale
@@ -69,7 +70,8 @@ def _figure(
         y = parts.log_axis(parts.SPEED_TITLE, speeds, (0.12, 0.06) if against == "force" else (0.03, 0.0))
     else:
         y = parts.axis(parts.VELOCITY_TITLE, parts.linear_range(p.value for p in points if p.resolved))
-    keys = []
+    short = [(_place(p, against), abs(p.value) if log else p.value) for p in points if is_short(p)]
+    keys = parts.shortfalls(short)
     if log and any(p.resolved and p.value < 0 for p in points) and (against != "force" or len(curves) > 1):
         keys.append(_key("shrinking", "circle-open"))
     if any(not p.resolved for p in points):
@@ -77,6 +79,10 @@ def _figure(
     for rank, trace in enumerate(traces + keys + above):
         trace["legendrank"] = rank
     return parts.figure(below + on_top + keys + above, x, y, yaxis2=_GAUGE)
+
+
+def _place(point: Velocity, against: str) -> Any:
+    return point.force if against == "force" else point.bundle.h
 
 
 def _key(name: str, symbol: str) -> Trace:
@@ -88,9 +94,10 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
     label = text.subscripted(curve.label)
     growing, shrinking, bounds = [], [], []
     for p in curve.points:
-        x = p.force if against == "force" else p.bundle.h
+        x = _place(p, against)
         place = f"F = {text.number(x, 4)} pN" if against == "force" else f"h = {text.number(x, 4)} nm"
         hover = f"{place}<br>{text.velocity(p).replace('<', '&lt;')}<br>engine: {ENGINES[p.method].label}"
+        hover += parts.note_lines(p.note)
         if not p.resolved:
             bounds.append((x, p.upper_bound, 0.0, hover))
         elif log and p.value < 0:
@@ -114,13 +121,15 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
 def _stall_marker(stall: StallForce, log: bool) -> list[Trace]:
     low, high = stall.interval
     hover = f"simulated stall force<br>{text.stall(stall)}<br>engine: {ENGINES[stall.method].label}"
+    hover += parts.note_lines(stall.note)
     height = {"y": [0.05], "yaxis": "y2"} if log else {"y": [0]}
     trace = {"type": "scatter", "mode": "markers", "hovertext": [hover], "hoverinfo": "text", "meta": "marker"} | height
     bar = {"color": "@stall", "thickness": 2, "width": 6}
     if stall.resolved:
         diamond = {"symbol": "diamond", "size": 12, "color": "@stall", "line": {"color": "@card", "width": 1.5}}
         error = {"array": [stall.error]} | bar
-        return [trace | {"name": "stall", "x": [stall.value], "error_x": error, "marker": diamond}]
+        name = "stall (missed its precision)" if is_short(stall) else "stall"
+        return [trace | {"name": name, "x": [stall.value], "error_x": error, "marker": diamond}]
     if low is None:
         return []
     start = {"symbol": "triangle-right", "size": 11, "color": "@stall"}

@@ -14,6 +14,7 @@ from ..model.parameters import PARAMETERS, ParameterError, quote
 
 FORMAT = "mtsim-results"
 FORMAT_VERSION = 1
+DRAFT = "Draft: the run had not finished."
 Document = dict[str, Any]
 _MOST_CELLS = 500_000
 
@@ -30,7 +31,7 @@ def finite(value: float | None) -> float | None:
 
 def row(point: Velocity | StallForce) -> Document:
     common = {"error": finite(point.error), "resolved": point.resolved, "method": point.method}
-    work = {"events": point.events, "seconds": round(point.seconds, 6)}
+    work = {"events": point.events, "seconds": round(point.seconds, 6), "note": point.note}
     if isinstance(point, StallForce):
         place = {"n": point.bundle.n, "eps_l": point.bundle.eps_l, "h": point.bundle.h}
         exact = {"theory": theory.stall_force(point.bundle), "low": point.interval[0], "high": point.interval[1]}
@@ -42,13 +43,13 @@ def row(point: Velocity | StallForce) -> Document:
     return place | common | {"upper_bound": None if point.resolved else point.upper_bound} | fluxes | work
 
 
-def document(kind: str, parameters: Document, seed: int | None, **content: Any) -> Document:
+def document(kind: str, parameters: Document, seed: int | None, complete: bool = True, **content: Any) -> Document:
     rows = content.get("points") or content.get("data") or [{}]
     present = {*parameters, *content, *rows[0]}
     units = {name: unit for name, unit in UNITS.items() if name in present}
     units["error"] = "nm/min" if "velocity" in present else "pN"
     header = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__, "kind": kind}
-    return header | {"parameters": parameters, "seed": seed, "units": units} | content
+    return header | {"parameters": parameters, "seed": seed, "units": units, "complete": complete} | content
 
 
 def to_json(result: Document) -> str:
@@ -97,12 +98,22 @@ def to_csv(result: Document) -> str:
             name: f"{name} ({result['units'].get(name)})" for name in ("force", "velocity", "error", "force_error")
         }
         rows = [{names.get(key, key): value for key, value in row.items()} for row in rows]
-    columns = list(dict.fromkeys([*(key for row in rows for key in row), *constants]))
+    constants["complete"] = result.get("complete", True)
+    if not constants["complete"] and "precision" in constants:
+        constants["precision"] = None  # it was asked for, but not yet reached
+    notes = [DRAFT] * (not constants["complete"]) + _listed(result.get("notes"))
+    if rows:  # what holds for the whole is said once
+        rows = [rows[0] | {"note": " ".join(map(str, filter(None, [*notes, rows[0].get("note")])))}, *rows[1:]]
+    columns = [*dict.fromkeys([*(key for row in rows for key in row if key != "note"), *constants]), "note"]
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, columns))
     writer.writerows([_cell((constants | row).get(column)) for column in columns] for row in rows)
     return text.getvalue()
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []
 
 
 def _cell(value: Any) -> Any:

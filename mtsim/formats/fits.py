@@ -16,7 +16,7 @@ def data_document(points: Sequence[Point], source: str, notes: list[str]) -> exp
     return exports.document("data", {}, None, source=source, notes=notes, data=[point._asdict() for point in points])
 
 
-def fit_document(fit: Fit, source: str, seed: int, notes: list[str]) -> exports.Document:
+def fit_document(fit: Fit, source: str, seed: int, notes: list[str], complete: bool = True) -> exports.Document:
     fitted = iter(zip(fit.model.tolist(), fit.residuals.tolist(), strict=True))
     rows = []
     for point in fit.problem.points:
@@ -32,7 +32,8 @@ def fit_document(fit: Fit, source: str, seed: int, notes: list[str]) -> exports.
         for name, found in fit.estimates.items()
     }
     return exports.document(
-        "fit", fit.bundle.as_dict(), seed, source=source, stall_force=fit.stall.best, stall_interval=fit.stall[1:],
+        "fit", fit.bundle.as_dict(), seed, complete, source=source, stall_force=fit.stall.best,
+        stall_interval=fit.stall[1:],
         estimates=estimates, chi2=fit.chi2 if fit.p_value is not None else None, degrees_of_freedom=fit.spare,
         p_value=fit.p_value, bad_fit=fit.bad_fit, notes=notes + fit.notes, data=rows,
         curve=[exports.row(point) for point in fit.curve],

@@ -14,8 +14,10 @@ import diskcache
 from filelock import FileLock
 
 from ..model.parameters import ParameterError
+from .databases import PooledCache
 from .logs import log
 
+REDIS_CONNECTIONS = 2**16  # only opened as threads need them; past its limit, a pool raises an error
 _QUEUE = "~queue"  # sorts after every other key
 
 
@@ -76,7 +78,7 @@ class DiskStore:
     @contextmanager
     def exclusive(self) -> Iterator[None]:
         try:
-            with self._writing, self.cache().transact(retry=False):
+            with self._writing, self.cache().lent() as cache, cache.transact(retry=False):
                 yield
         except (sqlite3.Error, diskcache.Timeout) as error:
             raise StoreError(repr(error)) from error
@@ -105,10 +107,7 @@ class DiskStore:
                     if damaged or self._file_identity() is None:
                         shutil.rmtree(self.folder, ignore_errors=True)
                     with suppress(sqlite3.DatabaseError):
-                        self._cache = diskcache.Cache(
-                            private_folder(self.folder), timeout=5, size_limit=self._size_limit,
-                            disk_min_file_size=2**30, sqlite_mmap_size=0, sqlite_cache_size=64, sqlite_synchronous=0,
-                        )  # fmt: skip
+                        self._cache = PooledCache(private_folder(self.folder), self._size_limit)
                         self._identity = self._file_identity()
                         return
             raise StoreError(f"cannot create a cache in {self.folder}")
@@ -122,7 +121,8 @@ class DiskStore:
 
     def _use(self, action: Callable[[Any], Any]) -> Any:
         try:
-            return action(self.cache())
+            with self.cache().lent() as cache:
+                return action(cache)
         except (sqlite3.Error, diskcache.Timeout, OSError) as error:
             is_damage = type(error) is sqlite3.DatabaseError or "no such table" in str(error)
             if is_damage:
@@ -135,7 +135,9 @@ class RedisStore:
     def __init__(self, url: str) -> None:
         import redis
 
-        self.client: Any = redis.Redis.from_url(url, socket_timeout=3, socket_connect_timeout=1, decode_responses=True)
+        self.client: Any = redis.Redis.from_url(
+            url, socket_timeout=3, socket_connect_timeout=1, max_connections=REDIS_CONNECTIONS, decode_responses=True
+        )
         self._errors = (redis.RedisError, UnicodeError)
 
     def get(self, key: str) -> Any:
@@ -174,7 +176,7 @@ class RedisStore:
         try:
             yield
         except self._errors as error:
-            raise StoreError(repr(error)) from error
+            raise StoreError(f"{type(error).__name__}: {error}") from error
 
 
 Store = DiskStore | RedisStore

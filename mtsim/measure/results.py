@@ -24,7 +24,7 @@ class Velocity:
     seed: int
     j_plus: Flux | None = None  # layers gained a minute, from the weighted engine
     j_minus: Flux | None = None  # layers lost a minute
-    note: str = ""
+    note: str = ""  # how it falls short of what was asked, if it does
 
     @property
     def upper_bound(self) -> float:
@@ -49,7 +49,7 @@ class StallForce:
     seconds: float = field(compare=False)
     bundle: Bundle
     seed: int
-    note: str = ""
+    note: str = ""  # how it falls short of what was asked, if it does
 
 
 @dataclass(frozen=True)

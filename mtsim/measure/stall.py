@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from ..engines.protocol import Budget, Crew, Estimate, Flux
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
+from .notes import missed
 from .results import StallForce
 from .runs import LEAST_FLUX_SHARE, QUICK_WEIGHTED, Point, Run
 from .settings import RETRY_EVENTS, Settings
@@ -64,7 +65,7 @@ class StallTask:
             search.events = spent
             root = search.find()
         low, high = search.low, search.high
-        note = "" if root else _SHRINKS if high == 0 else _OUT_OF_RANGE if high is None and not search.blind else _BLIND
+        failure = _SHRINKS if high == 0 else _OUT_OF_RANGE if high is None and not search.blind else _BLIND
         spanned = Flux(math.nan, math.nan) if low is None or high is None else Flux((low + high) / 2, (high - low) / 2)
         value, error = root or spanned
         return StallForce(
@@ -77,7 +78,7 @@ class StallTask:
             seconds=time.perf_counter() - started,
             bundle=self.bundle,
             seed=self.settings.seed,
-            note=note,
+            note=missed(value, error, self.settings.precision) if root else failure,
         )
 
 

@@ -11,6 +11,7 @@ from ..engines.protocol import Budget, Crew, OutOfReachError
 from ..model.bundle import Bundle
 from ..model.parameters import check
 from .cores import available_cores
+from .notes import DRAFT
 from .results import StallForce, Velocity
 from .runs import Point
 from .stall import StallTask
@@ -115,8 +116,9 @@ def sweep(tasks: Sequence[Task], pool: Pool, drafts: bool = True) -> Iterator[Sn
             task = wanted[index][0]
             if last:
                 finished.add(task)
-            if last or result.resolved:  # a draft that saw nothing says nothing about the real run
                 results[task] = result
+            elif result.resolved:  # a draft that saw nothing says nothing about the real run
+                results[task] = replace(result, note=DRAFT)
             if len(finished) < len(tasks):
                 yield Snapshot(dict(results), frozenset(finished), progress + share * count / (len(wanted) + 1))
         progress += share

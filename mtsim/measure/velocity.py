@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from ..engines.protocol import Budget, Crew, Estimate, settling_steps
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
+from .notes import missed
 from .results import Velocity
 from .runs import LEAST_FLUX_SHARE, QUICK_WEIGHTED, Point, Run
 from .settings import RETRY_EVENTS, Settings
@@ -15,6 +16,8 @@ from .settings import RETRY_EVENTS, Settings
 _CHEAP = 1_000_000  # events: with less to go, a second engine's pilot isn't worth its cost
 _LONG_PILOT = 3_000_000
 _NO_ESTIMATE = "The {} engine cannot follow so rough a tip within this budget. Use the method auto."
+_UNRESOLVED = "It missed its precision: within the budget, the velocity could not be told from zero."
+_AT_STALL = "It missed its precision: gain and loss balance within their errors, as they do at the stall force."
 
 
 @dataclass(frozen=True)
@@ -61,8 +64,13 @@ class VelocityTask:
             seed=self.settings.seed,
             j_plus=estimate.j_plus,
             j_minus=estimate.j_minus,
-            note=note,
+            note=note or self._shortfall(estimate),
         )
+
+    def _shortfall(self, estimate: Estimate) -> str:
+        if estimate.resolved:
+            return missed(estimate.value, estimate.error, self.settings.precision)
+        return _AT_STALL if self._conclusive(estimate) else _UNRESOLVED
 
 
 def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate, str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from itertools import cycle, islice
 from typing import Any, cast
 
-from .parameters import OFFSET, PARAMETERS, ParameterError, check, check_list
+from .parameters import OFFSET, PARAMETERS, ParameterError, check, check_list, quote
 
 # float64 ends near e^±709; the rest is headroom for sums over long runs.
 MAX_EXPONENT = 600.0
@@ -90,6 +90,13 @@ class Bundle:
 
 
 BUNDLE_NAMES = tuple(field.name for field in fields(Bundle))
+
+
+def check_bundle(value: object) -> Bundle:
+    if not isinstance(value, Bundle):
+        got = "the class itself" if value is Bundle else quote(value)
+        raise ParameterError(f"The first argument must be a Bundle, such as mtsim.Bundle(n=13); got {got}.")
+    return value
 
 
 def phases(bundle: Bundle) -> list[float]:

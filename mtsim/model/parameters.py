@@ -4,6 +4,7 @@ import math
 import numbers
 import reprlib
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 MAX_PROTOFILAMENTS = 64
@@ -57,14 +58,20 @@ def quote(value: object) -> str:
     """What a user gave, short and on one line, for a message."""
     if value is None or (isinstance(value, str) and not value.strip()):
         return "nothing"
-    return reprlib.repr(value.item() if hasattr(value, "item") and getattr(value, "ndim", 1) == 0 else value)
+    return " ".join(reprlib.repr(_unwrapped(value)).splitlines())
+
+
+def _unwrapped(value: Any) -> Any:
+    """A numpy scalar or a 0-d array as the Python value that it holds."""
+    return value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
 
 
 def _as_number(value: object) -> float:
+    value = _unwrapped(value)
     try:
         if isinstance(value, str):
             return float(value.replace("−", "-"))
-        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
             return float(value)
     except (ValueError, OverflowError):
         pass

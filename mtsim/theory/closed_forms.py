@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from ..model import rate_law
-from ..model.bundle import Bundle
+from ..model.bundle import Bundle, check_bundle
 
 
 def stall_force(bundle: Bundle) -> float:
     """N·(ε_l + (kT/d)·ln(k_on/k_off)), in pN. A negative value means that the bundle shrinks even unloaded."""
+    check_bundle(bundle)
     return bundle.n * (_lateral(bundle) + bundle.kt / bundle.d * math.log(bundle.k_on / bundle.effective_k_off))
 
 
@@ -21,7 +22,7 @@ def force_scale(bundle: Bundle) -> float:
 
 def equal_sharing_velocity(bundle: Bundle, force: float) -> float:
     """One protofilament that bears F/N, and gains or loses a contact of length d with each monomer. In nm/min."""
-    return float(equal_sharing_curve(bundle, np.array([bundle.check_force(force)]))[0])
+    return float(equal_sharing_curve(bundle, np.array([check_bundle(bundle).check_force(force)]))[0])
 
 
 def equal_sharing_curve(bundle: Bundle, forces: rate_law.Floats) -> rate_law.Floats:

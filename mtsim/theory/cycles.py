@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.bundle import Bundle
+from ..model.bundle import Bundle, check_bundle
 from ..model.rate_law import ATTACH, DETACH, Floats, RateLaw, filling_order, shares, wall_factors
 
 
@@ -32,7 +32,7 @@ def cycle(bundle: Bundle, force: float, order: Sequence[int]) -> list[Step]:
 
 def one_cycle_velocity(bundle: Bundle, force: float) -> float:
     """The one-layer approximation, in nm/min: monomers go on lowest tip first, and come off in the reverse order."""
-    return float(one_cycle_curve(bundle, np.array([bundle.check_force(force)]))[0])
+    return float(one_cycle_curve(bundle, np.array([check_bundle(bundle).check_force(force)]))[0])
 
 
 def one_cycle_curve(bundle: Bundle, forces: Floats) -> Floats:

@@ -86,6 +86,10 @@ def test_stop_keeps_what_has_arrived(visit):
     expect(page.locator("#status-explore")).to_contain_text("Stopped")
     saved = exported(page, "force")
     assert saved["points"] and not saved["complete"]
+    assert (
+        "Draft" in export(page, "force", "svg").read_text()
+        and ",False,Draft" in export(page, "force", "csv").read_text()
+    )
     page.get_by_role("button", name="Resume").click()
     expect(page.locator("#status-explore")).to_have_attribute("data-status", "running")
 

@@ -99,6 +99,17 @@ def test_upload_fit_and_export(visit):
     assert exported(other, "fit")["stall_interval"] == saved["stall_interval"]
 
 
+def test_a_question_is_one_click_and_what_is_left_out_is_listed(visit):
+    page = visit("v=1&tab=data")
+    table = "Force (pN),Growth speed (nm/s),Growth speed after taxol (nm/s),Operator\n1,9,5,A\n2,7,4,A\n3,4,1,A\n"
+    page.set_input_files("#data-file input", {"name": "two.csv", "mimeType": "text/csv", "buffer": table.encode()})
+    page.locator("#answers").get_by_role("button", name="taxol").first.click()
+    expect(page.locator("#data-rows tbody tr").first).to_have_text("21300")
+    expect(page.locator("#reading-notes")).to_contain_text("Left out: the columns 'Growth speed (nm/s)', 'Operator'")
+    page.get_by_role("button", name="Undo my choices").click()
+    expect(page.locator("#answers")).to_be_visible()
+
+
 def test_a_pasted_table_with_conditions_and_negative_loads(visit):
     page = visit("v=1&tab=data")
     rows = "".join(f"{condition}\t-{force},5\t{9 - force}\n" for condition in ("wt", "mutant") for force in range(4))

@@ -1,6 +1,7 @@
 """The same callbacks on Celery, with a real Redis and two workers."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from types import SimpleNamespace
 
@@ -8,6 +9,7 @@ import pytest
 
 from benchmarks.browser import Browser
 from benchmarks.harness import MTSIM, Process, Server, free_port, wait_until
+from mtsim.jobs.stores import RedisStore
 from support import ENDLESS, QUICK, numbers, program, until_running
 
 
@@ -37,7 +39,7 @@ def cluster(tmp_path_factory):
             stack.enter_context(Process([*MTSIM, "worker"], folder / f"worker{k}.log", settings)) for k in range(2)
         ]
         wait_until(lambda: all("engine is ready" in worker.log.read_text() for worker in workers), 200)
-        yield SimpleNamespace(web=web.ready(), workers=workers, redis=redis, start_redis=start_redis)
+        yield SimpleNamespace(web=web.ready(), workers=workers, redis=redis, start_redis=start_redis, settings=settings)
 
 
 def finish(server, state):
@@ -80,9 +82,28 @@ def test_redis_can_be_restarted(cluster):
     cluster.redis.stop()
     assert "cannot be written" in cluster.web.health()["status"]
     assert [*browser.job("explore", QUICK)][-1]["words"].startswith("The server can't take jobs")
-    cluster.start_redis()
+    cluster.redis = cluster.start_redis()
     cluster.web.ready()
     assert finish(cluster.web, QUICK)
+
+
+def test_web_workers_agree_on_signatures_though_one_started_while_redis_was_down(cluster, tmp_path):
+    browser = Browser(cluster.web.port).open_page()
+    cluster.redis.stop()
+    with Server(tmp_path, **cluster.settings) as late:
+        wait_until(lambda: "cannot be written" in late.health()["status"])
+        Browser(late.port).open_page()
+        cluster.redis = cluster.start_redis()
+        assert finish(late.ready(), QUICK)
+        polls = browser.job("explore", f"{QUICK}&seed=4")
+        browser.move_to(late.port)
+        assert [*polls][-1]["status"] == "done"
+
+
+def test_redis_serves_as_many_threads_as_a_server_has(cluster):
+    client = RedisStore(cluster.settings["MTSIM_REDIS_URL"]).client
+    with ThreadPoolExecutor(150) as threads:
+        assert list(threads.map(lambda _: client.blpop("nothing", 1), range(150))) == [None] * 150
 
 
 def test_killed_workers_are_reported(cluster):

@@ -62,7 +62,7 @@ def estimates(order: Order) -> Iterator[Estimate]:
         yield estimate
 
         cost = round_work / (walkers * repeats)  # of one more walker in every replicate
-        growth = min(3.0, max(1.0, (estimate.relative_error / precision) ** 2 - 1)) if precision else 3.0
+        growth = max(1.0, min(2.0, estimate.relative_error / precision) ** 2 - 1) if precision else 3.0
         wanted = min(walkers_so_far * growth, budget.left / cost)
         if wanted < max(FEWEST_WALKERS, walkers_so_far / 20) or bundle.n == 1:  # one protofilament has no noise
             return

@@ -1,0 +1,78 @@
+"""Progress bars, and what is left of a run after Ctrl-C."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
+
+from tqdm import tqdm
+
+Step = TypeVar("Step")
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+_TICK = 0.25
+
+
+@contextmanager
+def _ticking(title: str, **style: Any) -> Iterator[Any]:
+    """A bar whose clock runs even while the kernels load, or one point takes long."""
+    over = threading.Event()
+
+    def tick() -> None:
+        while not over.wait(_TICK):
+            bar.update(0)
+
+    with tqdm(desc=title, delay=_TICK / 2, miniters=0, leave=False, disable=None, **style) as bar:
+        ticker = threading.Thread(target=tick, daemon=True)
+        ticker.start()
+        try:
+            with _announcing_compilation():
+                yield bar
+        finally:
+            over.set()
+            ticker.join()
+
+
+def last_step(title: str, start: Callable[[], Iterator[Step]]) -> Step:
+    """Run through steps that have a `progress`, and return the last. After Ctrl-C, its progress is below 1."""
+    steps: list[Any] = []
+    with _ticking(title, total=1.0, bar_format=_BAR) as bar, suppress(KeyboardInterrupt):
+        for step in start():
+            steps = [step]
+            bar.update(steps[0].progress - bar.n)
+    if not steps:
+        raise KeyboardInterrupt
+    return steps[0]
+
+
+@contextmanager
+def work_bar(title: str, budget: int | None) -> Iterator[Callable[[int], None]]:
+    """A bar of the events spent. The budget is a ceiling: most runs reach their precision far below it."""
+    with _ticking(title, total=budget, unit=" events", unit_scale=True) as bar:
+        yield bar.update
+
+
+def end_if_draft(complete: bool) -> None:
+    """Once an interrupted run's results are written, exit as Ctrl-C does."""
+    if not complete:
+        print("mtsim: interrupted. What had finished is kept, marked as a draft.", file=sys.stderr)
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def _announcing_compilation() -> Iterator[None]:
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        has_spoken = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.has_spoken and sys.stderr.isatty():
+                self.has_spoken = True
+                tqdm.write("Compiling the kernels, which takes about half a minute.", file=sys.stderr)
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

@@ -1,0 +1,92 @@
+"""Machines unlike the developer's: few open files, Windows's habits, and a Redis behind TLS and a password."""
+
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from mtsim._web.callbacks.hosting.settings import read_settings
+
+from benchmarks.browser import Browser
+from benchmarks.harness import MTSIM, Process, Server, free_port, wait_until
+from mtsim import ParameterError
+from mtsim.jobs.stores import RedisStore, StoreError
+from support import ENDLESS, QUICK, program, until_running
+
+
+def after(code):
+    return sys.executable, "-c", f"{code}; import sys, mtsim.cli; sys.exit(mtsim.cli.main())"
+
+
+def test_a_class_fits_in_256_open_files_even_as_a_hard_limit(tmp_path):
+    limited = after("import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256))")
+    with Server(tmp_path, limited).ready() as server, ThreadPoolExecutor(40) as room:
+
+        def student(seed):
+            browser = Browser(server.port).open_page()
+            return until_running(browser.job("explore", f"{ENDLESS}&seed={seed}"))
+
+        assert len(list(room.map(student, range(40)))) == 40
+        assert max(member.num_fds() for member in server.family()) < 128 and server.health()["status"] == "ok"
+    assert "rror" not in server.log.read_text()
+
+
+def test_a_soft_limit_on_open_files_is_raised(tmp_path):
+    import resource
+
+    limited = after("import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 1024))")
+    with Server(tmp_path, limited).ready() as server:
+        assert server.engines()[0].rlimit(resource.RLIMIT_NOFILE) == (1024, 1024)
+
+
+def test_scripts_are_scripts_whatever_the_registry_says(tmp_path):
+    registry = "import mimetypes; [mimetypes.add_type('text/plain', end) for end in ('.js', '.mjs', '.css')]"
+    kinds = {"assets/main.mjs": "javascript", "assets/js/plot.js": "javascript", "assets/css/base.css": "css"}
+    kinds["_dash-component-suites/dash/dcc/async-graph.js"] = "javascript"
+    with Server(tmp_path, after(registry)).ready() as server:
+        browser = Browser(server.port)
+        for path, kind in kinds.items():
+            assert browser.request("GET", f"/{path}")[0] == 200 and kind in browser.last_headers["Content-Type"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_the_engine_has_no_stdin_to_block_on(server):
+    assert Path(f"/proc/{server.engines()[0].pid}/fd/0").readlink() == Path("/dev/null")
+
+
+@pytest.mark.parametrize(
+    "url", ["redis://", "redis://:se/cret@h:port", "redis://:secret@h/x", "redis://h:99999", "h:1"]
+)
+def test_a_bad_redis_url_is_refused_without_its_password(url):
+    with pytest.raises(ParameterError, match="MTSIM_REDIS_URL must") as refusal:
+        read_settings({"MTSIM_REDIS_URL": url})
+    assert "cret" not in str(refusal.value)
+
+
+def test_celery_works_over_tls_with_any_password(tmp_path):
+    port, password, key, certificate = free_port(), "a/b?c#d@e:f", tmp_path / "key.pem", tmp_path / "certificate.pem"
+    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1"
+    making = [program("openssl", "openssl"), *request.split(), "-keyout", key, "-out", certificate]
+    subprocess.run(making, check=True, capture_output=True)
+    flags = (
+        f"--bind 127.0.0.1 --port 0 --tls-port {port} --tls-auth-clients no --dir {tmp_path} --requirepass {password}"
+    )
+    redis = [
+        program("redis-server", "redis-server"),
+        *flags.split(),
+        "--tls-cert-file",
+        certificate,
+        "--tls-key-file",
+        key,
+    ]
+    url = f"rediss://:{password}@127.0.0.1:{port}/0"
+    settings = {"MTSIM_REDIS_URL": f"{url}?ssl_ca_certs={certificate}"}
+    with ExitStack() as stack:
+        stack.enter_context(Process(redis, tmp_path / "redis.log"))
+        stack.enter_context(Process([*MTSIM, "worker"], tmp_path / "worker.log", settings))
+        browser = Browser(stack.enter_context(Server(tmp_path, **settings)).ready().port).open_page()
+        wait_until(lambda: [*browser.job("explore", QUICK)][-1]["status"] == "done", 60)
+        with pytest.raises(StoreError, match="CERTIFICATE_VERIFY_FAILED"):
+            RedisStore(read_settings({"MTSIM_REDIS_URL": url}).redis_url).get("engine")
