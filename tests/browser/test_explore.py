@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 import mtsim
 from benchmarks.harness import wait_until
 from mtsim.model.presets import PRESETS
-from pages import SMALL, changed, choose, click, exported, finished, graph, traces, type_in
+from pages import SMALL, changed, choose, click, export, exported, finished, graph, traces, type_in
 
 SLOW = "v=1&n=13&helix=1.5&precision=0"
 RECORD = """id => {

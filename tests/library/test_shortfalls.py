@@ -21,7 +21,7 @@ from mtsim.measure import sweep, text, velocity
 from mtsim.reading import Choices, read
 from support import EXAMPLE
 
-STARVED = ["--n", "9", "--seed", "1", "--precision", "1e-5", "--max-events", "300000"]
+STARVED = ["--n", "4", "--seed", "1", "--precision", "1e-6", "--max-events", "300000"]
 ROUGH = ["--seed", "1", "--precision", "0.1", "--threads", "1"]
 
 
@@ -58,7 +58,7 @@ def test_the_points_of_an_unfinished_curve_are_drafts():
 def test_a_missed_precision_shows_in_the_table_the_plot_and_the_exports(kind, tmp_path, capsys):
     for suffix in ("csv", "json", "html"):
         assert main(["curve", kind, "--at", "1", *STARVED, "--out", str(tmp_path / f"curve.{suffix}")]) == 0
-        assert "missed the precision of 0.001%" in capsys.readouterr().out
+        assert "missed the precision of 1.00×10⁻⁴%" in capsys.readouterr().out
     assert "missed the precision" in rows_of(tmp_path / "curve.csv")[0]["note"]
     assert "missed the precision" in json.loads((tmp_path / "curve.json").read_text())["points"][0]["note"]
     assert '"name":"missed its precision"' in (tmp_path / "curve.html").read_text("utf-8")
