@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain, zip_longest
 from typing import Any
 
 from mtsim.figures.panels import Panel
@@ -53,9 +52,9 @@ def stream(
     def values(snapshot: Snapshot) -> list[Any]:
         return [*(panel.content(snapshot) for panel in panels), *others(snapshot)]
 
-    in_turn = chain.from_iterable(zip_longest(*(panel.tasks for panel in panels)))  # so that all plots start at once
-    tasks = [task for task in in_turn if task]
+    groups = [list(panel.tasks) for panel in panels]
+    groups[0][2:2] = extra
     empty = None  # at the start
-    for snapshot in sweep([*tasks[:2], *extra, *tasks[2:]], pool):
+    for snapshot in sweep(groups, pool):
         empty = [panel for panel in panels if not panel.points(snapshot)] if empty is None else empty
         yield Step(snapshot.progress, partial(values, snapshot), is_bare=bool(empty) and not empty[0].points(snapshot))

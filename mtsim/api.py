@@ -101,6 +101,6 @@ def stall_curve(
 
 
 def _snapshots(series: Series, pool: Threads, settings: Settings) -> Iterator[Curve]:
-    for snapshot in sweep(series.tasks, pool):
+    for snapshot in sweep([series.tasks], pool):
         if points := series.points(snapshot):
             yield Curve(points, snapshot.progress, settings.seed)

@@ -118,7 +118,7 @@ def layers(state: State, pool: Pool) -> Iterator[Step]:
         return [content(layers_plot(bundle, curves), document, asked=state, key=repr(bundle), done=done), rows(stalls)]
 
     tasks = [task for _, series, root in study for task in (*series.tasks, root)]
-    return (Step(snapshot.progress, partial(values, snapshot)) for snapshot in sweep(tasks, pool, drafts=False))
+    return (Step(snapshot.progress, partial(values, snapshot)) for snapshot in sweep([tasks], pool, drafts=False))
 
 
 def _cycle_card() -> html.Section:

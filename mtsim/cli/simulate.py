@@ -29,7 +29,7 @@ def _force(options: Namespace) -> float:
 
 def _run_all(title: str, tasks: list[Task], options: Namespace) -> Snapshot:
     pool = Threads(options.threads)
-    snapshot = progress.last_step(title, lambda: sweep(tasks, pool, drafts=False))
+    snapshot = progress.last_step(title, lambda: sweep([tasks], pool, drafts=False))
     if not snapshot.results:
         raise KeyboardInterrupt
     return snapshot

@@ -11,7 +11,7 @@ ENGINES = {
     engine.name: engine
     for engine in (
         Engine("gillespie", Kind.COUNTS, "Gillespie", "plain Gillespie, as in the paper"),
-        Engine("weighted", Kind.WEIGHS, "weighted ensemble", "weighted ensemble", cost=3),
+        Engine("weighted", Kind.WEIGHS, "weighted ensemble", "weighted ensemble"),
         Engine(
             "exact", Kind.SOLVES, "master equation", "exact (small N)", most_protofilaments=6, quick_protofilaments=4
         ),

@@ -1,6 +1,7 @@
 """How every kernel is compiled: without the GIL, once, and cached on disk."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,10 @@ import numba
 
 from .kernel_cache import cache_for
 
-# numba drops a cached kernel only when its own file changes, but these files are compiled into kernels elsewhere.
-_SHARED_SOURCES = (
-    "jit.py", "tables.py", "rates.py", "gillespie/lanes.py",
-    *(f"weighted/{name}.py" for name in ("records", "hashing", "strata", "expansion", "generation")),
-)  # fmt: skip
-_STAMP = hashlib.sha256(b"".join((Path(__file__).parent / name).read_bytes() for name in _SHARED_SOURCES)).hexdigest()
+# numba drops a cached kernel only when its own file changes, but kernels take in parts and constants from others.
+_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
+_COMPILED = (source for source in _SOURCES if re.search(rb"^(@(kernel|inlined|inner|intrinsic)|LAYER =)", source, re.M))
+_STAMP = hashlib.sha256(b"".join(_COMPILED)).hexdigest()
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -31,5 +30,5 @@ def inlined(function: Callable[..., Any]) -> Any:
 
 def inner(function: Callable[..., Any]) -> Any:
     """A part of a kernel that allocates nothing, and so can skip numba's atomic reference counts."""
-    options: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
     return numba.njit(**options)(function)

@@ -29,6 +29,8 @@ class Estimate:
     trusted: bool  # whether the run saw enough for its error bar to mean something
     method: str
     events: int  # the work behind this estimate
+    is_bound: bool = False  # the error is a cautious bound, and no standard error
+    layers: float = 0.0  # how far a typical bundle was seen to move, by an engine that counts
     roughening: bool = False  # the tip is still getting rougher
     j_plus: Flux | None = None
     j_minus: Flux | None = None

@@ -17,4 +17,4 @@ def warm_up(method: str | None = None) -> None:
 
 @cache
 def _try_out(engine: Engine) -> None:
-    next(engine.estimates(Order(Bundle(n=2), 8.0, np.random.SeedSequence(0), 1.0, Budget(100_000), Crew())))
+    next(engine.estimates(Order(Bundle(n=2), 8.0, np.random.SeedSequence(0), 1.0, Budget(10**6), Crew())))

@@ -28,9 +28,8 @@ class Panel:
     def tasks(self) -> list[Task]:
         if self.kind == "h":  # the nearly flat tips at the start of the grid are the slowest, so they go last
             return [task for series in self.curves.values() for task in series.tasks[3:] + series.tasks[:3]]
-        return [task for series in self.curves.values() for task in series.tasks] + (
-            [self.marker] if self.marker else []
-        )
+        tasks = [task for series in self.curves.values() for task in series.tasks]
+        return [tasks[0], self.marker, *tasks[1:]] if self.marker else tasks  # the search takes longest
 
     def plot(self, snapshot: Snapshot) -> Plot:
         styles = dict(zip(self.curves, self.styles or range(len(self.curves)), strict=True))

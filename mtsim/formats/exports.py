@@ -16,6 +16,7 @@ FORMAT = "mtsim-results"
 FORMAT_VERSION = 1
 DRAFT = "Draft: the run had not finished."
 Document = dict[str, Any]
+_LATER_COLUMNS = {"error_is_bound": 1, "complete": 2, "note": 3}  # so that the first release's keep their places
 _MOST_CELLS = 500_000
 
 UNITS = {name: p.unit for name, p in PARAMETERS.items() if p.unit} | {"offsets": "nm", "seconds": "s"}
@@ -31,7 +32,8 @@ def finite(value: float | None) -> float | None:
 
 def row(point: Velocity | StallForce) -> Document:
     common = {"error": finite(point.error), "resolved": point.resolved, "method": point.method}
-    work = {"events": point.events, "seconds": round(point.seconds, 6), "note": point.note}
+    work: Document = {"events": point.events, "seconds": round(point.seconds, 6)}
+    work |= {"error_is_bound": point.error_is_bound, "note": point.note}
     if isinstance(point, StallForce):
         place = {"n": point.bundle.n, "eps_l": point.bundle.eps_l, "h": point.bundle.h}
         exact = {"theory": theory.stall_force(point.bundle), "low": point.interval[0], "high": point.interval[1]}
@@ -104,7 +106,8 @@ def to_csv(result: Document) -> str:
     notes = [DRAFT] * (not constants["complete"]) + _listed(result.get("notes"))
     if rows:  # what holds for the whole is said once
         rows = [rows[0] | {"note": " ".join(map(str, filter(None, [*notes, rows[0].get("note")])))}, *rows[1:]]
-    columns = [*dict.fromkeys([*(key for row in rows for key in row if key != "note"), *constants]), "note"]
+    columns = list(dict.fromkeys([*(key for row in rows for key in row), *constants]))
+    columns.sort(key=lambda name: _LATER_COLUMNS.get(name, 0))
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, columns))

@@ -3,13 +3,14 @@
 import hashlib
 import json
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..engines.protocol import Flux
+from ..measure.notes import DRAFT
 from ..measure.results import StallForce, Velocity
 from .logs import log
 from .stores import RedisStore, Store, StoreError
@@ -39,6 +40,10 @@ class Points:
         return "point:" + _digest(self._version + repr(task))
 
     def load(self, task: Any) -> Velocity | StallForce | None:
+        """For a draft, the whole result will do."""
+        return self._load(replace(task, draft=None)) or (self._load(task) if task.draft else None)
+
+    def _load(self, task: Any) -> Velocity | StallForce | None:
         key = self.key(task)
         try:
             checksum, _, text = self._store.get(key).partition(" ")
@@ -52,7 +57,7 @@ class Points:
         return Velocity(**saved | {name: saved[name] and Flux(*saved[name]) for name in ("j_plus", "j_minus")})
 
     def save(self, task: Any, result: Velocity | StallForce) -> None:
-        key = self.key(task)
+        key = self.key(task if result.note == DRAFT else replace(task, draft=None))
         text = json.dumps(
             {field.name: getattr(result, field.name) for field in fields(result) if field.name != "bundle"}
         )

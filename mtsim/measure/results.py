@@ -25,6 +25,7 @@ class Velocity:
     j_plus: Flux | None = None  # layers gained a minute, from the weighted engine
     j_minus: Flux | None = None  # layers lost a minute
     note: str = ""  # how it falls short of what was asked, if it does
+    error_is_bound: bool = False  # then `error` is a cautious bound, and no standard error
 
     @property
     def upper_bound(self) -> float:
@@ -50,6 +51,7 @@ class StallForce:
     bundle: Bundle
     seed: int
     note: str = ""  # how it falls short of what was asked, if it does
+    error_is_bound: bool = False  # then `error` is a cautious bound, and no standard error
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,28 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..engines.protocol import Budget, Crew, Engine, Estimate, Order
 from ..model.bundle import Bundle
 from .settings import Settings
 
-LEAST_FLUX_SHARE = 1e-7  # far from stall the smaller flux costs the most, and adds nothing to v
-QUICK_WEIGHTED = 2_000_000  # a smooth tip's weighted run fits in this
+LEAST_FLUX_SHARE = 1e-7  # far from stall the smaller flux adds nothing to v
+_QUICK_WEIGHTED = 1_000_000  # a smooth tip's first weighted estimate fits in this
+_LONG_LOOK = 1_500_000  # events
+_FEW_LAYERS = 1.2  # if a typical bundle moves less in a long look, weighing beats counting
+_GLIMPSE = 2.2  # error bars, in a first glance
+
+
+class Draft(NamedTuple):
+    """When to break off a measurement, to show it early. Until then it is the very same run as the whole one."""
+
+    precision: float  # stop at this, once the work is no longer small
+    small_work: int
+    most_work: int
+
+    def is_due(self, relative_error: float, work: int) -> bool:
+        return work > (self.small_work if relative_error <= self.precision else self.most_work)
 
 
 @dataclass(frozen=True)
@@ -43,8 +58,35 @@ class Run:
         return self.latest
 
     @property
+    def sees_layers(self) -> bool:
+        return self.latest is not None and abs(self.latest.value) > _GLIMPSE * self.latest.error
+
+    def settle(self) -> Estimate | None:
+        """Go past a counting engine's first glance."""
+        glance = self.latest
+        return self.until(lambda estimate: estimate is not glance or estimate.trusted)
+
+    @property
     def cost(self) -> float:
         """The work for a relative error of 1, were the error to fall as 1/√work."""
         if self.latest is None or not self.latest.resolved:
             return math.inf
         return self.latest.relative_error**2 * self.latest.events * self.engine.cost
+
+
+def weighed_if_better(point: Point, direct: Callable[[], Run], weigher: Engine, quick: Run | None = None) -> Run | None:
+    """The weighted engine at work; or None if it fails, or is slow where Gillespie sees layers come and go."""
+    rare = quick or weighed_quickly(point, weigher)
+    if rare.latest is None and point.budget.left > _LONG_LOOK:
+        seen = direct().until(lambda estimate: estimate.events >= _LONG_LOOK or estimate.meets(point.settings.precision))
+        if seen and is_nearly_blind(seen):
+            rare = Run(point, weigher)
+    return rare if rare.latest else None
+
+
+def weighed_quickly(point: Point, weigher: Engine) -> Run:
+    return Run(point, weigher, first_within=_QUICK_WEIGHTED)
+
+
+def is_nearly_blind(counted: Estimate) -> bool:
+    return not counted.trusted and counted.layers < _FEW_LAYERS

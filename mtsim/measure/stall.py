@@ -7,17 +7,21 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 from ..engines.protocol import Budget, Crew, Estimate, Flux
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
-from .notes import missed
+from .notes import DRAFT, missed
 from .results import StallForce
-from .runs import LEAST_FLUX_SHARE, QUICK_WEIGHTED, Point, Run
+from .runs import Draft, Point, Run, is_nearly_blind, weighed_if_better
 from .settings import RETRY_EVENTS, Settings
 
+_ROUGH = Draft(0.02, 3_000_000, 40_000_000)
 _MOST_PROBES = 40
-_GLANCE = 1 / 20  # of the budget, for a run that only has to tell a sign
+_SHORT_PROBE, _LONG_PROBE = 1_000_000, 15_000_000  # events, for a run that only has to tell a sign
+_SETTLED = 1.2  # the most that doubt about the slope may widen the error, for that to count as a standard one
+_STRAIGHT = 2.6  # kT/d: over a wider range of loads, v(F) is too curved to interpolate
 _SHRINKS = "The bundle shrinks even without a load, so there is no force at which it stalls."
 _BLIND = "Near stall the velocity is lost in noise, so only an interval is known."
 _OUT_OF_RANGE = "The bundle was not seen to shrink at any load that the rates can hold."
@@ -34,33 +38,40 @@ def _velocity(estimate: Estimate) -> Flux | None:
     return Flux(estimate.value, estimate.error) if estimate.trusted else None
 
 
+# How far a signal's slope at the root may be from that across the bracket, as a share.
+_BEND: dict[Signal, float] = {_log_ratio: 0.1, _velocity: 0.2}
+
+
 def _tells_the_side(estimate: Estimate) -> bool:
     """Whether the sign is clear, or else the load is clearly very near stall."""
     ratio = estimate.log_ratio
-    return ratio.error < max(0.15, abs(ratio.value) / 4) if ratio else estimate.resolved
+    return ratio.error < max(0.25, abs(ratio.value) / 5) if ratio else estimate.resolved
+
+
+def _has_counted_enough(budget: Budget, estimate: Estimate) -> bool:
+    """For a sign. Where layers come and go and yet there is none, the root is near, and a load beside it tells more."""
+    most = _LONG_PROBE if not estimate.trusted and not is_nearly_blind(estimate) else _SHORT_PROBE
+    return estimate.resolved or estimate.events >= min(budget.total / 2, max(most, budget.total / 60 * is_nearly_blind(estimate)))
 
 
 @dataclass(frozen=True)
 class StallTask:
     bundle: Bundle
     settings: Settings
+    draft: Draft | None = None
 
-    def drafts(self) -> tuple[None, "StallTask | None"]:
-        """Two cheaper versions, to show first. None where it would be no cheaper."""
-        events = 10_000_000
-        if events >= self.settings.max_events or self.settings.team.solver:
-            return None, None
-        precision = max(0.01, self.settings.precision)
-        return None, replace(
-            self, settings=replace(self.settings, precision=precision, max_events=events, may_retry=False)
-        )
+    def drafts(self) -> tuple["StallTask", None]:
+        """A rough version to show first, which may turn out to be the whole result. There is no fair one."""
+        return replace(self, draft=_ROUGH), None
 
     def run(self, crew: Crew) -> StallForce:
         warm_up(self.settings.method)
         started = time.perf_counter()
-        search = _Search(self.bundle, self.settings, crew)
+        search = _Search(self.bundle, self.settings, crew, self.draft)
         root = search.find()
-        if root is None and search.blind and self.settings.may_retry:
+        needs_retry = root is None and bool(search.blind) and self.settings.may_retry
+        is_draft = search.broke_off or (needs_retry and self.draft is not None)
+        if needs_retry and not is_draft:
             spent, search = search.events, _Search(self.bundle, replace(self.settings, max_events=RETRY_EVENTS), crew)
             search.events = spent
             root = search.find()
@@ -78,13 +89,15 @@ class StallTask:
             seconds=time.perf_counter() - started,
             bundle=self.bundle,
             seed=self.settings.seed,
-            note=missed(value, error, self.settings.precision) if root else failure,
+            note=DRAFT if is_draft else missed(value, error, self.settings.precision) if root else failure,
+            error_is_bound=root is not None and search.is_bound,
         )
 
 
 class _Search:
-    def __init__(self, bundle: Bundle, settings: Settings, crew: Crew) -> None:
-        self.bundle, self.settings, self.crew = bundle, settings, crew
+    def __init__(self, bundle: Bundle, settings: Settings, crew: Crew, draft: Draft | None = None) -> None:
+        self.bundle, self.settings, self.crew, self.draft = bundle, settings, crew, draft
+        self.broke_off = self.is_bound = False
         self.thermal_force = bundle.kt / bundle.d
         self.probes: dict[float, Estimate] = {}
         self.team = settings.team
@@ -108,8 +121,10 @@ class _Search:
     def find(self) -> Flux | None:
         if self.team.chosen:
             self.team.chosen.check(self.bundle)  # now, and not after the search
-        force: float | None = 0.0
+        force: float | None = min(self.bundle.n * self.thermal_force, self.bundle.max_force)
         while force is not None and len(self.probes) < _MOST_PROBES:
+            if self._breaks_off(math.inf):
+                return None
             self.probes[force] = self._probe(force)
             if self.high == 0:
                 return None
@@ -117,40 +132,41 @@ class _Search:
                 self.engine = self.team.weigher
                 return self._finish(self._refine(_log_ratio, *pair))
             force = self._next_force()
+            if not any(map(_log_ratio, self.probes.values())) and self._is_countable():
+                break
         pair = self._straddling(_velocity)
-        if pair and pair[1] - pair[0] <= 3 * self.thermal_force:  # any wider, and v(F) is too curved to interpolate
+        if pair and pair[1] - pair[0] <= _STRAIGHT * self.thermal_force:
             return self._finish(self._refine(_velocity, *pair))
         return None
+
+    def _is_countable(self) -> bool:
+        """Whether Gillespie has a tight bracket, and was nowhere blind within it."""
+        pair = self._straddling(_velocity)
+        is_tight = pair is not None and pair[1] - pair[0] <= _STRAIGHT * self.thermal_force
+        return is_tight and all(self.probes[force].trusted for force in self.blind)
+
+    def _breaks_off(self, relative_error: float, more_work: int = 0) -> bool:
+        self.broke_off |= self.draft is not None and self.draft.is_due(relative_error, self.events + more_work)
+        return self.broke_off
 
     def _point(self, force: float, share: float = 1.0, purpose: str = "stall") -> Point:
         budget = Budget(max(1000, int(self.settings.max_events * share)))
         settings = replace(self.settings, precision=0.05)
-        return Point(self.bundle, force, settings, budget, self.crew, purpose, LEAST_FLUX_SHARE)
+        return Point(self.bundle, force, settings, budget, self.crew, purpose)
 
     def _probe(self, force: float) -> Estimate:
         """A sign, as cheaply as it can be had; and once there are fluxes, more of those."""
         point, (chosen, counter, weigher, _) = self._point(force), self.team
-        direct = Run(point, counter)
+        direct = cache(lambda: Run(point, counter))
 
-        def weigh(within: int | None = None) -> Estimate | None:
-            return Run(point, weigher, within).until(_tells_the_side) if weigher and force > self.weigh_above else None
-
-        def simulate(share: float) -> Estimate:
-            estimate = direct.until(lambda e: e.resolved or e.events >= point.budget.total * share)
-            assert estimate is not None
-            return estimate
-
-        wants_fluxes = weigher and force > 0 and (chosen is weigher or any(map(_log_ratio, self.probes.values())))
-        if wants_fluxes:
-            estimate = weigh() or simulate(_GLANCE)
-        elif direct.latest and direct.latest.resolved:
-            estimate = direct.latest
-        else:
-            estimate = weigh(QUICK_WEIGHTED) or simulate(_GLANCE)
-            if weigher and estimate.method == counter.name and not estimate.trusted:
-                rare = weigh()
-                self.weigh_above = self.weigh_above if rare else max(self.weigh_above, 1.3 * force)
-                estimate = rare or simulate(1 / 2)
+        rare = None
+        if weigher and force > 0 and (chosen is weigher or any(map(_log_ratio, self.probes.values()))):
+            rare = Run(point, weigher)
+        elif not (direct().sees_layers and (first := direct().settle()) and first.resolved) and weigher:
+            rare = weighed_if_better(point, direct, weigher) if force > self.weigh_above else None
+            self.weigh_above = self.weigh_above if rare else max(self.weigh_above, 1.2 * force)
+        estimate = (rare and rare.until(_tells_the_side)) or direct().until(partial(_has_counted_enough, point.budget))
+        assert estimate is not None
         self.events += point.budget.spent
         return estimate
 
@@ -165,6 +181,8 @@ class _Search:
         ratios = sorted((abs(s.value), f, s) for f, e in self.probes.items() if (s := _log_ratio(e)))
         if ratios and (guess := self._across_the_root([(f, s) for _, f, s in ratios])) not in (None, *self.probes):
             return guess
+        if self.low is None and 0.0 not in self.probes:
+            return 0.0
         if high is None:
             highest = max(self.probes)
             further = min(max(2 * highest, self.bundle.n * self.thermal_force), self.bundle.max_force)
@@ -199,35 +217,39 @@ class _Search:
         assert a is not None and b is not None
         slope = (b.value - a.value) / (high - low)
         # The slope at the root is not quite the bracket's: that doubt counts against each correction.
-        doubt = math.hypot(math.hypot(a.error, b.error) / (a.value - b.value), 0.25)
-        force, best = low - a.value / slope, None
-        shares = (1.0,) * 4 if signal is _log_ratio else (1 / 8, 1 / 3, 1.0)
-        for attempt, share in enumerate(shares):
-            wanted = self.settings.precision * force * -slope
-
-            def enough(estimate: Estimate, wanted: float = wanted) -> bool:
-                s = signal(estimate)
-                return s is not None and (s.error <= 0.8 * wanted or abs(s.value) > 6 * s.error)
-
+        doubt = math.hypot(math.hypot(a.error, b.error) / (a.value - b.value), _BEND[signal])
+        force = low - a.value / slope
+        # Until the root itself is measured, there is only the bracket.
+        best = Flux(force, math.hypot(max(a.error, b.error) / slope, doubt * min(force - low, high - force)))
+        self.is_bound, is_measured = True, False
+        for attempt, share in enumerate((1.0,) * 4 if signal is _log_ratio else (1 / 8, 1 / 3, 1.0)):
+            if self._breaks_off(best.error / best.value):
+                return best
             point = self._point(force, share, f"stall {attempt}")
-            estimate = Run(point, self.engine).until(enough)
+            estimate = Run(point, self.engine).until(partial(self._is_enough, signal, force * -slope, doubt))
             self.events += point.budget.spent
             if estimate is None or (measured := signal(estimate)) is None:
                 continue
-            self.probes[force] = estimate
-            correction = -measured.value / slope
-            noise = measured.error / -slope
+            self.probes[force], is_measured = estimate, True
+            correction, noise = -measured.value / slope, measured.error / -slope
             force = min(max(force + correction, low), high)
             best = Flux(force, math.hypot(noise, doubt * correction, 1e-10 * force))
-            if best.error <= self.settings.precision * force or (share == 1 and abs(doubt * correction) < noise):
+            self.is_bound = estimate.is_bound or best.error > _SETTLED * noise
+            is_settled = abs(doubt * correction) < noise * math.sqrt(_SETTLED**2 - 1)
+            if self.broke_off or (is_settled and (best.error <= self.settings.precision * force or share == 1)):
                 break
-        if best is None and signal is _log_ratio:  # the budget allowed no more than the bracket
-            best = Flux(force, math.hypot(max(a.error, b.error) / slope, doubt * min(force - low, high - force)))
-        return best
+        return best if is_measured or signal is _log_ratio else None
+
+    def _is_enough(self, signal: Signal, scale: float, doubt: float, estimate: Estimate) -> bool:
+        """Precise enough, or clearly not at the root. `scale` is the signal's change for a force that is off by 100%."""
+        s = signal(estimate)
+        if s and (s.error * _SETTLED <= self.settings.precision * scale or doubt * abs(s.value) > s.error):
+            return True
+        return self._breaks_off(s.error / scale if s else math.inf, estimate.events)
 
     def _finish(self, root: Flux | None) -> Flux | None:
         """With an engine that has no noise, the simulated root only says where to look."""
-        if root is None or (solver := self.team.solver) is None:
+        if root is None or self.broke_off or (solver := self.team.solver) is None:
             return root
 
         def solve(force: float) -> Estimate:
@@ -236,7 +258,7 @@ class _Search:
             self.events += estimate.events
             return estimate
 
-        self.engine = solver
+        self.engine, self.is_bound = solver, True
         force, step = root.value, max(root.error, 1e-6 * root.value)
         here, beside = solve(force), solve(force + step)
         slope = (beside.value - here.value) / step

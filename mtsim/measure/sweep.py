@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple, Protocol
 
 from ..engines.protocol import Budget, Crew, OutOfReachError
@@ -18,7 +19,8 @@ from .stall import StallTask
 from .velocity import VelocityTask, bound_only
 
 Task = VelocityTask | StallTask
-_PASS_SHARES = (0.15, 0.25, 0.6)  # of the progress bar
+_ROUGH, _FAIR, _WHOLE = range(3)
+_SHARES = (0.3, 0.6)  # of a task, on the progress bar, after its rough and its fair draft
 
 
 class Pool(Protocol):
@@ -98,35 +100,38 @@ class Snapshot(NamedTuple):
     progress: float
 
 
-def sweep(tasks: Sequence[Task], pool: Pool, drafts: bool = True) -> Iterator[Snapshot]:
-    """Snapshots of ever better results. The last one holds each task's own result, whatever was shown before it."""
-    tasks = list(dict.fromkeys(tasks))
+def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> Iterator[Snapshot]:
+    """Snapshots of ever better results. The last one holds each task's own result, whatever was shown before it.
+
+    The groups are in the order in which the eye wants them.
+    """
+    tasks = list(dict.fromkeys(chain.from_iterable(groups)))
     results = {task: known for task in tasks if (known := pool.recall(task)) is not None}
-    finished = set(results)
+    finished, shares = set(results), dict.fromkeys(results, 1.0)
     if len(finished) < len(tasks):
         yield Snapshot(dict(results), frozenset(finished), 0.0)
 
-    progress = 0.0
-    passes = list(enumerate(_PASS_SHARES)) if drafts else [(len(_PASS_SHARES) - 1, 1.0)]
-    for polish, share in passes:
-        last = polish == len(_PASS_SHARES) - 1
-        versions = {task: task if last else task.drafts()[polish] for task in tasks if task not in finished}
-        wanted = [(task, v) for task, v in versions.items() if v and (last or not _as_good(results.get(task), v))]
-        for count, (index, result) in enumerate(pool.run([version for _, version in wanted], polish), start=1):
-            task = wanted[index][0]
-            if last:
+    first, second, *rest = *groups, (), ()
+    early = [(first, _ROUGH, 0), (second, _ROUGH, 1), (first, _FAIR, 1), (list(chain(*rest)), _ROUGH, 2)]
+    computed = 0
+    for group, stage, polish in [*early * drafts, (tasks, _WHOLE, 2)]:
+        versions = {task: (*task.drafts(), task)[stage] for task in group if task not in finished}
+        wanted = [(task, v) for task, v in versions.items() if v and not _as_good(results.get(task), v)]
+        is_first_to_see = drafts and stage == _ROUGH and computed < 2
+        for index, result in pool.run([version for _, version in wanted], 0 if is_first_to_see else polish):
+            task, is_whole = wanted[index][0], result.note != DRAFT
+            computed, shares[task] = computed + 1, 1.0 if is_whole else _SHARES[stage]
+            if is_whole:
                 finished.add(task)
+            if is_whole or result.resolved:  # a draft that saw nothing says nothing about the whole run
                 results[task] = result
-            elif result.resolved:  # a draft that saw nothing says nothing about the real run
-                results[task] = replace(result, note=DRAFT)
             if len(finished) < len(tasks):
-                yield Snapshot(dict(results), frozenset(finished), progress + share * count / (len(wanted) + 1))
-        progress += share
+                yield Snapshot(dict(results), frozenset(finished), sum(shares.values()) / len(tasks))
     yield Snapshot(results, frozenset(finished), 1.0)
 
 
-def _as_good(result: Any, draft: Task) -> bool:
-    return result is not None and result.error <= draft.settings.precision * abs(result.value)
+def _as_good(result: Any, version: Task) -> bool:
+    return bool(result and version.draft and result.error <= version.draft.precision * abs(result.value))
 
 
 class Series(NamedTuple):

@@ -7,6 +7,7 @@ import re
 from .results import StallForce, Velocity
 
 SUBSCRIPTED = r"\b([εθkpFJ])_([A-Za-z]+(?:,D)?|[+−])"  # such as ε_l and k_off,D
+_AT_MOST = " (± at most)"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -52,14 +53,14 @@ def subscripted(plain: str) -> str:
 
 def velocity(point: Velocity) -> str:
     if point.resolved:
-        return f"{with_error(point.value, point.error)} nm/min"
+        return f"{with_error(point.value, point.error)} nm/min{_AT_MOST * point.error_is_bound}"
     return f"unresolved: |v| < {number(point.upper_bound, 2)} nm/min"
 
 
 def stall(point: StallForce) -> str:
     low, high = point.interval
     if point.resolved:
-        return f"{with_error(point.value, point.error)} pN"
+        return f"{with_error(point.value, point.error)} pN{_AT_MOST * point.error_is_bound}"
     if high == 0:
         return "none"
     if high is None:

@@ -5,16 +5,17 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ..engines.protocol import Budget, Crew, Estimate, settling_steps
+from ..engines.protocol import Budget, Crew, Estimate, Kind
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
-from .notes import missed
+from .notes import DRAFT, missed
 from .results import Velocity
-from .runs import LEAST_FLUX_SHARE, QUICK_WEIGHTED, Point, Run
+from .runs import LEAST_FLUX_SHARE, Draft, Point, Run, is_nearly_blind, weighed_if_better, weighed_quickly
 from .settings import RETRY_EVENTS, Settings
 
-_CHEAP = 1_000_000  # events: with less to go, a second engine's pilot isn't worth its cost
-_LONG_PILOT = 3_000_000
+_ROUGH, _FAIR = Draft(0.25, 400_000, 6_000_000), Draft(0.05, 400_000, 30_000_000)
+_CHEAP = 400_000  # events: with less to go, a second engine's pilot isn't worth its cost
+_GOOD_COST = 1000  # see Run.cost: a weighted pilot that does this well needs no rival
 _NO_ESTIMATE = "The {} engine cannot follow so rough a tip within this budget. Use the method auto."
 _UNRESOLVED = "It missed its precision: within the budget, the velocity could not be told from zero."
 _AT_STALL = "It missed its precision: gain and loss balance within their errors, as they do at the stall force."
@@ -25,19 +26,11 @@ class VelocityTask:
     bundle: Bundle
     force: float
     settings: Settings
+    draft: Draft | None = None
 
-    def drafts(self) -> tuple["VelocityTask | None", "VelocityTask | None"]:
-        """Two cheaper versions, to show first. None where it would be no cheaper."""
-        if self.settings.team.solver:
-            return None, None
-        least = 32 * settling_steps(self.bundle.n)
-        return self._draft(0.2, least + 1_200_000), self._draft(0.04, least + 20_000_000)
-
-    def _draft(self, precision: float, events: int) -> "VelocityTask | None":
-        if events >= self.settings.max_events:
-            return None
-        precision = max(precision, self.settings.precision)
-        return replace(self, settings=replace(self.settings, precision=precision, max_events=events, may_retry=False))
+    def drafts(self) -> tuple["VelocityTask", "VelocityTask"]:
+        """A rough version and a fair one, to show first. Either may turn out to be the whole result."""
+        return replace(self, draft=_ROUGH), replace(self, draft=_FAIR)
 
     def _conclusive(self, estimate: Estimate) -> bool:
         """Resolved, or as good as zero beside its own fluxes: then the load is the stall force."""
@@ -48,8 +41,17 @@ class VelocityTask:
         warm_up(self.settings.method)
         started = time.perf_counter()
         point = Point(self.bundle, self.force, self.settings, Budget(self.settings.max_events), crew)
-        estimate, note = _measure(point, lambda estimate: estimate.meets(self.settings.precision))
-        if self.settings.may_retry and not self._conclusive(estimate):
+
+        def is_early(estimate: Estimate) -> bool:
+            error = estimate.relative_error if estimate.resolved else math.inf
+            is_due = self.draft is not None and self.draft.is_due(error, point.budget.spent)
+            return is_due and not estimate.meets(self.settings.precision)
+
+        estimate, note = _measure(point, lambda e: e.meets(self.settings.precision) or is_early(e))
+        needs_retry = self.settings.may_retry and not self._conclusive(estimate)
+        if is_early(estimate) or (self.draft and needs_retry):
+            note = DRAFT
+        elif needs_retry:
             point.budget.total = RETRY_EVENTS
             estimate, note = _measure(replace(point, purpose="retry"), self._conclusive)
         return Velocity(
@@ -65,6 +67,7 @@ class VelocityTask:
             j_plus=estimate.j_plus,
             j_minus=estimate.j_minus,
             note=note or self._shortfall(estimate),
+            error_is_bound=estimate.resolved and estimate.is_bound,
         )
 
     def _shortfall(self, estimate: Estimate) -> str:
@@ -85,7 +88,7 @@ def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate
 
 def bound_only(point: Point) -> Estimate:
     """An upper bound from a short Gillespie run, for a point that the chosen engine cannot do."""
-    glance = Run(point, point.settings.team.counter).latest
+    glance = Run(point, point.settings.team.counter).settle()
     assert glance is not None
     return replace(glance, trusted=False, error=max(glance.error, abs(glance.value) / 3))
 
@@ -99,17 +102,19 @@ def _choose(point: Point) -> Run:
     def work_needed(run: Run) -> float:
         return run.cost / precision**2 if precision > 1e-9 else math.inf
 
-    direct = Run(point, counter)
+    direct, quick = Run(point, counter), None
+    if not direct.sees_layers and budget.left > 0 and (quick := weighed_quickly(point, weigher)).cost < _GOOD_COST:
+        return quick
+    direct.settle()
     too_rough_to_weigh = direct.latest and direct.latest.resolved and direct.latest.roughening
     if too_rough_to_weigh or work_needed(direct) <= _CHEAP or budget.left <= 0:
         return direct
-    rare = Run(point, weigher, first_within=int(min(QUICK_WEIGHTED, work_needed(direct) / 4)))
-    if rare.latest is None:
-        if budget.left <= _LONG_PILOT:
-            return direct
-        direct.until(lambda estimate: estimate.events >= _LONG_PILOT or estimate.meets(precision))
-        # Where Gillespie sees layers come and go, the tip is too rough for the weighted engine to do better.
-        if direct.latest and (direct.latest.trusted or work_needed(direct) <= budget.left):
-            return direct
-        rare = Run(point, weigher)
-    return rare if rare.latest and rare.cost <= direct.cost else direct
+    rare = weighed_if_better(point, lambda: direct, weigher, quick)
+    return rare if rare and _noise(rare) <= _noise(direct) else direct
+
+
+def _noise(run: Run) -> float:
+    """The error times the root of the work, which is about the same however long it runs."""
+    assert run.latest is not None
+    is_blind = run.engine.kind is Kind.COUNTS and is_nearly_blind(run.latest)
+    return math.inf if is_blind else run.latest.error * math.sqrt(run.latest.events * run.engine.cost)

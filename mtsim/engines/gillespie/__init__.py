@@ -19,6 +19,7 @@ _STRETCH = 1 << 16  # steps between pauses: some 10 ms for each block
 _WORTH_A_THREAD = 100_000  # events
 _RELAXATION = 35  # a tip whose neighbours differ by R layers takes this many times N·R² events to get there
 _UNSETTLED = 0.05  # the largest start-up bias seen was 0.03 of the difference from a free protofilament
+_MOSTLY_ALLOWANCE = 1.25  # an error that is this many times the measured one is only a bound
 _LAYERS_TO_TRUST = 3  # in a typical lane; with fewer, rare wells and the start still show
 
 
@@ -69,7 +70,7 @@ def block_count(precision: float, max_events: int) -> int:
 
 
 def estimates(order: Order) -> Iterator[Estimate]:
-    """The precision only sets how many lanes run."""
+    """The first is only a glance, which tells whether layers come and go. The precision sets how many lanes run."""
     bundle, force, seed, precision, budget, crew, _ = order
     tables, rng = rate_tables(bundle, force), np.random.default_rng(seed)
     blocks = [Block(tables, rng) for _ in range(block_count(precision, budget.total))]
@@ -86,7 +87,9 @@ def estimates(order: Order) -> Iterator[Estimate]:
         budget.spent += steps * lanes
         return totals
 
-    stages = [_Stage(first // 4, run(first // 4))]
+    start, glance = run(first // 8), run(first // 4 - first // 8)
+    yield _estimate(bundle, glance, first // 4, lanes, settled=True)
+    stages = [_Stage(first // 4, start + glance)]
     end = first
     while end > stages[-1].end:
         stages.append(_Stage(end, run(end - stages[-1].end)))
@@ -116,6 +119,7 @@ def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int, settled: b
     mean, error = gained.mean(), math.sqrt(scatter.var(ddof=1) / lanes) * widening(lanes - 1)
 
     moved = np.count_nonzero(np.abs(gained) >= _LAYERS_TO_TRUST * bundle.n)
+    measured = error
     trusted = bool(moved >= lanes / 2) and steps >= settling_steps(bundle.n)
     if not trusted:
         # Even a run that saw no layer bounds the velocity: about one layer in all its time. Rare layers are Poisson.
@@ -134,13 +138,13 @@ def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int, settled: b
             mean -= slope * luck.mean()
             error = math.sqrt(left @ left / (lanes - 2) * (1 / lanes + luck.mean() ** 2 / power)) * widening(lanes - 2)
         # A kind of event that never came could still come about once in a run.
-        error = math.hypot(error, bundle.n / lanes)
-    value, error = float(mean * unit), float(error * unit)
+        measured, error = error, math.hypot(error, bundle.n / lanes)
+    value, error, measured = float(mean * unit), float(error * unit), float(measured * unit)
     if not settled:
         # What the wall and the neighbours do to the velocity is still changing as the tip roughens.
         free = bundle.d * (bundle.k_on - bundle.effective_k_off)
         error = math.hypot(error, _UNSETTLED * max(0.0, abs(value - free) - 2 * error))
-    events = steps * lanes
     return Estimate(
-        value=value, error=error, trusted=trusted, method="gillespie", events=events, roughening=not settled
-    )
+        value=value, error=error, trusted=trusted, method="gillespie", events=steps * lanes,
+        layers=float(np.abs(gained).mean()) / bundle.n, is_bound=error > _MOSTLY_ALLOWANCE * measured, roughening=not settled,
+    )  # fmt: skip

@@ -1,8 +1,8 @@
 """The weighted engine: velocities far too small for plain Gillespie, as the difference of two fluxes.
 
-Under load the tip keeps returning to a few anchor states. Weighted ensembles measure the chances of going from each
-anchor to the next (`excursion`), a pilot says where to spend walkers (`plan`), and the small chain of anchors is then
-solved exactly (`chain`).
+Under load the tip keeps returning to a few anchor shapes. Walkers measure the chances of going from each anchor to the
+next (`walk`), a pilot says where to send them (`plan`), and the small chain of anchors is then solved (`chain`).
+docs/methods.md has the equations.
 """
 
 import math
@@ -14,109 +14,93 @@ import numpy as np
 from ...model.bundle import Bundle
 from ...model.rate_law import Floats
 from ..protocol import Estimate, Flux, Order, widening
-from .chain import tour
-from .plan import FEWEST_WALKERS, Plan, effort_for
-from .records import LOST, Tally
+from .chain import Tally, fluxes_leaving_out
+from .plan import Plan
 
-REPLICATES = 8
-_MOST_WALKERS = 4096  # beyond this, repeat instead: memory stays bounded
-_ENOUGH_WALKERS = 32  # fewer give skewed noise, so up to here a call may be four times as long
-_MOST_MOVES = 2_500_000  # in one kernel call, for the same reason, and so that pauses keep coming
+STEP = 25  # events' worth of work, since a step weighs every move
+_GROUPS, _GROUP = 4, 6  # a group of replicates is one kernel call
+REPLICATES = _GROUPS * _GROUP
+_FIRST_CLIMBERS = 6
+_LONGEST_CALL = 60_000  # steps, so that pauses keep coming
 _ROUNDING = 1e-12
-_TRUSTED_FLUX_ERROR = 0.25
-_FIRST_MOVES = 100_000  # where walkers are cheap, start with more than the fewest
+_TRUSTED_ERROR = 0.3  # of a flux
 
 
 def estimates(order: Order) -> Iterator[Estimate]:
     """There are none if the tip too seldom returns to an anchor."""
     bundle, force, seed, precision, budget, crew, least_share = order
-    pilot_rng, *rngs = map(np.random.default_rng, np.random.default_rng(seed).integers(2**63, size=1 + REPLICATES))
+    pilot_rng, *rngs = map(np.random.default_rng, np.random.default_rng(seed).integers(2**63, size=1 + _GROUPS))
     plan = Plan(bundle, force, least_share)
-    workable = plan.prepare(pilot_rng, budget.left // 4, crew)
-    budget.spent += plan.work
-    if not workable or REPLICATES * plan.round_work > budget.left:
+    workable = plan.prepare(pilot_rng, budget.left / STEP / 2, crew)
+    work = plan.steps * STEP
+    budget.spent += work
+    crew.pause(work)
+    climbers, repeats, so_far = float(_FIRST_CLIMBERS), 1, 0.0
+    if not workable or REPLICATES * plan.expected_steps(plan.effort(climbers, 0)) * STEP > budget.left:
         return
-    in_use = np.flatnonzero(plan.anchors.in_use)
-    base = int(np.searchsorted(in_use, plan.base))
     chances, extras = np.zeros(1), np.zeros(1)  # summed over rounds, for each replicate
-    work, repeats, walkers_so_far = plan.work, 1, 0
-    walkers = FEWEST_WALKERS * min(8, max(1, min(_FIRST_MOVES, budget.left) // (REPLICATES * plan.round_work)))
 
     while True:
-        round_work = 0
+        round_steps = 0
         for _ in range(repeats):
-            tallies = []
-            for tally, moves in crew.map(partial(plan.run, effort_for(walkers, budget.total // 4)), rngs):
+            # A round that is cut short is dropped whole, so the limit is far above what one should take.
+            effort = plan.effort(climbers, max(budget.left / STEP / _GROUPS, 4 * round_steps, _LONGEST_CALL))
+            tallies, is_cut = [], False
+            for tally, steps in crew.map(partial(plan.run, effort, _GROUP), rngs):
                 tallies.append(tally)
-                round_work += moves
-                budget.spent += moves
-                crew.pause(moves)
-            # A round counts by its walkers, which are fixed beforehand and so add no bias.
-            chances = chances + walkers * np.array([tally.chances[np.ix_(in_use, in_use)] for tally in tallies])
-            extras = extras + walkers * np.array([tally.extras[in_use] for tally in tallies])
-            walkers_so_far += walkers
-        work += round_work
-        estimate = _estimate(bundle, base, Tally(chances, extras), walkers_so_far, work, least_share)
+                is_cut |= steps.max() >= effort.most_steps
+                round_steps += int(steps.sum())
+                budget.spent += int(steps.sum()) * STEP
+                crew.pause(int(steps.sum()) * STEP)
+            if is_cut:
+                return
+            # A round counts by its climbers, which are fixed beforehand and so add no bias.
+            chances = chances + climbers * np.concatenate([tally.chances for tally in tallies])
+            extras = extras + climbers * np.concatenate([tally.extras for tally in tallies])
+            so_far += climbers
+        work += round_steps * STEP
+        estimate = _estimate(bundle, plan, Tally(chances / so_far, extras / so_far), work)
         if estimate is None:
             return
         yield estimate
 
-        cost = round_work / (walkers * repeats)  # of one more walker in every replicate
-        growth = max(1.0, min(2.0, estimate.relative_error / precision) ** 2 - 1) if precision else 3.0
-        wanted = min(walkers_so_far * growth, budget.left / cost)
-        if wanted < max(FEWEST_WALKERS, walkers_so_far / 20) or bundle.n == 1:  # one protofilament has no noise
+        cost = round_steps / (climbers * repeats)  # of one more climber in every replicate
+        short = min(2.0, estimate.relative_error / precision) if precision and estimate.trusted else 2.0
+        wanted = min(so_far * max(0.5, 1.2 * short**2 - 1), 0.9 * budget.left / STEP / cost)
+        if wanted < max(_FIRST_CLIMBERS / 2, so_far / 20) or bundle.n == 1:  # one protofilament has no noise
             return
-        affordable = _MOST_MOVES * REPLICATES / cost
-        repeats = math.ceil(wanted / min(_MOST_WALKERS, max(affordable, min(_ENOUGH_WALKERS, 4 * affordable))))
-        walkers = max(FEWEST_WALKERS, int(wanted / repeats))
-        repeats = int(wanted / walkers)
+        repeats = math.ceil(wanted / max(_FIRST_CLIMBERS, _LONGEST_CALL * _GROUPS / cost))
+        climbers = wanted / repeats
 
 
-def _estimate(bundle: Bundle, base: int, sums: Tally, walkers: int, work: int, least_share: float) -> Estimate | None:
-    """Solve the pooled chain. The jackknife gives the errors, and the bias that solving a noisy chain leaves."""
-    subsets = [np.arange(REPLICATES) != left_out for left_out in range(-1, REPLICATES)]
-    tallies = [Tally(*(part[subset].mean(axis=0) / walkers for part in sums)) for subset in subsets]
-    fluxes = np.array([tour(tally, base).fluxes for tally in tallies])
-    lost = float(tallies[0].extras[:, LOST].sum())
-    if not (np.isfinite(fluxes).all() and fluxes.max() > 0 and lost < _TRUSTED_FLUX_ERROR):
+def _estimate(bundle: Bundle, plan: Plan, tally: Tally, work: int) -> Estimate | None:
+    fluxes = fluxes_leaving_out(tally, plan.base)
+    if not (np.isfinite(fluxes).all() and fluxes[0].max() > 0):
         return None
-
-    scatter = np.array([_jackknife(flux, 0.0).error / (flux[0] or 1.0) for flux in fluxes.T])
-    unseen = _unseen(bundle, walkers, scatter) + lost + _ROUNDING
     up, down = fluxes.T
-    j_plus, j_minus = _jackknife(up, unseen[0] * up[0]), _jackknife(down, unseen[1] * down[0])
-    net = _jackknife(bundle.d * (up - down), bundle.d * math.hypot(*(unseen * fluxes[0])))
-    major = max(j_plus, j_minus)
-    trusted = major.error < _TRUSTED_FLUX_ERROR * major.value
-    both = fluxes.min() > least_share * major.value
+    both = j_plus, j_minus = _jackknife(up), _jackknife(down)
+    net, major = _jackknife(bundle.d * (up - down)), max(both)
+    # A flux that few climbers have carried may be as large as the sketch has it.
+    is_seen = [flux.error < _TRUSTED_ERROR * flux.value for flux in both]
+    unseen = bundle.d * max(guess * (not seen) for guess, seen in zip(plan.fluxes, is_seen, strict=True))
+    trusted = is_seen[both.index(major)] and bool(unseen < bundle.d * major.value)
+    is_told = [seen and flux.value > plan.least_share * major.value for flux, seen in zip(both, is_seen, strict=True)]
+    rounding = _ROUNDING * bundle.d * major.value
     return Estimate(
         value=net.value,
-        error=net.error if trusted else max(net.error, bundle.d * major.value),
+        error=math.hypot(net.error, rounding) if trusted else max(net.error, bundle.d * major.value, float(unseen)),
         trusted=trusted,
         method="weighted",
         events=work,
-        j_plus=j_plus if both or j_plus is major else None,
-        j_minus=j_minus if both or j_minus is major else None,
-        log_ratio=_jackknife(np.log(up) - np.log(down), math.hypot(*unseen)) if both else None,
+        is_bound=rounding > net.error,
+        j_plus=j_plus if is_told[0] or j_plus is major else None,
+        j_minus=j_minus if is_told[1] or j_minus is major else None,
+        log_ratio=_jackknife(np.log(up) - np.log(down), _ROUNDING) if all(is_told) else None,
     )
 
 
-def _unseen(bundle: Bundle, walkers: int, scatter: Floats) -> Floats:
-    """An allowance, as a share of J+ and of J−, for a rare heavy walker that no replicate drew.
-
-    `scatter` is the relative standard error that the replicates show; the larger it is, the more skewed the noise.
-    Shrinking climbs through rarer shapes than growth, the more so the stronger the bonds, and gets more. The sizes
-    cover what was seen on raising the number of walkers; `benchmarks.stall_sweep` checks the coverage.
-    """
-    bonds = min(1.0, bundle.eps_l * bundle.d / bundle.kt / 3)
-    rare_shapes = min(1.2 * bonds / walkers**1.5, 20 * scatter[1])
-    skew = np.minimum(12 * scatter**2, 1.5 * scatter)
-    return (np.array([0.01 / walkers, 0.05 / walkers + rare_shapes]) + skew) * (bundle.n > 1)
-
-
-def _jackknife(values: Floats, unseen: float) -> Flux:
+def _jackknife(values: Floats, least_error: float = 0.0) -> Flux:
     """values[0] is from all replicates; each of the rest leaves one out."""
     scale = np.abs(values).max() or 1.0  # squares of tiny fluxes would underflow
     spread = float(scale * np.std(values[1:] / scale)) * math.sqrt(REPLICATES - 1) * widening(REPLICATES - 1)
-    bias = (REPLICATES - 1) * float(values[1:].mean() - values[0])
-    return Flux(float(values[0]), math.hypot(spread, bias, unseen))
+    return Flux(float(values[0]), max(spread, least_error))

@@ -7,14 +7,21 @@ the layers that tours gain and lose, over their duration. Wall flicker within a 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...model.rate_law import Floats
 from ..gth import until_absorbed
 from ..jit import kernel
-from .records import LAYERS_ABOVE, LAYERS_BELOW, REACH, SPAN, TIME, Tally
 
+REACH = 2  # layers up or down that the tallies tell apart
+SPAN = 2 * REACH + 1
 UP, DOWN, DURATION = range(3)
+
+
+class Tally(NamedTuple):
+    """The outcomes of an excursion from each anchor. There may be one more axis in front, of replicates."""
+
+    chances: Floats  # [anchor, layers gained + REACH, next anchor]
+    extras: Floats  # [anchor, UP or DOWN: layers beyond the reach | DURATION]
 
 
 class Tour(NamedTuple):
@@ -35,11 +42,13 @@ def _unroll(chances: Floats, extras: Floats, base: int) -> tuple[Floats, Floats,
     for copy in range(SPAN):
         for source in range(count):
             here = copy * count + source
-            rewards[here, UP], rewards[here, DOWN] = extras[source, LAYERS_ABOVE], extras[source, LAYERS_BELOW]
-            rewards[here, DURATION] = extras[source, TIME]
+            for column in range(3):
+                rewards[here, column] = extras[source, column]
             for target in range(count):
                 for gain in range(SPAN):
-                    chance = chances[source, target, gain]
+                    chance = max(chances[source, gain, target], 0.0)  # an audit can take back more than was given
+                    if target == source and gain == REACH:  # no walker is sent to measure a return
+                        chance = max(0.0, 1 - (chances[source].sum() - chances[source, gain, target]))
                     layer = copy + gain - 2 * REACH
                     kept = 0 if target == base else min(max(layer, -REACH), REACH)
                     rewards[here, UP if layer > 0 else DOWN] += chance * abs(layer - kept)
@@ -48,6 +57,23 @@ def _unroll(chances: Floats, extras: Floats, base: int) -> tuple[Floats, Floats,
                     else:
                         steps[here, (kept + REACH) * count + target] += chance
     return steps, ends, rewards
+
+
+@kernel
+def fluxes_leaving_out(sums: Tally, base: int) -> Floats:
+    """[0, UP | DOWN]: J+ and J− from all replicates. Each further row leaves one out, for the jackknife."""
+    replicates, count, _ = sums.extras.shape
+    fluxes, chances, extras = np.empty((replicates + 1, 2)), np.empty(sums.chances.shape[1:]), np.empty((count, 3))
+    for row in range(replicates + 1):
+        chances[:], extras[:] = 0.0, 0.0
+        for replicate in range(replicates):
+            if replicate != row - 1:
+                chances += sums.chances[replicate]
+                extras += sums.extras[replicate]
+        steps, ends, rewards = _unroll(chances / (replicates - (row > 0)), extras / (replicates - (row > 0)), base)
+        totals = until_absorbed(steps, ends, rewards, REACH * count + base)[1][REACH * count + base]
+        fluxes[row, UP], fluxes[row, DOWN] = totals[UP] / totals[DURATION], totals[DOWN] / totals[DURATION]
+    return fluxes
 
 
 def tour(tally: Tally, base: int) -> Tour:
@@ -60,36 +86,21 @@ def tour(tally: Tally, base: int) -> Tour:
     return Tour(totals, visits, outlook)
 
 
-def deepest_well(tally: Tally, guess: int, candidates: NDArray[np.bool_]) -> int:
+def deepest_well(tally: Tally, guess: int) -> int:
     """The anchor that takes the most time."""
-    time = np.nan_to_num(tour(tally, guess).visits.sum(axis=0) * tally.extras[:, TIME])
-    return int(np.argmax(np.where(candidates, time, -1.0)))
-
-
-def steps_to_escape(tally: Tally, base: int) -> Floats:
-    """For each anchor, how many excursions start from it before the chain is back at the base."""
-    onward = tally.chances.sum(axis=2)
-    ends, onward[:, base] = onward[:, base].copy(), 0.0
-    return np.diagonal(until_absorbed(onward, ends, np.eye(len(ends)), base)[1])
+    return int(np.argmax(np.nan_to_num(tour(tally, guess).visits.sum(axis=0) * tally.extras[:, DURATION])))
 
 
 @kernel
-def sensitivities(visits: Floats, outlook: Floats, scale: Floats, places: NDArray[np.int64], n: int) -> Floats:
-    """[source, place]: the largest relative change in the tour's totals, for each unit of chance sent to that place.
-
-    places[anchor] is the rank of the packed state with as many monomers; for a trap it can be negative.
-    """
-    count = len(places)
-    result = np.zeros((count, SPAN * n))
-    for source in range(count):
-        for target in range(count):
-            for gain in range(SPAN):
-                effect = 0.0
-                for copy in range(SPAN):
-                    there = min(max(copy + gain - REACH, 0), SPAN - 1)
-                    for column in range(3):
-                        change = abs(outlook[there, target, column] - outlook[copy, source, column])
-                        effect += visits[copy, source] * (change / scale[column])
-                place = max(gain * n + places[target], 0)
-                result[source, place] = max(result[source, place], effect)
+def sensitivities(visits: Floats, outlook: Floats, scale: Floats) -> Floats:
+    """Shaped as the chances: the largest relative change in a tour's totals, for each unit of one of them."""
+    count = visits.shape[1]
+    result = np.zeros((count, SPAN, count))
+    for source, gain, target in np.ndindex(result.shape):
+        for column in range(3):
+            effect = 0.0
+            for copy in range(SPAN):
+                there = min(max(copy + gain - REACH, 0), SPAN - 1)
+                effect += visits[copy, source] * abs(outlook[there, target, column] - outlook[copy, source, column])
+            result[source, gain, target] = max(result[source, gain, target], effect / scale[column])
     return result

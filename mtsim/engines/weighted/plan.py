@@ -1,119 +1,150 @@
-"""The pilot: it finds the traps, and learns which walkers matter. Its tallies are then thrown away."""
+"""The pilot: it learns where walkers are worth sending. Its tallies are then thrown away."""
 
 import numpy as np
 
 from ...model.bundle import Bundle
+from ...model.rate_law import Floats
+from ..jit import kernel
 from ..protocol import Crew
-from ..tables import LAYER_BITS, RANK_MASK, rate_tables
-from .chain import DURATION, deepest_well, sensitivities, steps_to_escape, tour
-from .excursion import excursions
-from .landscape import survey
-from .records import LOST, REACH, SPAN, TIME, Effort, Tally, Terrain
+from ..tables import rate_tables
+from .chain import DOWN, DURATION, REACH, SPAN, UP, Tally, deepest_well, sensitivities, tour
+from .flood import flood
+from .sketch import Sketch, new_sketch, prospects
+from .strata import survey
+from .walk import HOME, Counts, Effort, Terrain, excursions
 
-MAX_GENERATIONS = 20_000
-FEWEST_WALKERS = 2
-_MAX_ROUNDS = 10
-_WORTH_A_WALKER = 0.04  # of a flux, over the number of walkers
 _SMALLEST_FLUX = 1e-280
-
-
-def effort_for(walkers: float, max_moves: int) -> Effort:
-    return Effort(float(walkers), _WORTH_A_WALKER / walkers, MAX_GENERATIONS, int(max_moves), False)
+_FIRST_SCOUTS, _FIRST_STEPS = 24, 3000  # from each anchor
+_LONG_WALK = 20  # steps: about what a climb takes
+_WELL_KEPT = 0.95  # of its steps, that a scout must spend in its own cluster for that to have a core
+_CORE = 0.6  # of those steps
+_FEWEST_AUDITS = 0.03
+_PILOT_CLIMBERS, _PILOT_STEPS, _MOST_ROUNDS = 48, 20_000, 3
 
 
 class Plan:
     def __init__(self, bundle: Bundle, force: float, least_share: float = 0.0) -> None:
-        """A flux below `least_share` of the other one gets no walkers of its own."""
-        self.n, self.k_on, self.least_share = bundle.n, bundle.k_on, least_share
+        """A flux below `least_share` of the other one gets only the fewest walkers."""
         tables = rate_tables(bundle, force)
-        landscape, self.anchors = survey(bundle, force, tables.rank)
-        self.terrain = Terrain(tables, np.argsort(tables.rank).astype(np.int32), landscape, self.anchors)
-        self.importance = np.zeros((len(self.anchors.hashes), SPAN * self.n + 1))
-        self.base = int(np.argmax(self.anchors.in_use))
-        self.work = 0  # spent on the pilot
-        self.round_work = 0  # of its last round
+        land = survey(bundle, force, tables)
+        self.n, self.count, self.least_share = bundle.n, len(land.anchors), least_share
+        no_importance = np.zeros((self.count, 2, SPAN, 0))
+        self.terrain = Terrain(tables, land, new_sketch(self.count), no_importance, np.ones(self.count))
+        self.steps = 0  # taken by the pilot
+        self.base = 0
+        self.fluxes = np.zeros(2)  # as the sketch has them
+        self._shares = np.ones((self.count, 3))  # [anchor, UP | DOWN | DURATION]: of a flux, that rests on walkers
+        self._lengths, self._durations = np.ones((2, self.count))  # of a scout's excursion, in steps and in minutes
 
-    @property
-    def count(self) -> int:
-        return int(self.anchors.known[0])
+    def effort(self, climbers: float, most_steps: float, learns: bool = False) -> Effort:
+        """For about this many climbers on each link of the chain that matters.
 
-    def run(self, effort: Effort, rng: np.random.Generator, first_source: int = 0) -> tuple[Tally, int]:
-        """One excursion from each anchor in use, and the work that took."""
-        tally = _empty(len(self.anchors.hashes) if effort.find_traps else self.count)
-        sources = first_source + np.flatnonzero(self.anchors.in_use[first_source:])
-        work = excursions(self.terrain, sources, self.importance, effort, rng, tally)
-        return _resized(tally, self.count), work
+        Their number is a whole one and a half, so the last is drawn by lot. A replicate's noise is then at least half a
+        climber's worth, which is also the most that a move too rare to be drawn could hide.
+        """
+        shares = self._shares[:, :DURATION]
+        sent = np.floor(np.minimum(shares, 2) * climbers) + 0.5 + 3 * learns
+        wanted = sent.max(axis=1) / 2 + np.minimum(self._shares[:, DURATION], 1) * climbers / 2
+        fewest = np.where(self._lengths > _LONG_WALK, 2 + 4 * learns, 1)
+        scouts = np.maximum(fewest, wanted * np.minimum(0.5, 2 * _LONG_WALK / self._lengths)).astype(np.int64)
+        return Effort(scouts, shares / sent, shares / self._lengths[:, None], 0.1 / climbers, int(most_steps), learns)
 
-    def prepare(self, rng: np.random.Generator, max_moves: int, crew: Crew) -> bool:
-        """Run excursions and weigh their places in turn, until no new trap turns up. Returns whether that worked."""
-        tally = self._direct_steps(rng)
-        for round_number in range(_MAX_ROUNDS):
-            if not self._weigh(tally):
+    def expected_steps(self, effort: Effort) -> float:
+        """Roughly, for one replicate."""
+        climb = self.n / self.count + np.mean(self._lengths * self.terrain.audited)
+        return float(effort.scouts @ self._lengths + (self._shares[:, :DURATION] / effort.unit).sum() * climb)
+
+    def run(self, effort: Effort, replicates: int, rng: np.random.Generator) -> tuple[Tally, Counts]:
+        """Also returns the steps from each anchor. Where they reach the most, the tally is cut short."""
+        chances, extras = np.zeros((replicates, self.count, SPAN, self.count)), np.zeros((replicates, self.count, 3))
+        steps = np.zeros(self.count, np.int64)
+        excursions(self.terrain, effort, rng, Tally(chances, extras), steps)
+        return Tally(chances, extras), steps
+
+    def prepare(self, rng: np.random.Generator, most_steps: float, crew: Crew) -> bool:
+        """Sketch the strata, find the cores, and let some climbers mend the sketch. Returns whether that worked."""
+        tables, land, sketch, _, _ = self.terrain
+        looked_at = flood(tables, land, sketch, rng)
+        self.steps += int(sketch.known[0]) if looked_at < 0 else looked_at
+        if looked_at < 0 or self.steps > most_steps:
+            return False
+        first = self.effort(1, min(_FIRST_STEPS, most_steps / self.count), learns=True)
+        tally, steps = self.run(first._replace(scouts=np.full(self.count, _FIRST_SCOUTS)), 1, rng)
+        self.steps += int(steps.sum())
+        self._find_cores(tally.extras[0, :, DURATION] * _FIRST_SCOUTS, steps)
+        for _ in range(_MOST_ROUNDS):
+            crew.pause(0)
+            if not self._weigh():
                 return False
-            known = self.count
-            effort = effort_for(FEWEST_WALKERS, max_moves - self.work)
-            latest, self.round_work = self.run(effort._replace(find_traps=round_number < _MAX_ROUNDS - 1), rng)
-            self.work += self.round_work
-            crew.pause(self.round_work)
-            if self.work > max_moves:
+            effort, known = self.effort(_PILOT_CLIMBERS, _PILOT_STEPS, learns=True), int(sketch.known[0])
+            if self.steps + self.expected_steps(effort) > most_steps:
                 return False
-            tally = self._blend(_resized(tally, self.count), latest)
-            if self.count > known:
-                self.importance[known:, :-1] = 1.0
-                scouting = Effort(2.0, 1e-9, 8 * self.n, int(max_moves - self.work), False)
-                scouted, work = self.run(scouting, rng, first_source=known)
-                self.work += work
-                tally.chances[known:], tally.extras[known:] = scouted.chances[known:], scouted.extras[known:]
-            elif round_number > 0:
+            steps = self.run(effort, 1, rng)[1]
+            self.steps += int(steps.sum())
+            if sketch.known[0] < 1.25 * known and steps.max() < max(_PILOT_STEPS, 5 * self.expected_steps(effort)):
                 break
-        return self._weigh(tally) and latest.extras[:, LOST].sum() < 1
+        return self._weigh()
 
-    def _direct_steps(self, rng: np.random.Generator) -> Tally:
-        """The ring of packed states alone. It carries too little flux, and so gives safe, generous importances."""
-        tally, ranks = _empty(self.n), np.arange(self.n)
-        all_packed = self.anchors._replace(in_use=np.ones_like(self.anchors.in_use))
-        one_step = Effort(1.0, 1.0, 1, 2 * self.n**2, False)
-        self.work += excursions(self.terrain._replace(anchors=all_packed), ranks, self.importance, one_step, rng, tally)
-        return tally
+    def _find_cores(self, minutes: Floats, steps: Counts) -> None:
+        """Where scouts stay long in their own cluster, the strata that they visit most join the anchor in a core."""
+        sketch = self.terrain.sketch
+        core, visits = sketch.core[: sketch.known[0]], sketch.visits[: sketch.known[0]]
+        started = np.maximum(visits[: self.count], 1)
+        self._durations, self._lengths = minutes / started, np.maximum(steps / started, 1)
+        visits /= started[core - 1]
+        kept = np.bincount(core, visits, self.count + 1)[1:] / self._lengths
+        self.terrain.audited[:] = np.clip(2 * np.sqrt(np.abs(1 - kept)), _LONG_WALK / self._lengths, 1)
+        np.maximum(self.terrain.audited, _FEWEST_AUDITS, out=self.terrain.audited)
+        scouted, core[self.count :] = core.copy(), 0
+        for anchor in np.flatnonzero((self._lengths > _LONG_WALK) & (kept > _WELL_KEPT)):
+            own = np.flatnonzero(scouted == anchor + 1)
+            own = own[np.argsort(-visits[own], kind="stable")]
+            core[own[: np.searchsorted(np.cumsum(visits[own]), _CORE * visits[own].sum()) + 1]] = anchor + 1
 
-    def _blend(self, earlier: Tally, latest: Tally) -> Tally:
-        """A little of the last round keeps the anchors connected, however the lottery fell."""
-        new = np.where(self.anchors.in_use[: self.count], 0.9, 0.0)
-        chances = earlier.chances + new[:, None, None] * (latest.chances - earlier.chances)
-        return Tally(chances, earlier.extras + new[:, None] * (latest.extras - earlier.extras))
-
-    def _weigh(self, tally: Tally) -> bool:
-        """Set the base and the importances from a tally. Returns False if its numbers have left float64."""
-        self.base = deepest_well(tally, self.base, self.anchors.in_use[: self.count])
+    def _weigh(self) -> bool:
+        """Set the base and the importances from the sketch. Returns False if its numbers have left float64."""
+        outlooks, leaving = prospects(self.terrain.sketch, self.count)
+        tally = Tally(leaving.reshape(self.count, SPAN, self.count), np.outer(self._durations, [0, 0, 1]))
+        self.base = deepest_well(tally, self.base)
         totals, visits, outlook = tour(tally, self.base)
         if not (np.isfinite(visits).all() and np.isfinite(outlook).all() and totals[:DURATION].max() > _SMALLEST_FLUX):
             return False
-        places = (self.anchors.states[: self.count] >> LAYER_BITS).sum(axis=1) + self.n - 1
+        self.fluxes = totals[:DURATION] / totals[DURATION]
         least = max(_SMALLEST_FLUX, self.least_share * totals[:DURATION].max())
-        scale = np.maximum(totals, [least, least, 0])
-        by_place = sensitivities(visits, outlook, scale, places, self.n)
-        # A packed state that is no anchor has only a rough outlook, so the anchors on both sides vouch for it.
-        everywhere, real = np.arange(SPAN * self.n), np.flatnonzero(np.tile(self.anchors.in_use[: self.n], SPAN))
-        above = real[np.minimum(np.searchsorted(real, everywhere), len(real) - 1)]
-        below = real[np.maximum(np.searchsorted(real, everywhere, side="right") - 1, 0)]
-        by_place = np.maximum(by_place, np.maximum(by_place[:, above], by_place[:, below]))
-        for source, row in enumerate(by_place):  # further from home never matters less
-            home = REACH * self.n + (self.anchors.states[source].max() & RANK_MASK)
-            self.importance[source, home:-1] = np.maximum.accumulate(row[home:])
-            self.importance[source, home::-1] = np.maximum.accumulate(row[home::-1])
-        time_to_return = np.maximum(1 / self.k_on, tally.extras[:, TIME])
-        self.importance[: self.count, -1] = visits.sum(axis=0) * time_to_return / totals[DURATION]
-        rows = self.importance[: self.count, :-1]  # even an anchor that hardly matters needs its way out found
-        np.maximum(rows, steps_to_escape(tally, self.base)[:, None], out=rows)
-        np.minimum(self.importance, 1 / _SMALLEST_FLUX, out=self.importance)
+        stakes = sensitivities(visits, outlook, np.maximum(totals, [least, least, 0]))
+        importance = _importance(self.terrain.sketch, outlooks, leaving, stakes, self._shares)
+        self.terrain = self.terrain._replace(importance=importance)
+        self._shares[:, DURATION] = visits.sum(axis=0) * self._durations / totals[DURATION]
         return True
 
 
-def _empty(count: int) -> Tally:
-    return Tally(np.zeros((count, count, SPAN)), np.zeros((count, 4)))
+@kernel
+def _importance(sketch: Sketch, outlooks: Floats, leaving: Floats, stakes: Floats, shares: Floats) -> Floats:
+    """[anchor, UP | DOWN, layer + REACH, stratum]: the stakes that a walker there can expect to bring in.
 
+    Also fills in what the climbers of one excursion bring in.
+    """
+    known, count = len(outlooks), len(stakes)
+    by_end, result = np.ascontiguousarray(outlooks.T), np.zeros((count, 2, SPAN, known))
+    for source in range(count):
+        leaving[source, REACH * count + source] = 0.0
+        floor = 1e-9 / max(leaving[source].sum(), _SMALLEST_FLUX)  # even an anchor that hardly matters needs a way out
+        for copy, gain, target in np.ndindex(SPAN, SPAN, count):
+            layer = copy + gain - 2 * REACH
+            ahead = layer * count + target - source
+            if ahead and abs(layer) <= REACH + 1:
+                row, chances = result[source, UP if ahead > 0 else DOWN, copy], by_end[gain * count + target]
+                stake = stakes[source, min(max(layer, -REACH), REACH) + REACH, target] + floor
+                for stratum in range(known):
+                    row[stratum] += stake * chances[stratum]
 
-def _resized(tally: Tally, count: int) -> Tally:
-    kept, result = min(count, len(tally.extras)), _empty(count)
-    result.chances[:kept, :kept], result.extras[:kept] = tally.chances[:kept, :kept], tally.extras[:kept]
+    shares[:, :DURATION] = _SMALLEST_FLUX
+    for here in np.flatnonzero(sketch.core[:known]):
+        source, flows = sketch.core[here] - 1, sketch.flows[here, : sketch.link_count[here]]
+        for slot, way in np.ndindex(len(flows), 2):
+            there, layers = sketch.links[here, slot] >> 2, (sketch.links[here, slot] & 3) - 1
+            if there >= count:
+                shares[source, way] += sketch.visits[here] * flows[slot] / flows.sum() * result[source, way, REACH + layers, there]
+    for here in np.flatnonzero(sketch.core[:known]):
+        result[sketch.core[here] - 1, :, REACH, here] = HOME
     return result

@@ -1,64 +1,145 @@
-"""Which children count as alike when they are thinned.
+"""Sorts the tip's shapes into strata: classes of shapes with about the same prospects.
 
-Any choice leaves the result unbiased. A good one keeps the noise low, by never letting a rare shape that matters
-compete with common ones for a walker.
+Any sorting leaves the result unbiased. It only decides the noise.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
+from ...model import rate_law
+from ...model.bundle import Bundle, phases
+from ...model.rate_law import Floats
 from ..jit import inlined
-from ..tables import LAYER, LAYER_BITS, RANK_MASK
-from .records import REACH, SPAN, Landscape
+from ..tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables
 
-# A label is a number of mixed radix. These are how many values each of its digits can take.
-_COUNTS = 2 * LAYER  # of protofilaments
-_SIZES = 8 * LAYER  # more than SPAN·N
-_DEPTHS = 16
-_GRADES = 2**16  # on both sides of 0
-_WATCHED_LEVELS = 3  # a watched tip is on the wall's shelf, one layer down, or lower
+_SHELF_WORK = 2.5  # kT, to move the wall from the bottom of a shelf to its top
+_FIRMER, _MOST_FIRM = 1.5, 4  # kT
+_GRADE = 1.25  # kT of broken bonds
+GRADES, _SMOOTHER = 96, 16  # in all, and below the anchor's
+LEADS = 8  # how many of the leader's leads over the second tip are told apart
 
 
-class Shape(NamedTuple):
-    """What tells one stratum from another. A hole is room for a monomer under the wall."""
+class Landscape(NamedTuple):
+    """The offsets fall into clusters, with wide gaps between. A cluster is cut into shelves, each a little work high.
 
-    top: int  # the leader's height, which is where the wall is
-    bottom: int  # the lowest tip's
-    monomers: int  # counted from layer 0
-    roughness: float  # Σ|x_i − x_{i+1}| / 2d
-    off_shelf: int  # how many tips lie below the wall's shelf; 0 if that is a single rank
-    behind: int  # how many could take a monomer without passing the top of that shelf
+    Each cluster has one anchor: the shape with every tip as high as it can be, without passing that cluster.
+    """
+
+    shelf: Heights  # [rank]: the number of its shelf, in layer 0. The next layer's shelves go on counting
+    cluster: Heights  # [shelf]
+    place: Heights  # [shelf]: how many shelves of its cluster lie under it
+    anchor: Heights  # [shelf]: its cluster, if it is the top shelf of that; else −1
+    anchors: Heights  # [cluster, protofilament]
+    anchor_roughness: Floats  # [shelf]: of its cluster's anchor. Roughness is the energy of the broken bonds, in kT
+    # [protofilament, zone of its bond before, and after]: its rates of attaching and detaching, away from the wall,
+    # and what those moves add to the roughness.
+    local: Floats
+    work: Floats  # [rank]: the load times its offset, in kT. The last entry is the load times d
+    grades_per_kt: float
+    fastest: float  # no shape's total rate is greater, but for its leader's leaving
+    # Tips that are bound far more firmly than the rest of their cluster, such as the pair at the seam of an odd ring
+    # at h = d/2. They come and go slowly, so they are counted apart: each as `weight` tips, and the others as one.
+    firm: Heights
+    weight: Heights  # [protofilament]
+    widest: int  # more than any such count
+
+
+def survey(bundle: Bundle, force: float, tables: RateTables) -> Landscape:
+    n, d, kt, rank = bundle.n, bundle.d, bundle.kt, tables.rank
+    offsets, before = np.array(phases(bundle)), np.arange(n) - 1
+    shelf, cluster = _shelves(np.sort(offsets), d, _SHELF_WORK * kt / force if force else d)
+    is_top = np.diff(cluster, append=-1) != 0
+    monomers = (np.flatnonzero(is_top)[:, None] - shelf[rank]) // len(cluster)
+    tips, bonds = monomers + offsets / d, rate_law.bond_energies(bundle) * d / kt
+    rates = tables.bond[before, 1, :, :, None] * tables.bond[:, 0, :, None, :]
+    made = (tables.contact - 0.5) * bonds[:, None, None, None]
+    roughening = (made[before, 1, :, :, None] + made[:, 0, :, None, :]) * np.array([-1, 1])[:, None, None]
+    size = int(np.bincount(cluster[shelf]).max())
+    firm = _firmly_bound(tips, bonds, cluster[shelf[rank]]) if size > 2 else np.empty(0, np.int32)
+    weight = np.ones(n, np.int32)
+    weight[firm] += size
+    return Landscape(
+        shelf=shelf,
+        cluster=cluster,
+        place=(np.arange(len(cluster)) - np.searchsorted(cluster, cluster)).astype(np.int32),
+        anchor=np.where(is_top, cluster, np.int32(-1)),
+        anchors=(monomers * LAYER + rank).astype(np.int32),
+        anchor_roughness=(np.abs(tips - tips[:, before]) * bonds[before]).sum(axis=1)[cluster] / 2,
+        local=np.concatenate([rates, roughening], axis=1).transpose(0, 2, 3, 1).copy(),
+        work=np.append(np.sort(offsets), d) * force / kt,
+        grades_per_kt=1 / max(_GRADE, bonds.sum() / 2 / (GRADES - _SMOOTHER)),
+        fastest=float(rates.max(axis=(2, 3)).sum()),
+        firm=firm,
+        weight=weight,
+        widest=size * (1 + len(firm)),
+    )
+
+
+def _firmly_bound(anchor_tips: Floats, bonds: Floats, cluster: Heights) -> Heights:
+    """By the contact that each tip has in its own cluster's anchor."""
+    own = np.arange(len(bonds))
+    beside = (anchor_tips[cluster, (own + side) % len(own)] - anchor_tips[cluster, own] for side in (-1, 1))
+    held = sum(np.clip(lead + 1, 0, 1) for lead in beside) * bonds.max()
+    usual = np.array([np.median(held[cluster == each]) for each in range(len(anchor_tips))])
+    return np.flatnonzero(held > usual[cluster] + _FIRMER)[:_MOST_FIRM].astype(np.int32)
+
+
+def _shelves(levels: Floats, d: float, height: float) -> tuple[Heights, Heights]:
+    """Each rank's shelf, and each shelf's cluster. Counting starts just above the widest gap."""
+    n, gaps = len(levels), np.diff(levels, prepend=levels[-1] - d)
+    start, wide = int(np.argmax(gaps)), min(gaps.max() / 2, 0.9 * d / len(levels))
+    shelf, cluster, bottom = np.zeros(n, np.int32), [-1], -np.inf
+    for layer, rank in (divmod(k, n) for k in range(start, start + n)):
+        if gaps[rank] >= wide or levels[rank] + layer * d - bottom > height:
+            bottom = levels[rank] + layer * d
+            cluster.append(cluster[-1] + int(gaps[rank] >= wide))
+        shelf[rank] = len(cluster) - 2
+    shelf[:start] -= len(cluster) - 1
+    return shelf, np.array(cluster[1:], np.int32)
 
 
 @inlined
-def place(height: int, n: int) -> int:
-    """The number of the packed state whose leader is at this height, counted from REACH layers down."""
-    return min(max(((height >> LAYER_BITS) + REACH) * n + (height & RANK_MASK), 0), SPAN * n - 1)
+def shelf_of(land: Landscape, height: int) -> int:
+    return (height >> LAYER_BITS) * len(land.cluster) + land.shelf[np.uint32(height & RANK_MASK)]
 
 
 @inlined
-def shelf_of(landscape: Landscape, top: int) -> tuple[int, int]:
-    """The lowest and the highest height on the wall's shelf."""
-    floor, leader = (top >> LAYER_BITS) * LAYER, top & RANK_MASK
-    return floor + landscape.shelves[leader, 0], floor + landscape.shelves[leader, 1]
+def first_cell(land: Landscape, shelf: int, at_wall: int, lead: int, holes: int) -> int:
+    """A cell is a stratum's number among all that could be. Each grade adds 2, and a flicker 1. Anchors come first.
+
+    `at_wall` tips are in the wall's cluster, and `holes` could take a monomer without passing the wall's shelf.
+    """
+    count, n = land.anchors.shape
+    return count + 2 * GRADES * (((np.int64(shelf) * land.widest + at_wall - 1) * LEADS + lead) * n + holes)
 
 
 @inlined
-def label_of(landscape: Landscape, shape: Shape, n: int) -> int:
-    leader = shape.top & RANK_MASK
-    shelf = min(max(shelf_of(landscape, shape.top)[1] + (REACH + 1) * LAYER, 0), (SPAN + 2) * LAYER)
-    size = min(max(shape.monomers + (REACH + 1) * n - 1, 0), place(shape.top, n))
-    depth = landscape.depth_grade[leader, min(max(shape.top - LAYER - shape.bottom, 0), LAYER)]
-    # The energy of its broken bonds and of the wall's position, in steps of a few kT.
-    roughness = min(shape.roughness, landscape.roughness[leader] + n // 2)
-    grade = roughness * landscape.grade_per_roughness + landscape.grade_of_wall[leader]
-
-    label = shelf * _COUNTS + shape.off_shelf
-    label = label * _COUNTS + shape.behind
-    label = label * _SIZES + size
-    label = label * _DEPTHS + depth
-    return label * _GRADES + int(grade + _GRADES // 2 + 0.5)
+def family_of(land: Landscape, cell: int) -> int:
+    """A negative number that is the same for cells that differ only in their holes and their grade."""
+    count, n = land.anchors.shape
+    return -1 - 2 * ((cell - count) // (2 * GRADES * n)) - ((cell - count) & 1)
 
 
 @inlined
-def with_watched_tip(label: int, below_shelf: int) -> int:
-    return label * _WATCHED_LEVELS + min(below_shelf >> LAYER_BITS, _WATCHED_LEVELS - 1)
+def grade_of(land: Landscape, rougher: float) -> int:
+    return min(max(int(rougher * land.grades_per_kt + (_SMOOTHER + 0.5)), 0), GRADES - 1)
+
+
+@inlined
+def cluster_of(land: Landscape, cell: int) -> int:
+    count, n = land.anchors.shape
+    return cell if cell < count else land.cluster[(cell - count) // (2 * GRADES * n * LEADS * land.widest)]
+
+
+@inlined
+def roughness_of(land: Landscape, anchor: int) -> float:
+    shelf = 0
+    while land.cluster[shelf] != anchor:
+        shelf += 1
+    return land.anchor_roughness[shelf]
+
+
+@inlined
+def work_to(land: Landscape, height: int) -> float:
+    return (height >> LAYER_BITS) * land.work[-1] + land.work[height & RANK_MASK]
