@@ -2,12 +2,15 @@
 
 import http.client
 import json
+import math
 import time
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 from urllib.parse import urlencode
 
 from .harness import Message
+
+CURVE_POINTS = 23
 
 
 def _props(node: Any) -> Iterator[Message]:
@@ -91,11 +94,11 @@ class Browser:
         self.values |= answer["set"]
         return answer
 
-    def change(self, name: str, value: Any) -> Message:
-        """Set an input, such as "slider-n.value". Returns what its callback set, and the one for a new state."""
+    def change(self, name: str, value: Any, shows: bool = True) -> Message:
+        """Set an input, such as "slider-n.value". Returns what its callback set, and the one that `shows` a state."""
         self.values[name] = value
         news = self._call(name)["set"]
-        return news | (self.change("to-show.data", news["state.data"]) if "state.data" in news else {})
+        return news | (self.change("to-show.data", news["state.data"]) if shows and "state.data" in news else {})
 
     def job(self, name: str, asked: Any) -> Iterator[Message]:
         """Start a job now, in place of the last. Iterating polls it; a poll without news gives {}."""
@@ -123,3 +126,13 @@ def _news(job: str, values: Message) -> Message:
 
 def document_of(message: Message, plot: str = "force") -> Message:
     return json.loads(message["plots"][plot]["bulk"])["document"]
+
+
+def curve_error(message: Message) -> float:
+    """The greatest relative error in the F–v curve; infinite until every point is resolved, and the marker too."""
+    if "force" not in message.get("plots", {}) or message["plots"]["force"]["points"] < CURVE_POINTS:
+        return math.inf
+    document = document_of(message)
+    if not (document.get("stall", {}).get("resolved") and all(row["resolved"] for row in document["points"])):
+        return math.inf
+    return max(row["error"] / abs(row["velocity"]) for row in document["points"])

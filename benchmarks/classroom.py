@@ -2,6 +2,7 @@
 
 import argparse
 import random
+import re
 import tempfile
 import threading
 import time
@@ -13,16 +14,19 @@ from urllib.parse import parse_qsl
 import numpy as np
 import psutil
 
-from .browser import Browser, document_of
+from .browser import Browser, curve_error, document_of
 from .harness import Message, Server
 
+FAIR = 0.05
+_WARM_UP = 20  # seconds, until everyone has come and moved once
 _PLOTS_MOVED_BY = {"force": "h"}  # the load moves only v(h); every other slider moves F–v
 
 
 class Record:
     def __init__(self) -> None:
         self.first_points: list[float] = []
-        self.refusals: list[float] = []
+        self.rough_curves: list[float] = []  # when each came
+        self.fair: list[bool] = []  # for each move that changed F–v: whether it was whole, at 5%, before the next
         self.counts: Counter[str] = Counter()
 
 
@@ -38,44 +42,53 @@ def is_own(message: Message, asked: str) -> bool:
     return all(shown[name] == float(state[name]) for name in ("n", "h", "eps_l", "theta_l", "force") if name in state)
 
 
+def follow_up(browser: Browser, record: Record) -> None:
+    """What the page asks for once its first points are drawn, or are slow to come."""
+    tip = browser.change("to-show.data", browser.values["state.data"]).get("tip-model.data")
+    if tip:
+        wanted = {"link": tip["link"], "counts": [0] * len(tip["phases"]), "batch": 0}
+        record.counts["errors"] += "tip-events.data" not in browser.change("tip-wants.data", wanted)
+
+
 def watch(browser: Browser, plot: str, moved: float, until: float, rng: random.Random, record: Record) -> None:
-    """Follow one move's job until the next move. As the page does, try again if the server is busy."""
-    seen, attempts, link = False, 0, browser.values["request-explore.data"]["asked"]
+    """Follow one move's job until the next move. As the page does, ask again while in the queue."""
+    first, error, is_shown, link = np.inf, np.inf, False, browser.values["request-explore.data"]["asked"]
     while time.monotonic() < until:
-        asked, status = time.monotonic(), ""
+        last: Message = {}
         for message in browser.job("explore", link):
-            status = message.get("status", status)
-            if "plots" in message:
-                if not seen or status == "done":
-                    record.counts["another's result"] += not is_own(message, link)
-                if not seen and message["plots"][plot]["points"] > 0:
-                    seen = True
-                    record.first_points.append(time.monotonic() - moved)
+            last = message if "status" in message else last
+            if "plots" in message and first == np.inf and message["plots"][plot]["points"] > 0:
+                first = time.monotonic() - moved
+                record.counts["another's result"] += not is_own(message, link)
+            if plot == "force" and error > FAIR and (now := curve_error(message)) < error and time.monotonic() < until:
+                record.rough_curves += [time.monotonic()] * (error == np.inf)
+                error = now
+            if not is_shown and (first < np.inf or time.monotonic() > moved + 0.45 or last.get("status") == "busy"):
+                is_shown = True
+                follow_up(browser, record)
             if time.monotonic() > until:
                 break
-        if status != "busy":
-            if status not in ("done", "running", "waiting", ""):
-                record.counts[f"errors ({status})"] += 1
+        if (status := last.get("status")) != "busy":
+            if status not in ("done", "running", "waiting", None):
+                record.counts["lapsed or failed"] += 1
             record.counts["finished before the next move"] += status == "done"
             break
-        record.refusals.append(time.monotonic() - asked)
-        time.sleep(max(0, min(min(1.6 * 1.5**attempts, 8) * rng.uniform(0.7, 1.3), until - time.monotonic())))
-        attempts += 1
-    if not seen:
-        record.first_points.append(np.inf)
+        record.counts["told to wait"] += 1
+        wait = min(0.4 + int(re.findall(r"\d+", last["words"])[0]) / 8, 10) * rng.uniform(0.7, 1.3)
+        time.sleep(max(0, min(wait, until - time.monotonic())))
+    record.first_points.append(first)
+    record.fair += [error <= FAIR] * (plot == "force")
 
 
 def student(port: int, number: int, end: float, record: Record) -> None:
     rng = random.Random(number)
     time.sleep(rng.uniform(0, 10))
     try:
-        browser, plot = Browser(port).open_page(), "force"
+        browser, plot = Browser(port).open_page(), "h"  # the opening page is in the cache, and isn't counted as a curve
         move: tuple[str, object] = ("address.hash", "")
         while (moved := time.monotonic()) < end - 5:
-            browser.change(*move)
-            until, tip = moved + rng.uniform(7, 13), browser.values["tip-model.data"]
-            wanted = {"link": tip["link"], "counts": [0] * len(tip["phases"]), "batch": 0}
-            record.counts["errors"] += "tip-events.data" not in browser.change("tip-wants.data", wanted)
+            browser.change(*move, shows=False)
+            until = moved + rng.uniform(7, 13)
             watch(browser, plot, moved, until, rng, record)
             time.sleep(max(0, until - time.monotonic()))
             name, value = new_value(rng)
@@ -97,7 +110,8 @@ def footprint(server: Server) -> tuple[int, float]:
 def lesson(server: Server, users: int, seconds: float) -> None:
     record, end, before = Record(), time.monotonic() + seconds, footprint(server)
     threads = [
-        threading.Thread(target=student, args=(server.port, users + k, end, record), daemon=True) for k in range(users)
+        threading.Thread(target=student, args=(server.port, 1000 * users + k, end, record), daemon=True)
+        for k in range(users)
     ]
     for thread in threads:
         thread.start()
@@ -110,7 +124,7 @@ def lesson(server: Server, users: int, seconds: float) -> None:
             times.append(time.monotonic() - asked)
         peak = max(peak, footprint(server), key=lambda pair: pair[1])
         time.sleep(1)
-    time.sleep(10)  # the tabs are closed
+    time.sleep(15)  # the tabs are closed
     after, waits = footprint(server), np.array(record.first_points)
     print(
         f"\n{users} users for {seconds:.0f} s: {len(waits)} moves; "
@@ -118,26 +132,28 @@ def lesson(server: Server, users: int, seconds: float) -> None:
     )
     middle, late = np.percentile(waits, [50, 95], method="higher")
     print(f"first points: {middle:.2f} s in the median, {late:.2f} s at 95%; {np.mean(waits <= 2):.1%} within 2 s")
-    if record.refusals:
-        print(f"{len(record.refusals)} refusals as busy, after {np.median(record.refusals):.2f} s in the median")
+    steady = sum(end - seconds + _WARM_UP < at < end - 5 for at in record.rough_curves) / (seconds - _WARM_UP - 5)
+    print(f"a whole F–v curve at 5% with its marker, before the next move: {np.mean(record.fair):.1%} of moves")
+    print(f"rough curves: {steady:.2f} a second")
     for path, times in answers.items():
         print(f"GET {path}: {np.percentile(times, 95):.3f} s at 95%, {max(times):.3f} s at worst")
-    for name, (processes, megabytes) in (("before", before), ("peak", peak), ("10 s after", after)):
+    for name, (processes, megabytes) in (("before", before), ("peak", peak), ("15 s after", after)):
         print(f"{name}: {processes} processes, {megabytes:.0f} MB")
     print(f"afterwards: {server.health()}; {server.log.read_text().count('Traceback')} tracebacks in the log")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--users", type=int, choices=range(1, 501), metavar="1..500", help="default: 40, and then 400")
-    parser.add_argument("--seconds", type=int, choices=range(20, 601), metavar="20..600", default=180)
+    parser.add_argument(
+        "--users", type=int, nargs="+", choices=range(1, 501), metavar="1..500", default=[40, 60, 100, 400]
+    )
+    parser.add_argument("--seconds", type=int, choices=range(30, 601), metavar="30..600", default=90)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)).ready() as server:
         list(Browser(server.port).open_page().job("explore", "seed=0"))  # idle, but no longer brand new
         time.sleep(5)
-        lesson(server, options.users or 40, options.seconds)
-        if options.users is None:
-            lesson(server, 400, options.seconds / 4)
+        for users in options.users:
+            lesson(server, users, options.seconds)
 
 
 if __name__ == "__main__":

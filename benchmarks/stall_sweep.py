@@ -1,7 +1,7 @@
 """Measure the stall force, and the sign of v around it, at random slider positions."""
 
 import argparse
-import time
+import math
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -10,6 +10,14 @@ import numpy as np
 import mtsim
 from mtsim.measure.cores import available_cores
 
+from .textbook import slowness
+
+CORNERS = (  # the slowest positions that are known
+    mtsim.Bundle(n=19, h=4, eps_l=0),
+    mtsim.Bundle(n=19, h=4, eps_l=0, theta_f=0.58),
+    mtsim.Bundle(n=20, h=0, eps_l=0, theta_l=0.7, theta_f=0.01),
+    mtsim.Bundle(n=20, h=8 / 3, eps_l=0, theta_f=0),
+)
 SHARES_OF_STALL = (0.5, 0.9, 0.99, 1.01)
 
 
@@ -33,49 +41,51 @@ def random_position(rng: np.random.Generator) -> mtsim.Bundle:
     return mtsim.Bundle(n=n, h=h, offsets=offsets, eps_l=slider(5), theta_l=slider(1), theta_f=slider(1))
 
 
-def examine(number: int, seed: int) -> Outcome:
+def examine(number: int, seed: int, precision: float = 0.001) -> Outcome:
     bundle = random_position(np.random.default_rng([seed, number]))
-    truth = mtsim.theory.stall_force(bundle)
-    stall = mtsim.stall_force(bundle, seed=number, threads=1)
+    truth, own_seed = mtsim.theory.stall_force(bundle), 1000 * seed + number
+    stall = mtsim.stall_force(bundle, precision=precision, seed=own_seed, threads=1)
     wrong = []
     for share in SHARES_OF_STALL:
-        v = mtsim.velocity(bundle, share * truth, precision=0.2, seed=number, threads=1)
+        v = mtsim.velocity(bundle, share * truth, precision=0.25, seed=own_seed, threads=1)
         if not v.resolved or (v.value > 0) != (share < 1):
             wrong.append(share)
-    return Outcome(stall, abs(stall.value / truth - 1), (stall.value - truth) / stall.error, wrong)
+    miss = abs(stall.value / truth - 1) if stall.resolved else math.inf
+    return Outcome(stall, miss, (stall.value - truth) / stall.error if stall.resolved else math.inf, wrong)
+
+
+def describe_bundle(b: mtsim.Bundle) -> str:
+    h = "random" if b.h is None else round(b.h, 2)
+    return f"N={b.n:<2} h={h:<6} eps_l={b.eps_l:.2f} theta_l={b.theta_l:.2f} theta_f={b.theta_f:.2f}"
 
 
 def describe(outcome: Outcome) -> str:
-    b, s = outcome.stall.bundle, outcome.stall
-    return (
-        f"N={b.n:<2} h={'random' if b.h is None else round(b.h, 2):<6} eps_l={b.eps_l:.2f} theta_l={b.theta_l:.2f} "
-        f"theta_f={b.theta_f:.2f}  {s.method:9} off by {outcome.miss:.3%} = {outcome.sigmas:+.1f} error bars, "
-        f"{s.seconds:.1f} s" + (f"  no sign at {outcome.wrong_signs}" if outcome.wrong_signs else "")
-    )
+    s, signs = outcome.stall, f"  no sign at {outcome.wrong_signs}" if outcome.wrong_signs else ""
+    miss = f"off by {outcome.miss:.3%} = {outcome.sigmas:+.1f} error bars" if s.resolved else "unresolved"
+    return f"{describe_bundle(s.bundle)}  {s.method:9} {miss}, {s.seconds:.1f} s{signs}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--positions", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
-    started, outcomes = time.perf_counter(), list[Outcome]()
+    parser.add_argument("--precision", type=float, default=0.001, help="default: the library's, %(default)s")
+    options, scale, outcomes = parser.parse_args(), slowness(), list[Outcome]()
     with ThreadPoolExecutor(available_cores()) as executor:
-        for outcome in executor.map(lambda number: examine(number, options.seed), range(options.positions)):
+        for outcome in executor.map(lambda k: examine(k, options.seed, options.precision), range(options.positions)):
             print(f"{len(outcomes):3}", describe(outcome), flush=True)
             outcomes.append(outcome)
-    misses, sigmas = np.array([(o.miss, abs(o.sigmas)) for o in outcomes]).T
-    seconds = [o.stall.seconds for o in outcomes]
+    misses, sigmas, seconds = np.array([(o.miss, abs(o.sigmas), o.stall.seconds / scale) for o in outcomes]).T
     print(f"\n{sum(o.stall.resolved for o in outcomes)} of {len(outcomes)} stall forces resolved")
-    print(
-        f"off by {np.median(misses):.4%} in the median, {misses.max():.3%} at worst; {np.sum(misses > 0.005)} over 0.5%"
-    )
+    print(f"off by {np.median(misses):.3%} in the median, {misses.max():.3%} at worst; {np.sum(misses > 0.005)} over 0.5%")
     print(f"{np.mean(sigmas <= 2):.1%} within two error bars; the furthest is {sigmas.max():.1f}")
-    print(
-        f"{sum(len(o.wrong_signs) for o in outcomes)} of {4 * len(outcomes)} velocities unresolved or of the wrong sign"
-    )
-    print(f"a search takes {np.median(seconds):.2f} s on one core in the median, {max(seconds):.0f} s at worst")
-    print(f"{time.perf_counter() - started:.0f} s in all")
+    print(f"{sum(len(o.wrong_signs) for o in outcomes)} of {4 * len(outcomes)} velocities unresolved or of the wrong sign")
+    print(f"This core is {scale:.2f} times as slow as the reference; the times below are divided by that.")
+    print(f"a search takes {np.median(seconds):.2f} s on one core in the median, {seconds.max():.1f} s at worst")
+    hardest = [outcomes[k].stall.bundle for k in np.argsort(seconds)[-5:]] + list(CORNERS)
+    for bundle in hardest:
+        again = mtsim.stall_force(bundle, precision=0.003, seed=options.seed, threads=2)
+        print(f"to 0.3% on two cores: {describe_bundle(bundle)}  {again.seconds / scale:.1f} s {again.note}", flush=True)
 
 
 if __name__ == "__main__":

@@ -65,3 +65,8 @@ def textbook(bundle: mtsim.Bundle, force: float, events: int, batches: int = 200
     seconds, speed = time.perf_counter() - started, gained.sum() / clock.sum()
     error = np.std(gained - speed * clock, ddof=1) / math.sqrt(batches) / clock.mean()
     return Textbook(speed * bundle.d / bundle.n, error * bundle.d / bundle.n, events, seconds, events / clock.sum())
+
+
+def slowness() -> float:
+    """Against the reference core, on which the textbook method does 4 million events a second at N = 13."""
+    return 4e6 / textbook(mtsim.Bundle(), 5.0, 2_000_000).rate

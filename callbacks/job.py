@@ -35,7 +35,7 @@ _LINES = {  # the status, and its words. assets/js/watchdog.js asks again after 
     "waiting": ("waiting", "Waiting for a free core…"),
     "done": ("done", "Done"),
     "stopped": ("stopped", "Stopped"),
-    "busy": ("busy", "The server is busy. Trying again…"),
+    "busy": ("busy", "The server is busy. You are number {place} in the queue."),
     "starting": ("retrying", "The engine is starting…"),
     "lost": ("retrying", "The job was interrupted. Starting it again…"),
     "unavailable": ("retrying", "The server can't take jobs. Trying again…"),
@@ -54,7 +54,7 @@ class Job:
         ]
         self.wanted: Callable[[State], str | None] = lambda state: None
 
-    def status_line(self) -> html.Div:
+    def status_line(self, *buttons: html.Button) -> html.Div:
         name = f"status-{self.name}"
         words = html.Span(id=f"{name}-words", role="status")
         return html.Div(
@@ -62,6 +62,7 @@ class Job:
                 html.Div([words, html.Progress(id=f"{name}-bar", max=1, value="0", **aria(label="Progress"))]),
                 html.Button("Stop", id=f"stop-{self.name}", className="stop", disabled=True),
                 html.Button("Resume", id=f"resume-{self.name}", className="resume"),
+                *buttons,
             ],
             id=name,
             className="status",
@@ -89,7 +90,9 @@ class Job:
         def on_error(error: Exception) -> list[Any]:
             if not isinstance(error, TurnedAwayError):
                 log.error("The job %s failed. %s", self.name, error)
-            return [*_LINES[error.reason if isinstance(error, TurnedAwayError) else "failed"], *untouched]
+                return [*_LINES["failed"], *untouched]
+            status, words = _LINES[error.reason]
+            return [status, words.format(place=error.place), *untouched]
 
         def line(status: str, step: Step) -> list[Any]:
             return [*_LINES[status], f"{step.progress:.4f}", *step.values()]

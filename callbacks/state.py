@@ -41,7 +41,7 @@ class Model:
 class State:
     model: Model = field(default_factory=Model)
     pins: tuple[Model, ...] = ()
-    precision: float = 0.01
+    precision: float = 0.03  # a finer error bar hardly shows on a plot
     seed: int = 1  # fixed, so that a class shares its results
     method: str = "auto"
     options: Mapping[str, Any] = field(default_factory=dict)  # those that are not at their default

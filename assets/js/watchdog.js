@@ -54,9 +54,10 @@ export const hooks = {
     clearTimeout(call.timer);
     call.isOpen = false;
     if (call.tries || !call.status) untell(SILENT);
-    const longest = { busy: 8000, retrying: 2500 }[response[call.status]?.["data-status"]];
+    const place = Number(/\d+/.exec(response[`${call.status}-words`]?.children));
+    const wait = { busy: Math.min(400 + place * 125, 10_000), retrying: Math.min(500 * 1.5 ** call.tries, 2500) }[response[call.status]?.["data-status"]];
     // At random, so that a class doesn't come back all at once.
-    if (longest) later(call, () => askAgain(call), Math.min(longest / 5 * 1.5 ** call.tries, longest) * (0.7 + 0.6 * Math.random()));
+    if (wait) later(call, () => askAgain(call), wait * (0.7 + 0.6 * Math.random()));
   },
 };
 

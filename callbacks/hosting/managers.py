@@ -37,7 +37,7 @@ class TurnedAwayError(Exception):
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
-        self.reason = reason
+        self.reason, _, self.place = reason.partition(" ")
 
 
 def run_in_queue(name: str, work: Work, report: Report) -> Any:
@@ -135,7 +135,7 @@ class FolderManager(_Boarded, DiskcacheManager):
         self.settings = settings
         self.folder = private_folder(private_folder(settings.cache_dir) / f"v{__version__.replace('.', '-')}")
         self.store = DiskStore(self.folder / "jobs", 256 * MEGABYTE)
-        self.board = Board(self.store, settings.max_jobs)
+        self.board = Board(self.store, settings.max_jobs, settings.cores)
         super().__init__(self.store.cache())
         self.handle = self.store  # it has the methods that Dash uses, and survives damage
 
@@ -156,7 +156,7 @@ class RedisManager(_Boarded, CeleryManager):
 
         self.settings = settings
         self.store = RedisStore(settings.redis_url)
-        self.board = Board(self.store, settings.max_jobs)
+        self.board = Board(self.store, settings.max_jobs, settings.cores)
         self._failures = (StoreError, redis.RedisError, kombu.exceptions.KombuError)
         celery = Celery("mtsim", broker=settings.redis_url, backend=settings.redis_url)
         celery.conf.update(

@@ -19,7 +19,7 @@ from mtsim.measure.velocity import VelocityTask
 from mtsim.model.presets import PRESETS
 
 from .. import pins
-from ..bindings import follow, segments, shows, toggle
+from ..bindings import button, follow, segments, shows, toggle
 from ..job import Job, Step
 from ..names import at_load, name_of, nearest_preset
 from ..opening import resolved_rows
@@ -38,6 +38,7 @@ LAYERS = {
     switch("sharing"): "One ratchet with an equal share of the load",
     switch("fluxes"): "Layers gained and lost, J_+ and J_− (log scale)",
 }
+_FINE = 0.01
 _STALL_EVENTS = 100_000_000
 
 
@@ -161,6 +162,12 @@ def _h_title(state: State) -> str:
     return f"Velocity against offset, {at_load(state.model)}" + ("; pins at their own loads" if mixed else "")
 
 
+def _refine_button() -> html.Button:
+    shows("refine", "hidden", lambda state: state.precision <= _FINE)
+    hint = f"Simulate again, to error bars of {_FINE:.0%}"
+    return button("Refine", "refine", lambda state: replace(state, precision=_FINE), title=hint, className="refine")
+
+
 def _headline() -> list[Any]:
     shows("exact-stall", "children", lambda state: f"{text.number(theory.stall_force(state.bundle), 5)} pN")
     follow(
@@ -183,7 +190,8 @@ def _headline() -> list[Any]:
     explained = html.P([*meaning, html.Span(id="why-lower")], id="meaning", className="lead")
     return [
         html.Div(
-            [html.Dl(numbers, className="readout"), explained, JOB.status_line(), pins.pin_button()], className="strip"
+            [html.Dl(numbers, className="readout"), explained, JOB.status_line(_refine_button()), pins.pin_button()],
+            className="strip",
         ),
         pins.pin_list(),
         html.P(

@@ -50,7 +50,9 @@ def estimates(order: Order) -> Iterator[Estimate]:
             f"The exact engine does not converge at F = {force:g} pN: the tips spread over more than the {limit} "
             f"layers that it can hold at N = {n}. Use the method auto, or raise F or ε_l."
         )
-    yield Estimate(value=value, error=change + _ROUNDING * traffic, trusted=True, is_bound=True, method="exact", events=work)
+    yield Estimate(
+        value=value, error=change + _ROUNDING * traffic, trusted=True, is_bound=True, method="exact", events=work
+    )
 
 
 def truncated_velocity(bundle: Bundle, force: float, depth: int) -> tuple[float, float, int]:

@@ -2,6 +2,8 @@
 
 A job's lease is renewed by its browser's polls: without one, the job stops. Its pulse is renewed by the engine that
 runs it: without one, the browser is told that the job is lost.
+
+Only a few jobs at a time are fresh: still without their rough curves. Others wait in a line, where they cost no thread.
 """
 
 import time
@@ -9,19 +11,22 @@ from collections.abc import Iterable
 
 from .stores import Store
 
-LEASE_SECONDS = 5.0
+LEASE_SECONDS = 12.0
 PULSE_SECONDS = 8.0
-_FULL_SECONDS = 0.2  # how long a web worker believes its last count
 _SEAT_SECONDS = 3600.0
+_FRESH_JOBS = 8  # for each core: about as many as it gives rough curves in two seconds
+_PLACE_SECONDS = 18.0  # a page in the line asks again well within this
 
 
 class Board:
-    def __init__(self, store: Store, max_jobs: int) -> None:
-        self.store, self.max_jobs = store, max_jobs
-        self._full_until = 0.0
+    def __init__(self, store: Store, max_jobs: int, cores: int) -> None:
+        self.store, self.max_jobs, self.max_fresh = store, max_jobs, _FRESH_JOBS * cores
 
     def admit(self, job: str, seat: str, ticket: int, stop: bool) -> str:
-        """Give a browser's seat to its newest job, which ends the one before. Returns "" or why the job can't run."""
+        """Give a browser's seat to its newest job, which ends the one before.
+
+        Returns "" or why the job can't run. After "busy" comes the seat's place in the line.
+        """
         last_ticket, _, last_job = (self.store.get(f"seat:{seat}") or "-1 ").partition(" ")
         if int(last_ticket) > ticket:  # overtaken on the way here
             return "stopped"
@@ -31,31 +36,55 @@ class Board:
             return "idle"
         if not self.engine_is_up():
             return "starting"
-        # Finding out who has left is slow, so it is done outside the lock; and a refusal takes no lock at all.
-        ended = {last_job}
-        if len(listed := set(self._listed()) - ended) >= self.max_jobs:
-            if time.monotonic() < self._full_until:
-                return "busy"
-            self._full_until = time.monotonic() + _FULL_SECONDS
-            ended |= {other for other in listed if not self.is_wanted(other)}
-            if len(listed - ended) >= self.max_jobs:
-                return "busy"
-            self._full_until = 0.0
+        # Finding out who has left is slow, so it is done outside the lock.
+        listed, fresh = self._listed("jobs"), self._listed("fresh")
+        served = {other for other in fresh if self.store.get(f"served:{other}") or not self.is_wanted(other)}
+        ended = {other for other in listed if not self.is_wanted(other)} if len(listed) >= self.max_jobs else set()
         with self.store.exclusive():
-            jobs = [other for other in self._listed() if other not in ended]
-            if len(jobs) >= self.max_jobs:
-                return "busy"
-            self.store.set("jobs", " ".join([*jobs, job]))
+            jobs = [other for other in self._listed("jobs") if other not in ended and other != last_job]
+            still_fresh = [other for other in self._listed("fresh") if other not in served]
+            room = min(self.max_jobs - len(jobs), self.max_fresh - len(still_fresh))
+            has_its_turn = last_job in fresh and not self.store.get(
+                f"served:{last_job}"
+            )  # a slider that is still moving
+            if place := self._wait_in_line(
+                seat[:12], room + self.max_fresh if room > 0 else 0, has_its_turn and room > 0
+            ):
+                if ended or served:
+                    self._list(jobs, still_fresh)
+                return f"busy {place}"
+            self._list([*jobs, job], [*still_fresh, job])
             self.store.set(f"seat:{seat}", f"{ticket} {job}", _SEAT_SECONDS)
             self.store.set(f"lease:{job}", "1", LEASE_SECONDS)
             self.store.set(f"pulse:{job}", "1", PULSE_SECONDS)
         return ""
 
-    def _listed(self) -> list[str]:
-        return str(self.store.get("jobs") or "").split()
+    def _wait_in_line(self, seat: str, let_in: int, skips: bool) -> int:
+        """The seat's place, from 1; or 0 if it is among the first `let_in`, since those ahead may not be asking now."""
+        now, written = time.time(), self._listed("line")
+        line = {who: until for who, _, until in (entry.partition(":") for entry in written) if float(until) > now}
+        line[seat] = f"{now + _PLACE_SECONDS:.0f}"
+        place = list(line).index(seat) + 1
+        if skips or place <= let_in:
+            del line[seat]
+            place = 0
+        if line or written:
+            self.store.set("line", " ".join(map(":".join, line.items())))
+        return place
+
+    def _listed(self, name: str) -> list[str]:
+        return str(self.store.get(name) or "").split()
+
+    def _list(self, jobs: list[str], fresh: list[str]) -> None:
+        self.store.set("jobs", " ".join(jobs))
+        self.store.set("fresh", " ".join(fresh))
+
+    def mark_served(self, job: str) -> None:
+        """It goes on, but no longer keeps a newcomer waiting."""
+        self.store.set(f"served:{job}", "1", _SEAT_SECONDS / 10)
 
     def jobs(self) -> list[str]:
-        return [job for job in self._listed() if self.is_wanted(job)]
+        return [job for job in self._listed("jobs") if self.is_wanted(job)]
 
     def renew(self, job: str) -> None:
         self.store.touch(f"lease:{job}", LEASE_SECONDS)

@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 _TURN = 0.25  # seconds: jobs at the same stage swap only when one is this far ahead
-_LAST_PASS = 2
+LAST_PASS = 2
+_FIRST_POINTS, _QUICK_JOB = 0.015, 0.7  # seconds of computing
+_SHARED_FROM = 3  # the class of work from which jobs take turns
 _CROWD = 4  # jobs waiting
 
 
@@ -16,9 +18,12 @@ _CROWD = 4  # jobs waiting
 class Account:
     """A job's share of the cores so far."""
 
+    job: str = ""
     cancelled: bool = False
     seconds: float = 0.0
     computing: int = 0
+    is_served: bool = False  # it has its rough curves, or has had its turn at them
+    arrived: float = field(default_factory=time.monotonic)
     last_turn: float = field(default_factory=time.monotonic)
 
 
@@ -30,8 +35,14 @@ class _Waiter:
 
     @property
     def rank(self) -> tuple[int, float]:
-        """Everyone's rough curve before anyone's polish; then whoever has had the least."""
-        return self.polish, self.account.seconds
+        """First points, then rough curves, then fair ones: each in order of arrival, so that in a crowd some finish.
+
+        After those come slow jobs, and then polish: for whoever has had the least.
+        """
+        seconds = self.account.seconds
+        if self.polish >= LAST_PASS or seconds > _QUICK_JOB:
+            return _SHARED_FROM + (self.polish >= LAST_PASS), seconds
+        return self.polish + (self.polish > 0 or seconds > _FIRST_POINTS), self.account.arrived
 
 
 class Gate:
@@ -53,6 +64,7 @@ class Gate:
     def enter(self, waiter: _Waiter) -> bool:
         """Wait for a core. Returns False, without one, if the job is cancelled meanwhile."""
         waiter.called.clear()
+        waiter.account.is_served |= waiter.rank[0] >= _SHARED_FROM
         with self._lock:
             self._waiting.append(waiter)
             self._call_next()
@@ -67,22 +79,24 @@ class Gate:
     def leave(self, waiter: _Waiter) -> None:
         with self._lock:
             waiter.account.computing -= 1
-            self._polishing -= waiter.polish >= _LAST_PASS
+            self._polishing -= waiter.polish >= LAST_PASS
             self._free += 1
             self._call_next()
 
     def outranked(self, waiter: _Waiter) -> bool:
+        kind, key = waiter.rank
+        bar = (kind, key - _TURN) if kind >= _SHARED_FROM else (kind, 0.0)
         with self._lock:
-            return any(other.rank < (waiter.polish, waiter.account.seconds - _TURN) for other in self._waiting)
+            return any(other.rank < bar for other in self._waiting)
 
     def _call_next(self) -> None:
         while self._free and self._waiting:
             best = min(self._waiting, key=lambda waiter: waiter.rank)
             # Polish can't pause inside a long kernel call, so in a crowd it leaves a core for the next rough curve.
             crowded = len({waiter.account for waiter in self._waiting}) >= _CROWD
-            if crowded and best.polish >= _LAST_PASS and 0 < self._polishing == self._cores - 1:
+            if crowded and best.polish >= LAST_PASS and 0 < self._polishing == self._cores - 1:
                 return
-            self._polishing += best.polish >= _LAST_PASS
+            self._polishing += best.polish >= LAST_PASS
             self._waiting.remove(best)
             self._free -= 1
             best.account.computing += 1

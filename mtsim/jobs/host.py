@@ -53,12 +53,14 @@ class Host:
     @contextmanager
     def keeping(self, job: str) -> Iterator[Account]:
         """Show the board that this job is alive, and cancel its account once nobody wants it."""
-        account = self.running[job] = Account()
+        account = self.running[job] = Account(job)
         self._look_now.set()  # the job that this one replaces can end at once
         try:
             yield account
         finally:
             del self.running[job]
+            with suppress(StoreError):
+                self.board.mark_served(job)
 
     def run(self, name: str, account: Account, work: Work, report: Report) -> Any:
         """Returns the last snapshot. Raises CancelledError if the job was ended first."""
@@ -105,12 +107,17 @@ class _Reporter:
     def __init__(self, host: Host, account: Account, send: Report) -> None:
         self._host, self._account, self._send = host, account, send
         self.latest: Any = None
+        self._has_made_room = False
         self._sent: tuple[object, bool] = (self.latest, False)
         self._started = time.monotonic()
         self._due = self._started + _FIRST_REPORT
 
     def tick(self) -> None:
         account, now, limit = self._account, time.monotonic(), self._host.job_seconds
+        if account.is_served and not self._has_made_room:  # and its fair curve is worth sending at once
+            self._has_made_room, self._due = True, min(self._due, now)
+            with suppress(StoreError):
+                self._host.board.mark_served(account.job)
         if account.cancelled:
             raise CancelledError
         if account.seconds > limit:

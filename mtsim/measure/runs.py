@@ -78,7 +78,9 @@ def weighed_if_better(point: Point, direct: Callable[[], Run], weigher: Engine, 
     """The weighted engine at work; or None if it fails, or is slow where Gillespie sees layers come and go."""
     rare = quick or weighed_quickly(point, weigher)
     if rare.latest is None and point.budget.left > _LONG_LOOK:
-        seen = direct().until(lambda estimate: estimate.events >= _LONG_LOOK or estimate.meets(point.settings.precision))
+        seen = direct().until(
+            lambda estimate: estimate.events >= _LONG_LOOK or estimate.meets(point.settings.precision)
+        )
         if seen and is_nearly_blind(seen):
             rare = Run(point, weigher)
     return rare if rare.latest else None

@@ -51,7 +51,9 @@ def _tells_the_side(estimate: Estimate) -> bool:
 def _has_counted_enough(budget: Budget, estimate: Estimate) -> bool:
     """For a sign. Where layers come and go and yet there is none, the root is near, and a load beside it tells more."""
     most = _LONG_PROBE if not estimate.trusted and not is_nearly_blind(estimate) else _SHORT_PROBE
-    return estimate.resolved or estimate.events >= min(budget.total / 2, max(most, budget.total / 60 * is_nearly_blind(estimate)))
+    return estimate.resolved or estimate.events >= min(
+        budget.total / 2, max(most, budget.total / 60 * is_nearly_blind(estimate))
+    )
 
 
 @dataclass(frozen=True)

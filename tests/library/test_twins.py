@@ -8,7 +8,7 @@ import pytest
 from mtsim import Bundle
 from mtsim.engines import plain
 from mtsim.engines.gillespie import Block
-from mtsim.engines.gillespie.lanes import WIDTH
+from mtsim.engines.gillespie.lanes import BLOCK
 from mtsim.engines.gth import until_absorbed
 from mtsim.engines.protocol import Crew
 from mtsim.engines.tables import LAYER_BITS, rate_tables
@@ -31,7 +31,7 @@ def test_the_gillespie_kernel_takes_the_same_steps(bundle):
     block, steps = Block(rate_tables(bundle, 1.5), np.random.default_rng(1)), 400
     heights, random = block.heights.copy(), block.random.copy()
     _, drift, time = block.run(steps)
-    for lane in (0, 7, WIDTH - 1):
+    for lane in (0, 7, BLOCK - 1):
         generator = np.random.SFC64()
         generator.state = generator.state | {"state": {"state": random[:, lane].copy()}}
         uniforms = iter((generator.random_raw(steps) >> np.uint64(12)) / 2**52)

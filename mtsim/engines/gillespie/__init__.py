@@ -13,7 +13,7 @@ from ...model.rate_law import Floats
 from ..protocol import Estimate, Order, settling_steps, widening
 from ..tables import LAYER, LAYER_BITS, RateTables, packed_states, rate_tables
 from .kernel import DRIFT, TIME, advance
-from .lanes import WIDTH
+from .lanes import BLOCK
 
 _STRETCH = 1 << 16  # steps between pauses: some 10 ms for each block
 _WORTH_A_THREAD = 100_000  # events
@@ -25,23 +25,23 @@ _LAYERS_TO_TRUST = 3  # in a typical lane; with fewer, rare wells and the start 
 
 def _aligned(rows: int, dtype: Any) -> NDArray[Any]:
     """Zeroed rows that start on a cache line."""
-    size = rows * WIDTH * np.dtype(dtype).itemsize
+    size = rows * BLOCK * np.dtype(dtype).itemsize
     memory = np.zeros(size + 128, np.uint8)
     start = -memory.ctypes.data % 64
-    return memory[start : start + size].view(dtype).reshape(rows, WIDTH)
+    return memory[start : start + size].view(dtype).reshape(rows, BLOCK)
 
 
 class Block:
-    """WIDTH bundles that the kernel moves together."""
+    """BLOCK bundles that the kernel moves together."""
 
     def __init__(self, tables: RateTables, rng: np.random.Generator) -> None:
         n = len(tables.rank)
         self.tables = tables
-        self.heights = _aligned(n, np.int32)
+        self.heights, self._moving = np.empty((n, BLOCK), np.int32), _aligned(n, np.float64)
         # Lanes start at random points of the layer cycle. In step, they would share an error that their spread hides.
-        self.heights[:] = packed_states(tables.rank)[rng.integers(n, size=WIDTH)].T
+        self.heights[:] = packed_states(tables.rank)[rng.integers(n, size=BLOCK)].T
         self.random = _aligned(4, np.uint64)
-        self.random[:] = rng.integers(2**64, size=(4, WIDTH), dtype=np.uint64)
+        self.random[:] = rng.integers(2**64, size=(4, BLOCK), dtype=np.uint64)
         self._sums, self._ladder = _aligned(2, np.float64), _aligned(2 * n, np.float64)
 
     def run(self, steps: int) -> Floats:
@@ -49,7 +49,9 @@ class Block:
         self.heights -= (self.heights.max(axis=0) >> LAYER_BITS) << LAYER_BITS  # keeps int32 from overflowing
         before = self.heights.sum(axis=0)
         self._sums[:] = 0
-        advance(self.tables, self.heights, self.random, self._sums, self._ladder, steps)
+        self._moving[:] = self.heights
+        advance(self.tables, self._moving, self.random, self._sums, self._ladder, steps)
+        self.heights[:] = self._moving
         return np.array([(self.heights.sum(axis=0) - before) >> LAYER_BITS, self._sums[DRIFT], self._sums[TIME]])
 
     def roughness(self) -> float:
@@ -74,7 +76,7 @@ def estimates(order: Order) -> Iterator[Estimate]:
     bundle, force, seed, precision, budget, crew, _ = order
     tables, rng = rate_tables(bundle, force), np.random.default_rng(seed)
     blocks = [Block(tables, rng) for _ in range(block_count(precision, budget.total))]
-    lanes = WIDTH * len(blocks)
+    lanes = BLOCK * len(blocks)
     first = max(4, min(budget.left // lanes, settling_steps(bundle.n)))
 
     def run(steps: int) -> Floats:

@@ -1,4 +1,4 @@
-"""Gillespie's direct method on WIDTH independent bundles at once. `plain.py` is its readable twin."""
+"""Gillespie's direct method on BLOCK independent bundles at once. `plain.py` is its readable twin."""
 
 from typing import Any
 
@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.rate_law import ATTACH, DETACH, Floats
-from ..jit import inlined, kernel
-from ..tables import FAR_BELOW, LAYER, RANK_MASK, Heights, RateTables
-from .lanes import as_float, gather, load, spread, store, where
+from ..jit import inlined, inner, kernel
+from ..tables import FAR_BELOW, LAYER, RANK_MASK, RateTables
+from .lanes import BLOCK, WIDTH, as_float, as_index, gather, load, spread, store, where
 
 TIME, DRIFT = 0, 1
 _BITS_OF_ONE = 0x3FF << 52
@@ -29,12 +29,16 @@ def _uniform(state: NDArray[np.uint64]) -> Any:
 @inlined
 def _bond_factors(bond: Floats, i: int, lead: Any) -> Any:
     """Bond i's factors on attaching and detaching: for protofilament i, and then for the next one."""
+
+    def factor(side: int, move: int, zone: int) -> float:
+        return bond[np.uint64(16 * i + 8 * side + 4 * move + zone)]  # flat, so that the strides are constants
+
     past_0, past_1, past_2 = lead > -LAYER, lead > 0, lead > LAYER
     return (
-        where(past_2, bond[i, 0, ATTACH, 3], where(past_1, bond[i, 0, ATTACH, 2], bond[i, 0, ATTACH, 1])),
-        where(past_1, bond[i, 0, DETACH, 2], where(past_0, bond[i, 0, DETACH, 1], bond[i, 0, DETACH, 0])),
-        where(past_1, bond[i, 1, ATTACH, 2], where(past_0, bond[i, 1, ATTACH, 1], bond[i, 1, ATTACH, 0])),
-        where(past_2, bond[i, 1, DETACH, 3], where(past_1, bond[i, 1, DETACH, 2], bond[i, 1, DETACH, 1])),
+        where(past_2, factor(0, ATTACH, 3), where(past_1, factor(0, ATTACH, 2), factor(0, ATTACH, 1))),
+        where(past_1, factor(0, DETACH, 2), where(past_0, factor(0, DETACH, 1), factor(0, DETACH, 0))),
+        where(past_1, factor(1, ATTACH, 2), where(past_0, factor(1, ATTACH, 1), factor(1, ATTACH, 0))),
+        where(past_2, factor(1, DETACH, 3), where(past_1, factor(1, DETACH, 2), factor(1, DETACH, 1))),
     )
 
 
@@ -46,22 +50,31 @@ def _two_highest(top: Any, second: Any, height: Any) -> Any:
 
 @kernel
 def advance(
-    tables: RateTables, heights: Heights, random: NDArray[np.uint64], sums: Floats, ladder: Floats, steps: int
+    tables: RateTables, heights: Floats, random: NDArray[np.uint64], sums: Floats, ladder: Floats, steps: int
 ) -> None:
-    """Take `steps` events in each lane (column) of `heights`.
+    """Take `steps` events in each lane (column) of `heights`. They are floats, so that masks are as wide as rates.
 
     Each visited state adds its mean holding time to sums[TIME], and its expected gain of monomers to sums[DRIFT].
     `ladder` is room for the 2N running sums of the rates.
     """
-    rank, _, bond, push, release, push_own, push_leader = tables
+    for lane in range(0, BLOCK, WIDTH):
+        own = heights[:, lane:], random[:, lane:], sums[:, lane:], ladder[:, lane:]
+        if len(tables.push_own):  # the compiler then makes one version for each case
+            _advance(tables, tables.bond.reshape(-1), own, steps, True)
+        else:
+            _advance(tables, tables.bond.reshape(-1), own, steps, False)
+
+
+@inner
+def _advance(tables: RateTables, bond: Floats, own: Any, steps: int, one_theta_f: bool) -> None:
+    (rank, _, _, push, release, push_own, push_leader), (heights, random, sums, ladder) = tables, own
     n = len(rank)
-    one_theta_f = len(push_own) > 0
-    top = second = spread(np.int32(FAR_BELOW))
+    top = second = spread(float(FAR_BELOW))
     for i in range(n):
         top, second = _two_highest(top, second, load(heights, i))
 
     for _ in range(steps):
-        leader, lead = top & RANK_MASK, top - second
+        leader, lead = as_index(top) & RANK_MASK, as_index(top - second)
         released = gather(release, leader * (LAYER + 1) + where(lead > LAYER, LAYER, lead))
         from_above = from_below = released  # placeholders, which fix the type
         if one_theta_f:
@@ -93,13 +106,13 @@ def advance(
         store(sums, TIME, load(sums, TIME) + holding_time)
         store(sums, DRIFT, load(sums, DRIFT) + (attaching + attaching - total) * holding_time)
 
-        top = second = spread(np.int32(FAR_BELOW))
-        open_before = target > -1.0
+        # Each rung is a layer if the target lies above it. Their second difference is the move, or else 0.
+        top = second = spread(float(FAR_BELOW))
+        before = spread(float(LAYER))
         for i in range(n):
-            open_between, open_after = load(ladder, 2 * i) <= target, load(ladder, 2 * i + 1) <= target
-            height = load(heights, i)
-            height = where(open_before ^ open_between, height + LAYER, height)
-            height = where(open_between ^ open_after, height - LAYER, height)
+            between = where(load(ladder, 2 * i) <= target, float(LAYER), 0.0)
+            after = where(load(ladder, 2 * i + 1) <= target, float(LAYER), 0.0)
+            height = load(heights, i) + (before - between) + (after - between)
             store(heights, i, height)
             top, second = _two_highest(top, second, height)
-            open_before = open_after
+            before = after

@@ -10,11 +10,14 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic as _intrinsic
 from numba.extending import models, overload, register_model
 
-WIDTH = 16
+BLOCK = 16  # numbers in a row of an array
+# As many at a time as leaves room in the registers. The results don't depend on it.
+WIDTH = BLOCK if "+avx512f" in (config.CPU_FEATURES or get_host_cpu_features()) else 8
 _INDEX = ir.IntType(32)
 intrinsic: Any = _intrinsic
 
@@ -45,13 +48,13 @@ def _common(a: Any, b: Any) -> Lanes:
 
 def _row_pointer(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
-    start = builder.gep(data, [builder.mul(row, row.type(WIDTH))])
+    start = builder.gep(data, [builder.mul(row, row.type(BLOCK))])
     return builder.bitcast(start, context.get_value_type(Lanes(array_type.dtype)).as_pointer())
 
 
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
-    """One row of a C-ordered array that is WIDTH wide."""
+    """The first WIDTH numbers in a row. The array is C-ordered and BLOCK wide, or a slice of the columns of one."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         return builder.load(_row_pointer(context, builder, array, *args), align=1)
@@ -110,6 +113,13 @@ def as_float(_: Any, bits: Any) -> Any:
     """The float64 that has these 64 bits."""
     result = Lanes(types.float64)
     return result(bits), lambda context, builder, _, args: builder.bitcast(args[0], context.get_value_type(result))
+
+
+@intrinsic
+def as_index(_: Any, whole: Any) -> Any:
+    """Floats that hold whole numbers, as int32."""
+    result = Lanes(types.int32)
+    return result(whole), lambda context, builder, _, args: builder.fptosi(args[0], context.get_value_type(result))
 
 
 def _define(function: Any, on_floats: str | None, on_integers: str | None) -> None:

@@ -65,7 +65,7 @@ def estimates(order: Order) -> Iterator[Estimate]:
         yield estimate
 
         cost = round_steps / (climbers * repeats)  # of one more climber in every replicate
-        short = min(2.0, estimate.relative_error / precision) if precision and estimate.trusted else 2.0
+        short = min(1.5, estimate.relative_error / precision) if precision and estimate.trusted else 1.5
         wanted = min(so_far * max(0.5, 1.2 * short**2 - 1), 0.9 * budget.left / STEP / cost)
         if wanted < max(_FIRST_CLIMBERS / 2, so_far / 20) or bundle.n == 1:  # one protofilament has no noise
             return

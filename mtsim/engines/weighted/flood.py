@@ -47,7 +47,7 @@ def _adopt(shapes: Heights, facts: Floats, here: int, there: int, moves: Moves, 
 def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Generator) -> int:
     """Take the least strained strata first, as rising water would, until it has spilled into the next layer.
 
-    Returns how many shapes were looked at; or −1 if there was no room for all the strata.
+    Returns how many shapes were looked at; negative if there was no room for all the strata.
     """
     count, n = land.anchors.shape
     moves, strains = new_moves(n), np.empty(2 * n)
@@ -68,7 +68,7 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
         pool[anchor] = joined[anchor, 0] = anchor
     shore, under, limit = [(-math.inf, anchor) for anchor in range(count)], [0][:0], math.inf
     level = -math.inf
-    while shore and shore[0][0] < limit:
+    while shore and shore[0][0] < limit and sketch.known[0] < MOST_STRATA:
         here = heapq.heappop(shore)[1]
         if facts[here, _IS_UNDER]:
             continue
@@ -80,7 +80,10 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
             is_new = find(sketch, moves.cell[k]) < 0
             if moves.chance[k] == 0 or (is_new and strains[k] > limit):
                 continue
-            there, layer = find_or_add(sketch, land, np.int64(moves.cell[k])), int(facts[here, _LAYER]) + moves.layers[k]
+            there, layer = (
+                find_or_add(sketch, land, np.int64(moves.cell[k])),
+                int(facts[here, _LAYER]) + moves.layers[k],
+            )
             if there < 0:
                 continue
             if not is_new and facts[there, _IS_UNDER]:
@@ -91,7 +94,8 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
                 facts[there, _LAYER], facts[there, _IS_UNDER], pool[there] = layer, 0, pool[here]
                 heapq.heappush(shore, (strains[k], np.int64(there)))
 
-    is_whole = limit < math.inf and sketch.known[0] < MOST_STRATA
+    if limit == math.inf or sketch.known[0] == MOST_STRATA:
+        return -len(under)
     sketch.index[:] = 0
     order = np.array(under)
     shapes, facts, sketch.known[0] = shapes[order], facts[order], 0
@@ -111,7 +115,7 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
                         _adopt(shapes, facts, here, there, moves, k, strains[k])
     for here in range(len(order)):
         sketch.flows[here, : sketch.link_count[here]] *= _TRUST
-    return (1 + _SHAPES) * len(order) if is_whole else -1
+    return (1 + _SHAPES) * len(order)
 
 
 @inlined

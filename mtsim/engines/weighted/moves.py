@@ -136,7 +136,9 @@ def _move_wall(land: Landscape, moves: Moves, k: int, own: int, rise: int, depth
     edge, floor = max(land.place[shelf] - rise + 1, 0), shelves - rise
     at_wall = _at_wall(land, moves, edge) + land.weight[at(k >> 1)] * ((after < edge) - (depth < edge))
     holes = moves.deeper[at(floor)] - (depth >= floor) + (after >= floor)
-    cell = first_cell(land, shelf, at_wall, min(lead, LEADS - 1), holes) + 2 * grade_of(land, moves.roughness[k] - land.anchor_roughness[shelf])
+    cell = first_cell(land, shelf, at_wall, min(lead, LEADS - 1), holes) + 2 * grade_of(
+        land, moves.roughness[k] - land.anchor_roughness[shelf]
+    )
     moves.cell[k], moves.layers[k] = land.anchor[shelf] if (holes == 0) & (land.anchor[shelf] >= 0) else cell, layers
 
 
@@ -156,7 +158,10 @@ def _sum_flickers(
     for i in range(n):
         height, chance = shape[i] + LAYER, moves.chance[2 * i]
         if chance * n > _RARE_FLICKER and moves.depth[i] < shelves and moves.cell[2 * i] >= count:
-            left, right = zone(height - shape[at(i - 1 if i else n - 1)]), zone(shape[at(i + 1 if i + 1 < n else 0)] - height)
+            left, right = (
+                zone(height - shape[at(i - 1 if i else n - 1)]),
+                zone(shape[at(i + 1 if i + 1 < n else 0)] - height),
+            )
             back = land.local[i, at(left), at(right), 1] * tables.release[at(height & RANK_MASK), at(height - top)]
             if back > _QUICK_RETURN * total:
                 others = total  # will do as a guess, where not even the greatest possible rate would change the sum

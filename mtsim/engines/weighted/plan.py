@@ -1,5 +1,7 @@
 """The pilot: it learns where walkers are worth sending. Its tallies are then thrown away."""
 
+from functools import partial
+
 import numpy as np
 
 from ...model.bundle import Bundle
@@ -16,8 +18,7 @@ from .walk import HOME, Counts, Effort, Terrain, excursions
 _SMALLEST_FLUX = 1e-280
 _FIRST_SCOUTS, _FIRST_STEPS = 24, 3000  # from each anchor
 _LONG_WALK = 20  # steps: about what a climb takes
-_WELL_KEPT = 0.95  # of its steps, that a scout must spend in its own cluster for that to have a core
-_CORE = 0.6  # of those steps
+_CORE = 0.6  # of a scout's steps in its own cluster
 _FEWEST_AUDITS = 0.03
 _PILOT_CLIMBERS, _PILOT_STEPS, _MOST_ROUNDS = 48, 20_000, 3
 
@@ -26,7 +27,8 @@ class Plan:
     def __init__(self, bundle: Bundle, force: float, least_share: float = 0.0) -> None:
         """A flux below `least_share` of the other one gets only the fewest walkers."""
         tables = rate_tables(bundle, force)
-        land = survey(bundle, force, tables)
+        self._survey = partial(survey, bundle, force, tables)
+        land = self._survey()
         self.n, self.count, self.least_share = bundle.n, len(land.anchors), least_share
         no_importance = np.zeros((self.count, 2, SPAN, 0))
         self.terrain = Terrain(tables, land, new_sketch(self.count), no_importance, np.ones(self.count))
@@ -63,11 +65,9 @@ class Plan:
 
     def prepare(self, rng: np.random.Generator, most_steps: float, crew: Crew) -> bool:
         """Sketch the strata, find the cores, and let some climbers mend the sketch. Returns whether that worked."""
-        tables, land, sketch, _, _ = self.terrain
-        looked_at = flood(tables, land, sketch, rng)
-        self.steps += int(sketch.known[0]) if looked_at < 0 else looked_at
-        if looked_at < 0 or self.steps > most_steps:
+        if not self._flood(rng, most_steps):
             return False
+        sketch = self.terrain.sketch
         first = self.effort(1, min(_FIRST_STEPS, most_steps / self.count), learns=True)
         tally, steps = self.run(first._replace(scouts=np.full(self.count, _FIRST_SCOUTS)), 1, rng)
         self.steps += int(steps.sum())
@@ -85,18 +85,25 @@ class Plan:
                 break
         return self._weigh()
 
+    def _flood(self, rng: np.random.Generator, most_steps: float) -> bool:
+        """With ever coarser strata, until there is room for them all."""
+        for coarseness in (2, 4, 8, 0):
+            looked_at = flood(*self.terrain[:3], rng)
+            self.steps += abs(looked_at)
+            if looked_at > 0 or self.steps > most_steps or not coarseness:
+                break
+            self.terrain = self.terrain._replace(land=self._survey(coarseness), sketch=new_sketch(self.count))
+        return looked_at > 0 and self.steps <= most_steps
+
     def _find_cores(self, minutes: Floats, steps: Counts) -> None:
-        """Where scouts stay long in their own cluster, the strata that they visit most join the anchor in a core."""
+        """Where scouts are out for long, the strata that they visit most in their own cluster join the anchor in a core."""
         sketch = self.terrain.sketch
         core, visits = sketch.core[: sketch.known[0]], sketch.visits[: sketch.known[0]]
         started = np.maximum(visits[: self.count], 1)
         self._durations, self._lengths = minutes / started, np.maximum(steps / started, 1)
         visits /= started[core - 1]
-        kept = np.bincount(core, visits, self.count + 1)[1:] / self._lengths
-        self.terrain.audited[:] = np.clip(2 * np.sqrt(np.abs(1 - kept)), _LONG_WALK / self._lengths, 1)
-        np.maximum(self.terrain.audited, _FEWEST_AUDITS, out=self.terrain.audited)
         scouted, core[self.count :] = core.copy(), 0
-        for anchor in np.flatnonzero((self._lengths > _LONG_WALK) & (kept > _WELL_KEPT)):
+        for anchor in np.flatnonzero(self._lengths > _LONG_WALK):
             own = np.flatnonzero(scouted == anchor + 1)
             own = own[np.argsort(-visits[own], kind="stable")]
             core[own[: np.searchsorted(np.cumsum(visits[own]), _CORE * visits[own].sum()) + 1]] = anchor + 1
@@ -114,6 +121,9 @@ class Plan:
         stakes = sensitivities(visits, outlook, np.maximum(totals, [least, least, 0]))
         importance = _importance(self.terrain.sketch, outlooks, leaving, stakes, self._shares)
         self.terrain = self.terrain._replace(importance=importance)
+        # The likelier a walker is to leave a core for another, the more of them must be followed.
+        audits = np.maximum(3 * np.sqrt(leaving.sum(axis=1)), _LONG_WALK / self._lengths)
+        self.terrain.audited[:] = np.clip(audits, _FEWEST_AUDITS, 1)
         self._shares[:, DURATION] = visits.sum(axis=0) * self._durations / totals[DURATION]
         return True
 
@@ -144,7 +154,9 @@ def _importance(sketch: Sketch, outlooks: Floats, leaving: Floats, stakes: Float
         for slot, way in np.ndindex(len(flows), 2):
             there, layers = sketch.links[here, slot] >> 2, (sketch.links[here, slot] & 3) - 1
             if there >= count:
-                shares[source, way] += sketch.visits[here] * flows[slot] / flows.sum() * result[source, way, REACH + layers, there]
+                shares[source, way] += (
+                    sketch.visits[here] * flows[slot] / flows.sum() * result[source, way, REACH + layers, there]
+                )
     for here in np.flatnonzero(sketch.core[:known]):
         result[sketch.core[here] - 1, :, REACH, here] = HOME
     return result

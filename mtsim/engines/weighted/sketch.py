@@ -11,7 +11,7 @@ from .chain import REACH, SPAN
 from .moves import Moves
 from .strata import Landscape, family_of
 
-MOST_STRATA = 12_000
+MOST_STRATA = 8000
 _SLOT_BITS = 15
 _MOST_LINKS = 48
 _MOST_SWEEPS = 40

@@ -45,10 +45,10 @@ class Landscape(NamedTuple):
     widest: int  # more than any such count
 
 
-def survey(bundle: Bundle, force: float, tables: RateTables) -> Landscape:
+def survey(bundle: Bundle, force: float, tables: RateTables, coarseness: float = 1.0) -> Landscape:
     n, d, kt, rank = bundle.n, bundle.d, bundle.kt, tables.rank
     offsets, before = np.array(phases(bundle)), np.arange(n) - 1
-    shelf, cluster = _shelves(np.sort(offsets), d, _SHELF_WORK * kt / force if force else d)
+    shelf, cluster = _shelves(np.sort(offsets), d, coarseness * _SHELF_WORK * kt / force if force else d)
     is_top = np.diff(cluster, append=-1) != 0
     monomers = (np.flatnonzero(is_top)[:, None] - shelf[rank]) // len(cluster)
     tips, bonds = monomers + offsets / d, rate_law.bond_energies(bundle) * d / kt
@@ -68,7 +68,7 @@ def survey(bundle: Bundle, force: float, tables: RateTables) -> Landscape:
         anchor_roughness=(np.abs(tips - tips[:, before]) * bonds[before]).sum(axis=1)[cluster] / 2,
         local=np.concatenate([rates, roughening], axis=1).transpose(0, 2, 3, 1).copy(),
         work=np.append(np.sort(offsets), d) * force / kt,
-        grades_per_kt=1 / max(_GRADE, bonds.sum() / 2 / (GRADES - _SMOOTHER)),
+        grades_per_kt=1 / max(coarseness * _GRADE, bonds.sum() / 2 / (GRADES - _SMOOTHER)),
         fastest=float(rates.max(axis=(2, 3)).sum()),
         firm=firm,
         weight=weight,

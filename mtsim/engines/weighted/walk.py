@@ -125,7 +125,9 @@ def _send_climbers(
     elif sketch.core[here] == source + 1:
         for way in range(2):
             unit = effort.unit[source, way]
-            walkers.tickets[way] += weight * _weigh(terrain, trip, way, 0, weight, effort.usual[source, way], walkers, moves) / unit
+            walkers.tickets[way] += (
+                weight * _weigh(terrain, trip, way, 0, weight, effort.usual[source, way], walkers, moves) / unit
+            )
             units = np.floor(walkers.tickets[way])
             walkers.tickets[way] -= units
             if units >= 1:
@@ -175,7 +177,11 @@ def _audit(trip: _Trip, row: int, layer: int, uniform: float, walkers: _Walkers,
     k, count = _plain_step(walkers, moves, row, uniform), trip.chances.shape[1]
     if k < 0 or moves.cell[k] >= count:
         return k < 0
-    way, credited, weight = int(walkers.facts[row, _WAY]), int(walkers.facts[row, _CREDITED]), walkers.facts[row, _WEIGHT]
+    way, credited, weight = (
+        int(walkers.facts[row, _WAY]),
+        int(walkers.facts[row, _CREDITED]),
+        walkers.facts[row, _WEIGHT],
+    )
     if (layer + moves.layers[k]) * count + moves.cell[k] != credited:
         _arrive(trip, way, credited // count, credited % count, -weight)
         _arrive(trip, way, layer + moves.layers[k], moves.cell[k], weight)
@@ -239,7 +245,9 @@ def _plain_step(walkers: _Walkers, moves: Moves, row: int, uniform: float) -> in
 
 
 @inner
-def _draw(walkers: _Walkers, moves: Moves, row: int, waiting: int, way: int, draws: int, worth: float, offset: float) -> int:
+def _draw(
+    walkers: _Walkers, moves: Moves, row: int, waiting: int, way: int, draws: int, worth: float, offset: float
+) -> int:
     """Stack `draws` climbers of this worth, on moves that are evenly spaced by theirs. Returns how many now wait."""
     shapes, facts, last_move = walkers.shapes, walkers.facts, len(moves.chance) - 1
     for i in range(shapes.shape[1]):
