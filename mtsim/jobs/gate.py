@@ -22,7 +22,7 @@ class Account:
     cancelled: bool = False
     seconds: float = 0.0
     computing: int = 0
-    is_served: bool = False  # it has its rough curves, or has had its turn at them
+    stage: int = 0  # the furthest polish that it has begun; a slow job counts as past its rough curves
     arrived: float = field(default_factory=time.monotonic)
     last_turn: float = field(default_factory=time.monotonic)
 
@@ -64,7 +64,7 @@ class Gate:
     def enter(self, waiter: _Waiter) -> bool:
         """Wait for a core. Returns False, without one, if the job is cancelled meanwhile."""
         waiter.called.clear()
-        waiter.account.is_served |= waiter.rank[0] >= _SHARED_FROM
+        waiter.account.stage = max(waiter.account.stage, waiter.polish, int(waiter.account.seconds > _QUICK_JOB))
         with self._lock:
             self._waiting.append(waiter)
             self._call_next()

@@ -107,15 +107,15 @@ class _Reporter:
     def __init__(self, host: Host, account: Account, send: Report) -> None:
         self._host, self._account, self._send = host, account, send
         self.latest: Any = None
-        self._has_made_room = False
+        self._stage = 0
         self._sent: tuple[object, bool] = (self.latest, False)
         self._started = time.monotonic()
         self._due = self._started + _FIRST_REPORT
 
     def tick(self) -> None:
         account, now, limit = self._account, time.monotonic(), self._host.job_seconds
-        if account.is_served and not self._has_made_room:  # and its fair curve is worth sending at once
-            self._has_made_room, self._due = True, min(self._due, now)
+        if account.stage > self._stage:  # what it has just finished is worth sending at once
+            self._stage, self._due = account.stage, min(self._due, now)
             with suppress(StoreError):
                 self._host.board.mark_served(account.job)
         if account.cancelled:

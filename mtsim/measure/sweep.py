@@ -116,7 +116,7 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
     computed = 0
     for group, stage, polish in [*early * drafts, (tasks, _WHOLE, 2)]:
         versions = {task: (*task.drafts(), task)[stage] for task in group if task not in finished}
-        wanted = [(task, v) for task, v in versions.items() if v and not _as_good(results.get(task), v)]
+        wanted = [(task, v) for task, v in versions.items() if v and _is_worth_it(v, results.get(task))]
         is_first_to_see = drafts and stage == _ROUGH and computed < 2
         for index, result in pool.run([version for _, version in wanted], 0 if is_first_to_see else polish):
             task, is_whole = wanted[index][0], result.note != DRAFT
@@ -130,8 +130,12 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
     yield Snapshot(results, frozenset(finished), 1.0)
 
 
-def _as_good(result: Any, version: Task) -> bool:
-    return bool(result and version.draft and result.error <= version.draft.precision * abs(result.value))
+def _is_worth_it(version: Task, known: Any) -> bool:
+    """A draft is not, if what is known is as good, or shows that the draft would run out of work."""
+    if not (version.draft and known):
+        return True
+    short = known.error / abs(known.value) / version.draft.precision
+    return 1 < short < math.sqrt(3 * version.draft.most_work / known.events)
 
 
 class Series(NamedTuple):

@@ -22,6 +22,7 @@ _GROUPS, _GROUP = 4, 6  # a group of replicates is one kernel call
 REPLICATES = _GROUPS * _GROUP
 _FIRST_CLIMBERS = 6
 _LONGEST_CALL = 60_000  # steps, so that pauses keep coming
+_WORTH_LEARNING, _LEARNING = 10_000, 0.15  # after a round of more steps, this share of the next goes to the sketch
 _ROUNDING = 1e-12
 _TRUSTED_ERROR = 0.3  # of a flux
 
@@ -64,11 +65,15 @@ def estimates(order: Order) -> Iterator[Estimate]:
             return
         yield estimate
 
+        plan.favour_the_noisy(Tally(chances / so_far, extras / so_far), so_far)
         cost = round_steps / (climbers * repeats)  # of one more climber in every replicate
         short = min(1.5, estimate.relative_error / precision) if precision and estimate.trusted else 1.5
-        wanted = min(so_far * max(0.5, 1.2 * short**2 - 1), 0.9 * budget.left / STEP / cost)
+        wanted = min(so_far * max(0.5, 1.2 * short**2 - 1), 0.8 * budget.left / STEP / cost)
         if wanted < max(_FIRST_CLIMBERS / 2, so_far / 20) or bundle.n == 1:  # one protofilament has no noise
             return
+        if round_steps > _WORTH_LEARNING:
+            learning = plan.learn(pilot_rng, wanted * REPLICATES * _LEARNING) * STEP
+            work, budget.spent = work + learning, budget.spent + learning
         repeats = math.ceil(wanted / max(_FIRST_CLIMBERS, _LONGEST_CALL * _GROUPS / cost))
         climbers = wanted / repeats
 

@@ -13,10 +13,10 @@ from .moves import Moves, list_moves, new_moves
 from .sketch import MOST_STRATA, Sketch, find, find_or_add, record
 from .strata import Landscape, roughness_of, work_to
 
-_MARGIN = 8.0  # kT of strain, above the pass
-_SHAPES = 2  # for each stratum
-_COOLING = 3.0  # strained shapes are on offer more often than they occur, so prefer the others this much more
-_TRUST = 0.3  # in these shapes, beside those that walkers bring
+_MARGIN = 9.5  # kT of strain, above the pass
+_LOOKS, _FEWEST_SHAPES, _MOST_SHAPES = 1200, 2, 10  # in all, if that lies between these for each stratum
+_COOLING = 1.5  # strained shapes are on offer more often than they occur, so prefer the others this much more
+_TRUST = 0.6  # how many of the shapes that walkers bring they count for, together
 _ROUGHNESS, _STRAIN, _LAYER, _CELL, _IS_UNDER = range(5)
 
 
@@ -62,17 +62,18 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
         facts[anchor, _ROUGHNESS], facts[anchor, _CELL] = roughness_of(land, anchor), anchor
         facts[anchor, _STRAIN] = facts[anchor, _ROUGHNESS] + gap
 
-    # Every anchor is a spring, so `joined` follows which of their pools have met, and how many layers apart.
+    # The pass lies no lower than any anchor. Every anchor is a spring, so `joined` follows which of their pools
+    # have met, and how many layers apart.
     pool, joined = np.empty(MOST_STRATA, np.int32), np.zeros((count, 2), np.int32)
     for anchor in range(count):
         pool[anchor] = joined[anchor, 0] = anchor
     shore, under, limit = [(-math.inf, anchor) for anchor in range(count)], [0][:0], math.inf
-    level = -math.inf
+    level = facts[:count, _STRAIN].max()
     while shore and shore[0][0] < limit and sketch.known[0] < MOST_STRATA:
         here = heapq.heappop(shore)[1]
         if facts[here, _IS_UNDER]:
             continue
-        facts[here, _IS_UNDER], level = 1, max(level, facts[here, _STRAIN]) if here >= count else level
+        facts[here, _IS_UNDER], level = 1, max(level, facts[here, _STRAIN])
         under.append(here)
         list_moves(tables, land, shapes, here, facts[here, _ROUGHNESS], int(facts[here, _CELL]), moves)
         _strains(land, shapes, here, moves, strains)
@@ -88,7 +89,7 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
                 continue
             if not is_new and facts[there, _IS_UNDER]:
                 if _spills(joined, pool[here], pool[there], layer - int(facts[there, _LAYER])):
-                    limit = min(limit, max(level, facts[there, _STRAIN], facts[here, _STRAIN]) + _MARGIN)
+                    limit = min(limit, level + _MARGIN)
             elif there >= count and (is_new or strains[k] < facts[there, _STRAIN]):
                 _adopt(shapes, facts, here, there, moves, k, strains[k])
                 facts[there, _LAYER], facts[there, _IS_UNDER], pool[there] = layer, 0, pool[here]
@@ -102,7 +103,8 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
     for stratum in range(len(order)):
         find_or_add(sketch, land, int(facts[stratum, _CELL]))
 
-    for _ in range(_SHAPES):
+    passes = min(max(_LOOKS // len(order), _FEWEST_SHAPES), _MOST_SHAPES)
+    for _ in range(passes):
         for here in range(len(order)):
             list_moves(tables, land, shapes, here, facts[here, _ROUGHNESS], int(facts[here, _CELL]), moves)
             record(sketch, land, int(facts[here, _CELL]), moves)
@@ -114,8 +116,8 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
                     if rise < 4 and rng.random() * (1 + math.exp(rise)) < 1:
                         _adopt(shapes, facts, here, there, moves, k, strains[k])
     for here in range(len(order)):
-        sketch.flows[here, : sketch.link_count[here]] *= _TRUST
-    return (1 + _SHAPES) * len(order)
+        sketch.flows[here, : sketch.link_count[here]] *= _TRUST / passes
+    return (1 + passes) * len(order)
 
 
 @inlined

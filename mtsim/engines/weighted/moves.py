@@ -33,7 +33,7 @@ class Moves(NamedTuple):
 def new_moves(n: int) -> Moves:
     return Moves(
         np.empty(2 * n), np.empty(2 * n), np.empty(2 * n), np.empty(2 * n, np.int32), np.empty(2 * n, np.int32),
-        np.empty((2, n)), np.empty(n, np.int32), np.empty(2 * n + 2, np.int32),
+        np.empty((2, n)), np.empty(n, np.int32), np.empty(3 * n + 2, np.int32),
     )  # fmt: skip
 
 
@@ -57,16 +57,17 @@ def list_moves(
     wall, leader = shelf_of(land, top), at(top & RANK_MASK)
     layer = np.int32(wall) // np.int32(shelves)
     own = wall - layer * shelves
-    for k in range(2 * shelves + 2):
+    for k in range(3 * shelves + 2):
         deeper[k] = 0
     for i in range(n):
-        moves.depth[i] = min(wall - shelf_of(land, shape[i]), 2 * shelves)
+        moves.depth[i] = min(wall - shelf_of(land, shape[i]), 3 * shelves)
         deeper[at(moves.depth[i])] += 1
-    for k in range(2 * shelves):
-        deeper[at(2 * shelves - 1 - k)] += deeper[at(2 * shelves - k)]
+    for k in range(3 * shelves):
+        deeper[at(3 * shelves - 1 - k)] += deeper[at(3 * shelves - k)]
 
     # Most moves leave the wall on its shelf, and change a count or two by one.
     edge, holes, smoothest = land.place[at(own)] + 1, deeper[shelves], land.anchor_roughness[at(own)]
+    smoothest -= land.pit * deeper[2 * shelves]
     here, anchor = first_cell(land, own, _at_wall(land, moves, edge), 0, holes), land.anchor[at(own)]
     to_second, to_third = wall - shelf_of(land, second), min(wall - shelf_of(land, third), shelves)
     lead, next_lead = min(to_second, shelves, LEADS - 1), min(to_third, LEADS - 1)
@@ -85,14 +86,14 @@ def list_moves(
         moves.layers[2 * i] = moves.layers[2 * i + 1] = 0
         change = (next_lead if height >= second else lead) - LEADS * land.weight[i] * (depth < edge)
         change = 2 * GRADES * (n * change + (depth < shelves))
-        moves.cell[2 * i + 1] = here + change + 2 * grade_of(land, after_off - smoothest)
+        moves.cell[2 * i + 1] = here + change + 2 * grade_of(land, after_off - smoothest + land.pit * (shelves <= depth < 2 * shelves))
         if depth < shelves:
             _move_wall(land, moves, 2 * i, own, shelves - depth, depth, depth - shelves, shelves - depth)
         else:
             change = min(lead, depth - shelves) + LEADS * land.weight[i] * (depth < edge + shelves)
             change = 2 * GRADES * (n * change - (depth < 2 * shelves))
             is_anchor = (holes == 1) & (depth < 2 * shelves) & (anchor >= 0)
-            moves.cell[2 * i] = anchor if is_anchor else here + change + 2 * grade_of(land, after_on - smoothest)
+            moves.cell[2 * i] = anchor if is_anchor else here + change + 2 * grade_of(land, after_on - smoothest - land.pit * (2 * shelves <= depth < 3 * shelves))
     pop = 2 * popping + 1
     moves.chance[pop] *= tables.release[leader, at(min(top - second, LAYER))]
     if to_second > 0:
@@ -135,9 +136,10 @@ def _move_wall(land: Landscape, moves: Moves, k: int, own: int, rise: int, depth
     shelf = at(own + rise - layers * shelves)
     edge, floor = max(land.place[shelf] - rise + 1, 0), shelves - rise
     at_wall = _at_wall(land, moves, edge) + land.weight[at(k >> 1)] * ((after < edge) - (depth < edge))
+    pits = moves.deeper[at(floor + shelves)] - (depth >= floor + shelves) + (after >= floor + shelves)
     holes = moves.deeper[at(floor)] - (depth >= floor) + (after >= floor)
     cell = first_cell(land, shelf, at_wall, min(lead, LEADS - 1), holes) + 2 * grade_of(
-        land, moves.roughness[k] - land.anchor_roughness[shelf]
+        land, moves.roughness[k] - land.anchor_roughness[shelf] + land.pit * pits
     )
     moves.cell[k], moves.layers[k] = land.anchor[shelf] if (holes == 0) & (land.anchor[shelf] >= 0) else cell, layers
 

@@ -20,6 +20,7 @@ _FIRST_SCOUTS, _FIRST_STEPS = 24, 3000  # from each anchor
 _LONG_WALK = 20  # steps: about what a climb takes
 _CORE = 0.6  # of a scout's steps in its own cluster
 _FEWEST_AUDITS = 0.03
+_LEAST_FAVOUR = 0.12
 _PILOT_CLIMBERS, _PILOT_STEPS, _MOST_ROUNDS = 48, 20_000, 3
 
 
@@ -36,6 +37,8 @@ class Plan:
         self.base = 0
         self.fluxes = np.zeros(2)  # as the sketch has them
         self._shares = np.ones((self.count, 3))  # [anchor, UP | DOWN | DURATION]: of a flux, that rests on walkers
+        self._favour = np.ones((self.count, 2))  # [anchor, UP | DOWN]: how many climbers it gets for its share
+        self._stakes = np.zeros((self.count, SPAN, self.count))  # of each chance, in what is measured
         self._lengths, self._durations = np.ones((2, self.count))  # of a scout's excursion, in steps and in minutes
 
     def effort(self, climbers: float, most_steps: float, learns: bool = False) -> Effort:
@@ -45,7 +48,7 @@ class Plan:
         climber's worth, which is also the most that a move too rare to be drawn could hide.
         """
         shares = self._shares[:, :DURATION]
-        sent = np.floor(np.minimum(shares, 2) * climbers) + 0.5 + 3 * learns
+        sent = np.floor(np.minimum(shares, 2) * self._favour * climbers) + 0.5 + 3 * learns
         wanted = sent.max(axis=1) / 2 + np.minimum(self._shares[:, DURATION], 1) * climbers / 2
         fewest = np.where(self._lengths > _LONG_WALK, 2 + 4 * learns, 1)
         scouts = np.maximum(fewest, wanted * np.minimum(0.5, 2 * _LONG_WALK / self._lengths)).astype(np.int64)
@@ -55,6 +58,16 @@ class Plan:
         """Roughly, for one replicate."""
         climb = self.n / self.count + np.mean(self._lengths * self.terrain.audited)
         return float(effort.scouts @ self._lengths + (self._shares[:, :DURATION] / effort.unit).sum() * climb)
+
+    def favour_the_noisy(self, tally: Tally, climbers: float) -> None:
+        """Send more climbers where a climber's noise is greater, as Neyman's allocation has it."""
+        ahead = np.arange(SPAN * self.count) - REACH * self.count - np.arange(self.count)[:, None]
+        effects = (tally.chances * self._stakes).reshape(len(tally.chances), self.count, -1)
+        noise = np.stack([(effects * way).sum(axis=2).std(axis=0) for way in (ahead > 0, ahead < 0)], axis=1)
+        shares = np.minimum(self._shares[:, :DURATION], 2)
+        each = noise * np.sqrt(shares * self._favour * climbers + 0.5) / np.maximum(shares, 0.02)
+        if each.max() > 0:
+            self._favour = np.clip(2 * each / each.max(), _LEAST_FAVOUR, 1)
 
     def run(self, effort: Effort, replicates: int, rng: np.random.Generator) -> tuple[Tally, Counts]:
         """Also returns the steps from each anchor. Where they reach the most, the tally is cut short."""
@@ -84,6 +97,12 @@ class Plan:
             if sketch.known[0] < 1.25 * known and steps.max() < max(_PILOT_STEPS, 5 * self.expected_steps(effort)):
                 break
         return self._weigh()
+
+    def learn(self, rng: np.random.Generator, climbers: float) -> int:
+        """Mend the sketch with more climbers, before a long run. Returns the steps taken."""
+        steps = int(self.run(self.effort(climbers, 4 * _PILOT_STEPS, learns=True), 1, rng)[1].sum())
+        self._weigh()
+        return steps
 
     def _flood(self, rng: np.random.Generator, most_steps: float) -> bool:
         """With ever coarser strata, until there is room for them all."""
@@ -119,6 +138,9 @@ class Plan:
         self.fluxes = totals[:DURATION] / totals[DURATION]
         least = max(_SMALLEST_FLUX, self.least_share * totals[:DURATION].max())
         stakes = sensitivities(visits, outlook, np.maximum(totals, [least, least, 0]))
+        # Where the smaller flux may be left out, only the difference is wanted.
+        net = np.maximum(totals, [totals[:DURATION].max()] * 2 + [0])
+        self._stakes = sensitivities(visits, outlook, net) if self.least_share else stakes
         importance = _importance(self.terrain.sketch, outlooks, leaving, stakes, self._shares)
         self.terrain = self.terrain._replace(importance=importance)
         # The likelier a walker is to leave a core for another, the more of them must be followed.

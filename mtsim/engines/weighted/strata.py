@@ -14,6 +14,7 @@ from ..jit import inlined
 from ..tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables
 
 _SHELF_WORK = 2.5  # kT, to move the wall from the bottom of a shelf to its top
+_NARROW, _WIDE = 0.27, 0.9  # of the mean gap between offsets: the least between clusters, and between terraces
 _FIRMER, _MOST_FIRM = 1.5, 4  # kT
 _GRADE = 1.25  # kT of broken bonds
 GRADES, _SMOOTHER = 96, 16  # in all, and below the anchor's
@@ -37,6 +38,7 @@ class Landscape(NamedTuple):
     local: Floats
     work: Floats  # [rank]: the load times its offset, in kT. The last entry is the load times d
     grades_per_kt: float
+    pit: float  # the roughness that a tip two layers down counts for, where weak bonds would not show it
     fastest: float  # no shape's total rate is greater, but for its leader's leaving
     # Tips that are bound far more firmly than the rest of their cluster, such as the pair at the seam of an odd ring
     # at h = d/2. They come and go slowly, so they are counted apart: each as `weight` tips, and the others as one.
@@ -48,27 +50,28 @@ class Landscape(NamedTuple):
 def survey(bundle: Bundle, force: float, tables: RateTables, coarseness: float = 1.0) -> Landscape:
     n, d, kt, rank = bundle.n, bundle.d, bundle.kt, tables.rank
     offsets, before = np.array(phases(bundle)), np.arange(n) - 1
-    shelf, cluster = _shelves(np.sort(offsets), d, coarseness * _SHELF_WORK * kt / force if force else d)
+    shelf, cluster, terrace = _shelves(np.sort(offsets), d, coarseness * _SHELF_WORK * kt / force if force else d)
     is_top = np.diff(cluster, append=-1) != 0
     monomers = (np.flatnonzero(is_top)[:, None] - shelf[rank]) // len(cluster)
     tips, bonds = monomers + offsets / d, rate_law.bond_energies(bundle) * d / kt
     rates = tables.bond[before, 1, :, :, None] * tables.bond[:, 0, :, None, :]
     made = (tables.contact - 0.5) * bonds[:, None, None, None]
     roughening = (made[before, 1, :, :, None] + made[:, 0, :, None, :]) * np.array([-1, 1])[:, None, None]
-    size = int(np.bincount(cluster[shelf]).max())
+    size = int(np.bincount(terrace[shelf]).max())
     firm = _firmly_bound(tips, bonds, cluster[shelf[rank]]) if size > 2 else np.empty(0, np.int32)
     weight = np.ones(n, np.int32)
     weight[firm] += size
     return Landscape(
         shelf=shelf,
         cluster=cluster,
-        place=(np.arange(len(cluster)) - np.searchsorted(cluster, cluster)).astype(np.int32),
+        place=(np.arange(len(cluster)) - np.searchsorted(terrace, terrace)).astype(np.int32),
         anchor=np.where(is_top, cluster, np.int32(-1)),
         anchors=(monomers * LAYER + rank).astype(np.int32),
         anchor_roughness=(np.abs(tips - tips[:, before]) * bonds[before]).sum(axis=1)[cluster] / 2,
         local=np.concatenate([rates, roughening], axis=1).transpose(0, 2, 3, 1).copy(),
         work=np.append(np.sort(offsets), d) * force / kt,
         grades_per_kt=1 / max(coarseness * _GRADE, bonds.sum() / 2 / (GRADES - _SMOOTHER)),
+        pit=max(0.0, _GRADE - bonds.max()),
         fastest=float(rates.max(axis=(2, 3)).sum()),
         firm=firm,
         weight=weight,
@@ -85,18 +88,20 @@ def _firmly_bound(anchor_tips: Floats, bonds: Floats, cluster: Heights) -> Heigh
     return np.flatnonzero(held > usual[cluster] + _FIRMER)[:_MOST_FIRM].astype(np.int32)
 
 
-def _shelves(levels: Floats, d: float, height: float) -> tuple[Heights, Heights]:
-    """Each rank's shelf, and each shelf's cluster. Counting starts just above the widest gap."""
+def _shelves(levels: Floats, d: float, height: float) -> tuple[Heights, Heights, Heights]:
+    """Each rank's shelf; and each shelf's cluster and its terrace. Counting starts just above the widest gap."""
     n, gaps = len(levels), np.diff(levels, prepend=levels[-1] - d)
-    start, wide = int(np.argmax(gaps)), min(gaps.max() / 2, 0.9 * d / len(levels))
-    shelf, cluster, bottom = np.zeros(n, np.int32), [-1], -np.inf
+    start, wide = int(np.argmax(gaps)), min(gaps.max() / 2, _WIDE * d / n)
+    narrow = min(wide, _NARROW * d / n)
+    shelf, gaps_below, bottom = np.zeros(n, np.int32), [], -np.inf
     for layer, rank in (divmod(k, n) for k in range(start, start + n)):
-        if gaps[rank] >= wide or levels[rank] + layer * d - bottom > height:
+        if gaps[rank] >= narrow or levels[rank] + layer * d - bottom > height:
             bottom = levels[rank] + layer * d
-            cluster.append(cluster[-1] + int(gaps[rank] >= wide))
-        shelf[rank] = len(cluster) - 2
-    shelf[:start] -= len(cluster) - 1
-    return shelf, np.array(cluster[1:], np.int32)
+            gaps_below.append(gaps[rank])
+        shelf[rank] = len(gaps_below) - 1
+    shelf[:start] -= len(gaps_below)
+    cluster, terrace = (np.cumsum(np.array(gaps_below) >= cut, dtype=np.int32) - 1 for cut in (narrow, wide))
+    return shelf, cluster, terrace
 
 
 @inlined
