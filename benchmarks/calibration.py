@@ -75,7 +75,9 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=0)
     first, verdicts = parser.parse_args().first_seed, []
     with ProcessPoolExecutor() as executor:
-        for case, verdict in zip(CASES, executor.map(examine, CASES, [range(first, first + 100)] * len(CASES)), strict=True):
+        for case, verdict in zip(
+            CASES, executor.map(examine, CASES, [range(first, first + 100)] * len(CASES)), strict=True
+        ):
             verdicts.append(verdict)
             what, b = "stall" if case.share is None else f"v at {case.share}", case.bundle
             print(

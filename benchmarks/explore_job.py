@@ -7,10 +7,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-
-import mtsim
 from mtsim._web.callbacks import link
 from mtsim._web.callbacks.state import Model, State
+
+import mtsim
 
 from .browser import Browser, curve_error
 from .harness import Server

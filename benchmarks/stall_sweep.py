@@ -77,15 +77,21 @@ def main() -> None:
             outcomes.append(outcome)
     misses, sigmas, seconds = np.array([(o.miss, abs(o.sigmas), o.stall.seconds / scale) for o in outcomes]).T
     print(f"\n{sum(o.stall.resolved for o in outcomes)} of {len(outcomes)} stall forces resolved")
-    print(f"off by {np.median(misses):.3%} in the median, {misses.max():.3%} at worst; {np.sum(misses > 0.005)} over 0.5%")
+    print(
+        f"off by {np.median(misses):.3%} in the median, {misses.max():.3%} at worst; {np.sum(misses > 0.005)} over 0.5%"
+    )
     print(f"{np.mean(sigmas <= 2):.1%} within two error bars; the furthest is {sigmas.max():.1f}")
-    print(f"{sum(len(o.wrong_signs) for o in outcomes)} of {4 * len(outcomes)} velocities unresolved or of the wrong sign")
+    print(
+        f"{sum(len(o.wrong_signs) for o in outcomes)} of {4 * len(outcomes)} velocities unresolved or of the wrong sign"
+    )
     print(f"This core is {scale:.2f} times as slow as the reference; the times below are divided by that.")
     print(f"a search takes {np.median(seconds):.2f} s on one core in the median, {seconds.max():.1f} s at worst")
     hardest = [outcomes[k].stall.bundle for k in np.argsort(seconds)[-5:]] + list(CORNERS)
     for bundle in hardest:
         again = mtsim.stall_force(bundle, precision=0.003, seed=options.seed, threads=2)
-        print(f"to 0.3% on two cores: {describe_bundle(bundle)}  {again.seconds / scale:.1f} s {again.note}", flush=True)
+        print(
+            f"to 0.3% on two cores: {describe_bundle(bundle)}  {again.seconds / scale:.1f} s {again.note}", flush=True
+        )
 
 
 if __name__ == "__main__":

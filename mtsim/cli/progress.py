@@ -69,7 +69,7 @@ def _announcing_compilation() -> Iterator[None]:
         def on_start(self, _: Any) -> None:
             if not self.has_spoken and sys.stderr.isatty():
                 self.has_spoken = True
-                tqdm.write("Compiling the kernels, which takes about half a minute.", file=sys.stderr)
+                tqdm.write("Compiling the kernels, which takes about a minute.", file=sys.stderr)
 
         def on_end(self, _: Any) -> None:
             pass

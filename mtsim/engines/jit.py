@@ -12,7 +12,9 @@ from .kernel_cache import cache_for
 
 # numba drops a cached kernel only when its own file changes, but kernels take in parts and constants from others.
 _SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
-_COMPILED = (source for source in _SOURCES if re.search(rb"^(@(kernel|inlined|inner|intrinsic)|LAYER =)", source, re.M))
+_COMPILED = (
+    text for text in _SOURCES if re.search(rb"^(@(kernel|inlined|inner|intrinsic)|LAYER =|def kernel)", text, re.M)
+)
 _STAMP = hashlib.sha256(b"".join(_COMPILED)).hexdigest()
 
 

@@ -39,7 +39,7 @@ class Host:
 
     def open(self) -> None:
         started = time.monotonic()
-        log.info("Loading the kernels. The first start compiles them, which takes about half a minute.")
+        log.info("Loading the kernels. The first start compiles them, which takes about a minute.")
         warm_up()
         gc.freeze()
         sys.setswitchinterval(0.001)  # a kernel that has finished shouldn't wait long for the GIL

@@ -243,7 +243,7 @@ class _Search:
         return best if is_measured or signal is _log_ratio else None
 
     def _is_enough(self, signal: Signal, scale: float, doubt: float, estimate: Estimate) -> bool:
-        """Precise enough, or clearly not at the root. `scale` is the signal's change for a force that is off by 100%."""
+        """Precise enough, or clearly not at the root. `scale` is the signal's slope times the force."""
         s = signal(estimate)
         if s and (s.error * _SETTLED <= self.settings.precision * scale or doubt * abs(s.value) > s.error):
             return True

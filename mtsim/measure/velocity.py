@@ -103,8 +103,10 @@ def _choose(point: Point) -> Run:
         return run.cost / precision**2 if precision > 1e-9 else math.inf
 
     direct, quick = Run(point, counter), None
-    if not direct.sees_layers and budget.left > 0 and (quick := weighed_quickly(point, weigher)).cost < _GOOD_COST:
-        return quick
+    if not direct.sees_layers and budget.left > 0:
+        quick = weighed_quickly(point, weigher)
+        if quick.cost < _GOOD_COST:
+            return quick
     direct.settle()
     too_rough_to_weigh = direct.latest and direct.latest.resolved and direct.latest.roughening
     if too_rough_to_weigh or work_needed(direct) <= _CHEAP or budget.left <= 0:

@@ -79,6 +79,16 @@ def test_h_snaps_to_a_named_helix(visit):
     assert "helix=1.5" in page.url
 
 
+def test_the_page_opens_rough_and_one_click_refines_it(visit):
+    page = visit("v=1&n=4")
+    finished(page)
+    assert exported(page, "force")["parameters"]["precision"] == 0.03
+    click(page, "Refine")
+    expect(page.locator("#refine")).to_have_attribute("hidden", "")
+    finished(page)
+    assert max(row["error"] / abs(row["velocity"]) for row in exported(page, "force")["points"]) <= 0.01
+
+
 def test_stop_keeps_what_has_arrived(visit):
     page = visit(SLOW)
     wait_until(lambda: any(trace["x"] for trace in traces(page, "force", meta="simulated")))

@@ -93,7 +93,7 @@ def test_a_fresh_server_gives_identical_numbers_and_the_page_outlives_its_faults
         closed = threading.Event()
         threading.Thread(target=lambda: any(closed.is_set() for _ in hog), daemon=True).start()
         page = visit(link, site=fresh, may_lose_server=True)
-        expect(page.locator("#status-explore")).to_contain_text("busy")
+        expect(page.locator("#status-explore")).to_contain_text("You are number 1 in the queue")
         closed.set()
         finished(page)  # once the other tab stops polling, trying again succeeds
         assert untimed(exported(page, "force")["points"]) == expected

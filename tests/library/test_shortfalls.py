@@ -39,7 +39,7 @@ def test_a_missed_precision_is_noted_with_the_error_reached(measure):
 
 def test_an_unresolved_velocity_says_why():
     blind = mtsim.velocity(Bundle(), 47, seed=1, method="gillespie", max_events=100_000)
-    balanced = mtsim.velocity(Bundle(n=2), mtsim.theory.stall_force(Bundle(n=2)), seed=1, max_events=10**6)
+    balanced = mtsim.velocity(Bundle(n=2), mtsim.theory.stall_force(Bundle(n=2)), seed=1, max_events=10**7)
     assert "could not be told from zero" in blind.note and "stall force" in balanced.note
 
 
@@ -50,7 +50,7 @@ def test_a_retry_that_only_resolves_says_so():
 
 
 def test_the_points_of_an_unfinished_curve_are_drafts():
-    first, *_, last = mtsim.force_curve(Bundle(n=4), [1, 2], seed=1)
+    first, *_, last = mtsim.force_curve(Bundle(n=4), [1, 2], precision=2e-4, seed=1)
     assert all("draft" in p.note for p in first.points) and not any(p.note for p in last.points)
 
 
@@ -123,11 +123,11 @@ def test_the_bar_runs_while_a_point_does_and_a_real_ctrl_c_keeps_the_rest(tmp_pa
     flags = f"curve force --at 0,48.236 --method gillespie --max-events 1e12 --seed 1 --out {tmp_path / 'a.json'}"
     with subprocess.Popen([*MTSIM, *flags.split()], stderr=terminal, stdout=subprocess.DEVNULL) as command:
         try:
-            shown, deadline = b"", time.monotonic() + 120
-            while shown.count(b" 33%") < 3 and time.monotonic() < deadline:
+            shown, deadline = b"", time.monotonic() + 90
+            while shown.count(b" 50%") < 3 and time.monotonic() < deadline:
                 shown += os.read(screen, 1000) if select.select([screen], [], [], 1)[0] else b""
             command.send_signal(signal.SIGINT)
-            assert command.wait(30) == 130 and b" 0%" in shown and shown.count(b" 33%") >= 3
+            assert command.wait(30) == 130 and b" 0%" in shown and shown.count(b" 50%") >= 3
         finally:
             command.kill()
     assert [row["force"] for row in json.loads((tmp_path / "a.json").read_text())["points"]] == [0]

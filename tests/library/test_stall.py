@@ -42,6 +42,19 @@ def test_the_stall_force_ignores_geometry_and_the_thetas(bundle):
     assert abs(sigmas(measured, theory.stall_force(bundle))) < 4 and measured.error < 0.0015 * measured.value
 
 
+@pytest.mark.parametrize(
+    "bundle",
+    [
+        Bundle(n=19, h=4, eps_l=0),
+        Bundle(n=20, h=0, eps_l=0, theta_l=0.7, theta_f=0.01),
+        Bundle(n=19, h=0.07, eps_l=2.4),
+    ],
+)
+def test_the_hard_corners_take_little_work(bundle):
+    measured = stall_force(bundle, precision=0.005, seed=1)
+    assert abs(sigmas(measured, theory.stall_force(bundle))) < 4 and not measured.note and measured.events < 1e8
+
+
 def test_the_marker_follows_the_rate_law_and_not_the_formula(monkeypatch):
     monkeypatch.setattr(rate_law, "bond_energies", lambda bundle: np.append(np.full(bundle.n - 1, bundle.eps_l), 0.0))
     measured = stall_force(Bundle(), seed=1)

@@ -12,8 +12,8 @@ from mtsim.engines.gillespie.lanes import BLOCK
 from mtsim.engines.gth import until_absorbed
 from mtsim.engines.protocol import Crew
 from mtsim.engines.tables import LAYER_BITS, rate_tables
-from mtsim.engines.weighted.plan import Plan, effort_for
-from mtsim.engines.weighted.records import REACH, TIME
+from mtsim.engines.weighted import plan as plan_module
+from mtsim.engines.weighted.chain import DURATION, REACH
 from mtsim.model.rate_law import RateLaw
 
 
@@ -44,26 +44,37 @@ def test_the_gillespie_kernel_takes_the_same_steps(bundle):
         assert drift[lane] == pytest.approx(sum(event.drift for event in events), abs=1e-8)
 
 
-def test_thinning_keeps_the_mean_of_an_excursion():
-    bundle, force, runs = Bundle(offsets=[0, 0, 3], eps_l=0.7, theta_l=0.5, theta_f=0.8), 4.0, 1500
-    plan, rng, law = Plan(bundle, force), np.random.default_rng(1), RateLaw(bundle, force)
-    assert plan.prepare(rng, 10**7, Crew())
-    anchors = {tuple(plan.anchors.states[a] >> LAYER_BITS): a for a in np.flatnonzero(plan.anchors.in_use)}
+@pytest.mark.parametrize(
+    ("bundle", "force", "has_cores"),
+    [
+        pytest.param(Bundle(offsets=[0, 0, 3], eps_l=0.7, theta_l=0.5, theta_f=0.8), 4.0, False, id="plain"),
+        pytest.param(Bundle(offsets=[0, 0.3, 4], eps_l=0.8, theta_l=0.2, theta_f=0), 4.0, False, id="flickering"),
+        pytest.param(Bundle(offsets=[0, 0, 3], eps_l=0.5, theta_f=0.5), 3.0, True, id="with cores and audits"),
+    ],
+)
+def test_walkers_keep_the_mean_of_an_excursion(bundle, force, has_cores, monkeypatch):
+    if has_cores:
+        monkeypatch.setattr(plan_module, "_LONG_WALK", 1.01)
+        monkeypatch.setattr(plan_module, "_CORE", 0.97)
+    plan, rng, law, runs = plan_module.Plan(bundle, force), np.random.default_rng(1), RateLaw(bundle, force), 20_000
+    assert plan.prepare(rng, 10**7, Crew()) and plan.terrain.sketch.core[plan.count :].any() == has_cores
+    plan.terrain.audited[:] = 0.3
+    tally, _ = plan.run(plan.effort(3, 10**9), runs, rng)
+    anchors = [state >> LAYER_BITS for state in plan.terrain.land.anchors]
 
-    def anchor_and_layer(state):
-        return anchors.get(tuple(count - max(state) for count in state)), max(state)
+    def layer_and_anchor(state):
+        shifts = [set(state - anchor) for anchor in anchors]
+        return next(((shift.pop(), k) for k, shift in enumerate(shifts) if len(shift) == 1), None)
 
-    start, source = next(iter(anchors.items()))
-    arrivals, duration = plain.excursion(law, start, lambda state: anchor_and_layer(state)[0] is not None, 1e-6)
-    tallies = [plan.run(effort_for(2, 10**7), rng)[0] for _ in range(runs)]
-    expected = [(duration, [tally.extras[source, TIME] for tally in tallies])]
-    for state, chance in arrivals.items():
-        anchor, layer = anchor_and_layer(state)
-        if chance > 1e-4:
-            expected.append((chance, [tally.chances[source, anchor, layer + REACH] for tally in tallies]))
-    assert len(expected) >= 4
-    for truth, samples in expected:
-        assert abs(np.mean(samples) - truth) < 4 * np.std(samples) / runs**0.5 + 1e-6
+    arrivals, duration = plain.excursion(law, tuple(anchors[0]), lambda state: bool(layer_and_anchor(state)), 1e-6)
+    ends = {layer_and_anchor(state): chance for state, chance in arrivals.items() if chance > 1e-4}
+    ends.pop((0, 0), None)
+    assert len(ends) >= 3
+    # Flickers on the anchor itself don't end an excursion, so compare rates: chances over the duration.
+    times = tally.extras[:, 0, DURATION]
+    for (layer, anchor), chance in ends.items():
+        misses = tally.chances[:, 0, layer + REACH, anchor] - chance / duration * times
+        assert abs(misses.mean()) < 4 * misses.std() / runs**0.5 + 1e-6 < 0.5 * chance / duration * times.mean()
 
 
 def test_elimination_agrees_with_linear_algebra():

@@ -73,16 +73,6 @@ def test_two_error_bars_hold_the_truth_95_times_in_100(bundle, force, truth):
     assert fewest <= np.sum(np.abs(misses) < 2) <= most
 
 
-def test_weighted_error_bars_hold_the_truth():
-    bundle = Bundle(n=4, h=0, eps_l=1)
-    truth = velocity(bundle, 6, method="exact").value
-    misses = np.array(
-        [sigmas(velocity(bundle, 6, precision=0.02, method="weighted", seed=s), truth) for s in range(100)]
-    )
-    assert np.sum(np.abs(misses) < 2) >= stats.binom.ppf(0.001, 100, 0.954)
-    assert np.std(misses) > 0.25  # nor are they padded out of all meaning
-
-
 @pytest.mark.parametrize("geometry", [{"h": 0}, {"h": 0.9}, {"n": 2, "h": 4}, {"offsets": [0, 5, 1, 7]}])
 def test_unloaded_and_unbonded_every_geometry_is_alike(geometry):
     assert abs(sigmas(velocity(Bundle(eps_l=0, **geometry), 0, precision=0.001, seed=1), 1200)) < 4
@@ -134,6 +124,13 @@ def test_a_seed_gives_the_same_numbers_however_they_are_computed(force):
     *_, curve = mtsim.force_curve(Bundle(), [3, force], precision=0.0008, seed=5, threads=2)
     assert alone == velocity(Bundle(), force, precision=0.0008, seed=5, threads=3) == curve.points[1]
     assert alone.value != velocity(Bundle(), force, precision=0.0008, seed=6).value
+
+
+def test_a_draft_that_turns_out_whole_is_the_whole_result():
+    *_, curve = mtsim.force_curve(Bundle(), [3, 30, 47], precision=0.03, seed=5)
+    *_, stalls = mtsim.stall_curve(Bundle(), values=[3], precision=0.006, seed=5)
+    assert curve.points == tuple(velocity(Bundle(), force, precision=0.03, seed=5) for force in (3, 30, 47))
+    assert stalls.points == (mtsim.stall_force(Bundle(), precision=0.006, seed=5),)
 
 
 def test_a_drawn_seed_is_recorded():

@@ -11,6 +11,7 @@ from benchmarks.harness import wait_until
 from mtsim import Bundle, ParameterError
 from mtsim.engines.protocol import Crew
 from mtsim.jobs import points as points_module
+from mtsim.jobs.board import Board
 from mtsim.jobs.gate import Account, Gate
 from mtsim.jobs.points import Points
 from mtsim.jobs.pool import SharedPool, Workshop
@@ -64,6 +65,20 @@ def test_rough_work_overtakes_polish_even_while_it_runs():
         running.pause()
         order.append("resumed")
     assert order == ["rough", "rough, served", "resumed", "polish"]
+
+
+def test_a_crowd_waits_in_line_and_is_let_in_in_order(store):
+    board = Board(store, max_jobs=96, cores=1)
+    board.beat([])
+
+    def ask(user, ticket=0):
+        return board.admit(f"job{user}.{ticket}", f"seat{user}", ticket, stop=False)
+
+    assert [ask(user) for user in range(30)] == [""] * 8 + [f"busy {place}" for place in range(1, 23)]
+    assert ask(20, ticket=1) == "busy 13"  # a moved slider keeps its place
+    assert ask(3, ticket=1) == ""  # and its turn
+    board.mark_served("job0.0")
+    assert [ask(29), ask(99), ask(8), ask(9)] == ["busy 22", "busy 23", "", "busy 1"]
 
 
 def test_forty_who_ask_together_compute_once(store):

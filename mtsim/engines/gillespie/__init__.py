@@ -148,5 +148,6 @@ def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int, settled: b
         error = math.hypot(error, _UNSETTLED * max(0.0, abs(value - free) - 2 * error))
     return Estimate(
         value=value, error=error, trusted=trusted, method="gillespie", events=steps * lanes,
-        layers=float(np.abs(gained).mean()) / bundle.n, is_bound=error > _MOSTLY_ALLOWANCE * measured, roughening=not settled,
+        layers=float(np.abs(gained).mean()) / bundle.n, is_bound=error > _MOSTLY_ALLOWANCE * measured,
+        roughening=not settled,
     )  # fmt: skip

@@ -17,7 +17,7 @@ from numba.extending import models, overload, register_model
 
 BLOCK = 16  # numbers in a row of an array
 # As many at a time as leaves room in the registers. The results don't depend on it.
-WIDTH = BLOCK if "+avx512f" in (config.CPU_FEATURES or get_host_cpu_features()) else 8
+WIDTH = BLOCK if "+avx512f" in (getattr(config, "CPU_FEATURES", None) or get_host_cpu_features()) else 8
 _INDEX = ir.IntType(32)
 intrinsic: Any = _intrinsic
 

@@ -60,7 +60,9 @@ def estimates(order: Order) -> Iterator[Estimate]:
             extras = extras + climbers * np.concatenate([tally.extras for tally in tallies])
             so_far += climbers
         work += round_steps * STEP
-        estimate = _estimate(bundle, plan, Tally(chances / so_far, extras / so_far), work)
+        # Even if all replicates agree, a climber that none of them saw arrive might have.
+        least = np.array(plan.one_climber(effort)) * climbers / so_far / REPLICATES
+        estimate = _estimate(bundle, plan, Tally(chances / so_far, extras / so_far), least, work)
         if estimate is None:
             return
         yield estimate
@@ -71,14 +73,14 @@ def estimates(order: Order) -> Iterator[Estimate]:
         wanted = min(so_far * max(0.5, 1.2 * short**2 - 1), 0.8 * budget.left / STEP / cost)
         if wanted < max(_FIRST_CLIMBERS / 2, so_far / 20) or bundle.n == 1:  # one protofilament has no noise
             return
-        if round_steps > _WORTH_LEARNING:
+        if round_steps > _WORTH_LEARNING or estimate.is_bound:
             learning = plan.learn(pilot_rng, wanted * REPLICATES * _LEARNING) * STEP
             work, budget.spent = work + learning, budget.spent + learning
         repeats = math.ceil(wanted / max(_FIRST_CLIMBERS, _LONGEST_CALL * _GROUPS / cost))
         climbers = wanted / repeats
 
 
-def _estimate(bundle: Bundle, plan: Plan, tally: Tally, work: int) -> Estimate | None:
+def _estimate(bundle: Bundle, plan: Plan, tally: Tally, least_errors: Floats, work: int) -> Estimate | None:
     fluxes = fluxes_leaving_out(tally, plan.base)
     if not (np.isfinite(fluxes).all() and fluxes[0].max() > 0):
         return None
@@ -90,17 +92,17 @@ def _estimate(bundle: Bundle, plan: Plan, tally: Tally, work: int) -> Estimate |
     unseen = bundle.d * max(guess * (not seen) for guess, seen in zip(plan.fluxes, is_seen, strict=True))
     trusted = is_seen[both.index(major)] and bool(unseen < bundle.d * major.value)
     is_told = [seen and flux.value > plan.least_share * major.value for flux, seen in zip(both, is_seen, strict=True)]
-    rounding = _ROUNDING * bundle.d * major.value
+    least_in_ratio, least_in_net = np.maximum(least_errors, _ROUNDING) * [1, bundle.d * major.value]
     return Estimate(
         value=net.value,
-        error=math.hypot(net.error, rounding) if trusted else max(net.error, bundle.d * major.value, float(unseen)),
+        error=max(net.error, float(least_in_net)) if trusted else max(net.error, bundle.d * major.value, float(unseen)),
         trusted=trusted,
         method="weighted",
         events=work,
-        is_bound=rounding > net.error,
+        is_bound=bool(least_in_net > net.error),
         j_plus=j_plus if is_told[0] or j_plus is major else None,
         j_minus=j_minus if is_told[1] or j_minus is major else None,
-        log_ratio=_jackknife(np.log(up) - np.log(down), _ROUNDING) if all(is_told) else None,
+        log_ratio=_jackknife(np.log(up) - np.log(down), float(least_in_ratio)) if all(is_told) else None,
     )
 
 

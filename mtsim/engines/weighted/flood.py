@@ -14,10 +14,11 @@ from .sketch import MOST_STRATA, Sketch, find, find_or_add, record
 from .strata import Landscape, roughness_of, work_to
 
 _MARGIN = 9.5  # kT of strain, above the pass
+_LIKELY = 1e-7  # a stratum is kept, however strained, if one path from an anchor has this chance
 _LOOKS, _FEWEST_SHAPES, _MOST_SHAPES = 1200, 2, 10  # in all, if that lies between these for each stratum
 _COOLING = 1.5  # strained shapes are on offer more often than they occur, so prefer the others this much more
 _TRUST = 0.6  # how many of the shapes that walkers bring they count for, together
-_ROUGHNESS, _STRAIN, _LAYER, _CELL, _IS_UNDER = range(5)
+_ROUGHNESS, _STRAIN, _LAYER, _CELL, _IS_UNDER, _CHANCE = range(6)
 
 
 @inlined
@@ -51,7 +52,7 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
     """
     count, n = land.anchors.shape
     moves, strains = new_moves(n), np.empty(2 * n)
-    shapes, facts = np.empty((MOST_STRATA, n), np.int32), np.empty((MOST_STRATA, 5))
+    shapes, facts = np.empty((MOST_STRATA, n), np.int32), np.empty((MOST_STRATA, 6))
     for anchor in range(count):
         gap = 0.0
         find_or_add(sketch, land, anchor)
@@ -59,6 +60,7 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
             shapes[anchor, i] = land.anchors[anchor, i]
             gap += (work_to(land, land.anchors[anchor].max()) - work_to(land, shapes[anchor, i])) / n
         facts[anchor] = 0.0
+        facts[anchor, _CHANCE] = 1.0
         facts[anchor, _ROUGHNESS], facts[anchor, _CELL] = roughness_of(land, anchor), anchor
         facts[anchor, _STRAIN] = facts[anchor, _ROUGHNESS] + gap
 
@@ -69,9 +71,9 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
         pool[anchor] = joined[anchor, 0] = anchor
     shore, under, limit = [(-math.inf, anchor) for anchor in range(count)], [0][:0], math.inf
     level = facts[:count, _STRAIN].max()
-    while shore and shore[0][0] < limit and sketch.known[0] < MOST_STRATA:
+    while shore and sketch.known[0] < MOST_STRATA:
         here = heapq.heappop(shore)[1]
-        if facts[here, _IS_UNDER]:
+        if facts[here, _IS_UNDER] or (facts[here, _STRAIN] > limit and facts[here, _CHANCE] < _LIKELY):
             continue
         facts[here, _IS_UNDER], level = 1, max(level, facts[here, _STRAIN])
         under.append(here)
@@ -79,7 +81,8 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
         _strains(land, shapes, here, moves, strains)
         for k in range(2 * n):
             is_new = find(sketch, moves.cell[k]) < 0
-            if moves.chance[k] == 0 or (is_new and strains[k] > limit):
+            chance = facts[here, _CHANCE] * moves.chance[k] * moves.onward[k]
+            if moves.chance[k] == 0 or (is_new and strains[k] > limit and chance < _LIKELY):
                 continue
             there, layer = (
                 find_or_add(sketch, land, np.int64(moves.cell[k])),
@@ -87,17 +90,20 @@ def flood(tables: RateTables, land: Landscape, sketch: Sketch, rng: np.random.Ge
             )
             if there < 0:
                 continue
+            is_likelier = is_new or chance > facts[there, _CHANCE]
+            was_left_out = not is_new and facts[there, _CHANCE] < _LIKELY <= chance
+            facts[there, _CHANCE] = chance if is_likelier else facts[there, _CHANCE]
             if not is_new and facts[there, _IS_UNDER]:
                 if _spills(joined, pool[here], pool[there], layer - int(facts[there, _LAYER])):
                     limit = min(limit, level + _MARGIN)
-            elif there >= count and (is_new or strains[k] < facts[there, _STRAIN]):
+            elif there >= count and (is_new or was_left_out or strains[k] < facts[there, _STRAIN]):
                 _adopt(shapes, facts, here, there, moves, k, strains[k])
                 facts[there, _LAYER], facts[there, _IS_UNDER], pool[there] = layer, 0, pool[here]
-                heapq.heappush(shore, (strains[k], np.int64(there)))
+                heapq.heappush(shore, (float(strains[k]), int(there)))
 
     if limit == math.inf or sketch.known[0] == MOST_STRATA:
         return -len(under)
-    sketch.index[:] = 0
+    sketch.table[:] = 0
     order = np.array(under)
     shapes, facts, sketch.known[0] = shapes[order], facts[order], 0
     for stratum in range(len(order)):

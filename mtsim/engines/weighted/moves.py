@@ -55,7 +55,7 @@ def list_moves(
         third = max(third, min(second, shape[i]))
         second, top = max(second, min(top, shape[i])), max(top, shape[i])
     wall, leader = shelf_of(land, top), at(top & RANK_MASK)
-    layer = np.int32(wall) // np.int32(shelves)
+    layer = wall // shelves
     own = wall - layer * shelves
     for k in range(3 * shelves + 2):
         deeper[k] = 0
@@ -86,14 +86,22 @@ def list_moves(
         moves.layers[2 * i] = moves.layers[2 * i + 1] = 0
         change = (next_lead if height >= second else lead) - LEADS * land.weight[i] * (depth < edge)
         change = 2 * GRADES * (n * change + (depth < shelves))
-        moves.cell[2 * i + 1] = here + change + 2 * grade_of(land, after_off - smoothest + land.pit * (shelves <= depth < 2 * shelves))
+        moves.cell[2 * i + 1] = (
+            here + change + 2 * grade_of(land, after_off - smoothest + land.pit * (shelves <= depth < 2 * shelves))
+        )
         if depth < shelves:
             _move_wall(land, moves, 2 * i, own, shelves - depth, depth, depth - shelves, shelves - depth)
         else:
             change = min(lead, depth - shelves) + LEADS * land.weight[i] * (depth < edge + shelves)
             change = 2 * GRADES * (n * change - (depth < 2 * shelves))
             is_anchor = (holes == 1) & (depth < 2 * shelves) & (anchor >= 0)
-            moves.cell[2 * i] = anchor if is_anchor else here + change + 2 * grade_of(land, after_on - smoothest - land.pit * (2 * shelves <= depth < 3 * shelves))
+            moves.cell[2 * i] = (
+                anchor
+                if is_anchor
+                else here
+                + change
+                + 2 * grade_of(land, after_on - smoothest - land.pit * (2 * shelves <= depth < 3 * shelves))
+            )
     pop = 2 * popping + 1
     moves.chance[pop] *= tables.release[leader, at(min(top - second, LAYER))]
     if to_second > 0:

@@ -37,7 +37,9 @@ class Plan:
         self.base = 0
         self.fluxes = np.zeros(2)  # as the sketch has them
         self._shares = np.ones((self.count, 3))  # [anchor, UP | DOWN | DURATION]: of a flux, that rests on walkers
+        self._totals = np.ones((self.count, 2))  # the same, with the moves that lead straight to another anchor
         self._favour = np.ones((self.count, 2))  # [anchor, UP | DOWN]: how many climbers it gets for its share
+        self._in_net = np.ones((self.count, 2))  # how much of that shows in the difference of the fluxes
         self._stakes = np.zeros((self.count, SPAN, self.count))  # of each chance, in what is measured
         self._lengths, self._durations = np.ones((2, self.count))  # of a scout's excursion, in steps and in minutes
 
@@ -52,7 +54,9 @@ class Plan:
         wanted = sent.max(axis=1) / 2 + np.minimum(self._shares[:, DURATION], 1) * climbers / 2
         fewest = np.where(self._lengths > _LONG_WALK, 2 + 4 * learns, 1)
         scouts = np.maximum(fewest, wanted * np.minimum(0.5, 2 * _LONG_WALK / self._lengths)).astype(np.int64)
-        return Effort(scouts, shares / sent, shares / self._lengths[:, None], 0.1 / climbers, int(most_steps), learns)
+        return Effort(
+            scouts, shares / sent, self._totals / self._lengths[:, None], 0.1 / climbers, int(most_steps), learns
+        )
 
     def expected_steps(self, effort: Effort) -> float:
         """Roughly, for one replicate."""
@@ -61,13 +65,21 @@ class Plan:
 
     def favour_the_noisy(self, tally: Tally, climbers: float) -> None:
         """Send more climbers where a climber's noise is greater, as Neyman's allocation has it."""
-        ahead = np.arange(SPAN * self.count) - REACH * self.count - np.arange(self.count)[:, None]
-        effects = (tally.chances * self._stakes).reshape(len(tally.chances), self.count, -1)
-        noise = np.stack([(effects * way).sum(axis=2).std(axis=0) for way in (ahead > 0, ahead < 0)], axis=1)
+        noise = self._by_way(tally.chances * self._stakes).std(axis=0)
         shares = np.minimum(self._shares[:, :DURATION], 2)
         each = noise * np.sqrt(shares * self._favour * climbers + 0.5) / np.maximum(shares, 0.02)
         if each.max() > 0:
             self._favour = np.clip(2 * each / each.max(), _LEAST_FAVOUR, 1)
+
+    def one_climber(self, effort: Effort) -> tuple[float, float]:
+        """What one more arrival from each anchor would change: as a share of either flux, and of the larger one."""
+        return float(np.linalg.norm(effort.unit)), float(np.linalg.norm(effort.unit * self._in_net))
+
+    def _by_way(self, effects: Floats) -> Floats:
+        """Sums what is shaped as the chances to [..., anchor, UP | DOWN]."""
+        ahead = np.arange(SPAN * self.count) - REACH * self.count - np.arange(self.count)[:, None]
+        effects = effects.reshape(*effects.shape[:-2], -1)
+        return np.stack([(effects * way).sum(axis=-1) for way in (ahead > 0, ahead < 0)], axis=-1)
 
     def run(self, effort: Effort, replicates: int, rng: np.random.Generator) -> tuple[Tally, Counts]:
         """Also returns the steps from each anchor. Where they reach the most, the tally is cut short."""
@@ -115,7 +127,7 @@ class Plan:
         return looked_at > 0 and self.steps <= most_steps
 
     def _find_cores(self, minutes: Floats, steps: Counts) -> None:
-        """Where scouts are out for long, the strata that they visit most in their own cluster join the anchor in a core."""
+        """Where scouts are out for long, the strata of their cluster that they visit most join its anchor's core."""
         sketch = self.terrain.sketch
         core, visits = sketch.core[: sketch.known[0]], sketch.visits[: sketch.known[0]]
         started = np.maximum(visits[: self.count], 1)
@@ -138,9 +150,11 @@ class Plan:
         self.fluxes = totals[:DURATION] / totals[DURATION]
         least = max(_SMALLEST_FLUX, self.least_share * totals[:DURATION].max())
         stakes = sensitivities(visits, outlook, np.maximum(totals, [least, least, 0]))
-        # Where the smaller flux may be left out, only the difference is wanted.
         net = np.maximum(totals, [totals[:DURATION].max()] * 2 + [0])
-        self._stakes = sensitivities(visits, outlook, net) if self.least_share else stakes
+        in_net = sensitivities(visits, outlook, net)
+        self._stakes = in_net if self.least_share else stakes  # if a flux may be left out, only v is wanted
+        self._totals = self._by_way(tally.chances * stakes) + _SMALLEST_FLUX
+        self._in_net = self._by_way(tally.chances * in_net) / self._totals
         importance = _importance(self.terrain.sketch, outlooks, leaving, stakes, self._shares)
         self.terrain = self.terrain._replace(importance=importance)
         # The likelier a walker is to leave a core for another, the more of them must be followed.

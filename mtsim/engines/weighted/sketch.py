@@ -21,7 +21,7 @@ _SETTLED = 0.03
 class Sketch(NamedTuple):
     """Strata are numbered as they are found, the anchors first."""
 
-    index: Heights  # a hash table. [slot]: a cell or a family; and 1 + its stratum, or 0 in a free slot
+    table: Heights  # a hash table. [slot]: a cell or a family; and 1 + its stratum, or 0 in a free slot
     known: Heights  # one number: how many strata there are
     link_count: Heights  # [stratum]
     links: Heights  # [stratum, link]: 4·(the stratum that it leads to) + 1 + the layers that it gains
@@ -33,14 +33,14 @@ class Sketch(NamedTuple):
 def new_sketch(anchors: int) -> Sketch:
     room, (link_count, core) = (MOST_STRATA, _MOST_LINKS), np.zeros((2, MOST_STRATA), np.int32)
     core[:anchors] = 1 + np.arange(anchors)
-    index, known = np.zeros((1 << _SLOT_BITS, 2), np.int32), np.zeros(1, np.int32)
-    return Sketch(index, known, link_count, np.empty(room, np.int32), np.empty(room), core, np.zeros(MOST_STRATA))
+    table, known = np.zeros((1 << _SLOT_BITS, 2), np.int32), np.zeros(1, np.int32)
+    return Sketch(table, known, link_count, np.empty(room, np.int32), np.empty(room), core, np.zeros(MOST_STRATA))
 
 
 @inlined
-def _slot(sketch: Sketch, key: int) -> int:
+def _slot(sketch: Sketch, key: int) -> np.uint32:
     slot = np.uint32((key * 0x9E3779B1 & 0xFFFFFFFF) >> (32 - _SLOT_BITS))  # Fibonacci hashing
-    while sketch.index[slot, 0] != key and sketch.index[slot, 1]:
+    while sketch.table[slot, 0] != key and sketch.table[slot, 1]:
         slot = np.uint32((slot + 1) & ((1 << _SLOT_BITS) - 1))
     return slot
 
@@ -48,7 +48,7 @@ def _slot(sketch: Sketch, key: int) -> int:
 @inlined
 def find(sketch: Sketch, cell: int) -> int:
     """Its stratum, or −1."""
-    return sketch.index[_slot(sketch, cell), 1] - 1
+    return sketch.table[_slot(sketch, cell), 1] - 1
 
 
 @inlined
@@ -65,8 +65,8 @@ def find_or_add(sketch: Sketch, land: Landscape, cell: int) -> int:
         sketch.known[0] += 1
         for key in (cell, cell if cell < len(land.anchors) else family_of(land, cell)):
             slot = _slot(sketch, key)
-            if sketch.index[slot, 1] == 0:
-                sketch.index[slot, 0], sketch.index[slot, 1] = key, sketch.known[0]
+            if sketch.table[slot, 1] == 0:
+                sketch.table[slot, 0], sketch.table[slot, 1] = key, sketch.known[0]
     return find(sketch, cell)
 
 

@@ -22,14 +22,15 @@ LEADS = 8  # how many of the leader's leads over the second tip are told apart
 
 
 class Landscape(NamedTuple):
-    """The offsets fall into clusters, with wide gaps between. A cluster is cut into shelves, each a little work high.
+    """The offsets fall into clusters, with gaps between. A cluster is cut into shelves, each a little work high.
 
     Each cluster has one anchor: the shape with every tip as high as it can be, without passing that cluster.
+    A terrace is a run of clusters with no wide gap between.
     """
 
     shelf: Heights  # [rank]: the number of its shelf, in layer 0. The next layer's shelves go on counting
     cluster: Heights  # [shelf]
-    place: Heights  # [shelf]: how many shelves of its cluster lie under it
+    place: Heights  # [shelf]: how many shelves of its terrace lie under it
     anchor: Heights  # [shelf]: its cluster, if it is the top shelf of that; else −1
     anchors: Heights  # [cluster, protofilament]
     anchor_roughness: Floats  # [shelf]: of its cluster's anchor. Roughness is the energy of the broken bonds, in kT
@@ -113,7 +114,8 @@ def shelf_of(land: Landscape, height: int) -> int:
 def first_cell(land: Landscape, shelf: int, at_wall: int, lead: int, holes: int) -> int:
     """A cell is a stratum's number among all that could be. Each grade adds 2, and a flicker 1. Anchors come first.
 
-    `at_wall` tips are in the wall's cluster, and `holes` could take a monomer without passing the wall's shelf.
+    `at_wall` tips are on the wall's terrace, the leader is `lead` shelves above the second tip, and `holes` tips could
+    take a monomer without passing the wall's shelf.
     """
     count, n = land.anchors.shape
     return count + 2 * GRADES * (((np.int64(shelf) * land.widest + at_wall - 1) * LEADS + lead) * n + holes)

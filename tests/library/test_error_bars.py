@@ -1,0 +1,38 @@
+"""An error bar is a standard error: neither too narrow, nor padded."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import mtsim
+from benchmarks.calibration import CASES, examine
+from mtsim import Bundle, theory
+from mtsim.engines import weighted
+from mtsim.engines.protocol import Budget, Crew, Order
+from mtsim.measure import text
+
+
+@pytest.mark.parametrize("number", [0, 6, 7, 10, 17, 19, 23])
+def test_the_scatter_between_seeds_matches_the_bar(number):
+    verdict = examine(CASES[number], range(1000, 1100))
+    assert 0.7 < verdict.ratio < 1.3 and verdict.bounds < 10
+    assert np.sum(np.abs(verdict.misses) < 2) >= stats.binom.ppf(0.001, 100, 0.954)
+
+
+def test_no_way_round_is_missed_on_nearly_flat_tips():
+    """At stall, gain and loss must balance. A way up or down that the walkers never take would show at once."""
+    rng, misses = np.random.default_rng(1), []
+    for seed in range(120):
+        n, h = int(rng.integers(6, 15)), rng.choice([0, 4, 8 / 3, 2]) + rng.uniform(-0.35, 0.35)
+        bundle = Bundle(n=n, h=h, eps_l=rng.uniform(0.6, 5), theta_l=rng.random(), theta_f=rng.random())
+        order = Order(bundle, theory.stall_force(bundle), np.random.SeedSequence(seed), 0, Budget(10**8), Crew())
+        ratio = next(e.log_ratio for e in weighted.estimates(order) if e.log_ratio and e.log_ratio.error < 0.1)
+        misses.append(ratio.value / ratio.error)
+    assert np.abs(misses).max() < 4.5 and 0.75 < np.std(misses) < 1.25
+
+
+def test_an_error_that_is_only_a_bound_says_so():
+    solved, counted = (mtsim.velocity(Bundle(n=3), 5, method=method, seed=1) for method in ("exact", "gillespie"))
+    unsettled = mtsim.velocity(Bundle(), 0, method="gillespie", max_events=200_000, seed=1)
+    assert solved.error_is_bound and unsettled.error_is_bound and not counted.error_is_bound
+    assert "at most" in text.velocity(unsettled) and "at most" not in text.velocity(counted)
