@@ -3,7 +3,7 @@
 import { dash, propsOf, tell, untell } from "./dom.js";
 import { noteJobStart } from "./pace.js";
 
-const PATIENCE = 3000; // ms. It grows with each try, so that a slow server isn't asked ever faster
+const PATIENCE = 4500; // ms. It grows with each try, so that a slow server isn't asked ever faster
 const TICK = 250;
 const BYTES_A_MILLISECOND = 30; // of a slow upload
 const SILENT = "The server is not answering. Your settings are kept, and the page keeps trying.";

@@ -18,7 +18,7 @@ from .managers import FolderManager, Manager, RedisManager
 
 def _open_host(manager: Manager) -> Host:
     if hasattr(os, "nice"):
-        os.nice(5)  # pages and polls go before computing
+        os.nice(2)  # pages and polls go before computing
     settings, size = manager.settings, manager.settings.cache_bytes
     store = DiskStore(manager.folder / "points", size) if isinstance(manager, FolderManager) else manager.store
     manager.host = Host(manager.board, Points(store, size), settings.cores, settings.job_seconds)

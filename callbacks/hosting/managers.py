@@ -27,7 +27,7 @@ from mtsim.jobs.stores import REDIS_CONNECTIONS, DiskStore, RedisStore, StoreErr
 from .settings import MEGABYTE, ServerSettings
 
 RESULT_SECONDS = 30
-_LONGEST_POLL = 0.8
+_LONGEST_POLL = 2.5  # a poll costs far more than waiting does
 _REFUSED = "refused:"  # and the reason: the handle of a job that was turned away, which so needs no storage
 _running: ContextVar[tuple[Host, Account]] = ContextVar("the job of this thread")
 
@@ -89,13 +89,13 @@ class _Boarded:
                 return None
             self.board.renew(key)
             deadline, nap = time.monotonic() + _LONGEST_POLL, 0.008
-            while not base.result_ready(key):
+            while not base.result_ready(key) and (nap < 0.05 or self.board.is_wanted(key)):
                 if progress := base.get_progress(key):
                     return progress
                 if time.monotonic() > deadline:
                     flask.g.had_no_news = True
                     break
-                time.sleep(nap := min(nap * 1.25, 0.1))
+                time.sleep(nap := min(nap * 1.25, 0.2))
         return None
 
     def get_result(self, key: str, job: str | None) -> Any:

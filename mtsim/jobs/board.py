@@ -14,7 +14,7 @@ from .stores import Store
 LEASE_SECONDS = 12.0
 PULSE_SECONDS = 8.0
 _SEAT_SECONDS = 3600.0
-_FRESH_JOBS = 8  # for each core: about as many as it gives rough curves in two seconds
+_FRESH_JOBS = 15  # for each core: about as many as it gives rough curves in five seconds
 _PLACE_SECONDS = 18.0  # a page in the line asks again well within this
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 _TURN = 0.25  # seconds: jobs at the same stage swap only when one is this far ahead
 LAST_PASS = 2
-_FIRST_POINTS, _QUICK_JOB = 0.015, 0.7  # seconds of computing
+_FIRST_POINTS, _QUICK_JOB = 0.012, 0.8  # seconds of computing
 _SHARED_FROM = 3  # the class of work from which jobs take turns
 _CROWD = 4  # jobs waiting
 
@@ -68,7 +68,7 @@ class Gate:
         with self._lock:
             self._waiting.append(waiter)
             self._call_next()
-        while not waiter.called.wait(0.2):
+        while not waiter.called.wait(0.5):
             with self._lock:
                 if waiter.account.cancelled and not waiter.called.is_set():
                     self._waiting.remove(waiter)
@@ -111,7 +111,7 @@ class Turn:
     def take(self) -> None:
         if self._account.cancelled or not self._gate.enter(self._waiter):
             raise CancelledError
-        self._since = time.monotonic()
+        self._since = time.thread_time()
 
     def give_back(self) -> None:
         if self._since is not None:
@@ -127,6 +127,7 @@ class Turn:
             self.take()
 
     def _charge(self) -> None:
-        now = time.monotonic()
-        self._account.seconds += now - (self._since or now)
-        self._since = self._account.last_turn = now
+        """By the thread's own clock: time lost to a busy machine must not make a job look slow."""
+        now = time.thread_time()
+        self._account.seconds += now - (now if self._since is None else self._since)
+        self._since, self._account.last_turn = now, time.monotonic()

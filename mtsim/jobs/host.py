@@ -24,8 +24,8 @@ Report = Callable[[Any, bool], bool]  # given a snapshot and whether the job wai
 
 _FIRST_REPORT = 0.03  # seconds, for the first few points to come
 _REPORT_EVERY = 0.4  # a browser draws no faster
-_REPORT_SHARE = 0.05  # for each running job
-_LONGEST_SILENCE = 2.0
+_REPORT_SHARE = 0.08  # for each running job
+_LONGEST_SILENCE = 3.0
 _WAITING_AFTER = 0.7
 
 
@@ -42,7 +42,7 @@ class Host:
         log.info("Loading the kernels. The first start compiles them, which takes about a minute.")
         warm_up()
         gc.freeze()
-        sys.setswitchinterval(0.001)  # a kernel that has finished shouldn't wait long for the GIL
+        sys.setswitchinterval(0.0003)  # a kernel that has finished shouldn't wait long for the GIL
         threading.Thread(target=self._watch, daemon=True).start()
         log.info("The engine is ready after %.1f s.", time.monotonic() - started)
 
@@ -131,9 +131,9 @@ class _Reporter:
         with suppress(StoreError):
             if self._send(self.latest, waiting):
                 self._sent = (self.latest, waiting)
-                # The first few come quickly, however full it is: they hold the first points.
+                # The first few come sooner: they hold the first points.
                 when_full = min(max(_REPORT_EVERY, _REPORT_SHARE * len(self._host.running)), _LONGEST_SILENCE)
-                self._due = now + min(when_full, 0.2 + (now - self._started) / 2)
+                self._due = now + min(when_full, max(when_full / 2, 0.2 + (now - self._started) / 2))
 
 
 def _return_memory() -> None:

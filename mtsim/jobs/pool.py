@@ -58,7 +58,7 @@ class SharedPool:
             future.add_done_callback(finished.put)
         while futures:
             try:
-                future = finished.get(timeout=_TICK if time.monotonic() < self._eager_until else 5 * _TICK)
+                future = finished.get(timeout=_TICK if time.monotonic() < self._eager_until else 8 * _TICK)
             except Empty:
                 self._tick()
             else:

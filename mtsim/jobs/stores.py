@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 import stat
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -18,6 +19,7 @@ from .databases import PooledCache
 from .logs import log
 
 REDIS_CONNECTIONS = 2**16  # only opened as threads need them; past its limit, a pool raises an error
+_TRUSTED_SECONDS = 0.1  # between looks at whether the file is still there
 _QUEUE = "~queue"  # sorts after every other key
 
 
@@ -49,6 +51,7 @@ class DiskStore:
         self.folder, self._size_limit = folder, size_limit
         self._cache: Any = None
         self._identity: int | None = None
+        self._trusted_until = 0.0
         self._opening = threading.Lock()
         self._writing = threading.RLock()
 
@@ -84,7 +87,9 @@ class DiskStore:
             raise StoreError(repr(error)) from error
 
     def cache(self) -> Any:
-        identity = self._file_identity()
+        if self._cache is not None and time.monotonic() < self._trusted_until:
+            return self._cache
+        identity, self._trusted_until = self._file_identity(), time.monotonic() + _TRUSTED_SECONDS
         if self._cache is None or identity is None or identity != self._identity:
             with self._opening:
                 if self._cache is None or self._identity != self._file_identity():

@@ -112,11 +112,13 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
         yield Snapshot(dict(results), frozenset(finished), 0.0)
 
     first, second, *rest = *groups, (), ()
-    early = [(first, _ROUGH, 0), (second, _ROUGH, 1), (first, _FAIR, 1), (list(chain(*rest)), _ROUGH, 2)]
+    early = [(first, _ROUGH, 0), (first, _FAIR, 1), (second, _ROUGH, 1), (list(chain(*rest)), _ROUGH, 2)]
     computed = 0
     for group, stage, polish in [*early * drafts, (tasks, _WHOLE, 2)]:
         versions = {task: (*task.drafts(), task)[stage] for task in group if task not in finished}
         wanted = [(task, v) for task, v in versions.items() if v and _is_worth_it(v, results.get(task))]
+        if drafts and stage == _WHOLE:  # the longest first, so that no core waits for it at the end
+            wanted.sort(key=lambda pair: -_work_left(pair[0], results.get(pair[0])))
         is_first_to_see = drafts and stage == _ROUGH and computed < 2
         for index, result in pool.run([version for _, version in wanted], 0 if is_first_to_see else polish):
             task, is_whole = wanted[index][0], result.note != DRAFT
@@ -128,6 +130,10 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
             if len(finished) < len(tasks):
                 yield Snapshot(dict(results), frozenset(finished), sum(shares.values()) / len(tasks))
     yield Snapshot(results, frozenset(finished), 1.0)
+
+
+def _work_left(task: Task, known: Any) -> float:
+    return (known.error / known.value / max(task.settings.precision, 1e-9)) ** 2 * known.events if known else math.inf
 
 
 def _is_worth_it(version: Task, known: Any) -> bool:

@@ -74,11 +74,11 @@ def test_a_crowd_waits_in_line_and_is_let_in_in_order(store):
     def ask(user, ticket=0):
         return board.admit(f"job{user}.{ticket}", f"seat{user}", ticket, stop=False)
 
-    assert [ask(user) for user in range(30)] == [""] * 8 + [f"busy {place}" for place in range(1, 23)]
-    assert ask(20, ticket=1) == "busy 13"  # a moved slider keeps its place
+    assert [ask(user) for user in range(37)] == [""] * 15 + [f"busy {place}" for place in range(1, 23)]
+    assert ask(20, ticket=1) == "busy 6"  # a moved slider keeps its place
     assert ask(3, ticket=1) == ""  # and its turn
     board.mark_served("job0.0")
-    assert [ask(29), ask(99), ask(8), ask(9)] == ["busy 22", "busy 23", "", "busy 1"]
+    assert [ask(36), ask(99), ask(15), ask(16)] == ["busy 22", "busy 23", "", "busy 1"]
 
 
 def test_forty_who_ask_together_compute_once(store):

@@ -70,7 +70,7 @@ def estimates(order: Order) -> Iterator[Estimate]:
         plan.favour_the_noisy(Tally(chances / so_far, extras / so_far), so_far)
         cost = round_steps / (climbers * repeats)  # of one more climber in every replicate
         short = min(1.5, estimate.relative_error / precision) if precision and estimate.trusted else 1.5
-        wanted = min(so_far * max(0.5, 1.2 * short**2 - 1), 0.8 * budget.left / STEP / cost)
+        wanted = min(max(_FIRST_CLIMBERS / 2, so_far * max(0.2, 1.05 * short**2 - 1)), 0.8 * budget.left / STEP / cost)
         if wanted < max(_FIRST_CLIMBERS / 2, so_far / 20) or bundle.n == 1:  # one protofilament has no noise
             return
         if round_steps > _WORTH_LEARNING or estimate.is_bound:
