@@ -1,13 +1,15 @@
 """Plain Python twins of the kernels, straight from the rate law. The tests compare the kernels with them."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.rate_law import ATTACH, RateLaw
+from ..model.rate_law import ATTACH, Moves, RateLaw
 
 State = tuple[int, ...]
 
@@ -23,15 +25,20 @@ class Event(NamedTuple):
 
 def events(law: RateLaw, counts: Sequence[int], uniform: Callable[[], float]) -> Iterator[Event]:
     """Gillespie's direct method, from the given state on, without end."""
+
+    @lru_cache(maxsize=256)  # a tip keeps coming back to the same few shapes
+    def moves_from(shape: State) -> tuple[Moves, list[float], float]:
+        moves = law.moves(shape)
+        ladder = np.cumsum(moves.rate.T).tolist()
+        return moves, ladder, 2 * float(moves.rate[ATTACH].sum()) / ladder[-1] - 1
+
     state = list(counts)
     while True:
-        moves = law.moves(state)
-        ladder = np.cumsum(moves.rate.T)
-        total = float(ladder[-1])
-        i, move = divmod(int(np.searchsorted(ladder, uniform() * total, side="right")), 2)
+        moves, ladder, drift = moves_from(tuple(state))
+        total = ladder[-1]
+        i, move = divmod(bisect_right(ladder, uniform() * total), 2)
         change = 1 if move == ATTACH else -1
         state[i] += change
-        drift = 2 * float(moves.rate[ATTACH].sum()) / total - 1
         yield Event(i, change, float(moves.contact[move, i]), float(moves.wall_step[move, i]), 1 / total, drift)
 
 

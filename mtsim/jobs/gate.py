@@ -1,5 +1,6 @@
 """Lets as many threads compute as there are cores, the most deserving first."""
 
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -9,7 +10,8 @@ from dataclasses import dataclass, field
 
 _TURN = 0.25  # seconds: jobs at the same stage swap only when one is this far ahead
 LAST_PASS = 2
-_FIRST_POINTS, _QUICK_JOB = 0.012, 0.8  # seconds of computing
+_FIRST_POINTS, _UNDER_WAY, _QUICK_JOB = 0.008, 0.05, 0.8  # seconds of computing
+_LONGEST_WAIT = 14.0
 _SHARED_FROM = 3  # the class of work from which jobs take turns
 _CROWD = 4  # jobs waiting
 
@@ -35,14 +37,17 @@ class _Waiter:
 
     @property
     def rank(self) -> tuple[int, float]:
-        """First points, then rough curves, then fair ones: each in order of arrival, so that in a crowd some finish.
+        """First points, then rough curves, then fair ones: one job after another, so that in a crowd some finish.
 
-        After those come slow jobs, and then polish: for whoever has had the least.
+        The newest goes first, since the oldest is the likeliest to be dropped for its user's next move; but nobody is
+        passed over for long. After those come slow jobs, and then polish: for whoever has had the least.
         """
         seconds = self.account.seconds
         if self.polish >= LAST_PASS or seconds > _QUICK_JOB:
             return _SHARED_FROM + (self.polish >= LAST_PASS), seconds
-        return self.polish + (self.polish > 0 or seconds > _FIRST_POINTS), self.account.arrived
+        age = time.monotonic() - self.account.arrived
+        order = -seconds if seconds > _UNDER_WAY else 0.0 if age > _LONGEST_WAIT else age
+        return self.polish + (self.polish > 0 or seconds > _FIRST_POINTS), order
 
 
 class Gate:
@@ -85,7 +90,7 @@ class Gate:
 
     def outranked(self, waiter: _Waiter) -> bool:
         kind, key = waiter.rank
-        bar = (kind, key - _TURN) if kind >= _SHARED_FROM else (kind, 0.0)
+        bar = (kind, key - _TURN) if kind >= _SHARED_FROM else (kind, -math.inf)
         with self._lock:
             return any(other.rank < bar for other in self._waiting)
 

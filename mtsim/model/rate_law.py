@@ -28,7 +28,7 @@ def base_rates(bundle: Bundle) -> Floats:
 
 def contact_lengths(neighbour_lead: Floats, d: float) -> Floats:
     """Δℓ with one neighbour whose tip is `neighbour_lead` ahead. Rows: attach, detach."""
-    return np.clip([neighbour_lead, neighbour_lead + d], 0.0, d)
+    return np.minimum(np.maximum([neighbour_lead, neighbour_lead + d], 0.0), d)
 
 
 def contact_factors(bond_energy: Floats, theta_l: Any, kt: float) -> Floats:
