@@ -27,6 +27,10 @@ class LayersTask:
     bundle: Bundle
     depth: int
     force: float | None = None
+    draft: None = None
+
+    def drafts(self) -> tuple[None, None]:
+        return None, None
 
     def run(self, crew: Crew) -> Velocity | StallForce:
         started = time.perf_counter()

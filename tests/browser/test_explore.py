@@ -241,7 +241,7 @@ def test_the_last_curve_is_labelled_and_does_not_set_the_axes(visit):
 
 
 def test_after_stop_nothing_says_that_it_is_still_simulating(visit):
-    page = visit("v=1&n=20&h=0&eps_l=0&precision=0&seed=5")
+    page = visit("v=1&n=20&h=0&eps_l=5&precision=0&seed=5&method=gillespie")  # blind near stall, so no early marker
     wait_until(lambda: any(trace["x"] for trace in traces(page, "force", meta="simulated")))
     page.get_by_role("button", name="Stop").click()
     expect(page.locator("#status-explore")).to_have_attribute("data-status", "stopped")

@@ -39,7 +39,8 @@ def test_a_missed_precision_is_noted_with_the_error_reached(measure):
 
 def test_an_unresolved_velocity_says_why():
     blind = mtsim.velocity(Bundle(), 47, seed=1, method="gillespie", max_events=100_000)
-    balanced = mtsim.velocity(Bundle(n=2), mtsim.theory.stall_force(Bundle(n=2)), seed=1, max_events=10**7)
+    stall = mtsim.theory.stall_force(Bundle(n=2))
+    balanced = mtsim.velocity(Bundle(n=2), stall, seed=1, method="weighted", max_events=10**7)
     assert "could not be told from zero" in blind.note and "stall force" in balanced.note
 
 

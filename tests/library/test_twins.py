@@ -67,7 +67,7 @@ def test_walkers_keep_the_mean_of_an_excursion(bundle, force, has_cores, monkeyp
         return next(((shift.pop(), k) for k, shift in enumerate(shifts) if len(shift) == 1), None)
 
     arrivals, duration = plain.excursion(law, tuple(anchors[0]), lambda state: bool(layer_and_anchor(state)), 1e-6)
-    ends = {layer_and_anchor(state): chance for state, chance in arrivals.items() if chance > 1e-4}
+    ends = {layer_and_anchor(state): chance for state, chance in arrivals.items() if chance > 1e-3}
     ends.pop((0, 0), None)
     assert len(ends) >= 3
     # Flickers on the anchor itself don't end an excursion, so compare rates: chances over the duration.

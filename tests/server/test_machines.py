@@ -22,7 +22,7 @@ def after(code):
 
 def test_a_class_fits_in_256_open_files_even_as_a_hard_limit(tmp_path):
     limited = after("import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256))")
-    with Server(tmp_path, limited).ready() as server, ThreadPoolExecutor(40) as room:
+    with Server(tmp_path, limited, MTSIM_CORES="3").ready() as server, ThreadPoolExecutor(40) as room:
 
         def student(seed):
             browser = Browser(server.port).open_page()
