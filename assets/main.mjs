@@ -5,6 +5,7 @@ import { afterFirstPoints } from "./js/pace.js";
 import * as page from "./js/page.js";
 import * as plot from "./js/plot.js";
 import * as tip from "./js/tip.js";
+import * as watch from "./js/watch.js";
 import { hooks } from "./js/watchdog.js";
 
-window.dash_clientside.mtsim = { ...cycles, ...page, ...plot, ...tip, afterFirstPoints, hooks };
+window.dash_clientside.mtsim = { ...cycles, ...page, ...plot, ...tip, ...watch, afterFirstPoints, hooks };

@@ -17,15 +17,18 @@ from .bindings import button, control, follow, setting, shows
 from .edits import edited, new_seed, random_offsets, with_preset
 from .names import preset_of
 from .parts import aria, data, named, one_of, rich, store, unseen
-from .state import HELICES, Model, State
+from .state import HELICES, OPTIONS, SPEED_UNITS, UNIT, Model, Option, State
 
 _SLIDERS = [name for name, parameter in PARAMETERS.items() if parameter.slider]
-_HYDROLYSIS = ("p_d", "k_off_d")
+_HYDROLYSIS = ("k_hyd", "gdp_rule", "k_off_d", "p_d")
+_LISTED = {name: each.label for name, each in PRESETS.items() if not each.bundle.k_hyd}  # tubulin has its own tab
 _SNAP = 0.007  # of the h slider's length
 _DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))")  # not 1,234, which has two readings
 
 
 def _value(state: State, name: str) -> Any:
+    if name in OPTIONS:
+        return OPTIONS[name].of(state)
     return (state.model.values() | {"precision": state.precision, "seed": state.seed})[name]
 
 
@@ -37,7 +40,7 @@ def _as_text(value: Any) -> str:
     return f"{value:.12g}" if value.is_integer() else f"{value:.{4 if abs(value) < 1 else 5}g}"
 
 
-def _field(p: Parameter, kind: str, *between: Any, label: str = "", placeholder: str = "") -> html.Div:
+def field(p: Parameter, kind: str, *between: Any, label: str = "", placeholder: str = "") -> html.Div:
     """A label, a box for the exact value, the help, and a place for an error."""
     name = p.name
 
@@ -56,7 +59,7 @@ def _field(p: Parameter, kind: str, *between: Any, label: str = "", placeholder:
             None if label else html.Span(p.unit, className="unit"),
             html.P(id=f"problem-{name}", className="problem", role="alert"),
             *between[:1],
-            html.P(p.help, id=f"help-{name}", className="help"),
+            html.P(rich(p.help), id=f"help-{name}", className="help"),
             *between[1:],
         ],
         id=f"control-{name}",
@@ -99,22 +102,22 @@ def _slid(state: State, name: str, value: Any) -> State:
     return edited(state, name, value)
 
 
-def _slider(p: Parameter) -> html.Div:
+def slider(p: Parameter) -> html.Div:
     assert p.slider is not None
-    name, slider, (start, end, step) = p.name, f"slider-{p.name}", p.slider
+    name, track_id, (start, end, step) = p.name, f"slider-{p.name}", p.slider
     control(
-        Input(slider, "value"),
+        Input(track_id, "value"),
         lambda s, v: _slid(s, name, v),
         lambda s: _position(s, name),
         f"problem-{name}",
         "slider",
     )
-    follow([Output(slider, "max"), Output(slider, "step")], lambda state: _end_and_step(state, p), list)
+    follow([Output(track_id, "max"), Output(track_id, "step")], lambda state: _end_and_step(state, p), list)
     track = dcc.Slider(
-        start, end, step, id=slider, value=_position(State(), name), marks=None, allow_direct_input=False,
+        start, end, step, id=track_id, value=_position(State(), name), marks=None, allow_direct_input=False,
         tooltip={"placement": "top"},
     )  # fmt: skip
-    return _field(p, "slider", track, *([_helices()] if name == "h" else []), placeholder="free" * (name == "h"))
+    return field(p, "slider", track, *([_helices()] if name == "h" else []), placeholder="free" * (name == "h"))
 
 
 def _helices() -> html.Div:
@@ -136,22 +139,40 @@ def dropdown(name: str, label: Any, options: Any, **props: Any) -> html.Div:
     return html.Div([html.Label(label, htmlFor=name, id=f"label-{name}"), menu], id=f"pick-{name}", className="pick")
 
 
+def option_menu(option: Option, label: str, choices: dict[str, str]) -> html.Div:
+    control(Input(option.name, "value"), option.set, option.of)
+    return dropdown(option.name, label, choices)
+
+
+def unit_menu(option: Option) -> html.Div:
+    return option_menu(option, "Plot speeds in", {unit: unit for unit in SPEED_UNITS})
+
+
+def hydrolysis_note(name: str, words: str) -> html.P:
+    """For a view that stays on the paper's model. It shows while k_hyd is above 0."""
+    shows(f"{name}-aside", "hidden", lambda state: not state.bundle.k_hyd)
+    return html.P(rich(words), id=f"{name}-aside", className="note", hidden=True)
+
+
 def _more() -> html.Details:
     others = [name for name in BUNDLE_NAMES if name not in (*_SLIDERS, *_HYDROLYSIS, "offsets")]
     methods = {"auto": "auto: the best for each point"} | {name: engine.menu for name, engine in ENGINES.items()}
     control(Input("method", "value"), setting("method"), lambda state: state.method, "problem-method")
-    approximation = "As in the paper, these only give an effective off-rate: an approximation for small p_D."
+    control(Input("gdp_rule", "value"), setting("gdp_rule"), lambda state: state.bundle.gdp_rule, "problem-method")
+    rules = {"own": "the tip's own, as in actin", "below": "the one below, as in tubulin"}
     fields = html.Div(
         [
-            *(_field(PARAMETERS[name], "field") for name in others),
-            _field(OFFSET, "field wide", label="Free offsets (nm)", placeholder="0, 5, 1, 7"),
+            *(field(PARAMETERS[name], "field") for name in others),
+            field(OFFSET, "field wide", label="Free offsets (nm)", placeholder="0, 5, 1, 7"),
             html.H2("Hydrolysis"),
-            *(_field(PARAMETERS[name], "field") for name in _HYDROLYSIS),
-            html.P(rich(approximation), className="help"),
-            html.H2("Simulation"),
+            slider(PARAMETERS["k_hyd"]),
+            dropdown("gdp_rule", PARAMETERS["gdp_rule"].label, rules),
+            *(field(PARAMETERS[name], "field") for name in ("k_off_d", "p_d")),
+            html.H2("Simulation and plots"),
+            unit_menu(UNIT),
             dropdown("method", "Engine", methods),
             html.P(id="problem-method", className="problem", role="alert"),
-            *(_field(PARAMETERS[name], "field") for name in ("precision", "seed")),
+            *(field(PARAMETERS[name], "field") for name in ("precision", "seed")),
             button("New seed", "new-seed", lambda state: edited(state, "seed", new_seed())),
         ]
     )
@@ -164,7 +185,8 @@ def _more() -> html.Details:
 
 def layout() -> html.Section:
     def preset(state: State) -> str | None:
-        return preset_of(state.model) or ("random" if state.bundle.offsets else None)
+        name = preset_of(state.model)
+        return name if name in _LISTED else "random" if state.bundle.offsets else None
 
     def dragged(state: State, drag: Any) -> State:
         return _slid(state, check_choice("slider", named(drag).get("name"), tuple(_SLIDERS)), named(drag).get("value"))
@@ -180,20 +202,19 @@ def layout() -> html.Section:
         [Input(f"slider-{name}", "drag_value") for name in _SLIDERS],
         prevent_initial_call=True,
     )
-    labels = {name: each.label for name, each in PRESETS.items()}
-    presets = dropdown("preset", unseen("Preset"), labels, placeholder="Your own bundle")
+    presets = dropdown("preset", unseen("Preset"), _LISTED, placeholder="Your own bundle")
     return html.Section(
         [
             html.Div(
                 [presets, button("Shuffle", "shuffle", shuffled, title="Draw random offsets")], className="presets"
             ),
             html.P(id="problem-preset", className="problem", role="alert"),
-            *(_slider(PARAMETERS[name]) for name in _SLIDERS),
+            *(slider(PARAMETERS[name]) for name in _SLIDERS if name not in _HYDROLYSIS),
             _more(),
             html.P(id="preset-source", className="source"),
         ],
         id="controls",
         disable_n_clicks=True,  # or each click on a slider would render the whole card again
-        className="card",
+        className="card controls",
         **aria(label="The bundle"),
     )

@@ -10,7 +10,7 @@ from mtsim import ParameterError
 from mtsim.model.parameters import quote
 
 from .edits import edited
-from .state import MODEL_NAMES, NO_GEOMETRY, Model, State
+from .state import MODEL_NAMES, NO_GEOMETRY, OPTIONS, TAB, Model, State
 
 LINK_VERSION = 1
 MAX_LINK_LENGTH = 50_000
@@ -33,15 +33,17 @@ def _text(value: Any) -> str:
 
 
 def _model_fields(model: Model) -> list[tuple[str, str]]:
-    implied = "h" if model.helix is not None else ""
-    return [(name, _text(value)) for name, value in model.values().items() if value is not None and name != implied]
+    implied = {"h": model.helix is not None, "k_hyd": not model.bundle.k_hyd}
+    implied["gdp_rule"] = implied["k_hyd"] and model.bundle.gdp_rule == Model().bundle.gdp_rule
+    return [(name, _text(value)) for name, value in model.values().items() if not (value is None or implied.get(name))]
 
 
 def write(state: State) -> str:
     """All that makes a number is always written, so that a link's numbers never hang on a default."""
     settings = [("precision", state.precision), ("seed", state.seed), ("method", state.method)]
     fields = [("v", str(LINK_VERSION)), *_model_fields(state.model)]
-    fields += [(name, _text(value)) for name, value in (*settings, *sorted(state.options.items()))]
+    options = {name: o.default for name, o in OPTIONS.items() if o.tab == TAB.of(state)} | dict(state.options)
+    fields += [(name, _text(value)) for name, value in (*settings, *sorted(options.items()))]
     fields += [("pin", ";".join(map(":".join, _model_fields(pin)))) for pin in state.pins]
     return urlencode(fields, safe=",:;")
 

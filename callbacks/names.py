@@ -22,7 +22,7 @@ def _differences(model: Model, key: str) -> list[str]:
     for name in BUNDLE_NAMES:
         value = getattr(model.bundle, name)
         if name not in ("h", "offsets") and value != getattr(preset.bundle, name):
-            shown = "mixed" if isinstance(value, tuple) else text.number(value, 4)
+            shown = "mixed" if isinstance(value, tuple) else value if isinstance(value, str) else text.number(value, 4)
             parts.append(f"{PARAMETERS[name].symbol} = {shown} {PARAMETERS[name].unit}".rstrip())
     return parts
 

@@ -3,6 +3,7 @@
 import base64
 import math
 import secrets
+from collections.abc import Callable
 from typing import Any
 
 from dash import Input, Output, dcc, html, no_update
@@ -21,6 +22,7 @@ from .state import MODEL_NAMES, NO_GEOMETRY, Model, State
 
 DOCUMENT = store("opened-document")  # for a view that has more to restore
 _TAB_OF_KIND = {"figure": "paper", "fit": "data", "data": "data"}
+SETTINGS_OF_KIND: dict[str, Callable[[State, dict[str, Any]], dict[str, Any]]] = {}  # a view's own, from the parameters
 
 
 def upload(name: str, children: Any, accept: str) -> html.Div:
@@ -57,6 +59,7 @@ def link_of(document: exports.Document) -> str:
         "figure": document.get("figure"),
         "tab": _TAB_OF_KIND.get(kind),
     }
+    settings |= SETTINGS_OF_KIND[kind](state, parameters) if kind in SETTINGS_OF_KIND else {}
     for name, value in settings.items():
         state = state if value is None else edited(state, name, value)
     return link.write(state)

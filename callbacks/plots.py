@@ -62,7 +62,7 @@ def scale_buttons(option: Option, of: str) -> html.Div:
 class PlotCard:
     name: str
     job: Job | None = None
-    # How to draw it in a state. assets/js/plot.js knows scale, cursor, cursorLabel, falls, layers and ghost.
+    # How to draw it in a state. assets/js/plot.js knows scale, cursor, cursorLabel, falls, layers, ghost, unit.
     view: Callable[[State], dict[str, Any]] = lambda state: {}
     saved: Callable[[exports.Document], Sequence[tuple[Any, Any]]] = lambda document: ()  # its points in an export
 

@@ -6,12 +6,13 @@ from functools import partial
 from typing import Any
 
 from mtsim import Bundle, ParameterError
-from mtsim.engines import ENGINES
+from mtsim.engines import team_for
 from mtsim.model.bundle import BUNDLE_NAMES, THREE_START_PITCH
 from mtsim.model.parameters import PITCH, check, check_choice, quote
 
 MAX_PINS = 8
 HELICES = {1.0: "two-start", 1.5: "three-start", 2.0: "four-start"}  # by pitch, in units of d
+SPEED_UNITS = ("nm/min", "nm/s", "µm/min")  # assets/js/units.js converts a plot to them
 MODEL_NAMES = (*BUNDLE_NAMES, "helix", "force")
 NO_GEOMETRY = {"h": None, "offsets": None, "helix": None}
 
@@ -26,6 +27,9 @@ class Model:
 
     def values(self) -> dict[str, Any]:
         return self.bundle.as_dict() | {"helix": self.helix, "force": self.force}
+
+    def without_hydrolysis(self) -> "Model":
+        return self.changed({"k_hyd": 0, "gdp_rule": "own"})
 
     def changed(self, changes: Mapping[str, Any]) -> "Model":
         values = self.values() | dict(changes)
@@ -49,13 +53,12 @@ class State:
     def __post_init__(self) -> None:
         if len(self.pins) > MAX_PINS:
             raise ParameterError(f"There can be from 0 to {MAX_PINS} pins. Remove one to make room.")
-        if engine := ENGINES.get(self.method):
-            engine.check(self.bundle)
-            for number, pin in enumerate(self.pins, start=1):
-                try:
-                    engine.check(pin.bundle)
-                except ParameterError as error:
-                    raise ParameterError(f"Pin {number}: {error}") from None
+        for number, model in enumerate((self.model, *self.pins)):
+            try:
+                if engine := team_for(self.method, model.bundle).chosen:
+                    engine.check(model.bundle)
+            except ParameterError as error:
+                raise ParameterError(f"Pin {number}: {error}" if number else str(error)) from None
 
     @property
     def bundle(self) -> Bundle:
@@ -70,10 +73,13 @@ OPTIONS: dict[str, "Option"] = {}
 
 
 class Option:
-    """A setting of the view, such as a plot's scale. Making one gives it a field in the link."""
+    """A setting of the view, such as a plot's scale. Making one gives it a field in the link.
 
-    def __init__(self, name: str, default: Any, check: Callable[[Any], Any]) -> None:
-        self.name, self.default, self._check = name, default, check
+    One that changes numbers names its `tab`. That tab's links then hold it even at its default.
+    """
+
+    def __init__(self, name: str, default: Any, check: Callable[[Any], Any], tab: str = "") -> None:
+        self.name, self.default, self._check, self.tab = name, default, check, tab
         OPTIONS[name] = self
 
     def of(self, state: State) -> Any:
@@ -84,9 +90,9 @@ class Option:
         return replace(state, options={name: v for name, v in options.items() if v != OPTIONS[name].default})
 
 
-def choice(name: str, *choices: str) -> Option:
+def choice(name: str, *choices: str, tab: str = "") -> Option:
     """The first is the default."""
-    return Option(name, choices[0], partial(check_choice, name, choices=choices))
+    return Option(name, choices[0], partial(check_choice, name, choices=choices), tab)
 
 
 def switch(name: str) -> Option:
@@ -102,3 +108,4 @@ TABS: list[str] = []  # each view adds its own
 TAB = Option("tab", "explore", lambda value: check_choice("tab", value, tuple(TABS)))
 THEME = choice("theme", "system", "light", "dark")
 PROJECTOR = switch("projector")
+UNIT = choice("unit", *SPEED_UNITS)

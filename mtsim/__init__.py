@@ -9,24 +9,32 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__
 from .measure.results import Curve, StallForce, Velocity
 from .model.bundle import Bundle
+from .model.load import Load
 from .model.parameters import ParameterError
+from .model.presets import preset
 
 if TYPE_CHECKING:
     from . import theory
-    from .api import force_curve, h_curve, stall_curve, stall_force, velocity
+    from .api import Catastrophes, Trace, catastrophes, force_curve, h_curve, stall_curve, stall_force, trace, velocity
 
 __all__ = [
     "Bundle",
+    "Catastrophes",
     "Curve",
+    "Load",
     "ParameterError",
     "StallForce",
+    "Trace",
     "Velocity",
     "__version__",
+    "catastrophes",
     "force_curve",
     "h_curve",
+    "preset",
     "stall_curve",
     "stall_force",
     "theory",
+    "trace",
     "velocity",
 ]
 

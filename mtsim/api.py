@@ -1,14 +1,20 @@
 """The public functions. Each checks its arguments, and then hands over to `measure`."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 
 from .measure import curves
+from .measure.catastrophes import RUN_EVENTS, Study, conduct
+from .measure.experiment import Experiment
+from .measure.lifetimes import Catastrophes
 from .measure.results import Curve, StallForce, Velocity
 from .measure.settings import Settings
 from .measure.stall import StallTask
-from .measure.sweep import Series, Threads, run_alone, sweep
+from .measure.sweep import Series, Threads, run_alone, sweep, thread_count
+from .measure.trace import TRACE_EVENTS, Trace, Tracing
 from .measure.velocity import VelocityTask
 from .model.bundle import Bundle, check_bundle
+from .model.load import Load
 
 
 def velocity(
@@ -98,6 +104,49 @@ def stall_curve(
     settings = Settings.checked(seed, precision, method, max_events, for_stall=True)
     series = curves.stall_series(check_bundle(bundle), against, settings, values, pitch)
     return _snapshots(series, Threads(threads), settings)
+
+
+def trace(
+    bundle: Bundle,
+    load: Load | None = None,
+    minutes: float = 10.0,
+    *,
+    wash_at: float | None = None,
+    points: int = 1001,
+    seed: int | None = None,
+    max_events: int | None = None,
+    threads: int | None = None,
+) -> Trace:
+    """Follow one bundle from a seed: its length, its load and its GTP cap, at so many `points` in time.
+
+    From the minute `wash_at` on, nothing attaches. If `max_events` (1e9) run out first, the trace ends early, and its
+    note says so. One run uses one thread.
+    """
+    thread_count(threads)
+    experiment = Experiment.checked(bundle, load, wash_at, seed, TRACE_EVENTS if max_events is None else max_events)
+    *_, tracing = Tracing(experiment, minutes, points).steps()
+    return tracing.result()
+
+
+def catastrophes(
+    bundle: Bundle,
+    load: Load | None = None,
+    runs: int = 300,
+    drop: float = 500.0,
+    *,
+    wash_at: float | None = None,
+    max_minutes: float | None = None,
+    seed: int | None = None,
+    max_events: int | None = None,
+    threads: int | None = None,
+) -> Catastrophes:
+    """Grow bundles from a seed, each until its mean tip is `drop` nm under its record.
+
+    A run that reaches `max_minutes`, or its budget of `max_events` (1e7 for each run), is censored.
+    """
+    experiment = Experiment.checked(bundle, load, wash_at, seed, RUN_EVENTS if max_events is None else max_events)
+    study = Study.checked(experiment, runs, drop, max_minutes)
+    return study.result(deque(conduct([study], Threads(threads)), maxlen=1)[0].batches[0])
 
 
 def _snapshots(series: Series, pool: Threads, settings: Settings) -> Iterator[Curve]:

@@ -1,7 +1,7 @@
 // Draws the unrolled ring under its wall, as in the paper's figure 1. Heights are in layers.
 import { colour, rem, short } from "./dom.js";
 
-const NAMES = ["card", "ink", "muted", "edge", "monomer", "monomer-light", "fresh", "contact", "step", "wall", "accent", "tint", "grid"];
+const NAMES = ["card", "ink", "muted", "edge", "monomer", "monomer-light", "gtp", "gtp-light", "stall", "fresh", "contact", "step", "wall", "accent", "tint", "grid"];
 let look;
 for (const type of ["restyle", "resize"]) window.addEventListener(type, () => { look = undefined; });
 
@@ -46,9 +46,10 @@ function columns(width, n) {
 
 /**
  * tips: the heights after the event. event: { i, change, step, age from 0 to 1 }, if there is one.
+ * gtp: the counts of each strand's GTP monomers, if there is hydrolysis.
  * camera: { top, span }: the height at the wall's resting place, and how many layers are in view below it.
  */
-export function drawLattice(sheet, width, { tips, event, camera, model, chosen }) {
+export function drawLattice(sheet, width, { tips, gtp, event, camera, model, chosen }) {
   const { pen, height, look: c } = sheet;
   const [n, { force, d, rise }] = [tips.length, model]; // shading follows the helix's rise, so the seam shows
   const { left, column } = columns(width, n);
@@ -66,7 +67,8 @@ export function drawLattice(sheet, width, { tips, event, camera, model, chosen }
     pen.globalAlpha = alpha;
     pen.beginPath();
     pen.roundRect(left + i * column + gap, y(level) + gap, column - 2 * gap, layer - 2 * gap, Math.min(column, layer) / 4);
-    pen.fillStyle = fresh ? c.fresh : Math.floor(level - (i % n) * rise + 1e-6) % 2 ? c.monomer : c["monomer-light"];
+    const kind = gtp && gtp[i % n].includes(Math.round(level - model.phases[i % n])) ? "gtp" : "monomer";
+    pen.fillStyle = fresh ? c.fresh : c[Math.floor(level - (i % n) * rise + 1e-6) % 2 ? kind : `${kind}-light`];
     pen.fill();
     pen.globalAlpha = 1;
   }
@@ -97,7 +99,17 @@ export function drawLattice(sheet, width, { tips, event, camera, model, chosen }
   stroke(pen, [[seam, ceiling], [seam, floor + 2]], c.ink, 1, [3, 4]);
   write(sheet, "seam", seam, floor + 0.7 * c.unit, c.muted);
   write(sheet, n > 1 ? "the ring, unrolled" : "", left, floor + 0.7 * c.unit, c.muted, "left");
+  if (gtp) drawKey(sheet, seam + column - 7 * c.unit, 0.6 * c.unit, c.monomer);
   drawWall(sheet, { left, right: seam + column, y, top, before, face, force });
+}
+
+export function drawKey(sheet, x, y, gdp) {
+  const { pen, look: c } = sheet;
+  for (const [k, [name, fill]] of [["GTP", c.gtp], ["GDP", gdp]].entries()) {
+    pen.fillStyle = fill;
+    pen.fillRect(x + 3.6 * k * c.unit, y - 0.35 * c.unit, 0.7 * c.unit, 0.7 * c.unit);
+    write(sheet, name, x + (3.6 * k + 0.95) * c.unit, y, c.muted, "left");
+  }
 }
 
 function drawWall(sheet, { left, right, y, top, before, face, force }) {

@@ -2,11 +2,12 @@
 // These change without a new simulation, and doing it on the server would cost a round trip for every snapshot.
 import { colour, dash, propsOf } from "./dom.js";
 import { isOvertaken, justEdited, noteAnswer } from "./pace.js";
+import { convert } from "./units.js";
 
 const REDRAW_EVERY = 350; // ms
 const LABELLED = { showlegend: false, hoverinfo: "skip", textfont: { color: "@muted" } };
 const BLANK = { layout: { paper_bgcolor: "#0000", plot_bgcolor: "#0000", xaxis: { visible: false }, yaxis: { visible: false } } };
-const plots = {}; // by name: { content, cameAt, figures, ghost, view, style, saved, zoom, wanted, drawn, drawnAt }
+const plots = {}; // by name: { content, cameAt, figures, ghost, view, style, saved, zoom, until, wanted, drawn, drawnAt }
 let isDrawing = false;
 
 export function draw(content, view, style, opened, relayout) {
@@ -15,7 +16,7 @@ export function draw(content, view, style, opened, relayout) {
   const plot = (plots[name] ??= { name, zoom: {}, drawnAt: -Infinity });
   const caused = (source) => triggered.some(({ prop_id: cause }) => cause.includes(source));
   if (caused("relayoutData")) noteZoom(plot, relayout);
-  if (caused("unzoom") || view?.scale !== plot.view?.scale) plot.zoom = {};
+  if (caused("unzoom") || view?.scale !== plot.view?.scale || view?.unit !== plot.view?.unit) plot.zoom = {};
   if (content?.key !== plot.content?.key) {
     if (plot.content?.points) plot.ghost = view?.ghost && plot.figures;
     if (!view?.ghost) plot.zoom = {};
@@ -26,7 +27,15 @@ export function draw(content, view, style, opened, relayout) {
   Object.assign(plot, { content, view, style, saved: opened?.[name]?.asked === content?.asked ? opened?.[name]?.points : undefined });
   // First points and the user's own choices are urgent. Better points and the cursor wait for them.
   const urgent = JSON.stringify([content?.key, content?.points > 0, { ...view, cursor: 0 }, style, plot.zoom, plot.saved]);
-  if (style && (content || plot.drawn)) plot.wanted = { urgent, cursor: view?.cursor, bulk: content?.bulk, done: content?.done };
+  if (style && (content || plot.drawn)) plot.wanted = { urgent, cursor: view?.cursor, until: plot.until, bulk: content?.bulk, done: content?.done };
+  if (!isDrawing) drawInTurn();
+}
+
+/** Show the lines of a run that is being watched only up to this time. */
+export function playUpTo(name, until) {
+  const plot = (plots[name] ??= { name, zoom: {}, drawnAt: -Infinity });
+  plot.until = until;
+  plot.wanted &&= { ...plot.wanted, until };
   if (!isDrawing) drawInTurn();
 }
 
@@ -74,16 +83,21 @@ function noteZoom(plot, relayout) {
   }
 }
 
-function figure({ content, figures, ghost, view, style, saved, zoom }, forExport) {
+function figure({ content, figures, ghost, view, style, saved, zoom, until = 0 }, forExport) {
   const scale = view?.scale in figures ? view.scale : Object.keys(figures)[0];
   const { data, layout } = structuredClone(figures[scale]);
   const traces = data.filter((trace) => view?.layers?.[trace.meta] !== false);
+  for (const trace of forExport ? [] : traces.filter(({ meta }) => meta === "played")) {
+    trace.x = trace.x.filter((time) => time <= until);
+    trace.y.length = trace.x.length;
+  }
   if (saved) {
     const [x, y] = [saved.map((point) => point[0]), saved.map((point) => (scale === "log" ? Math.abs(point[1]) : point[1]))];
     traces.push({ name: "from the file", meta: "saved", mode: "markers", hoverinfo: "name+x+y", x, y, marker: { symbol: "circle-open", size: 14, color: "@ink" } });
   }
   if (!forExport && Number.isFinite(view?.cursor)) addCursor(traces, layout, view);
   if (!forExport && ghost?.[scale]?.layout.xaxis.title.text === layout.xaxis.title.text) addGhost(traces, layout, ghost[scale], content.points);
+  convert(traces, layout, view?.unit);
   for (const [axis, range] of Object.entries(zoom)) {
     if (layout[axis]) layout[axis].range = range.map((end, k) => end ?? layout[axis].range?.[k]);
   }

@@ -6,11 +6,12 @@ import { drawTrace } from "./trace.js";
 
 const LOW_WATER = 50;
 const MOST_HISTORY = 600;
+const [FIRST_CAP, REMEMBERED] = [3, 64]; // layers of GTP
 const LATTICE_SHARE = 0.72;
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
 let playing = !calm.matches;
-let run; // { model, counts, queue, batch, wanted, history, origin, event, camera, owed }
+let run; // { model, counts, gtp, queue, batch, wanted, history, origin, event, camera, owed }
 let [eventsPerSecond, lastFrame, played] = [3, 0, 0];
 let chosen;
 let drawnOn; // the canvas, while what it shows is up to date
@@ -23,7 +24,8 @@ export function feedTip(model, batch, speed) {
     // The same tip carries on under a new load or new rates, but its trace starts afresh.
     const isSameTip = JSON.stringify([model.phases, model.seed]) === JSON.stringify([run?.model.phases, run?.model.seed]);
     const { counts, batch: number, camera } = isSameTip ? run : { counts: model.phases.map(() => 0), batch: 0 };
-    run = { model, counts, batch: number, camera, queue: [], history: [[0, 0]], owed: 1 };
+    const gtp = model.hydrolyses && ((isSameTip && run.gtp) || counts.map((count) => Array.from({ length: FIRST_CAP }, (_, k) => count - k)));
+    run = { model, counts, gtp, batch: number, camera, queue: [], history: [[0, 0]], owed: 1 };
     run.origin = Math.max(...tips());
     play(playing);
   }
@@ -33,25 +35,32 @@ export function feedTip(model, batch, speed) {
   }
 }
 
+/** `gtp` lists the counts of each strand's GTP monomers, if there is hydrolysis. */
+function apply({ counts, gtp }, { i, change, turned }) {
+  counts[i] += change;
+  if (gtp) gtp[i] = [...gtp[i], ...(change > 0 ? [counts[i]] : [])].filter((count) => count !== turned && count <= counts[i] && count > counts[i] - REMEMBERED);
+}
+
+const snapshot = () => structuredClone({ link: run.model.link, counts: run.counts, gtp: run.gtp });
+
 function askForEvents() {
-  const counts = [...run.counts];
-  for (const { i, change } of run.queue) counts[i] += change;
-  run.wanted = { link: run.model.link, counts, batch: run.batch++ };
+  run.wanted = { ...snapshot(), batch: run.batch++ };
+  for (const event of run.queue) apply(run.wanted, event);
   dash.set_props("tip-wants", { data: run.wanted });
 }
 
 function step() {
   const event = run.queue.shift();
   if (!event) return;
-  run.counts[event.i] += event.change;
-  run.event = { ...event, age: calm.matches ? 1 : 0 };
+  apply(run, event);
+  run.event = event.change ? { ...event, age: calm.matches ? 1 : 0 } : undefined;
   run.history = [...run.history.slice(-MOST_HISTORY), [run.history.at(-1)[0] + event.wait, (Math.max(...tips()) - run.origin) * run.model.d]];
   const length = (nm) => `${short(Math.round(nm * 1e6) / 1e6)} nm`;
   const part = (className, textContent) => Object.assign(document.createElement("span"), { className, textContent });
-  byId("tip-event").replaceChildren(
+  byId("tip-event").replaceChildren(...(event.change ? [
     `${event.change > 0 ? "Joins" : "Leaves"} strand ${event.i + 1}: `,
     part("contact", `contact Δℓ = ${length(event.contact)}`), ", ", part("step", `wall Δx = ${length(event.step)}`),
-  );
+  ] : [`In strand ${event.i + 1}, a GTP turns to GDP.`]));
   byId("tip").dataset.events = ++played;
   drawnOn = undefined;
 }
@@ -86,7 +95,7 @@ requestAnimationFrame(frame);
 
 function choose(i) {
   const strand = playing ? undefined : i;
-  if (strand !== chosen) dash.set_props("tip-strand", { data: strand === undefined ? null : { link: run.model.link, counts: [...run.counts], strand } });
+  if (strand !== chosen) dash.set_props("tip-strand", { data: strand === undefined ? null : { ...snapshot(), strand } });
   [chosen, drawnOn] = [strand, undefined];
 }
 

@@ -5,4 +5,5 @@ What needs numba or scipy is imported inside the job that uses it, so that web w
 
 from importlib import import_module
 
-VIEWS = {name: import_module(f".{name}", __name__) for name in ("explore", "paper", "cycles", "data", "how")}
+_NAMES = ("explore", "experiment", "paper", "cycles", "data", "how")
+VIEWS = {name: import_module(f".{name}", __name__) for name in _NAMES}

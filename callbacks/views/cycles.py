@@ -22,6 +22,7 @@ from mtsim.theory.cycles import cycle
 from .. import link
 from ..asking import insistent_callback
 from ..bindings import button, segments, shows
+from ..controls import hydrolysis_note
 from ..edits import edited, new_seed, random_offsets
 from ..job import Job, Step
 from ..opening import resolved_rows
@@ -47,7 +48,7 @@ def one_cycle(address: object) -> list[Any] | None:
     if address is None:
         return None
     state = link.read(address)
-    model = state.model
+    model = state.model.without_hydrolysis()
     if SHAPE.of(state):
         model = model.changed(NO_GEOMETRY | {"offsets": random_offsets(model, SHAPE.of(state))})
     bundle = model.bundle
@@ -104,7 +105,7 @@ LAYERS = PlotCard(
 def layers(state: State, pool: Pool) -> Iterator[Step]:
     from mtsim.measure.layers import layer_study
 
-    bundle = resized(state.bundle, int(RING.of(state)), state.model.helix)
+    bundle = resized(state.model.without_hydrolysis().bundle, int(RING.of(state)), state.model.helix)
     study = layer_study(bundle)
 
     def values(snapshot: Snapshot) -> list[Any]:
@@ -175,7 +176,8 @@ def _cycle_card() -> html.Section:
 
 def layout() -> list[Any]:
     def relevant(state: State) -> State:
-        return State(replace(state.model, force=0.0), seed=state.seed, options=state.options).keeping(RING)
+        model = replace(state.model.without_hydrolysis(), force=0.0)
+        return State(model, seed=state.seed, options=state.options).keeping(RING)
 
     JOB.follows("cycles", relevant)
     ring = segments(RING, "Protofilaments in the small ring", {n: f"N = {n}" for n in "234"})
@@ -189,4 +191,5 @@ def layout() -> list[Any]:
         LAYERS.layout("Allow more layers: the curve converges, the stall force stays", ring, with_code=False),
         html.Section([*prose, JOB.status_line()], className="card prose"),
     ]
-    return [_cycle_card(), html.Div(cards, className="beside")]
+    aside = "Cycles are shown without hydrolysis, which breaks the balance that they rest on. k_hyd is left out here."
+    return [hydrolysis_note("cycles", aside), _cycle_card(), html.Div(cards, className="beside")]

@@ -7,7 +7,7 @@ from typing import Any
 
 from dash import Output, html
 
-from mtsim import theory
+from mtsim import Bundle, theory
 from mtsim.figures.panels import Panel
 from mtsim.formats import exports
 from mtsim.measure import curves, text
@@ -16,7 +16,7 @@ from mtsim.measure.settings import Settings
 from mtsim.measure.stall import StallTask
 from mtsim.measure.sweep import Pool, Series, Snapshot
 from mtsim.measure.velocity import VelocityTask
-from mtsim.model.presets import PRESETS
+from mtsim.model.presets import PRESETS, Measured
 
 from .. import pins
 from ..bindings import button, follow, segments, shows, toggle
@@ -26,7 +26,7 @@ from ..opening import resolved_rows
 from ..parts import readout, rich
 from ..plots import PlotCard, scale_buttons
 from ..snippets import panel_code
-from ..state import Model, State, choice, switch
+from ..state import UNIT, Model, State, choice, switch
 from ..streaming import StreamedPanel, stream
 from . import tip
 
@@ -40,12 +40,15 @@ LAYERS = {
 }
 _FINE = 0.01
 _STALL_EVENTS = 100_000_000
+_COUNTED_EVENTS = 300_000  # over the precision. With hydrolysis there is no weighing, and a blind point spends it all
 
 
-def _settings(state: State, for_stall: bool = False) -> Settings:
-    if for_stall:
-        return Settings.checked(state.seed, float(f"{state.precision / 5:.6g}"), state.method, _STALL_EVENTS)
-    return Settings.checked(state.seed, state.precision, state.method, None)
+def _settings(state: State, for_stall: bool = False, bundle: Bundle | None = None) -> Settings:
+    precision = float(f"{state.precision / 5:.6g}") if for_stall else state.precision
+    budget = _STALL_EVENTS if for_stall else None
+    if (bundle or state.bundle).k_hyd:
+        budget = round(_COUNTED_EVENTS / max(state.precision, _COUNTED_EVENTS / _STALL_EVENTS))
+    return Settings.checked(state.seed, precision, state.method, budget)
 
 
 def _with_pins(kind: str, state: State, make: Callable[[Model], Series], label: Callable[[Model], str]) -> Panel:
@@ -60,13 +63,16 @@ def _with_pins(kind: str, state: State, make: Callable[[Model], Series], label: 
 
 
 def _force_panel(state: State) -> Panel:
-    panel = _with_pins("force", state, lambda model: curves.force_series(model.bundle, _settings(state)), name_of)
+    def series(model: Model) -> Series:
+        return curves.force_series(model.bundle, _settings(state, bundle=model.bundle))
+
+    panel = _with_pins("force", state, series, name_of)
     return replace(panel, marker=StallTask(state.bundle, _settings(state, for_stall=True)), overlays=True)
 
 
 def _h_panel(state: State) -> Panel:
     def series(model: Model) -> Series:
-        return curves.h_series(model.bundle, model.force, _settings(state))
+        return curves.h_series(model.bundle, model.force, _settings(state, bundle=model.bundle))
 
     return _with_pins("h", state, series, lambda pin: f"{name_of(pin)} {at_load(pin)}")
 
@@ -86,6 +92,7 @@ def _force_view(state: State) -> dict[str, Any]:
         "cursor": state.model.force,
         "cursorLabel": "your load",
         "falls": True,
+        "unit": UNIT.of(state),
         "ghost": True,
     }
 
@@ -93,7 +100,13 @@ def _force_view(state: State) -> dict[str, Any]:
 def _h_view(state: State) -> dict[str, Any]:
     h, d = state.bundle.h, state.bundle.d
     cursor = h if h is None or 0 <= h <= d else h % d
-    return {"scale": H_SCALE.of(state), "cursor": cursor, "cursorLabel": "your offset", "ghost": True}
+    return {
+        "scale": H_SCALE.of(state),
+        "cursor": cursor,
+        "cursorLabel": "your offset",
+        "ghost": True,
+        "unit": UNIT.of(state),
+    }
 
 
 def _saved(x: str, y: str, *kinds: str) -> Callable[[exports.Document], list[tuple[Any, Any]]]:
@@ -144,10 +157,15 @@ def _document(panel: Panel, state: State, snapshot: Snapshot) -> exports.Documen
 
 def _note(state: State) -> str:
     notes, stall = [], theory.stall_force(state.bundle)
-    if stall <= 0:
+    if stall <= 0 and not state.bundle.k_hyd:
         notes.append(
             f"The formula gives a stall force of {text.number(stall)} pN: monomers leave faster than the bonds can "
             "hold them, so this bundle does not grow even without a load. There is no stall, and so no marker. "
+        )
+    if state.bundle.k_hyd:
+        notes.append(
+            "With hydrolysis, velocities are long-run means, shrinking phases included, and the formula no longer "
+            "holds. To watch catastrophes, open Experiment. "
         )
     if state.bundle.p_d > 0:
         notes.append(
@@ -168,12 +186,24 @@ def _refine_button() -> html.Button:
     return button("Refine", "refine", lambda state: replace(state, precision=_FINE), title=hint, className="refine")
 
 
+def _beside(real: Measured, hydrolyses: bool) -> list[str]:
+    why, exact = (
+        ("With hydrolysis, it depends on the geometry too.", "Exact, without hydrolysis")
+        if hydrolyses
+        else (real.why_lower, "Exact")
+    )
+    return [f"Measured in {real.subject}", f"about {real.force:g} pN", why, exact]
+
+
 def _headline() -> list[Any]:
     shows("exact-stall", "children", lambda state: f"{text.number(theory.stall_force(state.bundle), 5)} pN")
     follow(
-        [Output(name, "children") for name in ("measured-stall-label", "measured-stall", "why-lower")],
-        lambda state: PRESETS[nearest_preset(state.model)].measured,
-        lambda real: [f"Measured in {real.subject}", f"about {real.force:g} pN", real.why_lower],
+        [
+            Output(name, "children")
+            for name in ("measured-stall-label", "measured-stall", "why-lower", "exact-stall-label")
+        ],
+        lambda state: (PRESETS[nearest_preset(state.model)].measured, bool(state.bundle.k_hyd)),
+        lambda subject: _beside(*subject),
     )
     shows("explore-warning", "children", _note, rich)
     numbers = [

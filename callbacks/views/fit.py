@@ -21,6 +21,7 @@ from mtsim.reading import Point, limits
 from .. import link
 from ..asking import insistent_callback
 from ..bindings import follow_at_once
+from ..controls import hydrolysis_note
 from ..job import Job, Step
 from ..parts import aria, named, readout, rich, scrolling, store, table, unseen
 from ..plots import PlotCard, content, scale_buttons
@@ -101,7 +102,7 @@ def restored(document: dict[str, Any]) -> list[Any]:
 def _geometry(state: State) -> str | None:
     """All of the state that a fit uses."""
     unused = {name: getattr(Bundle(), name) for name in ("k_on", "k_off", "p_d", "k_off_d")}
-    model: Model = state.model.changed(unused | {"eps_l": 0, "force": 0})
+    model: Model = state.model.without_hydrolysis().changed(unused | {"eps_l": 0, "force": 0})
     return link.write(State(model, seed=state.seed)) if TAB.of(state) == "data" else None
 
 
@@ -199,6 +200,7 @@ def layout(beside: Any) -> list[Any]:
     parameters = table("fit-parameters", headings, [_parameter_row(name, p) for name, p in _PARAMETERS.items()])
     card = [
         html.Header([title, JOB.status_line(), html.Button("Fit", id="start-fit", className="primary")]),
+        hydrolysis_note("fit", "The fit stays on the paper's model, which has no hydrolysis. It leaves k_hyd out."),
         html.Dl(result, id="fit-result", className="readout", **aria(live="polite")),
         html.Ul(id="fit-notes", className="notes note"),
         scrolling(parameters, "Parameters of the fit"),

@@ -7,11 +7,11 @@ import numpy as np
 from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
 from mtsim import ParameterError
-from mtsim.engines.plain import events
+from mtsim.engines.plain import events, lattice_events
 from mtsim.measure import text
 from mtsim.model.bundle import phases
 from mtsim.model.parameters import check
-from mtsim.model.rate_law import RateLaw, base_rates
+from mtsim.model.rate_law import RateLaw, base_rates, deciding_depth, gdp_factor
 
 from .. import link
 from ..asking import insistent_callback
@@ -21,6 +21,7 @@ from ..state import Model, State
 
 _BATCH = 120
 _MOST_MONOMERS = 10**9
+_REMEMBERED = 64  # layers; the picture shows fewer
 _DESCRIPTION = (
     "The unrolled ring of protofilaments under the wall, and its length against time. "
     "Space pauses; the arrow keys then show each protofilament's rates."
@@ -34,28 +35,45 @@ def lattice(model: Model) -> dict[str, Any]:
     return {"phases": [p / d for p in phases(model.bundle)], "rise": pitch - round(pitch), "d": d, "force": model.force}
 
 
-def _tip(request: Any) -> tuple[State, RateLaw, list[int]]:
+def _are_counts(values: Any, most: int) -> bool:
+    return (
+        isinstance(values, list)
+        and len(values) <= most
+        and all(type(x) is int and abs(x) < _MOST_MONOMERS for x in values)
+    )
+
+
+def _tip(request: Any) -> tuple[State, RateLaw, list[int], list[set[int]]]:
+    """The last is the counts of each protofilament's GTP monomers, if there is hydrolysis."""
     request = named(request)
     state, counts = link.read(request.get("link")), request.get("counts")
-    fits = isinstance(counts, list) and len(counts) == state.bundle.n
-    if not (fits and all(type(count) is int and abs(count) < _MOST_MONOMERS for count in counts)):
-        raise ParameterError(f"counts must be {state.bundle.n} whole numbers of size below {_MOST_MONOMERS:,}.")
-    return state, RateLaw(state.bundle, state.model.force), counts
+    n, gtp = state.bundle.n, request.get("gtp") if state.bundle.k_hyd else []
+    if not (counts and _are_counts(counts, n) and len(counts) == n):
+        raise ParameterError(f"counts must be {n} whole numbers of size below {_MOST_MONOMERS:,}.")
+    if not (
+        isinstance(gtp, list)
+        and len(gtp) == n * bool(state.bundle.k_hyd)
+        and all(_are_counts(own, _REMEMBERED) for own in gtp)
+    ):
+        raise ParameterError(f"gtp must be {n} lists of at most {_REMEMBERED} whole numbers.")
+    return state, RateLaw(state.bundle, state.model.force), counts, [set(own) for own in gtp]
 
 
 @insistent_callback(Output(store("tip-events"), "data"), Input(store("tip-wants"), "data"), prevent_initial_call=True)
 def next_events(request: Any) -> dict[str, Any]:
-    state, law, counts = _tip(request)
+    state, law, counts, gtp = _tip(request)
     rng = np.random.default_rng([state.seed, check("seed", request.get("batch"))])
+    stream = lattice_events(law, counts, gtp, rng.random) if gtp else events(law, counts, rng.random)
     batch = [
         {
             "i": e.protofilament,
             "change": e.change,
             "contact": e.contact,
             "step": e.wall_step,
+            "turned": e.turned,
             "wait": rng.exponential(e.mean_wait),
         }
-        for e in islice(events(law, counts, rng.random), _BATCH)
+        for e in islice(stream, _BATCH)
     ]
     return {"request": request, "events": batch}
 
@@ -70,15 +88,18 @@ def rates(request: Any) -> tuple[Any, str]:
     """Each of one protofilament's two rates, as a product."""
     if request is None:
         return None, ""
-    _, law, counts = _tip(request)
+    _, law, counts, gtp = _tip(request)
     i, moves = check("seed", request.get("strand")) % len(counts), law.moves(counts)
+    is_gdp = bool(gtp) and counts[i] - deciding_depth(law.bundle) not in gtp[i]
+    by_nucleotide = np.array([1, gdp_factor(law.bundle) if is_gdp else 1])
     factors = {
         "bare rate": base_rates(law.bundle),
+        **({f"× for {'GDP' if is_gdp else 'GTP'}": by_nucleotide} if gtp else {}),
         "Δℓ (nm)": moves.contact[:, i].round(9),
         "× for the bond": moves.contact_factor[:, i],
         "Δx (nm)": moves.wall_step[:, i].round(9),
         "× for the load": moves.wall_factor[:, i],
-        "rate (/min)": moves.rate[:, i],
+        "rate (/min)": moves.rate[:, i] * by_nucleotide,
     }
     head = html.Tr([html.Th(title) for title in (f"Strand {i + 1}", "joins", "leaves")])
     body = rows([name, *map(text.number, pair)] for name, pair in factors.items())
@@ -90,7 +111,10 @@ def layout() -> html.Section:
         store("tip-model"),
         "data",
         lambda state: State(state.model, seed=state.seed),
-        lambda state: lattice(state.model) | {"link": link.write(state), "seed": state.seed},
+        lambda state: (
+            lattice(state.model)
+            | {"link": link.write(state), "seed": state.seed, "hydrolyses": bool(state.bundle.k_hyd)}
+        ),
     )
     inputs = Input("tip-model", "data"), Input("tip-events", "data"), Input("tip-speed", "value")
     clientside_callback(ClientsideFunction("mtsim", "feedTip"), *inputs, prevent_initial_call=True)

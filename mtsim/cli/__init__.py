@@ -10,7 +10,7 @@ from ..model.parameters import ParameterError
 from .arguments import parse
 from .console import legible
 
-_MODULES = {"serve": "serve", "worker": "serve", "fit": "fit"}
+_MODULES = {"serve": "serve", "worker": "serve", "fit": "fit", "trace": "experiment", "catastrophes": "experiment"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

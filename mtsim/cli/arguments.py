@@ -9,10 +9,21 @@ from .._version import __version__
 from ..engines import METHODS
 from ..figures.captions import CAPTIONS
 from ..model.bundle import BUNDLE_NAMES, Bundle
-from ..model.parameters import PARAMETERS, ParameterError
+from ..model.parameters import PARAMETERS, ParameterError, check
+from ..model.presets import PRESETS, preset
 
-_DEFAULTS = {"h": "1.5·d/N", "seed": "drawn and reported", "threads": "all cores"}
-_STALL_DEFAULTS = {"precision": "0.001 for a stall force, else 0.01", "max_events": "3e8 for a stall force, else 1e8"}
+_DEFAULTS = {
+    "h": "1.5·d/N",
+    "gdp_rule": "own",
+    "concentration": "20 for tubulin, 1 for actin",
+    "wash_at": "never",
+    "max_minutes": "no limit",
+    "seed": "drawn and reported",
+    "threads": "all cores",
+    "precision": "0.001 for a stall force, else 0.01",
+    "max_events": "3e8 for a stall force, else 1e8",
+}
+_TUBULIN = "Tubulin's rates were tuned at 20 µM; its lifetime depends on concentration far more steeply than measured."
 
 
 class _Parser(argparse.ArgumentParser):
@@ -33,8 +44,23 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     return _parser().parse_args(joined)
 
 
+def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
+
+
 def bundle_from(options: argparse.Namespace) -> Bundle:
-    return Bundle(**{name: value for name in BUNDLE_NAMES if (value := getattr(options, name, None)) is not None})
+    """The flags go on top of the preset, if there is one. Its helix follows N and d."""
+    flags, name = given(options, *BUNDLE_NAMES), getattr(options, "preset", None)
+    if given(options, "concentration") and (name is None or "k_on" in flags):
+        raise ParameterError("--concentration sets a preset's k_on: give it with --preset, and without --k-on.")
+    if name is None:
+        return Bundle(**flags)
+    start, pitch = preset(name, options.concentration).as_dict(), PRESETS[name].pitch
+    if flags.keys() & {"h", "offsets"}:
+        start |= {"h": None, "offsets": None} | ({"n": None} if "offsets" in flags else {})
+    elif pitch is not None and flags.keys() & {"n", "d"}:
+        start["h"] = pitch * check("d", (start | flags)["d"]) / check("n", (start | flags)["n"])
+    return Bundle(**start | flags)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -62,14 +88,17 @@ def _parser() -> argparse.ArgumentParser:
             curve.add_argument("--pitch", help="against N, let h follow as pitch·d/N (default: h stays)")
         _simulation(curve, *(["force"] if kind == "h" else []))
 
+    trace = command(commands, "trace", "follow one bundle from a seed: its length, load and GTP cap")
+    _experiment_flags(trace, "1e9", "minutes", "points")
+    catastrophes = command(commands, "catastrophes", "grow many bundles from a seed, each until its catastrophe")
+    _experiment_flags(catastrophes, "1e7", "runs", "drop", "max_minutes")
+
     figure = command(commands, "figure", "simulate a figure of the paper")
     figure.add_argument("name", metavar="NAME", choices=list(CAPTIONS), help=", ".join(CAPTIONS))
     figure.add_argument("--out", metavar="FOLDER", default=".", help="where NAME.html and NAME.csv go (default: here)")
     _run_flags(figure)
 
-    _fit_flags(
-        command(commands, "fit", "fit force–velocity measurements, and find what they say about the stall force")
-    )
+    _fit_flags(command(commands, "fit", "fit the paper's model, without hydrolysis, to force–velocity measurements"))
     command(commands, "worker", "compute for a dashboard that runs with MTSIM_REDIS_URL")
     return parser
 
@@ -80,16 +109,32 @@ def _add(group: Any, *names: str) -> None:
             group.add_argument("--offsets", metavar="X,X,...", help="Any geometry, in nm, instead of --h.")
             continue
         p = PARAMETERS[name]
-        default = _DEFAULTS.get(name) or _STALL_DEFAULTS.get(name) or f"{p.default:g}"
+        default = _DEFAULTS.get(name) or f"{p.default:g}"
         each = " One value, or one for each protofilament, with commas." if name.startswith("theta") else ""
-        group.add_argument(
-            p.flag, metavar=p.unit.upper().replace("·", "*") or "X", help=f"{p.help}{each} (default: {default})"
-        )
+        shape = "{" + ",".join(p.choices) + "}" if p.choices else p.unit.replace("µ", "u").upper().replace("·", "*")
+        group.add_argument(p.flag, metavar=shape or "X", help=f"{p.help}{each} (default: {default})")
+
+
+def _bundle_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the bundle")
+    group.add_argument("--preset", metavar="NAME", help=f"Start from one of {', '.join(PRESETS)}. {_TUBULIN}")
+    _add(group, "concentration", *BUNDLE_NAMES)
+
+
+def _experiment_flags(parser: argparse.ArgumentParser, budget: str, *own: str) -> None:
+    _add(parser, *own, "wash_at")
+    parser.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html figure")
+    _add(parser.add_argument_group("the load: a force, or a stiffness and a gap"), "force", "stiffness", "gap")
+    _bundle_flags(parser)
+    group = parser.add_argument_group("the run")
+    _add(group, "seed", "threads")
+    group.add_argument("--max-events", metavar="X", help=f"The most work to spend on one run. (default: {budget})")
+    group.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
 def _simulation(parser: argparse.ArgumentParser, *own: str) -> None:
     _add(parser, *own)
-    _add(parser.add_argument_group("the bundle"), *BUNDLE_NAMES)
+    _bundle_flags(parser)
     _run_flags(parser)
 
 
@@ -134,6 +179,7 @@ def _fit_flags(parser: argparse.ArgumentParser) -> None:
         fitting.add_argument(f"{p.flag}-bounds", metavar="LOW,HIGH", help=f"where to look for {p.symbol}")
     fitting.add_argument("--ratio-bounds", metavar="LOW,HIGH", help="where to look for k_on/k_off")
     _add(parser.add_argument_group("the bundle"), "n", "h", "offsets", "theta_l", "theta_f", "d", "kt")
+    parser.add_argument("--k-hyd", help=argparse.SUPPRESS)  # so that the fit can say why it takes none
     run = parser.add_argument_group("the run")
     _add(run, "seed", "threads")
     run.add_argument("--json", action="store_true", help="print the result as JSON")

@@ -12,7 +12,7 @@ from ..figures.fit import allowed_plot, data_plot
 from ..figures.standalone import standalone_html
 from ..fitting import report
 from ..fitting.problem import DEFAULT_BOUNDS, FITTED, Problem
-from ..formats import exports
+from ..formats import exports, files
 from ..formats.fits import data_document, fit_document
 from ..measure.settings import Settings
 from ..measure.sweep import Threads
@@ -73,7 +73,7 @@ def _steps(problem: Problem, seed: int, pool: Threads) -> Iterator[Any]:
 
 
 def fit(options: Namespace) -> None:
-    target, reading, source = output.checked_target(options.out), _read(options), Path(options.file).name
+    target, reading, source = output.target(options.out), _read(options), Path(options.file).name
     notes = reading.notes + reading.left_out
     if options.check:
         document = data_document(reading.points, source, notes)
@@ -106,5 +106,5 @@ def fit(options: Namespace) -> None:
             [] if options.check else [f"{symbol} = {best} ({interval})" for symbol, best, interval, _ in estimates]
         )
         paragraphs = [*lines, *details, *document["notes"]]
-        output.write(target, document, lambda: standalone_html(source, panels, paragraphs, document["complete"]))
+        files.write(target, document, lambda: standalone_html(source, panels, paragraphs, document["complete"]))
     progress.end_if_draft(document["complete"])

@@ -8,8 +8,9 @@ from ..figures.captions import CAPTIONS
 from ..figures.panels import Panel
 from ..figures.paper import figure_document, figure_panels
 from ..figures.standalone import standalone_html
-from ..formats import exports
+from ..formats import exports, files
 from ..measure import curves, text
+from ..measure.results import StallForce, Velocity
 from ..measure.settings import Settings
 from ..measure.stall import StallTask
 from ..measure.sweep import Snapshot, Task, Threads, run_alone, sweep
@@ -45,6 +46,13 @@ def _html(title: str, panels: list[Panel], snapshot: Snapshot, *paragraphs: str)
     return standalone_html(title, figures, paragraphs, snapshot.progress == 1)
 
 
+def _print_gdp_share(point: Velocity | StallForce) -> None:
+    if point.bundle.k_hyd and point.gdp_share is not None:
+        print(
+            f"GDP decides a tip's off-rate {text.with_error(point.gdp_share, point.gdp_share_error or 0)} of the time"
+        )
+
+
 def velocity(options: Namespace) -> None:
     bundle, settings = bundle_from(options), _settings(options)
     with progress.work_bar("velocity", settings.max_events) as on_work:
@@ -56,6 +64,7 @@ def velocity(options: Namespace) -> None:
     print(f"{'v = ' if point.resolved else ''}{text.velocity(point)} at F = {point.force:g} pN")
     if point.j_plus and point.j_minus:
         print(f"J+ = {text.with_error(*point.j_plus)}, J− = {text.with_error(*point.j_minus)} layers/min")
+    _print_gdp_share(point)
     print(f"{point.method}, {point.events:,} events, {point.seconds:.2g} s, seed {point.seed}. {point.note}".rstrip())
 
 
@@ -68,13 +77,15 @@ def stall(options: Namespace) -> None:
         print(exports.to_json(exports.document("stall", parameters, settings.seed, **exports.row(point))))
         return
     print(f"simulated stall force: {text.stall(point)}")
-    print(f"exact stall force:     {text.number(theory.stall_force(bundle), 6)} pN")
+    label = "without hydrolysis:" if bundle.k_hyd else "exact stall force:"
+    print(f"{label:23}{text.number(theory.stall_force(bundle), 6)} pN")
+    _print_gdp_share(point)
     print(f"{point.method}, {point.events:,} events, {point.seconds:.2g} s, seed {point.seed}. {point.note}".rstrip())
 
 
 def curve(options: Namespace) -> None:
     bundle, settings = bundle_from(options), _settings(options, for_stall=options.kind == "stall")
-    target = output.checked_target(options.out)
+    target = output.target(options.out)
     parameters = bundle.as_dict() | settings.as_parameters()
     if options.kind == "force":
         series, x, title = curves.force_series(bundle, settings, options.at), "force", "Velocity against load"
@@ -100,7 +111,7 @@ def curve(options: Namespace) -> None:
         print(f"seed {settings.seed}" + ("" if complete else f". {exports.DRAFT}"))
     if target:
         used = ", ".join(f"{name} = {value}" for name, value in parameters.items() if value is not None)
-        output.write(target, document, lambda: _html(title, [panel], snapshot, f"{used}, seed = {settings.seed}"))
+        files.write(target, document, lambda: _html(title, [panel], snapshot, f"{used}, seed = {settings.seed}"))
     progress.end_if_draft(complete)
 
 
@@ -113,14 +124,14 @@ def figure(options: Namespace) -> None:
         raise ParameterError(f"--out must be a folder; cannot make {options.out!r}: {error.strerror}.") from None
     paths = [folder / f"{options.name}.{suffix}" for suffix in ("html", "csv")]
     for path in paths:
-        output.checked_target(str(path))
+        output.target(str(path))
     panels = figure_panels(options.name, settings, stall_settings)
     snapshot = _run_all(f"figure {options.name}", [task for panel in panels for task in panel.tasks], options)
     document = figure_document(options.name, panels, snapshot)
     title = f"Figure {options.name}: {caption.title}"
     credit = f"After Krawczyk and Kierfeld, EPL 93, 28006 (2011). mtsim {document['version']}, seed {settings.seed}."
     for path in paths:
-        output.write(path, document, lambda: _html(title, panels, snapshot, caption.notice, caption.choices, credit))
+        files.write(path, document, lambda: _html(title, panels, snapshot, caption.notice, caption.choices, credit))
     print(exports.to_json(document) if options.json else f"Wrote {paths[0]} and {paths[1]} (seed {settings.seed}).")
     if not options.json and (noted := sum(bool(row["note"]) for row in document["points"])):
         print(f"{noted} of {len(document['points'])} points fell short of the precision: see the column note.")

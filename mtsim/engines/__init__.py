@@ -5,6 +5,7 @@ Each is a module with one function, `estimates`: see `protocol.py`. Listing them
 
 from typing import NamedTuple
 
+from ..model.bundle import Bundle
 from .protocol import Engine, Kind
 
 ENGINES = {
@@ -15,6 +16,7 @@ ENGINES = {
         Engine(
             "exact", Kind.SOLVES, "master equation", "exact (small N)", most_protofilaments=6, quick_protofilaments=4
         ),
+        Engine("lattice", Kind.COUNTS, "lattice with nucleotides", "lattice with nucleotides", knows_nucleotides=True),
     )
 }
 METHODS = ("auto", *ENGINES)
@@ -29,9 +31,16 @@ class Team(NamedTuple):
     solver: Engine | None
 
 
-def team_for(method: str) -> Team:
-    """The chosen engine plays its own part, and the first listed ones the rest. A counter, if chosen, works alone."""
+def team_for(method: str, bundle: Bundle | None = None) -> Team:
+    """The chosen engine plays its own part, and the first listed ones the rest. A counter, if chosen, works alone.
+
+    With hydrolysis, the counting goes to an engine that knows nucleotides, and any other kind of engine is refused.
+    """
     chosen = ENGINES.get(method)
+    if bundle and bundle.k_hyd and not (chosen and chosen.knows_nucleotides):
+        if chosen and chosen.kind is not Kind.COUNTS:
+            chosen.check(bundle)
+        chosen = next(engine for engine in ENGINES.values() if engine.knows_nucleotides)
     if chosen and chosen.kind is Kind.COUNTS:
         return Team(chosen, chosen, None, None)
     ranked = sorted(ENGINES.values(), key=lambda engine: engine is not chosen)

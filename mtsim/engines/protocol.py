@@ -13,10 +13,12 @@ from ..model.bundle import Bundle
 from ..model.parameters import MAX_PROTOFILAMENTS, ParameterError
 
 RESOLVING_SIGMAS = 4.0
+MOSTLY_ALLOWANCE = 1.25  # an error that is this many times the measured one is only a bound
+LAYERS_TO_TRUST = 3  # moved by a typical bundle; with fewer, rare wells and the start still show
 
 
 class Flux(NamedTuple):
-    """A flux in layers a minute, or the logarithm of a ratio of two, with one standard error."""
+    """A flux in layers a minute, or some other measured number, with one standard error."""
 
     value: float
     error: float
@@ -35,6 +37,8 @@ class Estimate:
     j_plus: Flux | None = None
     j_minus: Flux | None = None
     log_ratio: Flux | None = None  # ln(J+/J−)
+    gdp_share: Flux | None = None
+    caveat: str = ""  # for the user: why it is not trusted, if that is not simply for lack of layers
 
     @property
     def resolved(self) -> bool:
@@ -99,8 +103,13 @@ class Engine(NamedTuple):
     cost: float = 1  # of one unit of its work, in Gillespie events
     most_protofilaments: int = MAX_PROTOFILAMENTS
     quick_protofilaments: int | None = None  # where a default grid of N should end
+    knows_nucleotides: bool = False
 
     def check(self, bundle: Bundle) -> None:
+        if bundle.k_hyd and not self.knows_nucleotides:
+            raise ParameterError(
+                f"The {self.name} engine knows only the tips' heights, so it needs k_hyd = 0. Use the method auto."
+            )
         if bundle.n > self.most_protofilaments:
             raise ParameterError(
                 f"The {self.name} engine needs N from 1 to {self.most_protofilaments}; got {bundle.n}."
@@ -115,6 +124,11 @@ class Engine(NamedTuple):
 def settling_steps(n: int) -> int:
     """Events before a tip forgets its start: a kink takes of the order of N² to wander round the ring."""
     return max(1024, 16 * n * n)
+
+
+def relaxation_steps(n: int, roughness: float) -> float:
+    """Events before a flat tip has become one whose neighbours differ by this many layers."""
+    return 35 * n * roughness**2
 
 
 def widening(degrees_of_freedom: int) -> float:

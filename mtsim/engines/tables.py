@@ -59,7 +59,7 @@ def rate_tables(bundle: Bundle, force: float) -> RateTables:
         return rate_law.wall_factors(np.array([force * step] * 2), theta, kt)
 
     level = phase[order]
-    push = wall(phase[:, None] - level + d * (rank[:, None] <= np.arange(n)), theta_f[:, None])[ATTACH]
+    push = wall(wall_rises(bundle), theta_f[:, None])[ATTACH]
     release = wall(wall_drops(bundle), theta_f[order, None])[DETACH]
 
     push_own, push_leader = np.empty(0), np.empty((0, 2))
@@ -69,6 +69,12 @@ def rate_tables(bundle: Bundle, force: float) -> RateTables:
 
     by_bond = (np.ascontiguousarray(table.transpose(2, 0, 1, 3)) for table in (contact / d, bond))
     return RateTables(rank, next(by_bond), next(by_bond), push, release, push_own, push_leader)
+
+
+def wall_rises(bundle: Bundle) -> Floats:
+    """[protofilament, rank of leader]: Δx in nm, for an attachment that moves the wall."""
+    phase, order = np.array(phases(bundle)), rate_law.filling_order(bundle)
+    return phase[:, None] - phase[order] + bundle.d * (np.argsort(order)[:, None] <= np.arange(bundle.n))
 
 
 def wall_drops(bundle: Bundle) -> Floats:

@@ -5,16 +5,17 @@ from functools import cache
 import numpy as np
 
 from ..model.bundle import Bundle
-from . import ENGINES, team_for
+from . import ENGINES, Team
 from .protocol import Budget, Crew, Engine, Order
 
 
-def warm_up(method: str | None = None) -> None:
-    """The engines that a method uses, or all of them."""
-    for engine in filter(None, team_for(method) if method else ENGINES.values()):
+def warm_up(team: Team | None = None) -> None:
+    """The engines of a team, or all of them."""
+    for engine in filter(None, team or ENGINES.values()):
         _try_out(engine)
 
 
 @cache
 def _try_out(engine: Engine) -> None:
-    next(engine.estimates(Order(Bundle(n=2), 8.0, np.random.SeedSequence(0), 1.0, Budget(10**6), Crew())))
+    bundle = Bundle(n=2, k_hyd=float(engine.knows_nucleotides))
+    next(engine.estimates(Order(bundle, 8.0, np.random.SeedSequence(0), 1.0, Budget(10**6), Crew())))

@@ -22,13 +22,18 @@ def stall_plot(
     The user's `own` bundle is ringed.
     """
     traces: list[Trace] = []
+    hydrolyses = bool(grids[0][0].k_hyd)  # then the line is no prediction, and differences from it mean nothing
     heights, places, worst = list[float](), list[float](), 0.0
     for k, (curve, grid) in enumerate(zip(curves, grids, strict=True)):
         x = [getattr(bundle, against) for bundle in grid]
         exact = [theory.stall_force(bundle) + k * shift for bundle in grid]
         places, heights = places + x, heights + exact
         colour = series_colour(curve.style) if len(curves) > 1 else "@stall"
-        traces.append(parts.line("exact", x, exact, colour, showlegend=k == 0, legendrank=2000))
+        traces.append(
+            parts.line(
+                "exact" + ", without hydrolysis" * hydrolyses, x, exact, colour, showlegend=k == 0, legendrank=2000
+            )
+        )
         found, spans, misses = [], [], []
         for point in curve.points:
             place, (low, high) = getattr(point.bundle, against), point.interval
@@ -42,7 +47,9 @@ def stall_plot(
         group = f"curve{curve.style}"
         traces.append(parts.markers(curve.label, curve.style, found, legendgroup=group, meta="simulated"))
         traces[-1]["marker"]["size"] = 9
-        traces.append(parts.markers("difference", curve.style, misses, legendgroup=group, showlegend=False, yaxis="y2"))
+        heights += [row[1] for row in found] * hydrolyses
+        strip = parts.markers("difference", curve.style, misses, legendgroup=group, showlegend=False, yaxis="y2")
+        traces += [] if hydrolyses else [strip]
         if spans:
             traces.append(parts.markers("interval only", curve.style, spans, True, showlegend=k == 0, meta="simulated"))
             traces[-1]["marker"]["symbol"] = "triangle-up"
@@ -50,25 +57,27 @@ def stall_plot(
 
     short = [(k, point) for k, curve in enumerate(curves) for point in curve.points if is_short(point)]
     traces += parts.shortfalls([(getattr(point.bundle, against), point.value + k * shift) for k, point in short])
-    if own:
+    simulated = {point.bundle: point.value for point in curves[0].points if point.resolved}
+    if own and (not hydrolyses or own in simulated):
+        height = simulated[own] if hydrolyses else theory.stall_force(own)
         ring = {"symbol": "circle-open", "size": 19, "color": "@ink", "line": {"width": 1.6}}
-        place = {"x": [getattr(own, against)], "y": [theory.stall_force(own)], "hoverinfo": "skip", "showlegend": False}
+        place = {"x": [getattr(own, against)], "y": [height], "hoverinfo": "skip", "showlegend": False}
         is_right = getattr(own, against) > (min(places) + max(places)) / 2
         label = {"text": ["your bundle"], "textposition": "middle left" if is_right else "middle right"}
         traces.append(
             {"type": "scatter", "mode": "markers+text", "name": "your bundle", "marker": ring} | place | label
         )
-    figure = parts.figure(
-        traces,
-        parts.axis(_TITLES[against], parts.padded(min(places), max(places)), anchor="y2"),
-        parts.axis("<i>F</i><sub>stall</sub> (pN)", parts.linear_range(heights), domain=parts.ABOVE_STRIP),
-        **parts.residual_strip(worst),
-    )
-    return {"linear": figure}
+    x_axis = parts.axis(_TITLES[against], parts.padded(min(places), max(places)))
+    y_axis = parts.axis("<i>F</i><sub>stall</sub> (pN)", parts.linear_range(heights))
+    if hydrolyses:
+        return {"linear": parts.figure(traces, x_axis, y_axis)}
+    x_axis["anchor"], y_axis["domain"] = "y2", parts.ABOVE_STRIP
+    return {"linear": parts.figure(traces, x_axis, y_axis, **parts.residual_strip(worst))}
 
 
 def _hover(point: StallForce) -> str:
     exact = text.number(theory.stall_force(point.bundle), 5)
+    label = "without hydrolysis" if point.bundle.k_hyd else "exact"
     place = f"N = {point.bundle.n}, ε<sub>l</sub> = {point.bundle.eps_l:g} pN"
-    found = f"simulated: {text.stall(point)}<br>exact: {exact} pN<br>engine: {point.method}"
+    found = f"simulated: {text.stall(point)}<br>{label}: {exact} pN<br>engine: {point.method}"
     return f"{place}<br>{found}{parts.note_lines(point.note)}"

@@ -1,8 +1,10 @@
-"""Figures as one HTML file that needs no server and no internet."""
+"""Figures away from the page: as plotly's objects, or as one HTML file that needs no server and no internet."""
 
 from collections.abc import Sequence
 from html import escape
+from typing import Any
 
+import plotly.graph_objects
 import plotly.io
 
 from ..formats.exports import DRAFT
@@ -14,6 +16,10 @@ def _stamped(figure: Figure) -> Figure:
     """In the figure itself, since a picture of it can be saved alone."""
     stamp = {"text": DRAFT, "font": {"color": "@warning", "size": 13}, "x": 0.99, "xanchor": "right"}
     return figure | {"layout": figure["layout"] | {"title": stamp, "margin": figure["layout"]["margin"] | {"t": 70}}}
+
+
+def plotly_figure(figure: Figure, complete: bool = True) -> Any:
+    return plotly.graph_objects.Figure(paint(figure if complete else _stamped(figure))).update_layout(template="none")
 
 
 def standalone_html(

@@ -28,6 +28,7 @@ def force_plot(
     """The stall line and the overlays are those of the first bundle; the axis holds them all."""
     end = max([PAST_STALL * force_scale(b) for b in bundles] + [p.force for c in curves for p in c.points])
     exact = theory.stall_force(bundles[0])
+    turn = exact if not bundles[0].k_hyd else stall.value if stall and stall.resolved else end
     plot = {}
     for scale in ("linear", "log"):
         log = scale == "log"
@@ -35,9 +36,10 @@ def force_plot(
         if overlays and log:
             extras += _fluxes(curves[0].points)
         if exact > 0:
-            extras.append(parts.line("exact stall", [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x"))
-        marker = _stall_marker(stall, log) if stall and exact > 0 else []
-        zone = [_shrinking_zone(max(exact, 0.0), 2 * end)] if exact < end else []
+            name = "exact stall, without hydrolysis" if bundles[0].k_hyd else "exact stall"
+            extras.append(parts.line(name, [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x"))
+        marker = _stall_marker(stall, log) if stall and (exact > 0 or bundles[0].k_hyd) else []
+        zone = [_shrinking_zone(max(turn, 0.0), 2 * end)] if turn < end else []
         x = parts.axis(parts.FORCE_TITLE, parts.padded(0, end))
         plot[scale] = _figure(curves, "force", x, log, zone + extras, marker)
     return plot
@@ -97,6 +99,7 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
         x = _place(p, against)
         place = f"F = {text.number(x, 4)} pN" if against == "force" else f"h = {text.number(x, 4)} nm"
         hover = f"{place}<br>{text.velocity(p).replace('<', '&lt;')}<br>engine: {ENGINES[p.method].label}"
+        hover += f"<br>GDP at the tips: {p.gdp_share:.1%}" if p.bundle.k_hyd and p.gdp_share is not None else ""
         hover += parts.note_lines(p.note)
         if not p.resolved:
             bounds.append((x, p.upper_bound, 0.0, hover))
@@ -162,4 +165,5 @@ def _overlays(bundle: Bundle, end: float, log: bool) -> list[Trace]:
         ("one cycle", "one_cycle", one_cycle_curve(bundle, forces), "solid"),
         ("equal sharing", "sharing", equal_sharing_curve(bundle, forces), "dash"),
     )
-    return [parts.line(name, forces, abs(v) if log else v, "@muted", dash, meta=tag) for name, tag, v, dash in curves]
+    aside = ", without hydrolysis" if bundle.k_hyd else ""
+    return [parts.line(n + aside, forces, abs(v) if log else v, "@muted", dash, meta=tag) for n, tag, v, dash in curves]

@@ -16,13 +16,21 @@ FORMAT = "mtsim-results"
 FORMAT_VERSION = 1
 DRAFT = "Draft: the run had not finished."
 Document = dict[str, Any]
-_LATER_COLUMNS = {"error_is_bound": 1, "complete": 2, "note": 3}  # so that the first release's keep their places
+# These go last, so that the first release's columns keep their places.
+_LATER_COLUMNS = ("k_hyd", "gdp_rule", "gdp_share", "gdp_share_error", "error_is_bound", "complete", "note")
 _MOST_CELLS = 500_000
 
 UNITS = {name: p.unit for name, p in PARAMETERS.items() if p.unit} | {"offsets": "nm", "seconds": "s"}
 UNITS |= dict.fromkeys(("velocity", "upper_bound", "model_velocity"), "nm/min")
 UNITS |= dict.fromkeys(("j_plus", "j_plus_error", "j_minus", "j_minus_error"), "1/min")
 UNITS |= dict.fromkeys(("stall_force", "stall_interval", "force_error", "theory", "low", "high"), "pN")
+UNITS |= dict.fromkeys(("peak_force", "peak_force_error", "greatest_force"), "pN")
+UNITS |= dict.fromkeys(("time", "record_time", "deviation"), "min") | {"length": "nm", "record": "nm"}
+UNITS |= {"growth": "nm/min", "growth_error": "nm/min", "cap": "GTP monomers"}
+_SUMMARY = (  # what a CSV repeats in each row
+    "stall_force", "stall_interval", "source", "minutes", "error", "deviation", "censored", "growth", "growth_error",
+    "peak_force", "peak_force_error",
+)  # fmt: skip
 
 
 def finite(value: float | None) -> float | None:
@@ -33,6 +41,7 @@ def finite(value: float | None) -> float | None:
 def row(point: Velocity | StallForce) -> Document:
     common = {"error": finite(point.error), "resolved": point.resolved, "method": point.method}
     work: Document = {"events": point.events, "seconds": round(point.seconds, 6)}
+    work |= {"gdp_share": point.gdp_share, "gdp_share_error": point.gdp_share_error}
     work |= {"error_is_bound": point.error_is_bound, "note": point.note}
     if isinstance(point, StallForce):
         place = {"n": point.bundle.n, "eps_l": point.bundle.eps_l, "h": point.bundle.h}
@@ -49,7 +58,8 @@ def document(kind: str, parameters: Document, seed: int | None, complete: bool =
     rows = content.get("points") or content.get("data") or [{}]
     present = {*parameters, *content, *rows[0]}
     units = {name: unit for name, unit in UNITS.items() if name in present}
-    units["error"] = "nm/min" if "velocity" in present else "pN"
+    if kind != "trace":
+        units["error"] = "min" if "censored" in present else "nm/min" if "velocity" in present else "pN"
     header = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__, "kind": kind}
     return header | {"parameters": parameters, "seed": seed, "units": units, "complete": complete} | content
 
@@ -92,7 +102,7 @@ def to_csv(result: Document) -> str:
     """One header row, then a row for each point. Each row carries the units, parameters, seed and version."""
     rows: list[Document] = result.get("points") or result.get("data") or []
     constants = dict(result["parameters"])
-    constants |= {key: result[key] for key in ("stall_force", "stall_interval", "source") if key in result}
+    constants |= {key: result[key] for key in _SUMMARY if key in result}
     constants |= {key: result[key] for key in ("seed", "version", "format_version")}
     constants["units"] = "; ".join(f"{name}: {unit}" for name, unit in result["units"].items())
     if "data" in result:  # with the units in the header, `mtsim fit` reads this file again
@@ -103,11 +113,11 @@ def to_csv(result: Document) -> str:
     constants["complete"] = result.get("complete", True)
     if not constants["complete"] and "precision" in constants:
         constants["precision"] = None  # it was asked for, but not yet reached
-    notes = [DRAFT] * (not constants["complete"]) + _listed(result.get("notes"))
+    notes = [DRAFT] * (not constants["complete"]) + _listed(result.get("notes")) + [result.get("note")]
     if rows:  # what holds for the whole is said once
         rows = [rows[0] | {"note": " ".join(map(str, filter(None, [*notes, rows[0].get("note")])))}, *rows[1:]]
     columns = list(dict.fromkeys([*(key for row in rows for key in row), *constants]))
-    columns.sort(key=lambda name: _LATER_COLUMNS.get(name, 0))
+    columns.sort(key=lambda name: _LATER_COLUMNS.index(name) if name in _LATER_COLUMNS else -1)
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, columns))

@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..engines.protocol import Flux
+from ..measure.catastrophes import Batch
+from ..measure.lifetimes import Life
 from ..measure.notes import DRAFT
 from ..measure.results import StallForce, Velocity
 from .logs import log
 from .stores import RedisStore, Store, StoreError
 
+Result = Velocity | StallForce | Batch
 CLAIM_SECONDS = 5.0
 _BYTES_IN_REDIS = 800  # for a point, with its key and its place in the list
 
@@ -39,11 +42,11 @@ class Points:
     def key(self, task: Any) -> str:
         return "point:" + _digest(self._version + repr(task))
 
-    def load(self, task: Any) -> Velocity | StallForce | None:
+    def load(self, task: Any) -> Result | None:
         """For a draft, the whole result will do."""
         return self._load(replace(task, draft=None)) or (self._load(task) if task.draft else None)
 
-    def _load(self, task: Any) -> Velocity | StallForce | None:
+    def _load(self, task: Any) -> Result | None:
         key = self.key(task)
         try:
             checksum, _, text = self._store.get(key).partition(" ")
@@ -51,12 +54,15 @@ class Points:
             return None
         if checksum != _digest(key + text):
             return None
-        saved = json.loads(text) | {"bundle": task.bundle}
+        saved = json.loads(text)
+        if "lives" in saved:
+            return Batch(**saved | {"lives": tuple(Life(*life) for life in saved["lives"])})
+        saved["bundle"] = task.bundle
         if "interval" in saved:
             return StallForce(**saved | {"interval": tuple(saved["interval"])})
         return Velocity(**saved | {name: saved[name] and Flux(*saved[name]) for name in ("j_plus", "j_minus")})
 
-    def save(self, task: Any, result: Velocity | StallForce) -> None:
+    def save(self, task: Any, result: Result) -> None:
         key = self.key(task if result.note == DRAFT else replace(task, draft=None))
         text = json.dumps(
             {field.name: getattr(result, field.name) for field in fields(result) if field.name != "bundle"}

@@ -54,7 +54,8 @@ def stall_series(
     check_choice("against", against, STALL_AXES)
     pitch = None if pitch is None else PITCH.check(pitch)
     own = getattr(bundle, against)
-    quick = settings.team.chosen and settings.team.chosen.quick_protofilaments
+    chosen = settings.team(bundle).chosen
+    quick = chosen and chosen.quick_protofilaments
     usual = range(1, quick + 1) if against == "n" and quick else _STALL_GRID[against]
     bundles = []
     for value in sorted({*usual, own}) if values is None else _at_least_one(against, values):

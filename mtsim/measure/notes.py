@@ -19,3 +19,10 @@ def missed(value: float, error: float, precision: float) -> str:
 def is_short(result: Velocity | StallForce) -> bool:
     """Whether it is resolved and final, and yet has something to own up to."""
     return result.resolved and result.note not in ("", DRAFT)
+
+
+def forgetful(doubt: float) -> str:
+    """`doubt` is the most GTP monomers that are expected to have been taken for GDP."""
+    if doubt < 0.01:
+        return ""
+    return f"The cap outgrew the engine's memory: up to {number(doubt, 2)} of its monomers were wrongly taken for GDP."

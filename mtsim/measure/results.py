@@ -26,6 +26,8 @@ class Velocity:
     j_minus: Flux | None = None  # layers lost a minute
     note: str = ""  # how it falls short of what was asked, if it does
     error_is_bound: bool = False  # then `error` is a cautious bound, and no standard error
+    gdp_share: float | None = None  # of the time, that a tip's deciding monomer is GDP; None if it is not known
+    gdp_share_error: float | None = None
 
     @property
     def upper_bound(self) -> float:
@@ -52,6 +54,8 @@ class StallForce:
     seed: int
     note: str = ""  # how it falls short of what was asked, if it does
     error_is_bound: bool = False  # then `error` is a cautious bound, and no standard error
+    gdp_share: float | None = None  # of the time, that a tip's deciding monomer is GDP; None if it is not known
+    gdp_share_error: float | None = None
 
 
 @dataclass(frozen=True)

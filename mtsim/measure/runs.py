@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ..engines import Team
 from ..engines.protocol import Budget, Crew, Engine, Estimate, Order
 from ..model.bundle import Bundle
 from .settings import Settings
@@ -36,6 +37,10 @@ class Point:
     crew: Crew
     purpose: str = "velocity"
     least_share: float = 0.0  # see Order
+
+    @property
+    def team(self) -> Team:
+        return self.settings.team(self.bundle)
 
 
 class Run:
@@ -92,3 +97,11 @@ def weighed_quickly(point: Point, weigher: Engine) -> Run:
 
 def is_nearly_blind(counted: Estimate) -> bool:
     return not counted.trusted and counted.layers < _FEW_LAYERS
+
+
+def gdp_share(bundle: Bundle, estimate: Estimate | None) -> dict[str, Any]:
+    """A result's two fields. Without k_hyd, the share is the input p_d."""
+    if not bundle.k_hyd:
+        return {"gdp_share": bundle.p_d, "gdp_share_error": 0.0}
+    share, error = (estimate and estimate.trusted and estimate.gdp_share) or (None, None)
+    return {"gdp_share": share, "gdp_share_error": error}

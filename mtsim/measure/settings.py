@@ -45,9 +45,8 @@ class Settings:
             may_retry,
         )
 
-    @property
-    def team(self) -> Team:
-        return team_for(self.method)
+    def team(self, bundle: Bundle) -> Team:
+        return team_for(self.method, bundle)
 
     def as_parameters(self) -> dict[str, object]:
         # Not "method": a point has that key too, for the engine that made it.
@@ -60,6 +59,8 @@ class Settings:
         Any other parameter counts only away from its default, so that adding one changes no seeded result.
         """
         values = bundle.as_dict()
+        if not bundle.k_hyd:
+            del values["gdp_rule"]
         always = tuple(map(values.pop, _ALWAYS_HASHED))
         others = sorted((name, value) for name, value in values.items() if value != PARAMETERS[name].default)
         question = repr((always, force, purpose, *others))

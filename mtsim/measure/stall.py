@@ -12,9 +12,10 @@ from functools import cache, partial
 from ..engines.protocol import Budget, Crew, Estimate, Flux
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
+from .bent_root import roots
 from .notes import DRAFT, missed
 from .results import StallForce
-from .runs import Draft, Point, Run, is_nearly_blind, weighed_if_better
+from .runs import Draft, Point, Run, gdp_share, is_nearly_blind, weighed_if_better
 from .settings import RETRY_EVENTS, Settings
 
 _ROUGH = Draft(0.02, 3_000_000, 40_000_000)
@@ -62,16 +63,19 @@ class StallTask:
     settings: Settings
     draft: Draft | None = None
 
+    def __post_init__(self) -> None:
+        self.settings.team(self.bundle)  # refuses what can't be combined
+
     def drafts(self) -> tuple["StallTask", None]:
         """A rough version to show first, which may turn out to be the whole result. There is no fair one."""
         return replace(self, draft=_ROUGH), None
 
     def run(self, crew: Crew) -> StallForce:
-        warm_up(self.settings.method)
+        warm_up(team := self.settings.team(self.bundle))
         started = time.perf_counter()
         search = _Search(self.bundle, self.settings, crew, self.draft)
         root = search.find()
-        needs_retry = root is None and bool(search.blind) and self.settings.may_retry
+        needs_retry = root is None and bool(search.blind) and self.settings.may_retry and team.weigher is not None
         is_draft = search.broke_off or (needs_retry and self.draft is not None)
         if needs_retry and not is_draft:
             spent, search = search.events, _Search(self.bundle, replace(self.settings, max_events=RETRY_EVENTS), crew)
@@ -79,6 +83,7 @@ class StallTask:
             root = search.find()
         low, high = search.low, search.high
         failure = _SHRINKS if high == 0 else _OUT_OF_RANGE if high is None and not search.blind else _BLIND
+        failure = next(filter(None, (search.probes[force].caveat for force in search.blind)), failure)
         spanned = Flux(math.nan, math.nan) if low is None or high is None else Flux((low + high) / 2, (high - low) / 2)
         value, error = root or spanned
         return StallForce(
@@ -93,6 +98,7 @@ class StallTask:
             seed=self.settings.seed,
             note=DRAFT if is_draft else missed(value, error, self.settings.precision) if root else failure,
             error_is_bound=root is not None and search.is_bound,
+            **gdp_share(self.bundle, search.at_root),
         )
 
 
@@ -102,7 +108,8 @@ class _Search:
         self.broke_off = self.is_bound = False
         self.thermal_force = bundle.kt / bundle.d
         self.probes: dict[float, Estimate] = {}
-        self.team = settings.team
+        self.at_root: Estimate | None = None
+        self.team = settings.team(bundle)
         self.engine, self.events = self.team.counter, 0  # the engine that finds the root
         self.weigh_above = -1.0  # more load makes the tip smoother
 
@@ -137,9 +144,27 @@ class _Search:
             if not any(map(_log_ratio, self.probes.values())) and self._is_countable():
                 break
         pair = self._straddling(_velocity)
+        if pair and self.engine.knows_nucleotides:
+            return self._follow_the_bend(*pair)
         if pair and pair[1] - pair[0] <= _STRAIGHT * self.thermal_force:
             return self._finish(self._refine(_velocity, *pair))
         return None
+
+    def _follow_the_bend(self, low: float, high: float) -> Flux | None:
+        def measure(force: float, share: float, enough: Callable[[Estimate], bool]) -> Estimate:
+            point = self._point(force, share, f"stall {self.events}")
+            estimate = Run(point, self.engine).until(lambda e: enough(e) or self._breaks_off(math.inf, e.events))
+            assert estimate is not None
+            self.events, self.probes[force] = self.events + point.budget.spent, estimate
+            return estimate
+
+        best, flanks = None, {force: self.probes[force] for force in (low, high)}
+        for root in roots(measure, flanks, self.settings.precision):
+            if root:
+                best, self.is_bound, self.at_root = root
+            if self._breaks_off(best.error / best.value if best else math.inf):
+                break
+        return best
 
     def _is_countable(self) -> bool:
         """Whether Gillespie has a tight bracket, and was nowhere blind within it."""

@@ -29,7 +29,7 @@ class Pool(Protocol):
     def recall(self, task: Task) -> Any:
         """The task's result if it is already known, or None."""
 
-    def run(self, tasks: Sequence[Task], polish: int) -> Iterator[tuple[int, Any]]:
+    def run(self, tasks: Sequence[Any], polish: int) -> Iterator[tuple[int, Any]]:
         """Yield (index, result) as tasks finish. `polish` is 0 for the roughest pass."""
 
     def call(self, work: Callable[[], Any], polish: int) -> Any:

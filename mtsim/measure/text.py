@@ -3,8 +3,12 @@
 import html
 import math
 import re
+from typing import TYPE_CHECKING
 
 from .results import StallForce, Velocity
+
+if TYPE_CHECKING:
+    from .lifetimes import Catastrophes
 
 SUBSCRIPTED = r"\b([εθkpFJ])_([A-Za-z]+(?:,D)?|[+−])"  # such as ε_l and k_off,D
 _AT_MOST = " (± at most)"
@@ -66,3 +70,7 @@ def stall(point: StallForce) -> str:
     if high is None:
         return "unresolved" if low is None else f"unresolved: above {number(low)} pN"
     return f"unresolved: between {number(low or 0.0)} and {number(high)} pN"
+
+
+def lifetime(found: "Catastrophes") -> str:
+    return f"{with_error(found.value, found.error)} min" if found.resolved else f"at least {number(found.value)} min"

@@ -10,7 +10,7 @@ from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
 from .notes import DRAFT, missed
 from .results import Velocity
-from .runs import LEAST_FLUX_SHARE, Draft, Point, Run, is_nearly_blind, weighed_if_better, weighed_quickly
+from .runs import LEAST_FLUX_SHARE, Draft, Point, Run, gdp_share, is_nearly_blind, weighed_if_better, weighed_quickly
 from .settings import RETRY_EVENTS, Settings
 
 _ROUGH, _FAIR = Draft(0.25, 400_000, 6_000_000), Draft(0.05, 400_000, 8_000_000)
@@ -28,6 +28,9 @@ class VelocityTask:
     settings: Settings
     draft: Draft | None = None
 
+    def __post_init__(self) -> None:
+        self.settings.team(self.bundle)  # refuses what can't be combined
+
     def drafts(self) -> tuple["VelocityTask", "VelocityTask"]:
         """A rough version and a fair one, to show first. Either may turn out to be the whole result."""
         return replace(self, draft=_ROUGH), replace(self, draft=_FAIR)
@@ -38,7 +41,7 @@ class VelocityTask:
         return estimate.resolved or estimate.error < 0.003 * self.bundle.d * flux
 
     def run(self, crew: Crew) -> Velocity:
-        warm_up(self.settings.method)
+        warm_up(team := self.settings.team(self.bundle))
         started = time.perf_counter()
         point = Point(self.bundle, self.force, self.settings, Budget(self.settings.max_events), crew)
 
@@ -48,7 +51,7 @@ class VelocityTask:
             return is_due and not estimate.meets(self.settings.precision)
 
         estimate, note = _measure(point, lambda e: e.meets(self.settings.precision) or is_early(e))
-        needs_retry = self.settings.may_retry and not self._conclusive(estimate)
+        needs_retry = self.settings.may_retry and team.weigher and not self._conclusive(estimate)
         if is_early(estimate) or (self.draft and needs_retry):
             note = DRAFT
         elif needs_retry:
@@ -68,16 +71,17 @@ class VelocityTask:
             j_minus=estimate.j_minus,
             note=note or self._shortfall(estimate),
             error_is_bound=estimate.resolved and estimate.is_bound,
+            **gdp_share(self.bundle, estimate),
         )
 
     def _shortfall(self, estimate: Estimate) -> str:
         if estimate.resolved:
             return missed(estimate.value, estimate.error, self.settings.precision)
-        return _AT_STALL if self._conclusive(estimate) else _UNRESOLVED
+        return estimate.caveat or (_AT_STALL if self._conclusive(estimate) else _UNRESOLVED)
 
 
 def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate, str]:
-    chosen, thrifty = point.settings.team.chosen, replace(point, least_share=LEAST_FLUX_SHARE)
+    chosen, thrifty = point.team.chosen, replace(point, least_share=LEAST_FLUX_SHARE)
     run = Run(point, chosen) if chosen else _choose(thrifty)
     if run.latest is None:  # the budget may still do for the larger flux alone
         run = Run(thrifty, run.engine)
@@ -88,7 +92,7 @@ def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate
 
 def bound_only(point: Point) -> Estimate:
     """An upper bound from a short Gillespie run, for a point that the chosen engine cannot do."""
-    glance = Run(point, point.settings.team.counter).settle()
+    glance = Run(point, point.team.counter).settle()
     assert glance is not None
     return replace(glance, trusted=False, error=max(glance.error, abs(glance.value) / 3))
 
@@ -96,7 +100,7 @@ def bound_only(point: Point) -> Estimate:
 def _choose(point: Point) -> Run:
     """Pilot runs, the cheapest first, until one engine is clearly good enough; failing that, the better one."""
     precision, budget = point.settings.precision, point.budget
-    _, counter, weigher, _ = point.settings.team
+    _, counter, weigher, _ = point.team
     assert weigher is not None
 
     def work_needed(run: Run) -> float:

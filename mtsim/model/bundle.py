@@ -23,7 +23,8 @@ class Bundle:
     """N rigid protofilaments in a ring. Lengths are in nm, forces in pN, and rates in 1/min.
 
     Give `h` for a helix or `offsets` for any other geometry; with neither, it is the three-start helix, h = 1.5·d/N.
-    `theta_l` and `theta_f` take one number, or one for each protofilament.
+    `theta_l` and `theta_f` take one number, or one for each protofilament. With `k_hyd` above 0, each monomer turns
+    from GTP to GDP at that rate, and `gdp_rule` says whose nucleotide picks `k_off` or `k_off_d` for a tip.
     """
 
     n: int = cast(int, None)  # 13, or as many as there are offsets
@@ -38,6 +39,8 @@ class Bundle:
     kt: float = _default("kt")
     p_d: float = _default("p_d")
     k_off_d: float = _default("k_off_d")
+    k_hyd: float = _default("k_hyd")
+    gdp_rule: str = str(PARAMETERS["gdp_rule"].default)
 
     def __post_init__(self) -> None:
         given = self.as_dict()
@@ -48,11 +51,13 @@ class Bundle:
         values["theta_f"] = _check_share("theta_f", theta_f, values["n"])
         for name, value in values.items():
             object.__setattr__(self, name, value)
+        if self.p_d and self.k_hyd:
+            raise ParameterError("Give either p_d or k_hyd, not both: with k_hyd, the share of GDP is a result.")
         self._check_rates_fit()
 
     @property
     def effective_k_off(self) -> float:
-        """The off-rate with hydrolysis averaged in. It is `k_off` when `p_d` is 0."""
+        """The off-rate with `p_d` averaged in. It is `k_off` when `p_d` is 0."""
         return (1 - self.p_d) * self.k_off + self.p_d * self.k_off_d
 
     @property
@@ -74,7 +79,8 @@ class Bundle:
         return {name: getattr(self, name) for name in BUNDLE_NAMES}
 
     def _spare_exponent(self) -> float:
-        return MAX_EXPONENT - max(abs(math.log(self.k_on)), abs(math.log(self.effective_k_off)))
+        rates = self.k_on, self.effective_k_off, self.k_off_d if self.k_hyd else 1.0
+        return MAX_EXPONENT - max(abs(math.log(rate)) for rate in rates)
 
     def _check_rates_fit(self) -> None:
         for name in ("k_on", "k_off", "k_off_d"):

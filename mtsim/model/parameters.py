@@ -20,12 +20,14 @@ class Parameter:
     symbol: str
     label: str
     help: str
-    default: float | None
+    default: float | str | None
     unit: str = ""
     low: float = -math.inf
     high: float = math.inf
     above_low: bool = False
     whole: bool = False
+    may_be_infinite: bool = False
+    choices: tuple[str, ...] = ()  # if it is a word, and no number
     slider: tuple[float, float, float] | None = None  # from, to, step; without one, the page shows a box under More
 
     @property
@@ -34,7 +36,7 @@ class Parameter:
 
     @property
     def allowed(self) -> str:
-        kind = "a whole number" if self.whole else "a finite number"
+        kind = "a whole number" if self.whole else "inf or a number" if self.may_be_infinite else "a finite number"
         low, high = (f"{x:,.0f}" if self.whole else f"{x:g}" for x in (self.low, self.high))
         if self.high < math.inf:
             return f"{kind} from {low} to {high} {self.unit}".rstrip()
@@ -46,9 +48,11 @@ class Parameter:
 
     def check(self, value: object) -> Any:
         """Return a number, or typed text, as an int or a float; refuse what is not allowed."""
+        if self.choices:
+            return check_choice(self.name, value, self.choices)
         number = _as_number(value)
         in_range = self.low <= number <= self.high and not (self.above_low and number == self.low)
-        if not (in_range and math.isfinite(number)) or (self.whole and number != int(number)):
+        if not (in_range and (self.may_be_infinite or math.isfinite(number))) or (self.whole and number != int(number)):
             title = self.name if self.symbol == self.name else f"{self.symbol} ({self.name})"
             raise ParameterError(f"{title} must be {self.allowed}; got {quote(value)}.")
         return int(number) if self.whole else number + 0.0  # adding 0.0 turns −0.0 into 0.0
@@ -101,9 +105,31 @@ PARAMETERS = {p.name: p for p in (
     Parameter(name="kt", symbol="kT", label="Thermal energy", unit="pN·nm", default=4.1, low=1e-6, high=1e6,
               help="4.1 pN·nm is room temperature."),
     Parameter(name="p_d", symbol="p_D", label="GDP at the tip", default=0.0, low=0, high=1,
-              help="The chance that a tip monomer is hydrolysed."),
+              help="Instead of k_hyd, the paper's shortcut: a fixed chance that a tip is GDP."),
     Parameter(name="k_off_d", symbol="k_off,D", label="GDP off-rate", unit="/min", default=500.0, low=0,
               above_low=True, help="How often a hydrolysed monomer leaves."),
+    Parameter(name="k_hyd", symbol="k_hyd", label="Hydrolysis", unit="/min", default=0.0, low=0, high=1e100,
+              slider=(0, 100, 0.5), help="How fast a monomer turns from GTP to GDP."),
+    Parameter(name="gdp_rule", symbol="rule", label="Whose nucleotide counts", default="own", choices=("own", "below"),
+              help="Whose nucleotide sets a tip's off-rate: its own, as in actin, or the one below, as in tubulin."),
+    Parameter(name="concentration", symbol="concentration", label="Concentration", unit="µM", default=None, low=1e-6,
+              high=1e6, help="Of free monomers. It sets a preset's k_on."),
+    Parameter(name="stiffness", symbol="κ", label="Stiffness", unit="pN/nm", default=0.0, low=0, may_be_infinite=True,
+              help="Of the trap's spring; inf is a rigid barrier."),
+    Parameter(name="gap", symbol="gap", label="Gap", unit="nm", default=0.0, low=0, high=1e9,
+              help="From the seed to the bead or the barrier."),
+    Parameter(name="wash_at", symbol="wash_at", label="Wash out at", unit="min", default=None, low=0,
+              may_be_infinite=True, help="From this minute on, nothing attaches."),
+    Parameter(name="minutes", symbol="minutes", label="Duration", unit="min", default=10.0, low=1e-12, high=1e12,
+              help="How long to follow the bundle."),
+    Parameter(name="max_minutes", symbol="max_minutes", label="Time limit", unit="min", default=None, low=1e-12,
+              may_be_infinite=True, help="How long to wait for each run's catastrophe."),
+    Parameter(name="points", symbol="points", label="Points", default=1001, low=2, high=100_000, whole=True,
+              help="How many evenly spaced times to record."),
+    Parameter(name="runs", symbol="runs", label="Runs", default=300, low=2, high=100_000, whole=True,
+              help="How many bundles to grow from a seed."),
+    Parameter(name="drop", symbol="drop", label="Drop", unit="nm", default=500.0, low=1e-6, high=1e9,
+              help="How far under its record length a bundle must fall, to count as a catastrophe."),
     Parameter(name="precision", symbol="precision", label="Precision", default=0.01, low=0, high=1,
               help="The relative standard error to aim for; 0 spends the whole budget."),
     Parameter(name="seed", symbol="seed", label="Seed", default=None, low=0, high=2**53 - 1, whole=True,

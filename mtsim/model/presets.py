@@ -1,8 +1,10 @@
 """Bundles to start from, each with where its numbers come from."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from .bundle import Bundle
+from .parameters import ParameterError, check, check_choice
 
 
 class Measured(NamedTuple):
@@ -31,6 +33,7 @@ class Preset(NamedTuple):
     pitch: float | None  # in units of d, if h should follow N
     source: str
     measured: Measured = MICROTUBULES
+    concentration: float | None = None  # in µM, if the source says which one k_on is for
 
 
 _RATES = "Rates and ε_l: Krawczyk and Kierfeld, EPL 2011."
@@ -60,5 +63,33 @@ PRESETS = {
         "Barbed-end rates at 1 µM: Pollard, J. Cell Biol. 1986. We chose ε_l and h. A real bundle of about 8 stalled "
         "near 1 pN (Footer and others, PNAS 2007), far below this model's value.",
         ACTIN,
+        concentration=1.0,
+    ),
+    "tubulin": Preset(
+        "Tubulin",
+        Bundle(eps_l=3.27, k_on=1200, k_off=102_000, k_off_d=2.04e7, k_hyd=7.2, gdp_rule="below"),
+        1.5,
+        "ε_l follows from the K_D values of Cleary and others (eLife 2022). The four rates were tuned to growth, "
+        "washout and shrinkage at 20 µM (Duellberg and others, eLife 2016), so those are no test of the model. "
+        "Its lifetime depends on concentration far more steeply than the measured one.",
+        concentration=20.0,
     ),
 }
+
+
+def preset(name: str, concentration: float | None = None) -> Bundle:
+    """A named bundle. "tubulin" (20 µM) and "actin" (1 µM) take a `concentration` in µM, which scales k_on.
+
+    Tubulin's rates were tuned at 20 µM. Its lifetime depends on concentration far more steeply than the measured one.
+    """
+    chosen = PRESETS[check_choice("preset", name, tuple(PRESETS))]
+    if concentration is None:
+        return chosen.bundle
+    if chosen.concentration is None:
+        able = " and ".join(key for key, each in PRESETS.items() if each.concentration)
+        raise ParameterError(
+            f"The preset {name} has the paper's k_on, for no stated concentration. Only {able} take one."
+        )
+    return replace(
+        chosen.bundle, k_on=chosen.bundle.k_on / chosen.concentration * check("concentration", concentration)
+    )

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .bundle import Bundle, phases
+from .load import Load
 
 Floats = NDArray[np.float64]
 ATTACH, DETACH = 0, 1
+_TOUCHING = 1e-7  # in units of d: rounding must not keep a tip from a barrier that it just reaches
 
 
 def bond_energies(bundle: Bundle) -> Floats:
@@ -24,6 +26,16 @@ def shares(bundle: Bundle) -> tuple[Floats, Floats]:
 
 def base_rates(bundle: Bundle) -> Floats:
     return np.array([bundle.k_on, bundle.effective_k_off])
+
+
+def gdp_factor(bundle: Bundle) -> float:
+    """What GDP in the deciding monomer does to a tip's off-rate."""
+    return bundle.k_off_d / bundle.k_off if bundle.k_hyd else 1.0
+
+
+def deciding_depth(bundle: Bundle) -> int:
+    """How many monomers under a tip lies the one whose nucleotide counts. Those above it don't hydrolyse."""
+    return int(bundle.gdp_rule == "below")
 
 
 def contact_lengths(neighbour_lead: Floats, d: float) -> Floats:
@@ -41,6 +53,17 @@ def wall_factors(work: Floats, theta_f: Any, kt: float) -> Floats:
     return np.exp([-theta_f * work[ATTACH] / kt, (1 - theta_f) * work[DETACH] / kt])
 
 
+def load_factors(bundle: Bundle, load: Load, wall: Any, step: Floats, theta_f: Any) -> Floats:
+    """The same for any load, with the wall this far past the seed, and about to rise or fall by Δx (the rows)."""
+    rise, fall = step
+    # A stiff spring can throw a monomer off faster than a float holds; then "at once" is as good.
+    released = np.minimum(load.work(wall - fall, fall), bundle.max_force * bundle.d)
+    factors = wall_factors(np.array([load.work(wall, rise), released]), theta_f, bundle.kt)
+    if load.is_rigid:
+        factors[ATTACH] *= wall + rise <= load.gap + _TOUCHING * bundle.d
+    return factors
+
+
 class Moves(NamedTuple):
     """All 2N moves from one state. Each array has the rows attach and detach, and a column for each protofilament."""
 
@@ -52,10 +75,13 @@ class Moves(NamedTuple):
 
 
 class RateLaw:
-    """The moves of one bundle under one load, from any state. A state is each protofilament's count of monomers."""
+    """The moves of one bundle under one load, from any state. A state is each protofilament's count of monomers.
 
-    def __init__(self, bundle: Bundle, force: float) -> None:
-        self.bundle, self.force = bundle, force
+    The rates are those of GTP tips. The counts of a seed are 0.
+    """
+
+    def __init__(self, bundle: Bundle, load: Load | float) -> None:
+        self.bundle, self.load = bundle, load if isinstance(load, Load) else Load(force=load)
         self.phases = np.array(phases(bundle))
         self._next = (np.arange(bundle.n) + 1) % bundle.n
         self._previous = (np.arange(bundle.n) - 1) % bundle.n
@@ -77,7 +103,8 @@ class RateLaw:
         wall_step = np.array([np.maximum(0.0, x + d - top), (x == top) * min(top - second, d)])
 
         by_contact = contact_factors(lateral, self._theta_l, kt)
-        by_wall = wall_factors(self.force * wall_step, self._theta_f, kt)
+        wall = top + max(counts) * d - self.phases.max()
+        by_wall = load_factors(self.bundle, self.load, wall, wall_step, self._theta_f)
         return Moves(with_next + with_previous, wall_step, by_contact, by_wall, self._base * by_contact * by_wall)
 
 

@@ -9,14 +9,17 @@ from ..model.bundle import Bundle, check_bundle
 
 
 def stall_force(bundle: Bundle) -> float:
-    """N·(ε_l + (kT/d)·ln(k_on/k_off)), in pN. A negative value means that the bundle shrinks even unloaded."""
+    """N·(ε_l + (kT/d)·ln(k_on/k_off)), in pN. A negative value means that the bundle shrinks even unloaded.
+
+    It is the value without hydrolysis: no closed form holds with `k_hyd`, which this and the approximations ignore.
+    """
     check_bundle(bundle)
     return bundle.n * (_lateral(bundle) + bundle.kt / bundle.d * math.log(bundle.k_on / bundle.effective_k_off))
 
 
 def force_scale(bundle: Bundle) -> float:
     """The stall force, to lay out an axis by; for a bundle that never grows, the thermal force scale."""
-    stall = stall_force(bundle)
+    stall = stall_force(bundle) - bundle.n * bundle.kt / bundle.d * min(0.0, math.log(rate_law.gdp_factor(bundle)))
     return stall if stall > 1e-6 * bundle.kt / bundle.d else bundle.n * bundle.kt / bundle.d
 
 

@@ -8,8 +8,8 @@ import pytest
 from mtsim import Bundle
 from mtsim.engines import plain
 from mtsim.engines.gillespie import Block
-from mtsim.engines.gillespie.lanes import BLOCK
 from mtsim.engines.gth import until_absorbed
+from mtsim.engines.lanes import BLOCK
 from mtsim.engines.protocol import Crew
 from mtsim.engines.tables import LAYER_BITS, rate_tables
 from mtsim.engines.weighted import plan as plan_module

@@ -10,17 +10,14 @@ from numpy.typing import NDArray
 
 from ...model.bundle import Bundle
 from ...model.rate_law import Floats
-from ..protocol import Estimate, Order, settling_steps, widening
+from ..lanes import BLOCK
+from ..protocol import LAYERS_TO_TRUST, MOSTLY_ALLOWANCE, Estimate, Order, relaxation_steps, settling_steps, widening
 from ..tables import LAYER, LAYER_BITS, RateTables, packed_states, rate_tables
 from .kernel import DRIFT, TIME, advance
-from .lanes import BLOCK
 
 _STRETCH = 1 << 16  # steps between pauses: some 10 ms for each block
 _WORTH_A_THREAD = 100_000  # events
-_RELAXATION = 35  # a tip whose neighbours differ by R layers takes this many times N·R² events to get there
 _UNSETTLED = 0.05  # the largest start-up bias seen was 0.03 of the difference from a free protofilament
-_MOSTLY_ALLOWANCE = 1.25  # an error that is this many times the measured one is only a bound
-_LAYERS_TO_TRUST = 3  # in a typical lane; with fewer, rare wells and the start still show
 
 
 def _aligned(rows: int, dtype: Any) -> NDArray[Any]:
@@ -95,7 +92,7 @@ def estimates(order: Order) -> Iterator[Estimate]:
     end = first
     while end > stages[-1].end:
         stages.append(_Stage(end, run(end - stages[-1].end)))
-        relaxation = _RELAXATION * bundle.n * np.mean([block.roughness() for block in blocks]) ** 2
+        relaxation = relaxation_steps(bundle.n, float(np.mean([block.roughness() for block in blocks])))
         settled = relaxation <= stages[-2].end
         yield _estimate(bundle, _after_start_up(stages, bundle.n, relaxation if settled else 0), end, lanes, settled)
         end = min(end + budget.left // lanes, end + max(end // 8, min(end // 4, 4096)))
@@ -120,7 +117,7 @@ def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int, settled: b
     scatter = gained - gained.mean() * time
     mean, error = gained.mean(), math.sqrt(scatter.var(ddof=1) / lanes) * widening(lanes - 1)
 
-    moved = np.count_nonzero(np.abs(gained) >= _LAYERS_TO_TRUST * bundle.n)
+    moved = np.count_nonzero(np.abs(gained) >= LAYERS_TO_TRUST * bundle.n)
     measured = error
     trusted = bool(moved >= lanes / 2) and steps >= settling_steps(bundle.n)
     if not trusted:
@@ -148,6 +145,6 @@ def _estimate(bundle: Bundle, totals: Floats, steps: int, lanes: int, settled: b
         error = math.hypot(error, _UNSETTLED * max(0.0, abs(value - free) - 2 * error))
     return Estimate(
         value=value, error=error, trusted=trusted, method="gillespie", events=steps * lanes,
-        layers=float(np.abs(gained).mean()) / bundle.n, is_bound=error > _MOSTLY_ALLOWANCE * measured,
+        layers=float(np.abs(gained).mean()) / bundle.n, is_bound=error > MOSTLY_ALLOWANCE * measured,
         roughening=not settled,
     )  # fmt: skip

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ...model.rate_law import ATTACH, DETACH, Floats
 from ..jit import inlined, inner, kernel
+from ..lanes import BLOCK, WIDTH, as_float, as_index, gather, load, spread, store, where
 from ..tables import FAR_BELOW, LAYER, RANK_MASK, RateTables
-from .lanes import BLOCK, WIDTH, as_float, as_index, gather, load, spread, store, where
 
 TIME, DRIFT = 0, 1
 _BITS_OF_ONE = 0x3FF << 52

@@ -1,4 +1,4 @@
-"""A numba type for WIDTH numbers that are computed side by side.
+"""A numba type for a few numbers that are computed side by side.
 
 Kernels use it like a small array with arithmetic, but it lives in vector registers. LLVM maps it to AVX-512, AVX2 or
 NEON, whichever is there, so speed doesn't hang on the auto-vectoriser. Nothing is reordered or fused: each lane rounds
@@ -18,20 +18,21 @@ from numba.extending import models, overload, register_model
 BLOCK = 16  # numbers in a row of an array
 # As many at a time as leaves room in the registers. The results don't depend on it.
 WIDTH = BLOCK if "+avx512f" in (getattr(config, "CPU_FEATURES", None) or get_host_cpu_features()) else 8
+QUAD = 4
 _INDEX = ir.IntType(32)
 intrinsic: Any = _intrinsic
 
 
 class Lanes(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+    def __init__(self, dtype: Any, width: int = WIDTH) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(name=f"Lanes({dtype}, {width})")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), WIDTH))
+        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), lanes.width))
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Lanes) -> Any:
@@ -39,36 +40,41 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: Lanes) -
         return value
     empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
     first = builder.insert_element(empty, context.cast(builder, value, given, wanted.dtype), _INDEX(0))
-    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INDEX, WIDTH), None))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INDEX, wanted.width), None))
 
 
-def _common(a: Any, b: Any) -> Lanes:
-    return a if isinstance(a, Lanes) else b if isinstance(b, Lanes) else Lanes(types.unliteral(a))
+def _common(a: Any, b: Any, width: int = WIDTH) -> Lanes:
+    return a if isinstance(a, Lanes) else b if isinstance(b, Lanes) else Lanes(types.unliteral(a), width)
 
 
-def _row_pointer(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
-    start = builder.gep(data, [builder.mul(row, row.type(BLOCK))])
-    return builder.bitcast(start, context.get_value_type(Lanes(array_type.dtype)).as_pointer())
+def _access(row_length: int, width: int) -> tuple[Any, Any]:
+    """Functions that load and store the first `width` numbers in a row of a C-ordered array."""
+
+    def pointer(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
+        data = context.make_array(array_type)(context, builder, array).data
+        start = builder.gep(data, [builder.mul(row, row.type(row_length))])
+        return builder.bitcast(start, context.get_value_type(Lanes(array_type.dtype, width)).as_pointer())
+
+    @intrinsic
+    def load_row(_: Any, array: Any, row: Any) -> Any:
+        def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+            return builder.load(pointer(context, builder, array, *args), align=1)
+
+        return Lanes(array.dtype, width)(array, types.intp), emit
+
+    @intrinsic
+    def store_row(_: Any, array: Any, row: Any, value: Any) -> Any:
+        def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+            builder.store(args[2], pointer(context, builder, array, args[0], args[1]), align=1)
+            return context.get_dummy_value()
+
+        return types.void(array, types.intp, Lanes(array.dtype, width)), emit
+
+    return load_row, store_row
 
 
-@intrinsic
-def load(_: Any, array: Any, row: Any) -> Any:
-    """The first WIDTH numbers in a row. The array is C-ordered and BLOCK wide, or a slice of the columns of one."""
-
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return builder.load(_row_pointer(context, builder, array, *args), align=1)
-
-    return Lanes(array.dtype)(array, types.intp), emit
-
-
-@intrinsic
-def store(_: Any, array: Any, row: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        builder.store(args[2], _row_pointer(context, builder, array, args[0], args[1]), align=1)
-        return context.get_dummy_value()
-
-    return types.void(array, types.intp, Lanes(array.dtype)), emit
+load, store = _access(BLOCK, WIDTH)  # the array is BLOCK wide, or a slice of the columns of one
+load_quad, store_quad = _access(QUAD, QUAD)  # any array, taken as flat
 
 
 @intrinsic
@@ -79,7 +85,7 @@ def spread(_: Any, value: Any) -> Any:
 
 @intrinsic
 def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
-    result = _common(a, b)
+    result = _common(a, b, mask.width)
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         chosen, other = _spread(context, builder, args[1], a, result), _spread(context, builder, args[2], b, result)
@@ -136,7 +142,7 @@ def _define(function: Any, on_floats: str | None, on_integers: str | None) -> No
                 return (builder.fcmp_ordered if is_float else builder.icmp_signed)(on_floats, *pair)
             return getattr(builder, str(on_floats if is_float else on_integers))(*pair)
 
-        return (Lanes(types.boolean) if is_comparison else lanes)(a, b), emit
+        return (Lanes(types.boolean, lanes.width) if is_comparison else lanes)(a, b), emit
 
     @overload(function)
     def _(a, b):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 - numba wants both signatures alike

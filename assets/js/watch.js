@@ -1,0 +1,69 @@
+// Plays the run that callbacks/views/experiment/watch.py has simulated, and passes on the moment of a washout.
+import { byId, dash, on, short } from "./dom.js";
+import { drawFilament } from "./filament.js";
+import { prepare } from "./lattice.js";
+import { playUpTo } from "./plot.js";
+
+const PLOT_EVERY = 250; // ms
+const ALARM = 2.5; // seconds of watching, after a catastrophe
+let playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
+let reel; // see `_reel` in Python
+let [minute, speed, lastFrame, plottedAt] = [0, 8, 0, 0];
+let isHeld = false; // while the washed-out run is on its way
+let drawn = {};
+
+export function feedWatch(next, exponent) {
+  speed = 2 ** exponent;
+  dash.set_props("label-watch-speed", { children: `${short(speed, 2)}× real time` });
+  if (!next || (next.key === reel?.key && next.washAt === reel.washAt)) return;
+  // A washout changes only what comes after it, so the run plays on.
+  minute = next.key === reel?.key && next.washAt !== null ? Math.min(minute, next.washAt) : 0;
+  reel = { ...next, gtp: Uint8Array.from(atob(next.gtp), (letter) => letter.charCodeAt(0)) };
+  [isHeld, drawn] = [false, {}];
+}
+
+const end = () => (reel.length.length - 1) * reel.step;
+const hasEnded = () => Boolean(reel) && minute >= end();
+
+function describe(k) {
+  const falls = reel.falls.filter((fall) => fall <= k);
+  const isAlarm = falls.length > 0 && ((k - falls.at(-1)) * reel.step * 60) / speed < ALARM;
+  const isWashed = reel.washAt !== null && minute >= reel.washAt;
+  Object.assign(byId("watch").dataset, { catastrophes: falls.length, minute: k * reel.step, washed: isWashed });
+  const news = isAlarm ? "Catastrophe!" : isWashed ? "Washed out: nothing attaches." : "";
+  if (byId("watch-news").textContent !== news) byId("watch-news").textContent = news;
+  byId("watch-numbers").textContent = `${short(k * reel.step * 60)} s: ${Math.round(reel.length[k])} nm long, with ${reel.cap[k]} GTP. `;
+}
+
+function frame(now) {
+  requestAnimationFrame(frame);
+  const [canvas, seconds] = [byId("watch"), Math.min(0.25, (now - lastFrame) / 1000)];
+  lastFrame = now;
+  if (!reel || !canvas) return;
+  if (playing && !isHeld) minute = Math.min(end(), minute + (seconds * speed) / 60);
+  const k = hasEnded() ? reel.length.length - 1 : Math.floor(minute / reel.step);
+  const label = hasEnded() ? "Replay" : playing ? "Pause" : "Play";
+  if (label !== drawn.label) dash.set_props("watch-play", { children: label });
+  if (k !== drawn.k || canvas !== drawn.canvas) {
+    drawFilament(prepare(canvas), reel, k);
+    describe(k);
+  }
+  const isPlotDue = k !== drawn.plotted && now > plottedAt + PLOT_EVERY;
+  if (isPlotDue) {
+    plottedAt = now;
+    playUpTo("trace", (k + 0.5) * reel.step);
+  }
+  drawn = { k, canvas, label, plotted: isPlotDue ? k : drawn.plotted };
+}
+requestAnimationFrame(frame);
+
+on("click", "#watch-play", () => {
+  [playing, minute] = hasEnded() ? [true, 0] : [!playing, minute];
+});
+on("click", "#wash-out", () => {
+  if (!reel) return;
+  if (hasEnded()) minute = end() / 4; // there is nothing left to watch, so go back
+  [isHeld, playing] = [true, true];
+  dash.set_props("wash-now", { data: { minute: Number((minute * 1.001).toPrecision(4)), at: Date.now() } });
+});
+for (const type of ["resize", "restyle"]) window.addEventListener(type, () => { drawn = {}; });

@@ -1,0 +1,134 @@
+"""What many runs of the experiment say, and how the tubulin preset stands beside measurements."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from dash import Output, html
+
+from mtsim import Load, theory
+from mtsim.figures.experiment import loads_plot, peak_plot, survival_plot
+from mtsim.formats.experiments import catastrophes_document, loads_document
+from mtsim.formats.exports import Document
+from mtsim.measure import text, tubulin
+from mtsim.measure.catastrophes import Progress, Study, conduct
+from mtsim.measure.experiment import NO_FORCE
+from mtsim.measure.lifetimes import Catastrophes
+from mtsim.measure.sweep import Pool
+from mtsim.model.presets import PRESETS
+from mtsim.theory.closed_forms import force_scale
+
+from ...bindings import shows
+from ...job import Job, Step
+from ...names import nearest_preset
+from ...parts import readout, rich, rows, scrolling, table
+from ...plots import PlotCard, content
+from ...state import State
+from .setup import DROP, LAB_UNIT, NAME, RUNS, bundle_of, code, experiment_of, is_tubulin, load_of, relevant
+
+_EVENTS, _MINUTES = 1_000_000, 20.0  # for each run
+_LOADS, _RUNS_AT_A_LOAD = 9, 24
+_TUBULIN_GIVES_WAY = 8.4  # pN under the formula: past this it hardly leaves its seed
+_PER_NM_A_MINUTE = {"nm/min": 1, "nm/s": 1 / 60, "µm/min": 1e-3}
+
+
+def _saved_growth(document: Document) -> list[tuple[Any, Any]]:
+    found = document.get("points", []) if document.get("kind") == "catastrophe_curve" else []
+    return [(row.get("force"), row.get("growth")) for row in found]
+
+
+JOB = Job("runs")
+SURVIVAL, PEAK = PlotCard("survival", JOB), PlotCard("peak", JOB)
+LOADS = PlotCard("loads", JOB, lambda state: {"unit": LAB_UNIT.of(state)}, _saved_growth)
+_READOUTS = [Output(name, "children") for name in ("peak-force", "lifetime", "growth", "runs-note")]
+
+
+def _studies(state: State) -> list[Study]:
+    """The experiment itself, the same filament in the trap, and then under each constant force."""
+    own = experiment_of(state, _EVENTS)
+    unwashed, scale = replace(own, wash_at=None), force_scale(own.bundle)
+    most = max(scale / 4, scale - _TUBULIN_GIVES_WAY) if is_tubulin(state) else 0.8 * scale
+    forces = [float(f"{min(most, own.bundle.max_force) * k / (_LOADS - 1):.2g}") for k in range(_LOADS)]
+    many = [(own, RUNS.of(state)), (replace(unwashed, load=load_of(state, "trap")), RUNS.of(state))]
+    few = [(replace(unwashed, load=Load(force=force)), _RUNS_AT_A_LOAD) for force in forces]
+    return [Study.checked(experiment, runs, DROP.of(state), _MINUTES) for experiment, runs in many + few]
+
+
+def _content(state: State, plot: Any, document: Document, studies: list[Study], found: list[Catastrophes]) -> Any:
+    arguments = {"runs": studies[0].runs, "drop": studies[0].drop, "max_minutes": _MINUTES}
+    shown = "result.value, result.error, result.censored, result.growth, result.peak_force"
+    snippets = code(state, "catastrophes", [study.experiment for study in studies], shown, **arguments)
+    key = f"{hash(tuple(studies)):x}"
+    return content(plot, document, snippets, asked=state, key=key, points=len(found), done=document["complete"])
+
+
+def _values(state: State, studies: list[Study], results: list[Catastrophes | None]) -> list[Any]:
+    own, trapped, *clamped = results
+    at_loads, unit = [found for found in clamped if found], LAB_UNIT.of(state)
+    measured = PRESETS["tubulin" if is_tubulin(state) else nearest_preset(state.model)].measured
+    is_whole, per = all(found and found.complete for found in clamped), _PER_NM_A_MINUTE[unit]
+    loads = loads_plot(at_loads, studies[-1].experiment.load.force)
+    return [
+        own and _content(state, survival_plot(own), catastrophes_document(own), studies[:1], [own]),
+        _content(state, loads, loads_document(at_loads, is_whole), studies[2:], at_loads) if at_loads else None,
+        trapped
+        and _content(state, peak_plot(trapped, measured), catastrophes_document(trapped), studies[1:2], [trapped]),
+        trapped and f"{text.with_error(trapped.peak_force, trapped.peak_force_error)} pN",
+        own and text.lifetime(own),
+        own and f"{text.with_error(own.growth * per, own.growth_error * per)} {unit}",
+        own.note.replace(NO_FORCE, "").strip() if own and own.complete else "",
+    ]
+
+
+@JOB.streams(SURVIVAL.output, LOADS.output, PEAK.output, *_READOUTS, Output("tubulin-table-body", "children"))
+def many_runs(state: State, pool: Pool) -> Iterator[Step]:
+    studies = _studies(state)
+    checks = tubulin.studies(state.seed) if is_tubulin(state) else []
+
+    def values(progress: Progress) -> list[Any]:
+        results = progress.results()
+        checked = [found for found in results[len(studies) :] if found and found.complete]
+        compared = rows(tubulin.comparisons(checked)) if checks and len(checked) == len(checks) else []
+        return [*_values(state, studies, results[: len(studies)]), compared]
+
+    return (Step(each.progress, partial(values, each)) for each in conduct(studies + checks, pool))
+
+
+def headline() -> list[Any]:
+    JOB.follows(NAME, lambda state: relevant(state, RUNS, DROP, LAB_UNIT), *_READOUTS)
+    shows("formula", "children", lambda state: f"{text.number(theory.stall_force(bundle_of(state)))} pN")
+    numbers = [
+        readout("Greatest force in the trap", "peak-force"),
+        readout("Formula, without hydrolysis", "formula"),
+        readout("Time to a catastrophe", "lifetime"),
+        readout("Growth until then", "growth"),
+    ]
+    meaning = (
+        "Monomers join as GTP, and soon turn to GDP, which falls off fast. A load slows growth, so the GTP cap runs "
+        "out, and the filament collapses: a catastrophe. That happens well below the stall force."
+    )
+    strip = [html.Dl(numbers, className="readout"), html.P(meaning, className="lead meaning"), JOB.status_line()]
+    notes = [html.Span(id="watch-note"), html.Span(id="runs-note")]
+    return [html.Div(strip, className="strip"), html.P(notes, id="experiment-note", className="note", role="status")]
+
+
+def cards() -> list[html.Section]:
+    return [
+        SURVIVAL.layout("Survival, over many runs"),
+        LOADS.layout("Growth between catastrophes, and lifetime"),
+        PEAK.layout("Greatest force in the trap"),
+    ]
+
+
+def comparison() -> html.Section:
+    shows("card-tubulin", "hidden", lambda state: not is_tubulin(state))
+    title = "This tubulin at 20 µM, beside real microtubules"
+    headings = ("Quantity", "Simulated", "Measured", "By", "The simulated value is")
+    failing = " That is a known failing of lattices with one hydrolysis step and no curling of protofilaments."
+    parts = [
+        html.H2(title),
+        scrolling(table("tubulin-table", headings), title),
+        html.P(rich(PRESETS["tubulin"].source + failing)),
+    ]
+    return html.Section(parts, id="card-tubulin", className="card")

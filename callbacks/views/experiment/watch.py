@@ -1,0 +1,114 @@
+"""The one run that is watched. It is simulated whole, and assets/js/watch.js plays it."""
+
+import base64
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
+
+from mtsim.figures.experiment import trace_plot
+from mtsim.formats.experiments import trace_document
+from mtsim.formats.exports import Document
+from mtsim.measure.experiment import NO_FORCE
+from mtsim.measure.sweep import Pool
+from mtsim.measure.trace import Tracing
+from mtsim.model.bundle import phases
+
+from ... import link
+from ...job import Job, Step
+from ...parts import aria, data, store
+from ...plots import PlotCard, content
+from ...state import State
+from .setup import DROP, MINUTES, NAME, POINTS, SETUP, WASH_AT, code, experiment_of, relevant
+
+_EVENTS = 30_000_000
+_BYTES_A_FRAME = 260
+_SAVED_POINTS = 60
+_DESCRIPTION = "The filament against its load, and its tip close up. GTP is green. The plot beside it has the same run."
+
+
+def _saved(document: Document) -> list[tuple[Any, Any]]:
+    rows = document.get("points", []) if document.get("kind") == "trace" else []
+    return [(row.get("time"), row.get("length")) for row in rows[:: len(rows) // _SAVED_POINTS + 1]]
+
+
+JOB = Job("watch")
+TRACE = PlotCard("trace", JOB, saved=_saved)
+
+
+def _falls(lengths: Sequence[float], drop: float) -> list[int]:
+    """The frames at which a catastrophe is complete. After one, the record starts afresh from the lowest point."""
+    falls, record, is_falling = list[int](), 0.0, False
+    for k, length in enumerate(lengths):
+        if is_falling := is_falling and length < record + drop / 5:
+            record = min(record, length)
+        elif (record := max(record, length)) - length >= drop:
+            falls, record, is_falling = [*falls, k], length, True
+    return falls
+
+
+def _reel(state: State, tracing: Tracing) -> dict[str, Any]:
+    """Lengths are in nm past the seed's highest tip. `gtp` has a bit for each frame, strand and depth."""
+    run, frames = tracing.result(), tracing.frames
+    bundle, load = run.experiment.bundle, run.experiment.load
+    offsets, walls = np.array(phases(bundle)), [round(frame.wall, 2) for frame in frames]
+    return {
+        "key": link.write(WASH_AT.set(state, WASH_AT.default)),
+        "washAt": run.experiment.wash_at,
+        "setup": SETUP.of(state),
+        "hydrolyses": bool(bundle.k_hyd),
+        "step": run.minutes / (run.points - 1),
+        "d": bundle.d,
+        "phases": ((offsets - offsets.max()) / bundle.d).tolist(),
+        "gap": load.gap,
+        "extent": max(*walls, load.gap * 1.25 if load.is_spring else load.gap, 50 * bundle.d),
+        "layers": frames[0].is_gtp.shape[1],
+        "counts": [count for frame in frames for count in frame.counts],
+        "gtp": base64.b64encode(np.packbits([frame.is_gtp for frame in frames]).tobytes()).decode(),
+        "wall": walls,
+        "length": np.round(run.length, 1).tolist(),
+        "force": np.nan_to_num(run.force).round(3).tolist(),
+        "cap": run.cap,
+        "falls": _falls(run.length, DROP.of(state)),
+    }
+
+
+@JOB.streams(Output(store("reel"), "data"), TRACE.output, Output("watch-note", "children"))
+def watch(state: State, pool: Pool) -> Iterator[Step]:
+    experiment = experiment_of(state, _EVENTS)
+    layers = 8 * min(_BYTES_A_FRAME // experiment.bundle.n, 32)
+    tracing = Tracing(experiment, MINUTES.of(state), POINTS.of(state), layers)
+    pool.call(lambda: list(tracing.steps()), 0)
+    run = tracing.result()
+    snippets = code(state, "trace", [experiment], "result.length", minutes=run.minutes, points=run.points)
+    plot = content(
+        trace_plot(run, with_cap=False),
+        trace_document(run),
+        snippets,
+        asked=state,
+        key=link.write(state),
+        done=run.complete,
+    )
+    yield Step(1.0, lambda: [_reel(state, tracing), plot, run.note.replace(NO_FORCE, "").strip()], is_bare=True)
+
+
+def layout() -> list[html.Section]:
+    JOB.follows(NAME, lambda state: relevant(state, MINUTES, POINTS, DROP))
+    inputs = Input("reel", "data"), Input("watch-speed", "value")
+    clientside_callback(ClientsideFunction("mtsim", "feedWatch"), *inputs, prevent_initial_call=True)
+    speed = [
+        html.Span("8× real time", id="label-watch-speed"),
+        dcc.Slider(0, 6, 1, id="watch-speed", value=3, marks=None, allow_direct_input=False),
+    ]
+    header = [
+        html.H2("One run"),
+        html.Div(speed, className="speed", **data(field="watch-speed")),
+        html.Button("Pause", id="watch-play", disable_n_clicks=True),
+    ]
+    stage = html.Div(html.Canvas(id="watch", role="img", **aria(label=_DESCRIPTION)), className="stage")
+    line = html.P([html.Span(id="watch-numbers"), html.B(id="watch-news", role="status")], className="event")
+    return [
+        html.Section([html.Header(header), JOB.status_line(), stage, line], id="card-watch", className="card"),
+        TRACE.layout("The same run, against time"),
+    ]

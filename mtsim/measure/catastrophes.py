@@ -1,0 +1,105 @@
+"""Many runs from a seed, each until its catastrophe."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..engines.protocol import Crew
+from ..model.parameters import ParameterError, check
+from .experiment import STRETCH, Experiment
+from .lifetimes import Catastrophes, Life
+from .sweep import Pool
+
+RUN_EVENTS = 10_000_000
+_RUNS_IN_A_TASK = 8
+
+
+@dataclass(frozen=True)
+class Batch:
+    lives: tuple[Life, ...]
+    seconds: float = field(compare=False)
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class BatchTask:
+    experiment: Experiment
+    drop: float
+    max_minutes: float
+    numbers: range
+    draft: None = None
+
+    def run(self, crew: Crew) -> Batch:
+        started = time.perf_counter()
+        return Batch(tuple(self._life(number, crew) for number in self.numbers), time.perf_counter() - started)
+
+    def _life(self, number: int, crew: Crew) -> Life:
+        from ..engines.lattice.kernel import FELL, SPENT
+
+        bundle, load, budget = self.experiment.bundle, self.experiment.load, self.experiment.max_events
+        filament, per_monomer = self.experiment.filament("life", number), bundle.d / bundle.n
+        monomers, outcome, done = max(1, math.ceil(self.drop / per_monomer - 1e-9)), SPENT, 0
+        while outcome == SPENT and done < budget:
+            outcome = filament.run(min(STRETCH, budget - done), self.max_minutes, monomers)
+            work, done = filament.events - done, filament.events
+            crew.pause(work)
+        clock, events, _, record, record_time, highest, _, doubt = filament.tally.item()
+        peak = float(load.force_at(filament.wall(highest)))
+        return Life(clock, outcome != FELL, record * per_monomer, record_time, peak, events, doubt)
+
+
+class Study(NamedTuple):
+    """So many runs of one experiment."""
+
+    experiment: Experiment
+    runs: int
+    drop: float
+    max_minutes: float
+
+    @classmethod
+    def checked(cls, experiment: Experiment, runs: object, drop: object, max_minutes: object = None) -> "Study":
+        limit = math.inf if max_minutes is None else check("max_minutes", max_minutes)
+        study, room = cls(experiment, check("runs", runs), check("drop", drop), limit), experiment.load.gap
+        if experiment.load.is_rigid and study.drop > room + experiment.bundle.d:
+            raise ParameterError(f"drop must be at most the gap to the barrier, {room:g} nm; got {study.drop:g}.")
+        return study
+
+    @property
+    def tasks(self) -> list[BatchTask]:
+        numbers = range(self.runs)
+        shares = (numbers[first : first + _RUNS_IN_A_TASK] for first in numbers[::_RUNS_IN_A_TASK])
+        return [BatchTask(self.experiment, self.drop, self.max_minutes, share) for share in shares]
+
+    def result(self, batches: Sequence[Batch]) -> Catastrophes:
+        return Catastrophes(
+            lives=tuple(life for batch in batches for life in batch.lives), experiment=self.experiment, runs=self.runs,
+            drop=self.drop, max_minutes=self.max_minutes, seconds=sum(batch.seconds for batch in batches),
+        )  # fmt: skip
+
+
+class Progress(NamedTuple):
+    studies: Sequence[Study]
+    batches: list[list[Batch]]  # of each study
+    progress: float
+
+    def results(self) -> list[Catastrophes | None]:
+        return [study.result(own) if own else None for study, own in zip(self.studies, self.batches, strict=True)]
+
+
+def conduct(studies: Sequence[Study], pool: Pool) -> Iterator[Progress]:
+    """The first batch of every study, and then the rest.
+
+    A batch counts only once all before it are in: those that finish first are the short-lived ones.
+    """
+    every = [(k, place, task) for k, study in enumerate(studies) for place, task in enumerate(study.tasks)]
+    counted: list[list[Batch]] = [[] for _ in studies]
+    early: dict[tuple[int, int], Any] = {}
+    for polish, group in enumerate(([e for e in every if e[1] == 0], [e for e in every if e[1] > 0])):
+        for index, batch in pool.run([task for *_, task in group], 2 * polish):
+            k, place, _ = group[index]
+            early[k, place] = batch
+            while (k, len(counted[k])) in early:
+                counted[k].append(early.pop((k, len(counted[k]))))
+            yield Progress(studies, [list(own) for own in counted], sum(map(len, counted)) / len(every))

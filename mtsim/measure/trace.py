@@ -1,0 +1,92 @@
+"""One run's length, load and cap against time."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..model.parameters import check
+from .experiment import NO_FORCE, STRETCH, Experiment
+from .notes import forgetful
+from .shown import Shown
+
+TRACE_EVENTS = 1_000_000_000
+_LOOKING = 4  # buried monomers that cost as much to look at as one event
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Trace(Shown):
+    """One run from a seed, at evenly spaced times. It is a single sample, so it has no error bar."""
+
+    time: tuple[float, ...]  # min
+    length: tuple[float, ...]  # of the mean tip past the seed, in nm
+    force: tuple[float, ...]  # pN; NaN at a rigid barrier
+    cap: tuple[int, ...]  # how many monomers are GTP, without the seed
+    experiment: Experiment
+    minutes: float  # as asked for
+    points: int  # likewise
+    events: int
+    seconds: float = field(compare=False)
+    note: str = ""
+
+    @property
+    def seed(self) -> int:
+        return self.experiment.seed
+
+    @property
+    def complete(self) -> bool:
+        return len(self.time) == self.points
+
+
+class Frame(NamedTuple):
+    """What a picture needs."""
+
+    counts: list[int]
+    wall: float  # nm past the seed
+    is_gtp: Any  # [protofilament, depth under its tip]
+
+
+class Tracing:
+    """A trace that is under way. Iterating takes it further, and gives itself."""
+
+    def __init__(self, experiment: Experiment, minutes: object, points: object, layers: int = 0) -> None:
+        """With `layers`, it also keeps a frame that deep for each time."""
+        self.experiment, self._layers = experiment, layers
+        self.minutes, self.points = float(check("minutes", minutes)), int(check("points", points))
+        self.frames: list[Frame] = []
+        self._rows: list[tuple[float, float, float, int]] = []
+        self._events, self._doubt, self._seconds, self._is_spent = 0, 0.0, 0.0, False
+
+    @property
+    def progress(self) -> float:
+        return 1.0 if self._is_spent else len(self._rows) / self.points
+
+    def steps(self, pause: Callable[[int], object] = lambda work: None) -> Iterator["Tracing"]:
+        filament, bundle = self.experiment.filament("trace"), self.experiment.bundle
+        started, looked, reported = time.perf_counter(), 0, 0
+        while self.progress < 1:
+            until, left = self.minutes * len(self._rows) / (self.points - 1), self.experiment.max_events - looked
+            filament.run(min(STRETCH, left - self._events), until)
+            if filament.tally.clock >= until:
+                (cap, is_gtp), wall = filament.look(self._layers), filament.wall()
+                length = float(filament.tally.gained) * bundle.d / bundle.n
+                self._rows.append((until, length, float(self.experiment.load.force_at(wall)), cap))
+                self.frames += [Frame(filament.counts.tolist(), wall, is_gtp)] if self._layers else []
+                looked += cap // _LOOKING if bundle.k_hyd else 0
+            self._events, self._doubt = int(filament.tally.events), float(filament.tally.doubt)
+            self._seconds, work = time.perf_counter() - started, self._events + looked
+            self._is_spent = work >= self.experiment.max_events and len(self._rows) < self.points
+            if work - reported >= STRETCH or self.progress == 1:
+                pause(work - reported)
+                reported = work
+                yield self
+
+    def result(self) -> Trace:
+        times, lengths, forces, caps = zip(*self._rows, strict=True)
+        why = "Its budget (max_events) ran out" if self._is_spent else "A draft: it was interrupted"
+        notes = [f"{why} after {times[-1]:.4g} of {self.minutes:g} min."] * (len(times) < self.points)
+        notes += [forgetful(self._doubt), NO_FORCE * self.experiment.load.is_rigid]
+        return Trace(
+            time=times, length=lengths, force=forces, cap=caps, experiment=self.experiment, minutes=self.minutes,
+            points=self.points, events=self._events, seconds=self._seconds, note=" ".join(filter(None, notes)),
+        )  # fmt: skip

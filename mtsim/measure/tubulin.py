@@ -1,0 +1,61 @@
+"""The tubulin preset, simulated as the experiments were done, beside what they found."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.load import Load
+from ..model.presets import preset
+from .catastrophes import RUN_EVENTS, Study
+from .experiment import Experiment
+from .lifetimes import Catastrophes
+from .text import lifetime, with_error
+
+_WASH_AT, _SHORT_DROP, _LONG_DROP = 2.0, 500.0, 2500.0
+_TUNED = "Duellberg and others, 2016", "tuned to it"
+
+
+class Comparison(NamedTuple):
+    quantity: str
+    simulated: str
+    measured: str
+    source: str
+    standing: str
+
+
+def studies(seed: int) -> list[Study]:
+    def study(load: Load, runs: int, wash_at: float | None = None, drop: float = 500, micromolar: float = 20) -> Study:
+        experiment = Experiment.checked(preset("tubulin", micromolar), load, wash_at, seed, RUN_EVENTS)
+        return Study.checked(experiment, runs, drop)
+
+    return [
+        study(Load(), 24, _WASH_AT, _SHORT_DROP),
+        study(Load(), 24, _WASH_AT, _LONG_DROP),  # the same runs, followed further down
+        study(Load(force=3.5), 48),
+        study(Load(stiffness=0.02, gap=1000), 96),
+        study(Load(), 48, micromolar=10),
+        study(Load(), 24, micromolar=12),
+    ]
+
+
+def comparisons(results: Sequence[Catastrophes]) -> list[Comparison]:
+    washed, further, loaded, trapped, dilute, richer = results
+    falls = np.subtract(further.times, washed.times)
+    shrinkage = (_LONG_DROP - _SHORT_DROP) / falls.mean()
+    shrinkage_error = shrinkage * falls.std(ddof=1) / falls.mean() / math.sqrt(len(falls))
+    delay, slowed = washed.value - _WASH_AT - _SHORT_DROP / shrinkage, loaded.growth / washed.growth
+    slowed_error = slowed * math.hypot(loaded.growth_error / loaded.growth, washed.growth_error / washed.growth)
+    rows = (
+        ("Growth", f"{with_error(washed.growth / 60, washed.growth_error / 60)} nm/s", "28 nm/s", *_TUNED),
+        ("Delay after a washout", f"{with_error(60 * delay, 60 * washed.error)} s", "7.3 s", *_TUNED),
+        ("Shrinkage", f"{with_error(shrinkage / 60, shrinkage_error / 60)} nm/s", "480 nm/s", *_TUNED),
+        ("Growth at 3.5 pN, over that at 0", with_error(slowed, slowed_error), "0.17 at 3–4 pN",
+         "Dogterom and Yurke, 1997", "a prediction"),
+        ("Greatest force, in a trap of 0.02 pN/nm", f"{with_error(trapped.peak_force, trapped.peak_force_error)} pN",
+         "about 5 pN", "as Krawczyk and Kierfeld sum it up", "a prediction"),
+        ("Lifetime at 10 µM, and at 12 µM", f"{lifetime(dilute)}; {lifetime(richer)}", "5.9 min; 6.4 min",
+         "Gardner and others, 2011", "a prediction that fails: far too steep"),
+    )  # fmt: skip
+    return [Comparison(*row) for row in rows]
