@@ -24,6 +24,8 @@ class Case(NamedTuple):
 
     def truth(self) -> float:
         """From the formula, or the exact engine; or else from one more run, eight times as precise."""
+        if self.bundle.k_hyd:
+            return self._replace(precision=self.precision / 8).measure(10**6).value
         if self.share is None:
             return mtsim.theory.stall_force(self.bundle)
         return (self._replace(method="exact") if self.bundle.n <= 4 else self).measure(10**6, finer=8).value
@@ -54,6 +56,12 @@ CASES = (
     Case(Bundle(n=12, h=0.08, eps_l=3.5, theta_l=0.5), "auto", precision=0.003),
     Case(Bundle(n=8, eps_l=0), "auto", precision=0.01),
     Case(Bundle(n=5, eps_l=0.3), "gillespie", precision=0.006),
+    Case(Bundle(n=4, h=3, eps_l=1, k_hyd=20), "auto", 0.3),
+    Case(Bundle(eps_l=1, k_hyd=20, gdp_rule="below"), "auto", 0.2),
+    Case(Bundle(n=1, eps_l=0, k_on=19200, k_off=1440, k_off_d=17400, k_hyd=12, d=0.6), "auto", 1.0, 0.03),
+    Case(Bundle(n=8, h=0, eps_l=0.5, theta_l=0, k_hyd=50), "auto", 0.1, 0.03),
+    Case(Bundle(n=4, h=3, eps_l=1, k_hyd=20), "auto", precision=0.005),
+    Case(Bundle(n=1, eps_l=0, k_on=19200, k_off=1440, k_off_d=17400, k_hyd=12, d=0.6), "auto", precision=0.003),
 )
 
 

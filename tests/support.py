@@ -14,11 +14,18 @@ QUICK = "n=4&eps_l=3&helix=1.5&force=5&precision=0.05"  # a page state that take
 ENDLESS = "n=20&eps_l=0&h=0&precision=0"  # and one that takes many minutes
 
 
-def reference(name):
+def bundles_and_rest(name, others):
+    """Each row of a reference file: its bundle, and the columns named in `others`."""
+    found = []
     with (Path(__file__).parent / "reference" / f"{name}.csv").open() as file:
         for row in csv.DictReader(file):
-            force, value, error = (float(row.pop(key)) for key in ("force", "velocity", "error"))
-            yield mtsim.Bundle(**{key: cell for key, cell in row.items() if cell}), force, value, error
+            rest = {key: float(row.pop(key)) for key in others.split()}
+            found.append((mtsim.Bundle(**{key: cell for key, cell in row.items() if cell}), rest))
+    return found
+
+
+def reference(name):
+    return [(bundle, *rest.values()) for bundle, rest in bundles_and_rest(name, "force velocity error")]
 
 
 def sigmas(result, value, error=0.0):

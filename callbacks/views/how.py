@@ -109,6 +109,12 @@ that work uses up that energy:
 
 Neither *h* nor the *θ*s appear. They decide how fast the bundle grows, and not how hard it can push.
 
+## Why real ones give way sooner
+
+Tubulin joins carrying GTP, and soon turns it to GDP, which falls off far faster. A growing tip keeps a **cap** of GTP
+only by outrunning that. A load slows growth, the cap runs out, and the tube collapses: a **catastrophe**. Hydrolysis
+spends energy, so the formula above no longer holds. The Experiment tab has this model.
+
 ## What the plots show
 
 Points are simulated, with bars of one standard error; solid lines are theory. Gillespie's method draws events one by
@@ -118,7 +124,7 @@ told the formula. Under it, Δ/σ is its distance from the exact value, in error
 """
 _CREDIT = (
     "The model is from J. Krawczyk and J. Kierfeld, “Stall force of polymerizing microtubules and filament bundles”, "
-    "EPL 93, 28006 (2011). It has no catastrophes and no bending; real microtubules stall near 5 pN."
+    "EPL 93, 28006 (2011). We added the GTP cap. There is no bending."
 )
 
 

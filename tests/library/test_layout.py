@@ -43,11 +43,11 @@ def test_a_point_has_the_random_numbers_that_it_had_in_the_first_release():
 def test_a_new_parameter_changes_the_random_numbers_only_away_from_its_default(monkeypatch):
     @dataclass(frozen=True, kw_only=True)
     class Extended(Bundle):
-        stiffness: float = 0.0
+        bending: float = 0.0
 
         def as_dict(self):
-            return super().as_dict() | {"stiffness": self.stiffness}
+            return super().as_dict() | {"bending": self.bending}
 
-    monkeypatch.setitem(PARAMETERS, "stiffness", replace(PARAMETERS["p_d"], name="stiffness"))
-    plain, neutral, stiff = (SETTINGS.stream(b, 5.0, "").entropy for b in (Bundle(), Extended(), Extended(stiffness=1)))
-    assert plain == neutral != stiff
+    monkeypatch.setitem(PARAMETERS, "bending", replace(PARAMETERS["p_d"], name="bending"))
+    plain, neutral, bent = (SETTINGS.stream(b, 5.0, "").entropy for b in (Bundle(), Extended(), Extended(bending=1)))
+    assert plain == neutral != bent
