@@ -12,9 +12,9 @@ import mtsim
 
 TUBULIN = mtsim.preset("tubulin")
 CASES = {  # with the number of runs that take mtsim about a second
-    "2 pN": (mtsim.Load(force=2), 16),
-    "a trap": (mtsim.Load(stiffness=0.02, gap=1000), 192),
-    "a barrier": (mtsim.Load(stiffness=math.inf, gap=1000), 192),
+    "2 pN": (mtsim.Load(force=2), 64),
+    "a trap": (mtsim.Load(stiffness=0.02, gap=1000), 640),
+    "a barrier": (mtsim.Load(stiffness=math.inf, gap=1000), 640),
 }
 _DROP, _MOST_LAYERS, _ROUNDS = 500.0, 1 << 18, 5
 
@@ -85,7 +85,9 @@ def main() -> None:
     print("| Load | mtsim | textbook | ÷ textbook | two threads ÷ one |\n" + "|---" * 5 + "|")
     _ours(CASES["a trap"][0], 2, 0, 1), _theirs(CASES["a trap"][0], 1, 0)
     for name, (load, runs) in CASES.items():
-        rounds = [(_ours(load, runs, k, 1), _theirs(load, runs // 8, k), _ours(load, runs, k, 2)) for k in range(_ROUNDS)]
+        rounds = [
+            (_ours(load, runs, k, 1), _theirs(load, runs // 16, k), _ours(load, runs, k, 2)) for k in range(_ROUNDS)
+        ]
         ours, theirs = (np.concatenate([each[k][0] for each in rounds]) for k in (0, 1))
         if abs(ours.mean() - theirs.mean()) > 4 * ours.std() * math.sqrt(1 / len(ours) + 1 / len(theirs)):
             raise SystemExit(f"In {name} the lifetimes differ: {ours.mean():.3g} and {theirs.mean():.3g} min.")

@@ -8,6 +8,7 @@ exactly as scalar code would. A scalar beside lanes is spread over all of them.
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
@@ -95,6 +96,16 @@ def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def greatest(_: Any, integers: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        one, name = args[0].type.element, f"llvm.vector.reduce.smax.v{integers.width}i{integers.dtype.bitwidth}"
+        reduce = cgutils.get_or_insert_function(builder.module, ir.FunctionType(one, [args[0].type]), name)
+        return builder.call(reduce, args)
+
+    return integers.dtype(integers), emit
+
+
+@intrinsic
 def gather(_: Any, table: Any, index: Any) -> Any:
     """`table.flat[index]` in each lane, by scalar loads: the gather instruction is slow on many CPUs."""
     result = Lanes(table.dtype)
@@ -119,6 +130,12 @@ def as_float(_: Any, bits: Any) -> Any:
     """The float64 that has these 64 bits."""
     result = Lanes(types.float64)
     return result(bits), lambda context, builder, _, args: builder.bitcast(args[0], context.get_value_type(result))
+
+
+@intrinsic
+def as_bits(_: Any, floats: Any) -> Any:
+    result = Lanes(types.uint64)
+    return result(floats), lambda context, builder, _, args: builder.bitcast(args[0], context.get_value_type(result))
 
 
 @intrinsic
@@ -165,3 +182,11 @@ for _operation in (
     (operator.eq, "==", "=="),
 ):
     _define(*_operation)
+
+
+def aligned(count: int, dtype: Any) -> Any:
+    """Zeros that start on a line of the cache."""
+    size = count * np.dtype(dtype).itemsize
+    room = np.zeros(size + 64, np.uint8)
+    start = -room.ctypes.data % 64
+    return room[start : start + size].view(dtype)

@@ -25,7 +25,8 @@ UNITS |= dict.fromkeys(("velocity", "upper_bound", "model_velocity"), "nm/min")
 UNITS |= dict.fromkeys(("j_plus", "j_plus_error", "j_minus", "j_minus_error"), "1/min")
 UNITS |= dict.fromkeys(("stall_force", "stall_interval", "force_error", "theory", "low", "high"), "pN")
 UNITS |= dict.fromkeys(("peak_force", "peak_force_error", "greatest_force"), "pN")
-UNITS |= dict.fromkeys(("time", "record_time", "deviation"), "min") | {"length": "nm", "record": "nm"}
+UNITS |= dict.fromkeys(("time", "record_time", "rise_time", "deviation"), "min")
+UNITS |= dict.fromkeys(("length", "record", "rise"), "nm")
 UNITS |= {"growth": "nm/min", "growth_error": "nm/min", "cap": "GTP monomers"}
 _SUMMARY = (  # what a CSV repeats in each row
     "stall_force", "stall_interval", "source", "minutes", "error", "deviation", "censored", "growth", "growth_error",

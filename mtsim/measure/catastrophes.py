@@ -32,22 +32,24 @@ class BatchTask:
     draft: None = None
 
     def run(self, crew: Crew) -> Batch:
-        started = time.perf_counter()
-        return Batch(tuple(self._life(number, crew) for number in self.numbers), time.perf_counter() - started)
+        from ..engines.lattice.run import FELL, SPENT
 
-    def _life(self, number: int, crew: Crew) -> Life:
-        from ..engines.lattice.kernel import FELL, SPENT
-
-        bundle, load, budget = self.experiment.bundle, self.experiment.load, self.experiment.max_events
-        filament, per_monomer = self.experiment.filament("life", number), bundle.d / bundle.n
-        monomers, outcome, done = max(1, math.ceil(self.drop / per_monomer - 1e-9)), SPENT, 0
-        while outcome == SPENT and done < budget:
-            outcome = filament.run(min(STRETCH, budget - done), self.max_minutes, monomers)
-            work, done = filament.events - done, filament.events
-            crew.pause(work)
-        clock, events, _, record, record_time, highest, _, doubt = filament.tally.item()
-        peak = float(load.force_at(filament.wall(highest)))
-        return Life(clock, outcome != FELL, record * per_monomer, record_time, peak, events, doubt)
+        filaments = self.experiment.filaments("life", self.numbers, self.drop)
+        started, runs, budget = time.perf_counter(), filaments.runs, self.experiment.max_events
+        stretch = STRETCH // len(runs)
+        for done in range(0, budget, stretch):
+            before = runs["events"].sum()
+            filaments.run(min(stretch, budget - done), self.max_minutes)
+            crew.pause(int(runs["events"].sum() - before))
+            if SPENT not in runs["outcome"]:
+                break
+        (rise, rise_time), per_monomer = filaments.last_rises(), filaments.bundle.d / filaments.bundle.n
+        columns = (
+            runs["clock"], runs["outcome"] != FELL, runs["record"] * per_monomer, runs["record_times"][:, 1],
+            rise * per_monomer, rise_time, filaments.load.force_at(filaments.wall(runs["peak"])), runs["events"],
+            runs["doubt"],
+        )  # fmt: skip
+        return Batch(tuple(map(Life, *(column.tolist() for column in columns))), time.perf_counter() - started)
 
 
 class Study(NamedTuple):

@@ -16,10 +16,10 @@ from ..model.parameters import check
 from .settings import Settings
 
 if TYPE_CHECKING:
-    from ..engines.lattice.filament import Filament
+    from ..engines.lattice.filaments import Filaments
 
 STRETCH = 500_000  # events between pauses
-_MOST_STAMPS = 1 << 21  # 16 MB
+_MOST_STAMPS = 1 << 20  # 8 MB for each run
 NO_FORCE = "A rigid barrier has no force at any one moment; use a stiff spring to see one."
 
 
@@ -42,14 +42,15 @@ class Experiment:
         load = {name: "inf" if value == math.inf else value for name, value in asdict(self.load).items()}
         return self.bundle.as_dict() | load | {"wash_at": self.wash_at, "max_events": self.max_events}
 
-    def filament(self, purpose: str, number: int = 0) -> Filament:
-        """Its random numbers ignore the washout, so a run is the same with and without one, up to that minute."""
-        from ..engines.lattice.filament import Filament
+    def filaments(self, purpose: str, numbers: range = range(1), drop: float | None = None) -> Filaments:
+        """Their random numbers ignore the washout, so a run is the same with and without one, up to that minute."""
+        from ..engines.lattice.filaments import Filaments
 
         warm_up(team_for("lattice"))
-        load, wash_at = self.load, math.inf if self.wash_at is None else self.wash_at
+        bundle, load, wash_at = self.bundle, self.load, math.inf if self.wash_at is None else self.wash_at
         stream = Settings(self.seed, 0, "lattice", 0).stream(
-            self.bundle, load.force, f"{purpose} {load.stiffness} {load.gap}"
+            bundle, load.force, f"{purpose} {load.stiffness} {load.gap}"
         )
-        own = np.random.SeedSequence(stream.entropy, spawn_key=(number,))
-        return Filament(self.bundle, load, own, _MOST_STAMPS, wash_at=wash_at)
+        seeds = [np.random.SeedSequence(stream.entropy, spawn_key=(number,)) for number in numbers]
+        monomers = None if drop is None else max(1, math.ceil(drop * bundle.n / bundle.d - 1e-9))
+        return Filaments(bundle, load, seeds, _MOST_STAMPS, wash_at=wash_at, drop=monomers)

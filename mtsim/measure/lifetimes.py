@@ -14,6 +14,7 @@ from .shown import Shown
 from .text import number, with_error
 
 _FEWEST_FOR_A_RATE = 5  # catastrophes
+MANY_FALSE_STARTS = 0.25
 
 
 class Life(NamedTuple):
@@ -23,6 +24,8 @@ class Life(NamedTuple):
     is_censored: bool
     record: float  # its greatest length, nm
     record_time: float
+    rise: float  # nm, from last leaving the seed up to the record
+    rise_time: float
     greatest_force: float  # pN
     events: int
     doubt: float  # see notes.forgetful
@@ -87,12 +90,12 @@ class Catastrophes(Shown):
 
     @property
     def growth(self) -> float:
-        """The speed up to the record length, in nm/min: all the records over all their times."""
-        return _ratio(self._columns.record, self._columns.record_time).value
+        """The speed up to the record length, in nm/min, since last leaving the seed: all rises over all their times."""
+        return _ratio(self._columns.rise, self._columns.rise_time).value
 
     @property
     def growth_error(self) -> float:
-        return _ratio(self._columns.record, self._columns.record_time).error
+        return _ratio(self._columns.rise, self._columns.rise_time).error
 
     @property
     def peak_force(self) -> float:
@@ -119,6 +122,12 @@ class Catastrophes(Shown):
     def too_short(self) -> int:
         """How many runs never grew as long as the drop, and so could not have a catastrophe."""
         return sum(life.is_censored and life.record < self.drop for life in self.lives)
+
+    @property
+    def false_starts(self) -> float:
+        """The share of the time that went on growths that fell back to the seed before they were as long as the drop."""
+        lives = self._columns
+        return float((lives.record_time - lives.rise_time).sum() / (lives.time.sum() or 1))
 
     @property
     def at_a_steady_rate(self) -> Flux | None:
@@ -151,5 +160,9 @@ class Catastrophes(Shown):
             notes.append(f"{self.too_short} never grew as long as the drop of {number(self.drop)} nm.")
         elif self.censored and self.experiment.wash_at is None and (steady := self.at_a_steady_rate):
             notes.append(f"If catastrophes come at a constant rate, it is {with_error(*steady)} min.")
+        if self.false_starts > MANY_FALSE_STARTS and not self.too_short:
+            notes.append(
+                f"{self.false_starts:.0%} of the time went on false starts, too short to count as catastrophes."
+            )
         notes += [forgetful(float(self._columns.doubt.sum())), NO_FORCE * self.experiment.load.is_rigid]
         return " ".join(filter(None, notes))

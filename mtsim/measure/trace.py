@@ -62,18 +62,18 @@ class Tracing:
         return 1.0 if self._is_spent else len(self._rows) / self.points
 
     def steps(self, pause: Callable[[int], object] = lambda work: None) -> Iterator["Tracing"]:
-        filament, bundle = self.experiment.filament("trace"), self.experiment.bundle
-        started, looked, reported = time.perf_counter(), 0, 0
+        filaments, bundle = self.experiment.filaments("trace"), self.experiment.bundle
+        run, started, looked, reported = filaments.runs[0], time.perf_counter(), 0, 0
         while self.progress < 1:
             until, left = self.minutes * len(self._rows) / (self.points - 1), self.experiment.max_events - looked
-            filament.run(min(STRETCH, left - self._events), until)
-            if filament.tally.clock >= until:
-                (cap, is_gtp), wall = filament.look(self._layers), filament.wall()
-                length = float(filament.tally.gained) * bundle.d / bundle.n
+            filaments.run(min(STRETCH, left - self._events), until)
+            if run["clock"] >= until:
+                (cap, is_gtp), wall = filaments.look(self._layers), float(filaments.wall(run["top"]))
+                length = float(run["gained"]) * bundle.d / bundle.n
                 self._rows.append((until, length, float(self.experiment.load.force_at(wall)), cap))
-                self.frames += [Frame(filament.counts.tolist(), wall, is_gtp)] if self._layers else []
+                self.frames += [Frame(filaments.counts[0].tolist(), wall, is_gtp)] if self._layers else []
                 looked += cap // _LOOKING if bundle.k_hyd else 0
-            self._events, self._doubt = int(filament.tally.events), float(filament.tally.doubt)
+            self._events, self._doubt = int(run["events"]), float(run["doubt"])
             self._seconds, work = time.perf_counter() - started, self._events + looked
             self._is_spent = work >= self.experiment.max_events and len(self._rows) < self.points
             if work - reported >= STRETCH or self.progress == 1:

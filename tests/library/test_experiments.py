@@ -15,7 +15,7 @@ from benchmarks.lattice import textbook_lives
 from mtsim import Bundle, Load, theory
 from mtsim.cli import main
 from mtsim.engines import plain
-from mtsim.engines.lattice.filament import Filament
+from mtsim.engines.lattice.filaments import Filaments
 from mtsim.measure import tubulin
 from mtsim.measure.catastrophes import conduct
 from mtsim.measure.sweep import Threads
@@ -32,7 +32,8 @@ def apart(a, b):
 
 
 @pytest.mark.parametrize(
-    ("bundle", "row"), bundles_and_rest("hydrolysis-catastrophes", "force stiffness gap wash_at minutes error deviation")
+    ("bundle", "row"),
+    bundles_and_rest("hydrolysis-catastrophes", "force stiffness gap wash_at minutes error deviation"),
 )
 def test_reference_lifetimes(bundle, row):
     load, runs = Load(**{name: row[name] for name in ("force", "stiffness", "gap")}), 64 if row["force"] else 300
@@ -59,9 +60,9 @@ def test_the_kernel_agrees_with_a_twin_that_has_every_event(bundle, load):
     minutes, rng, law = 0.06, np.random.default_rng(1), RateLaw(bundle, load)
 
     def by_kernel(seed):
-        filament = Filament(bundle, load, np.random.SeedSequence(seed), 1 << 15)
-        filament.run(10**6, minutes)
-        return filament.counts.sum(), filament.counts.max(), filament.look()[0]
+        alone = Filaments(bundle, load, [np.random.SeedSequence(seed)], 1 << 15)
+        alone.run(10**6, minutes)
+        return alone.counts.sum(), alone.counts.max(), alone.look()[0]
 
     def by_twin():
         counts, gtp, clock = [0] * bundle.n, [set() for _ in range(bundle.n)], 0.0
@@ -155,7 +156,7 @@ def test_the_commands_are_the_librarys(capsys, tmp_path):
     run = mtsim.trace(mtsim.preset("tubulin", 18), TRAP, 2, wash_at=1.5, seed=3)
     assert all(tuple(p[key] for p in points) == getattr(run, key) for key in ("time", "length", "force", "cap"))
     assert "plotly" in (tmp_path / "t.html").read_text("utf-8")
-    assert list(run.plot().data[0].y) == pytest.approx(run.length, rel=1e-4) and found.plot().data
+    assert list(run.plot().data[-3].y) == pytest.approx(run.length, rel=1e-4) and found.plot().data
 
 
 def test_the_fit_says_that_it_stays_on_the_papers_model(capsys):

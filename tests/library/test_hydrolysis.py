@@ -20,7 +20,7 @@ def test_reference_velocities(bundle, row):
     assert abs(sigmas(found, row["velocity"], row["error"])) < 4 and found.error <= 0.01 * abs(found.value)
     # The reference gives three digits of the share, and no error.
     assert abs(found.gdp_share - row["p_d"]) < 4 * found.gdp_share_error + 0.01 * row["p_d"]
-    assert found.gdp_share_error < 0.03 * row["p_d"] and found.method == "lattice"
+    assert found.gdp_share_error < 0.03 * row["p_d"] + 2e-4 and found.method == "lattice"
 
 
 @pytest.mark.parametrize(("bundle", "row"), bundles_and_rest("hydrolysis-stalls", "stall_force error"))

@@ -6,24 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.rate_law import ATTACH, DETACH, Floats
+from ..draws import uniform
 from ..jit import inlined, inner, kernel
-from ..lanes import BLOCK, WIDTH, as_float, as_index, gather, load, spread, store, where
+from ..lanes import BLOCK, WIDTH, as_index, gather, load, spread, store, where
 from ..tables import FAR_BELOW, LAYER, RANK_MASK, RateTables
 
 TIME, DRIFT = 0, 1
-_BITS_OF_ONE = 0x3FF << 52
-
-
-@inlined
-def _uniform(state: NDArray[np.uint64]) -> Any:
-    """The next number in [0, 1) in each lane, from Doty-Humphrey's SFC64 generator, the one that numpy ships."""
-    a, b, c, counter = load(state, 0), load(state, 1), load(state, 2), load(state, 3)
-    bits = a + b + counter
-    store(state, 0, b ^ (b >> 11))
-    store(state, 1, c + (c << 3))
-    store(state, 2, ((c << 24) | (c >> 40)) + bits)
-    store(state, 3, counter + 1)
-    return as_float((bits >> 12) | _BITS_OF_ONE) - 1.0
 
 
 @inlined
@@ -101,7 +89,7 @@ def _advance(tables: RateTables, bond: Floats, own: Any, steps: int, one_theta_f
             store(ladder, 2 * i + 1, total)
             height, on_left, off_left = following, next_on_left, next_off_left
 
-        target = _uniform(random) * total
+        target = uniform(random) * total
         holding_time = 1.0 / total
         store(sums, TIME, load(sums, TIME) + holding_time)
         store(sums, DRIFT, load(sums, DRIFT) + (attaching + attaching - total) * holding_time)

@@ -4,7 +4,7 @@ Half of them start with a cap of GTP and half without, so that a bundle with two
 """
 
 from collections.abc import Iterator
-from functools import partial
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from ...model.load import Load
 from ...model.rate_law import Floats
 from ..protocol import Estimate, Order, relaxation_steps, settling_steps
-from .filament import Filament
+from .filaments import Filaments
 from .long_run import long_run
 
 _BUNDLES = 32
@@ -27,11 +27,11 @@ _PATIENCE = 16  # times the settling steps: how long to wait for a tip to stop r
 
 def estimates(order: Order) -> Iterator[Estimate]:
     bundle, force, seed, _, budget, crew, _ = order
-    filaments = [
-        Filament(bundle, Load(force=force), own, _MOST_STAMPS, cap=_CAP * (k % 2))
-        for k, own in enumerate(seed.spawn(_BUNDLES))
+    seeds, caps = seed.spawn(_BUNDLES), [0, _CAP] * (_TEAM // 2)
+    teams = [
+        Filaments(bundle, Load(force=force), seeds[k : k + _TEAM], _MOST_STAMPS, caps)
+        for k in range(0, _BUNDLES, _TEAM)
     ]
-    teams = [filaments[k : k + _TEAM] for k in range(0, _BUNDLES, _TEAM)]
     is_coupled = bundle.n > 1 and bool(bundle.eps_l or force)
 
     def run(steps: int) -> Floats:
@@ -39,29 +39,24 @@ def estimates(order: Order) -> Iterator[Estimate]:
         for done in range(0, steps, _STRETCH):
             stretch = min(_STRETCH, steps - done)
             run_all: Any = crew.map if stretch >= _WORTH_A_THREAD else map
-            list(run_all(partial(_run, stretch), teams))
+            list(run_all(methodcaller("run", stretch), teams))
             crew.pause(stretch * _BUNDLES)
         budget.spent += steps * _BUNDLES
-        return np.array([filament.totals() for filament in filaments]).T
+        return np.array([np.concatenate([t.runs[key] for t in teams]) for key in ("gained", "clock", "gdp_time")])
 
     size = max(1, min(budget.left // _BUNDLES, 2 * settling_steps(bundle.n)) // 8)
     marks = [np.zeros((3, _BUNDLES)), *(run(size) for _ in range(7))]
     while True:
         marks.append(run(size))
         steps, dropped = size * (len(marks) - 1), (len(marks) - 1) // 4
-        roughness = float(np.mean([filament.roughness() for filament in filaments]))
+        roughness = float(np.mean([team.roughness() for team in teams]))
         is_settled = not is_coupled or relaxation_steps(bundle.n, roughness) <= size * dropped
         is_last = budget.left < size * _BUNDLES
         may_trust = is_settled or is_last or steps >= _PATIENCE * settling_steps(bundle.n)
-        doubt = sum(float(filament.tally.doubt) for filament in filaments)
+        doubt = sum(float(team.runs["doubt"].sum()) for team in teams)
         batches = np.diff(marks, axis=0).transpose(1, 2, 0)
         yield long_run(bundle, batches, dropped, steps, may_trust, is_settled, doubt)
         if is_last:
             return
         if len(marks) > _MOST_BATCHES and budget.left >= 2 * size * _BUNDLES:
             marks, size = marks[::2], 2 * size
-
-
-def _run(steps: int, team: list[Filament]) -> None:
-    for filament in team:
-        filament.run(steps)

@@ -1,62 +1,29 @@
-"""Gillespie's direct method on one bundle with nucleotides. `../plain.py` is its readable twin.
+"""Gillespie's direct method on bundles with nucleotides. `../plain.py` is its readable twin.
 
 Only a deciding monomer's hydrolysis is an event. One that is buried gets a stamp, the time at which it was last seen as
 GTP, and its fate is drawn if it comes to decide again.
+
+An event is four short steps. Each is taken for a few independent runs in turn, and with few branches, so that the
+processor can overlap them.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model.rate_law import ATTACH, DETACH, Floats
+from ..draws import logarithm, uniform
 from ..jit import inlined, inner, kernel
-from ..lanes import QUAD, load_quad, store_quad, where
-from ..rates import zone
-from ..tables import FAR_BELOW, LAYER, LAYER_BITS, RANK_MASK
-from .tables import GDP, GTP, ON_SEED, SEED, Chemistry, Wall
+from ..lanes import BLOCK, QUAD, WIDTH, greatest, load_quad, store, store_quad, where
+from ..tables import LAYER, LAYER_BITS, RANK_MASK
+from .run import DRAWS, FELL, GOING, LEFT_TABLE, NEVER, ON_TIME, SPENT, STAMPS_FULL
+from .tables import GDP, GTP, ON_SEED, SEED, Chemistry, Walls
 
-Whole = NDArray[np.int64]
-SPENT, ON_TIME, FELL, LEFT_TABLE, STAMPS_FULL = range(5)  # why the kernel stopped
-
-TALLY = np.dtype(
-    [
-        ("clock", "f8"),
-        ("events", "i8"),
-        ("gained", "i8"),  # monomers, by all protofilaments
-        ("record", "i8"),  # of `gained`
-        ("record_time", "f8"),
-        ("highest", "i8"),  # height of the wall so far
-        ("gdp_time", "f8"),  # summed over the protofilaments
-        ("doubt", "f8"),  # how many monomers are expected to have been wrongly taken for GDP, at most
-    ]
-)
-
-
-class Strands(NamedTuple):
-    """One entry for each protofilament. The first four are padded to whole quads."""
-
-    heights: Whole
-    on: Floats  # the rates without the load
-    off: Floats
-    ladder: Floats  # running sums of the rates, down each of four columns
-    zones: Whole  # of the bond to the next
-    deciding: Whole  # GTP, GDP, ON_SEED or SEED
-    uncovered: Whole  # the tip's own nucleotide, if the monomer below it decides
-    floors: Whole  # the lowest count of monomers whose stamp is kept; under it, all is GDP
-    forgotten: Floats  # the latest stamp that was dropped
-    stamps: Floats  # [protofilament, count modulo a power of two]: of the monomer that decides at that count
-
-
-@inlined
-def _uniform(state: Any) -> Any:
-    """A number in (0, 1] and the next state of SFC64, the generator that numpy ships."""
-    a, b, c, counter = state
-    bits = a + b + counter
-    rotated = (c << np.uint64(24)) | (c >> np.uint64(40))
-    following = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), rotated + bits, counter + np.uint64(1)
-    return (np.int64(bits >> np.uint64(11)) + 1) * 2.0**-53, following
+Runs = NDArray[Any]
+_ROWS = BLOCK // QUAD  # protofilaments are taken a block at a time, in unrolled loops
+_AGES = np.array([0.0, math.inf, math.inf, math.inf])  # to take from the clock, for a stamp
 
 
 @inlined
@@ -66,180 +33,237 @@ def _at(index: int) -> Any:
 
 
 @inlined
+def _draw(run: Any) -> tuple[float, float]:
+    """An exponential number, and one in (0, 1]."""
+    if not run.draws_left:
+        for lane in range(0, BLOCK, WIDTH):
+            for row in range(DRAWS // BLOCK):
+                store(run.waits[lane:], row, 0.0 - logarithm(1.0 - uniform(run.random[:, lane:])))
+                store(run.shares[lane:], row, 1.0 - uniform(run.random[:, lane:]))
+        run.draws_left = DRAWS
+    left = run.draws_left = run.draws_left - 1
+    return run.waits[_at(left)], run.shares[_at(left)]
+
+
+@inlined
 def _fate(exposure: float, chance: float) -> int:
     """GDP, with the probability 1 − e^−exposure. Nearly always one of the cheap tests settles it."""
-    return GDP if chance <= exposure and (exposure > 40 or chance <= -math.expm1(-exposure)) else GTP
+    return GDP if chance < exposure and (exposure > 40 or chance < -math.expm1(-exposure)) else GTP
 
 
 @inlined
-def _set_rates(strands: Strands, chemistry: Chemistry, i: int, before: int) -> None:
-    entry = 32 * i + 8 * strands.zones[_at(before)] + 2 * strands.zones[_at(i)]
-    strands.on[_at(i)] = chemistry.bare.flat[_at(entry + ATTACH)]
-    strands.off[_at(i)] = chemistry.bare.flat[_at(entry + DETACH)] * chemistry.leaving[_at(strands.deciding[_at(i)])]
+def _zone(lead: int) -> int:
+    return min(max((lead + 2 * LAYER - 1) >> LAYER_BITS, 0), 3)
 
 
 @inlined
-def _highest_under(heights: Whole, n: int, limit: int) -> int:
-    highest = FAR_BELOW << 30
-    for i in range(n):
-        highest = max(highest, heights[_at(i)] if heights[_at(i)] < limit else highest)
-    return highest
+def _set_rates(run: Any, chemistry: Chemistry, i: int, zone_before: int, zone: int) -> None:
+    entry = run.bath + 2 * (64 * i + 16 * zone_before + 4 * zone + run.deciding[_at(i)])
+    run.on[_at(i)], run.off[_at(i)] = chemistry.rates[_at(entry + ATTACH)], chemistry.rates[_at(entry + DETACH)]
 
 
 @inlined
-def _fill_ladder(strands: Strands, wall: Wall, n: int, top: int, place: int) -> float:
-    """Returns the factor on the leader's detachment."""
-    heights, quads = strands.heights, len(strands.heights) // QUAD
-    released = 1.0
-    if wall.hurries:
-        released = wall.release[_at(place), _at(min(top - _highest_under(heights, n, top), LAYER))]
-    running = where(load_quad(heights, 0) > top, 0.0, 0.0)
-    for q in range(quads):
-        height, on, off = load_quad(heights, q), load_quad(strands.on, q), load_quad(strands.off, q)
-        on = where(height > top - LAYER, on * load_quad(wall.push, place * quads + q), on)
-        running = running + (on + where(height == top, off * released, off))
-        store_quad(strands.ladder, q, running)
-    return released
+def _higher(a: Any, b: Any) -> Any:
+    return where(a > b, a, b)
+
+
+@inlined
+def _highest(run: Any, block: int) -> Any:
+    heights, q = run.heights, _ROWS * block
+    first = _higher(load_quad(heights, q), load_quad(heights, q + 1))
+    return _higher(first, _higher(load_quad(heights, q + 2), load_quad(heights, q + 3)))
+
+
+@inlined
+def _second_highest(run: Any, blocks: int) -> int:
+    highest = where(load_quad(run.heights, 0) < run.top, load_quad(run.heights, 0), -NEVER // 2)
+    for q in range(1, _ROWS * blocks):
+        height = load_quad(run.heights, q)
+        highest = where(height < run.top, _higher(height, highest), highest)
+    return greatest(highest)
+
+
+@inlined
+def _climb(run: Any, push: Floats, first_row: int, block: int, top: int, released: float, running: Any) -> Any:
+    """Fill one block of the ladder."""
+    for row in range(_ROWS):
+        q = _ROWS * block + row
+        height, on, off = load_quad(run.heights, q), load_quad(run.on, q), load_quad(run.off, q)
+        on = where(height > top - LAYER, on * load_quad(push, first_row + q), on)
+        running = running + (on + (off if released == 1 else where(height == top, off * released, off)))
+        store_quad(run.ladder, q, running)
+    return running
+
+
+@inlined
+def _find_top(run: Any, blocks: int) -> None:
+    highest = _highest(run, 0)
+    for block in range(1, blocks):
+        highest = _higher(highest, _highest(run, block))
+    run.top = greatest(highest)
+
+
+@inlined
+def _fill_ladder(run: Any, walls: Walls, blocks: int) -> None:
+    top, layer = run.top, run.top >> LAYER_BITS
+    run.peak, run.chosen = max(run.peak, top), -1
+    if run.events >= run.last_event or not run.lowest <= layer <= run.highest:
+        run.outcome = SPENT if run.events >= run.last_event else LEFT_TABLE
+        return
+    place, running = run.origin + layer * run.stride + (top & RANK_MASK), where(load_quad(run.heights, 0) > top, 0.0, 0.0)
+    if walls.hurries or blocks > 1:
+        if walls.hurries:
+            run.factors[1] = walls.release[_at(place), _at(min(top - _second_highest(run, blocks), LAYER))]
+        for block in range(blocks):
+            running = _climb(run, walls.push, place * _ROWS * blocks, block, top, run.factors[1], running)
+    else:
+        _climb(run, walls.push, place * _ROWS, 0, top, 1.0, running)
+
+
+@inlined
+def _choose(run: Any, chemistry: Chemistry, blocks: int) -> None:
+    """Take the clock on, and pick a protofilament to move; or hydrolyse one."""
+    wait, share = _draw(run)
+    last = BLOCK * blocks - QUAD
+    first = run.ladder[_at(last)]
+    second = first + run.ladder[_at(last + 1)]
+    third = second + run.ladder[_at(last + 2)]
+    moving = third + run.ladder[_at(last + 3)]
+    total = moving + chemistry.k_hyd * run.census[GTP]
+    target, wait = share * total, wait / total
+    if not run.clock + wait < run.until:  # the wait has no memory, so it can be drawn afresh
+        until = run.until if run.until < math.inf else run.clock  # nothing can happen any more
+        run.gdp_time += run.census[GDP] * (until - run.clock)
+        run.clock, run.outcome = until, ON_TIME
+        return
+    run.clock += wait
+    run.gdp_time += run.census[GDP] * wait
+    run.events += 1
+
+    if target > moving:
+        skipped, i = min(math.ceil((target - moving) / chemistry.k_hyd), int(run.census[GTP])), -1
+        while skipped > 0:
+            i += 1
+            skipped -= run.deciding[_at(i)] == GTP
+        run.deciding[_at(i)], run.census[GTP], run.census[GDP] = GDP, run.census[GTP] - 1, run.census[GDP] + 1
+        _set_rates(run, chemistry, i, run.zones[_at(chemistry.before[_at(i)])], run.zones[_at(i)])
+        return
+    i = (target > first) + (target > second) + (target > third)
+    run.starts[1], run.starts[2], run.starts[3] = first, second, third
+    target -= run.starts[_at(i)]
+    while i + BLOCK - QUAD < last and target > run.ladder[_at(i + BLOCK - QUAD)]:
+        i += BLOCK
+    rungs = run.ladder[_at(i)], run.ladder[_at(i + QUAD)], run.ladder[_at(i + 2 * QUAD)]
+    i += QUAD * ((target > rungs[0]) + (target > rungs[1]) + (target > rungs[2]))
+    run.rest = run.ladder[_at(i)] - target
+    if run.rest >= 0:  # it always is, but for rounding
+        run.chosen = i
+
+
+@inlined
+def _move(run: Any, stamps: Floats, r: int, chemistry: Chemistry, limits: Any) -> None:
+    seed_decides, near_seed, drop = limits
+    i, clock, slots = run.chosen, run.clock, stamps.shape[1]
+    height, was = run.heights[_at(i)], run.deciding[_at(i)]
+    leaving = run.off[_at(i)] * run.factors[_at(height == run.top)]
+    leaves = np.int64(run.rest < leaving)
+
+    level = (height >> LAYER_BITS) - leaves  # the count at which the buried or unburied monomer decides
+    place = _at(r), _at(level & (slots - 1)), _at(i)
+    exposure = chemistry.k_hyd * (clock - stamps[place])
+    stamps[place] = clock - _AGES[_at(was)]
+    now = run.uncovered[_at(i)] & chemistry.depth & (leaves - 1)  # GTP is 0, and GDP is 1
+    run.uncovered[_at(i)] = was & leaves
+    count, moved = level + 1 - leaves, height + LAYER - 2 * LAYER * leaves
+    if level < run.floors[_at(i)]:
+        run.floors[_at(i)], now = level, GDP if chemistry.k_hyd else GTP
+        exposure = chemistry.k_hyd * (clock - run.forgotten[_at(i)])
+        run.doubt += math.exp(-exposure) if 0 < exposure < 40 else 0.0
+    elif run.rest < min(exposure, 1.0) * leaving:  # given that it leaves, rest/leaving is a fresh uniform number
+        now = _fate(exposure, run.rest / leaving)
+    if count <= seed_decides:
+        now = ON_SEED if count else SEED
+    run.heights[_at(i)], run.deciding[_at(i)] = moved, now
+    run.census[_at(was)] -= 1
+    run.census[_at(now)] += 1
+
+    before, after = chemistry.before[_at(i)], chemistry.after[_at(i)]
+    left, right = _zone(moved - run.heights[_at(before)]), _zone(run.heights[_at(after)] - moved)
+    run.zones[_at(before)], run.zones[_at(i)] = left, right
+    _set_rates(run, chemistry, before, run.zones[_at(chemistry.before[_at(before)])], left)
+    _set_rates(run, chemistry, i, left, right)
+    _set_rates(run, chemistry, after, right, run.zones[_at(after)])
+
+    gained = run.gained = run.gained + 1 - 2 * leaves
+    if gained == near_seed:
+        if run.record_times[1] >= run.departures[0]:
+            run.departures[1] = run.departures[0]
+        run.departures[0] = clock
+    run.record_times[_at(gained > run.record)] = clock
+    run.record = max(run.record, gained)
+    if run.record - gained >= drop:
+        run.outcome = FELL
+    elif count - run.floors[_at(i)] >= slots:
+        run.outcome = STAMPS_FULL
 
 
 @kernel
-def advance(
-    strands: Strands, chemistry: Chemistry, wall: Wall, random: NDArray[np.uint64], tally: NDArray[Any],
-    is_seeded: bool, events: int, until: float, drop: int,
-) -> int:  # fmt: skip
-    """Go on for so many events, or until that time, or until `drop` monomers are lost since the record."""
-    return _advance(strands, chemistry, wall, random, tally, is_seeded, events, until, drop)
+def advance(runs: Runs, stamps: Floats, chemistry: Chemistry, walls: Walls, limits: tuple[int, int, int]) -> None:
+    """Take on each run that is GOING, until it stops. `stamps` is [run, count modulo a power of two, protofilament].
+
+    `limits` are the count up to which the seed decides, the gain that counts as leaving the seed, and the drop.
+    """
+    _advance(runs, stamps, chemistry, walls, limits, np.flatnonzero(runs["outcome"] == GOING))
 
 
 @inner
-def _advance(
-    strands: Strands, chemistry: Chemistry, wall: Wall, random: NDArray[np.uint64], tallies: NDArray[Any],
-    is_seeded: bool, events: int, until: float, drop: int,
-) -> int:  # fmt: skip
-    heights, on, off, ladder, zones, deciding, uncovered, floors, forgotten, stamps = strands
-    tally, n, last = tallies[0], len(zones), len(ladder) - QUAD
-    k_hyd, slots = chemistry.k_hyd, stamps.shape[1]
-    seed_decides = chemistry.depth if is_seeded else FAR_BELOW << 30  # up to this count
-    state = random[0], random[1], random[2], random[3]
-    clock, gained, top = tally.clock, tally.gained, _highest_under(heights, n, 1 << 62)
-    gtp = gdp = 0  # among the deciding monomers
-    for i in range(n):
-        zones[i] = zone(heights[(i + 1) % n] - heights[i])
-        gtp, gdp = gtp + (deciding[i] == GTP), gdp + (deciding[i] == GDP)
-    for i in range(n):
-        _set_rates(strands, chemistry, i, (i + n - 1) % n)
+def _advance(runs: Runs, stamps: Floats, chemistry: Chemistry, walls: Walls, limits: Any, going: Any) -> None:
+    n, count = stamps.shape[2], len(going)
+    blocks = (n + BLOCK - 1) // BLOCK
+    for r in going:
+        run = runs[r]
+        for i in range(n):
+            run.zones[i] = _zone(run.heights[chemistry.after[i]] - run.heights[i])
+        for i in range(n):
+            _set_rates(run, chemistry, i, run.zones[chemistry.before[i]], run.zones[i])
 
-    outcome, left = SPENT, events
-    while left > 0:
-        layer = top >> LAYER_BITS
-        if not wall.lowest <= layer <= wall.highest:
-            outcome = LEFT_TABLE
-            break
-        place = (layer - wall.lowest) * wall.stride + (top & RANK_MASK)
-        released = _fill_ladder(strands, wall, n, top, place)
-        first = ladder[_at(last)]
-        second = first + ladder[_at(last + 1)]
-        third = second + ladder[_at(last + 2)]
-        moving = third + ladder[_at(last + 3)]
-        total = moving + k_hyd * gtp
-
-        chance, state = _uniform(state)
-        wait = -math.log(chance) / total
-        if not clock + wait < until:  # the wait has no memory, so it can be drawn afresh
-            until = until if until < math.inf else clock  # nothing can happen any more
-            tally.gdp_time += gdp * (until - clock)
-            clock, outcome = until, ON_TIME
-            break
-        clock += wait
-        tally.gdp_time += gdp * wait
-        left -= 1
-
-        chance, state = _uniform(state)
-        target = chance * total
-        chance, state = _uniform(state)
-        if target > moving:
-            skipped, i = math.ceil(chance * gtp), -1
-            while skipped > 0:
-                i += 1
-                skipped -= deciding[_at(i)] == GTP
-            deciding[_at(i)], gtp, gdp = GDP, gtp - 1, gdp + 1
-            _set_rates(strands, chemistry, i, i - 1 if i else n - 1)
-            continue
-
-        column = (target > first) + (target > second) + (target > third)
-        target -= max(max(first * (target > first), second * (target > second)), third * (target > third))
-        i = column
-        for rung in range(column, last, QUAD):
-            i += QUAD * (target > ladder[_at(rung)])
-        height = heights[_at(i)]
-        pushed = wall.push[_at(place), _at(i)]
-        joining = on[_at(i)] * (pushed if height > top - LAYER else 1.0)
-        leaving = off[_at(i)] * (released if height == top else 1.0)
-        if joining + leaving == 0:  # only rounding can lead here
-            continue
-
-        count, was = height >> LAYER_BITS, deciding[_at(i)]
-        if chance * (joining + leaving) <= joining and joining > 0:
-            stamps[_at(i), _at(count & (slots - 1))] = clock if was == GTP else -math.inf
-            now, uncovered[_at(i)] = uncovered[_at(i)] if chemistry.depth else GTP, GTP
-            heights[_at(i)], count, gained = height + LAYER, count + 1, gained + 1
-            top = max(top, height + LAYER)
-            tally.highest = max(tally.highest, top)
-            tally.record_time = clock if gained > tally.record else tally.record_time
-            tally.record = max(tally.record, gained)
-            if count - floors[_at(i)] >= slots:
-                outcome = STAMPS_FULL
-        else:
-            heights[_at(i)], count, gained = height - LAYER, count - 1, gained - 1
-            uncovered[_at(i)] = was
-            if count >= floors[_at(i)]:
-                chance, state = _uniform(state)
-                now = _fate(k_hyd * (clock - stamps[_at(i), _at(count & (slots - 1))]), chance)
-            else:
-                floors[_at(i)], now, exposure = count, GDP if k_hyd else GTP, k_hyd * (clock - forgotten[_at(i)])
-                tally.doubt += math.exp(-exposure) if 0 < exposure < 40 else 0.0
-            if height == top:
-                top = _highest_under(heights, n, top)
-            if tally.record - gained >= drop:
-                outcome = FELL
-        if count <= seed_decides:
-            now = ON_SEED if count else SEED
-        deciding[_at(i)] = now
-        gtp, gdp = gtp + (now == GTP) - (was == GTP), gdp + (now == GDP) - (was == GDP)
-
-        before, after = i - 1 if i else n - 1, i + 1 if i + 1 < n else 0
-        zones[_at(before)] = zone(heights[_at(i)] - heights[_at(before)])
-        zones[_at(i)] = zone(heights[_at(after)] - heights[_at(i)])
-        _set_rates(strands, chemistry, before, before - 1 if before else n - 1)
-        _set_rates(strands, chemistry, i, before)
-        _set_rates(strands, chemistry, after, i)
-        if outcome != SPENT:
-            break
-
-    random[0], random[1], random[2], random[3] = state
-    tally.clock, tally.gained = clock, gained
-    tally.events += events - left
-    return outcome
+    while count:
+        for k in range(count):
+            _find_top(runs[_at(going[_at(k)])], blocks)
+        for k in range(count):
+            _fill_ladder(runs[_at(going[_at(k)])], walls, blocks)
+        for k in range(count):
+            run = runs[_at(going[_at(k)])]
+            if run.outcome == GOING:
+                _choose(run, chemistry, blocks)
+        kept = 0
+        for k in range(count):
+            r = going[_at(kept)] = going[_at(k)]
+            run = runs[_at(r)]
+            if run.chosen >= 0:
+                _move(run, stamps, r, chemistry, limits)
+            if run.outcome == GOING:
+                kept += 1
+        count = kept
 
 
 @kernel
-def reveal(strands: Strands, chemistry: Chemistry, random: NDArray[np.uint64], clock: float, seen: Any) -> int:
-    """Draw every buried monomer's fate now, and count the GTP. Marks it in seen[protofilament, depth under its tip]."""
-    state, slots, cap = (random[0], random[1], random[2], random[3]), strands.stamps.shape[1], 0
-    for i in range(len(strands.zones)):
-        count = floor = strands.heights[i] >> LAYER_BITS
-        for depth in range(chemistry.depth + 1 + count - strands.floors[i]):
+def reveal(runs: Runs, stamps: Floats, chemistry: Chemistry, seen: Any) -> int:
+    """Draw every buried monomer's fate in the first run, and count the GTP. Marks it in seen[protofilament, depth]."""
+    run, slots, cap = runs[0], stamps.shape[1], 0
+    for i in range(stamps.shape[2]):
+        count = floor = run.heights[i] >> LAYER_BITS
+        for depth in range(chemistry.depth + 1 + count - run.floors[i]):
             if depth <= chemistry.depth:
-                nucleotide = strands.deciding[i] if depth == chemistry.depth else strands.uncovered[i]
+                nucleotide = run.deciding[i] if depth == chemistry.depth else run.uncovered[i] if count else SEED
             else:
                 level = count + chemistry.depth - depth
-                chance, state = _uniform(state)
-                nucleotide = _fate(chemistry.k_hyd * (clock - strands.stamps[i, level & (slots - 1)]), chance)
-                strands.stamps[i, level & (slots - 1)] = clock if nucleotide == GTP else -math.inf
+                place = 0, level & (slots - 1), i
+                nucleotide = GTP if _draw(run)[0] >= chemistry.k_hyd * (run.clock - stamps[place]) else GDP
+                stamps[place] = run.clock - _AGES[nucleotide]
                 floor = level if nucleotide == GTP else floor
             cap += nucleotide == GTP
             if depth < seen.shape[1]:
                 seen[i, depth] = nucleotide == GTP
-        strands.floors[i] = floor
-    random[0], random[1], random[2], random[3] = state
+        run.floors[i] = floor
     return cap
