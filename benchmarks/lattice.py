@@ -1,4 +1,4 @@
-"""The lattice engine beside the textbook method with every hydrolysis as an event, on tubulin's runs to a catastrophe."""
+"""The lattice engine beside the textbook method with every hydrolysis as an event, on runs to a catastrophe."""
 
 import math
 import statistics
@@ -11,32 +11,44 @@ import numpy as np
 import mtsim
 
 TUBULIN = mtsim.preset("tubulin")
-CASES = {  # with the number of runs that take mtsim about a second
-    "2 pN": (mtsim.Load(force=2), 64),
-    "a trap": (mtsim.Load(stiffness=0.02, gap=1000), 640),
-    "a barrier": (mtsim.Load(stiffness=math.inf, gap=1000), 640),
+CASES = {  # with a number of runs that takes a few seconds
+    "2 pN": (mtsim.Load(force=2), 256),
+    "a trap": (mtsim.Load(stiffness=0.02, gap=1000), 960),
+    "a barrier": (mtsim.Load(stiffness=math.inf, gap=1000), 960),
 }
-_DROP, _MOST_LAYERS, _ROUNDS = 500.0, 1 << 18, 5
+_DROP, _MOST_LAYERS, _ROUNDS = 500.0, 1 << 18, 7
+
+
+@numba.njit(inline="always")
+def _work(low: float, high: float, force: float, stiffness: float) -> float:
+    """To push the wall between these distances past the gap."""
+    before, after = max(low, 0.0), max(high, 0.0)
+    return force * (high - low) + (stiffness / 2 * (after**2 - before**2) if after > before else 0.0)
 
 
 @numba.njit(cache=True)
 def _life(offsets: Any, constants: tuple[float, ...], seed: int) -> float:
-    """Minutes from a seed to a catastrophe, for `below` and θ_l = θ_F = 1. All rates are rebuilt at each event."""
-    force, stiffness, gap, eps_l, k_on, k_off, k_off_d, k_hyd, d, kt = constants
+    """Minutes from a seed to a catastrophe, by the rule `below`. All rates are rebuilt as in textbook.py."""
+    force, stiffness, gap, eps_l, theta_l, theta_f, k_on, k_off, k_off_d, k_hyd, d, kt = constants
     np.random.seed(seed)  # noqa: NPY002 - numba's own generator, which is its fastest
     n, x, start = len(offsets), offsets.copy(), offsets.max() + gap
     counts, is_gdp, rates = np.zeros(n, np.int64), np.zeros((n, _MOST_LAYERS), np.bool_), np.empty(3 * n)
     covered = np.zeros(n, np.int64)  # GTP monomers that can hydrolyse
     clock, gained, record = 0.0, 0, 0
     while (record - gained) * d < _DROP * n:
-        top, total = x.max(), 0.0
+        top, second, total = -np.inf, -np.inf, 0.0
+        for tip in x:
+            second, top = max(second, min(top, tip)), max(top, tip)
         for i in range(n):
             left, right = x[i - 1] - x[i], x[i + 1 if i + 1 < n else 0] - x[i]
             lost = min(max(left + d, 0.0), d) + min(max(right + d, 0.0), d)
-            before, after = max(top - start, 0.0), max(max(top, x[i] + d) - start, 0.0)
-            work = force * max(0.0, x[i] + d - top) + (stiffness / 2 * (after**2 - before**2) if after > before else 0)
+            made = min(max(left, 0.0), d) + min(max(right, 0.0), d)
+            push = _work(top - start, max(top, x[i] + d) - start, force, stiffness)
+            is_eased = x[i] == top and stiffness < np.inf
+            drop = _work(max(second, top - d) - start, top - start, force, stiffness) if is_eased else 0.0
             bare = 0.0 if counts[i] == 0 else k_off_d if is_gdp[i, counts[i] - 1] else k_off
-            rates[3 * i], rates[3 * i + 1] = k_on * math.exp(-work / kt), bare * math.exp(-eps_l * lost / kt)
+            rates[3 * i] = k_on * math.exp((-theta_f * push + (1 - theta_l) * eps_l * made) / kt)
+            rates[3 * i + 1] = bare * math.exp(((1 - theta_f) * drop - theta_l * eps_l * lost) / kt)
             rates[3 * i + 2] = k_hyd * covered[i]
             total += rates[3 * i] + rates[3 * i + 1] + rates[3 * i + 2]
         clock -= math.log(1 - np.random.random()) / total  # noqa: NPY002
@@ -62,7 +74,10 @@ def _life(offsets: Any, constants: tuple[float, ...], seed: int) -> float:
 
 
 def textbook_lives(load: mtsim.Load, seeds: range) -> list[float]:
-    own = (getattr(TUBULIN, name) for name in ("eps_l", "k_on", "k_off", "k_off_d", "k_hyd", "d", "kt"))
+    own = (
+        getattr(TUBULIN, name)
+        for name in ("eps_l", "theta_l", "theta_f", "k_on", "k_off", "k_off_d", "k_hyd", "d", "kt")
+    )
     offsets = np.arange(TUBULIN.n) * (TUBULIN.h or 0.0) % TUBULIN.d
     constants = tuple(map(float, (load.force, load.stiffness, load.gap, *own)))
     return [_life(offsets, constants, seed) for seed in seeds]
@@ -86,7 +101,7 @@ def main() -> None:
     _ours(CASES["a trap"][0], 2, 0, 1), _theirs(CASES["a trap"][0], 1, 0)
     for name, (load, runs) in CASES.items():
         rounds = [
-            (_ours(load, runs, k, 1), _theirs(load, runs // 16, k), _ours(load, runs, k, 2)) for k in range(_ROUNDS)
+            (_ours(load, runs, k, 1), _theirs(load, runs // 24, k), _ours(load, runs, k, 2)) for k in range(_ROUNDS)
         ]
         ours, theirs = (np.concatenate([each[k][0] for each in rounds]) for k in (0, 1))
         if abs(ours.mean() - theirs.mean()) > 4 * ours.std() * math.sqrt(1 / len(ours) + 1 / len(theirs)):

@@ -13,7 +13,7 @@ from .lifetimes import Catastrophes, Life
 from .sweep import Pool
 
 RUN_EVENTS = 10_000_000
-_RUNS_IN_A_TASK = 8
+_RUNS_IN_A_TASK = 16  # they share the kernel, which is fastest with many
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class BatchTask:
 
         filaments = self.experiment.filaments("life", self.numbers, self.drop)
         started, runs, budget = time.perf_counter(), filaments.runs, self.experiment.max_events
-        stretch = STRETCH // len(runs)
+        stretch = STRETCH // _RUNS_IN_A_TASK
         for done in range(0, budget, stretch):
             before = runs["events"].sum()
             filaments.run(min(stretch, budget - done), self.max_minutes)
@@ -98,7 +98,8 @@ def conduct(studies: Sequence[Study], pool: Pool) -> Iterator[Progress]:
     every = [(k, place, task) for k, study in enumerate(studies) for place, task in enumerate(study.tasks)]
     counted: list[list[Batch]] = [[] for _ in studies]
     early: dict[tuple[int, int], Any] = {}
-    for polish, group in enumerate(([e for e in every if e[1] == 0], [e for e in every if e[1] > 0])):
+    first = [e for e in every if e[1] == 0 or len(studies) == 1]  # a lone batch would leave the other cores idle
+    for polish, group in enumerate((first, [e for e in every if e[1] > 0 and len(studies) > 1])):
         for index, batch in pool.run([task for *_, task in group], 2 * polish):
             k, place, _ = group[index]
             early[k, place] = batch

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..engines.lattice.filaments import Filaments
 
 STRETCH = 500_000  # events between pauses
-_MOST_STAMPS = 1 << 20  # 8 MB for each run
+_MOST_STAMPS = 1 << 19  # 4 MB for each run
 NO_FORCE = "A rigid barrier has no force at any one moment; use a stiff spring to see one."
 
 

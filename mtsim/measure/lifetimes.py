@@ -125,7 +125,7 @@ class Catastrophes(Shown):
 
     @property
     def false_starts(self) -> float:
-        """The share of the time that went on growths that fell back to the seed before they were as long as the drop."""
+        """The share of the time spent on growths that fell back to the seed before they were as long as the drop."""
         lives = self._columns
         return float((lives.record_time - lives.rise_time).sum() / (lives.time.sum() or 1))
 

@@ -13,7 +13,8 @@ from .experiment import Experiment
 from .lifetimes import Catastrophes
 from .text import lifetime, with_error
 
-_WASH_AT, _SHORT_DROP, _LONG_DROP = 2.0, 500.0, 2500.0
+_WASH_AT, _SHORT_DROP = 2.5, 500.0
+_DEEP, _DEEPER = 3000.0, 5000.0  # nm under the record: no GTP is left there to slow the fall
 _TUNED = "Duellberg and others, 2016", "tuned to it"
 
 
@@ -31,19 +32,18 @@ def studies(seed: int) -> list[Study]:
         return Study.checked(experiment, runs, drop)
 
     return [
-        study(Load(), 24, _WASH_AT, _SHORT_DROP),
-        study(Load(), 24, _WASH_AT, _LONG_DROP),  # the same runs, followed further down
+        *(study(Load(), 32, _WASH_AT, drop) for drop in (_SHORT_DROP, _DEEP, _DEEPER)),  # the same runs, ever further
         study(Load(force=3.5), 48),
         study(Load(stiffness=0.02, gap=1000), 96),
-        study(Load(), 48, micromolar=10),
-        study(Load(), 24, micromolar=12),
+        study(Load(), 48, micromolar=12),
+        study(Load(), 32, micromolar=14),
     ]
 
 
 def comparisons(results: Sequence[Catastrophes]) -> list[Comparison]:
-    washed, further, loaded, trapped, dilute, richer = results
-    falls = np.subtract(further.times, washed.times)
-    shrinkage = (_LONG_DROP - _SHORT_DROP) / falls.mean()
+    washed, deep, deeper, loaded, trapped, dilute, richer = results
+    falls = np.subtract(deeper.times, deep.times)
+    shrinkage = (_DEEPER - _DEEP) / falls.mean()
     shrinkage_error = shrinkage * falls.std(ddof=1) / falls.mean() / math.sqrt(len(falls))
     delay, slowed = washed.value - _WASH_AT - _SHORT_DROP / shrinkage, loaded.growth / washed.growth
     slowed_error = slowed * math.hypot(loaded.growth_error / loaded.growth, washed.growth_error / washed.growth)
@@ -53,9 +53,9 @@ def comparisons(results: Sequence[Catastrophes]) -> list[Comparison]:
         ("Shrinkage", f"{with_error(shrinkage / 60, shrinkage_error / 60)} nm/s", "480 nm/s", *_TUNED),
         ("Growth at 3.5 pN, over that at 0", with_error(slowed, slowed_error), "0.17 at 3–4 pN",
          "Dogterom and Yurke, 1997", "a prediction"),
-        ("Greatest force, in a trap of 0.02 pN/nm", f"{with_error(trapped.peak_force, trapped.peak_force_error)} pN",
-         "about 5 pN", "as Krawczyk and Kierfeld sum it up", "a prediction"),
-        ("Lifetime at 10 µM, and at 12 µM", f"{lifetime(dilute)}; {lifetime(richer)}", "5.9 min; 6.4 min",
-         "Gardner and others, 2011", "a prediction that fails: far too steep"),
+        ("Greatest force in the trap", f"{with_error(trapped.peak_force, trapped.peak_force_error)} pN",
+         "about 5 pN", "cited by the paper", "a prediction"),
+        ("Lifetime at 12 µM; at 14 µM", f"{lifetime(dilute)}; {lifetime(richer)}", "6.4 min; 7.8 min",
+         "Gardner and others, 2011", "a prediction, far too steep"),
     )  # fmt: skip
     return [Comparison(*row) for row in rows]

@@ -72,6 +72,7 @@ def test_the_kernel_agrees_with_a_twin_that_has_every_event(bundle, load):
                 return seen
             counts[event.protofilament] += event.change
             seen = sum(counts), max(counts), sum(map(len, gtp))
+        raise AssertionError("too many events")
 
     ours, twins = np.array([by_kernel(seed) for seed in range(3000)]), np.array([by_twin() for _ in range(500)])
     assert max(apart(ours[:, k], twins[:, k]) for k in range(3)) < 4 and ours[:, 2].mean() < 0.9 * ours[:, 0].mean()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...model.bundle import Bundle
 from ...model.rate_law import Floats
-from ..lanes import BLOCK
+from ..lanes import BLOCK, aligned
 from ..protocol import LAYERS_TO_TRUST, MOSTLY_ALLOWANCE, Estimate, Order, relaxation_steps, settling_steps, widening
 from ..tables import LAYER, LAYER_BITS, RateTables, packed_states, rate_tables
 from .kernel import DRIFT, TIME, advance
@@ -21,11 +21,7 @@ _UNSETTLED = 0.05  # the largest start-up bias seen was 0.03 of the difference f
 
 
 def _aligned(rows: int, dtype: Any) -> NDArray[Any]:
-    """Zeroed rows that start on a cache line."""
-    size = rows * BLOCK * np.dtype(dtype).itemsize
-    memory = np.zeros(size + 128, np.uint8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + size].view(dtype).reshape(rows, BLOCK)
+    return aligned(rows * BLOCK, dtype).reshape(rows, BLOCK)
 
 
 class Block:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...model.bundle import Bundle, phases
 from ...model.load import Load
 from ...model.rate_law import Floats, deciding_depth, filling_order
-from ..lanes import aligned
+from ..lanes import BLOCK, aligned
 from ..tables import LAYER, LAYER_BITS, RANK_MASK
 from .kernel import advance, reveal
 from .run import GOING, LEFT_TABLE, NEVER, ON_TIME, RUN, SPENT, STAMPS_FULL
@@ -44,7 +44,7 @@ class Filaments:
         runs["heights"][:, filling_order(bundle)] = np.arange(n) + LAYER * cap
         runs["deciding"], runs["uncovered"], runs["factors"] = nucleotides, nucleotides == GDP, 1.0
         runs["census"] = n * (nucleotides == np.arange(4))
-        runs["random"] = [np.random.SFC64(seed).random_raw(RUN["random"].shape) for seed in seeds]
+        runs["random"] = [seed.generate_state(4 * BLOCK, np.uint64).reshape(4, BLOCK) for seed in seeds]
         self._windows = [window_near(bundle, load, layer) for layer in cap[:, 0].tolist()]
         self._place_walls()
 
@@ -54,7 +54,7 @@ class Filaments:
         runs["last_event"] = runs["events"] + events
         is_going = (outcome == SPENT) | (outcome == ON_TIME)
         while is_going.any():
-            outcome[is_going], runs["bath"] = GOING, (clock >= self._wash_at) * (len(self._chemistry.rates) // 2)
+            outcome[is_going], runs["bath"] = GOING, clock >= self._wash_at
             runs["until"] = np.where(clock < self._wash_at, min(until, self._wash_at), until)
             advance(runs, self._stamps, self._chemistry, self._walls, self._limits)
             is_going &= (outcome >= LEFT_TABLE) | ((outcome == ON_TIME) & (runs["until"] < until))

@@ -57,9 +57,10 @@ def _zone(lead: int) -> int:
 
 
 @inlined
-def _set_rates(run: Any, chemistry: Chemistry, i: int, zone_before: int, zone: int) -> None:
-    entry = run.bath + 2 * (64 * i + 16 * zone_before + 4 * zone + run.deciding[_at(i)])
-    run.on[_at(i)], run.off[_at(i)] = chemistry.rates[_at(entry + ATTACH)], chemistry.rates[_at(entry + DETACH)]
+def _set_rates(run: Any, rates: Floats, i: int, zone_before: int, zone: int) -> None:
+    entry = 2 * (64 * i + 16 * zone_before + 4 * zone + run.deciding[_at(i)])
+    on, off = rates[_at(entry + ATTACH)], rates[_at(entry + DETACH)]
+    run.on[_at(i)], run.off[_at(i)] = on, off
 
 
 @inlined
@@ -110,7 +111,10 @@ def _fill_ladder(run: Any, walls: Walls, blocks: int) -> None:
     if run.events >= run.last_event or not run.lowest <= layer <= run.highest:
         run.outcome = SPENT if run.events >= run.last_event else LEFT_TABLE
         return
-    place, running = run.origin + layer * run.stride + (top & RANK_MASK), where(load_quad(run.heights, 0) > top, 0.0, 0.0)
+    place, running = (
+        run.origin + layer * run.stride + (top & RANK_MASK),
+        where(load_quad(run.heights, 0) > top, 0.0, 0.0),
+    )
     if walls.hurries or blocks > 1:
         if walls.hurries:
             run.factors[1] = walls.release[_at(place), _at(min(top - _second_highest(run, blocks), LAYER))]
@@ -146,7 +150,8 @@ def _choose(run: Any, chemistry: Chemistry, blocks: int) -> None:
             i += 1
             skipped -= run.deciding[_at(i)] == GTP
         run.deciding[_at(i)], run.census[GTP], run.census[GDP] = GDP, run.census[GTP] - 1, run.census[GDP] + 1
-        _set_rates(run, chemistry, i, run.zones[_at(chemistry.before[_at(i)])], run.zones[_at(i)])
+        rates = chemistry.rates[_at(run.bath)]
+        _set_rates(run, rates, i, run.zones[_at(chemistry.before[_at(i)])], run.zones[_at(i)])
         return
     i = (target > first) + (target > second) + (target > third)
     run.starts[1], run.starts[2], run.starts[3] = first, second, third
@@ -187,12 +192,12 @@ def _move(run: Any, stamps: Floats, r: int, chemistry: Chemistry, limits: Any) -
     run.census[_at(was)] -= 1
     run.census[_at(now)] += 1
 
-    before, after = chemistry.before[_at(i)], chemistry.after[_at(i)]
+    before, after, rates = chemistry.before[_at(i)], chemistry.after[_at(i)], chemistry.rates[_at(run.bath)]
     left, right = _zone(moved - run.heights[_at(before)]), _zone(run.heights[_at(after)] - moved)
     run.zones[_at(before)], run.zones[_at(i)] = left, right
-    _set_rates(run, chemistry, before, run.zones[_at(chemistry.before[_at(before)])], left)
-    _set_rates(run, chemistry, i, left, right)
-    _set_rates(run, chemistry, after, right, run.zones[_at(after)])
+    _set_rates(run, rates, before, run.zones[_at(chemistry.before[_at(before)])], left)
+    _set_rates(run, rates, i, left, right)
+    _set_rates(run, rates, after, right, run.zones[_at(after)])
 
     gained = run.gained = run.gained + 1 - 2 * leaves
     if gained == near_seed:
@@ -221,11 +226,11 @@ def _advance(runs: Runs, stamps: Floats, chemistry: Chemistry, walls: Walls, lim
     n, count = stamps.shape[2], len(going)
     blocks = (n + BLOCK - 1) // BLOCK
     for r in going:
-        run = runs[r]
+        run, rates = runs[r], chemistry.rates[runs[r].bath]
         for i in range(n):
             run.zones[i] = _zone(run.heights[chemistry.after[i]] - run.heights[i])
         for i in range(n):
-            _set_rates(run, chemistry, i, run.zones[chemistry.before[i]], run.zones[i])
+            _set_rates(run, rates, i, run.zones[chemistry.before[i]], run.zones[i])
 
     while count:
         for k in range(count):

@@ -23,7 +23,7 @@ RUN = np.dtype([
     ("forgotten", "f8", _EACH),  # the latest stamp that was dropped
     ("census", "f8", (4,)),  # how many protofilaments have each value of `deciding`
     ("top", "i8"),
-    ("bath", "i8"),  # where its rates start in Chemistry.rates: they change at a washout
+    ("bath", "i8"),  # its row of Chemistry.rates: 1 after a washout
     # Random numbers: the generator's state, and those in store.
     ("random", "u8", (4, BLOCK)), ("waits", "f8", (DRAWS,)), ("shares", "f8", (DRAWS,)), ("draws_left", "i8"),
     # Its table in `Walls`: the layers that it serves, and the row of layer 0.

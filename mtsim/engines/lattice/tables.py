@@ -19,7 +19,7 @@ _WALL_PLACES = 4096  # in one table
 
 
 class Chemistry(NamedTuple):
-    # Without a load, and flat: [fed or washed out, protofilament, zone before, zone after, what decides, move].
+    # Without a load, [fed or washed out, then flat: protofilament, zone before, zone after, what decides, move].
     rates: Floats
     before: NDArray[np.int64]  # each protofilament's neighbours
     after: NDArray[np.int64]
@@ -52,7 +52,7 @@ def chemistry(bundle: Bundle) -> Chemistry:
     rates[..., GDP, DETACH] *= rate_law.gdp_factor(bundle)
     rates[..., SEED, DETACH] = rates[1, ..., ATTACH] = 0
     neighbours = np.roll(ring, 1), np.roll(ring, -1)
-    return Chemistry(rates.flatten(), *neighbours, bundle.k_hyd, rate_law.deciding_depth(bundle))
+    return Chemistry(rates.reshape(2, -1).copy(), *neighbours, bundle.k_hyd, rate_law.deciding_depth(bundle))
 
 
 def window_near(bundle: Bundle, load: Load, layer: int) -> Window:
