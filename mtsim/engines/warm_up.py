@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from ..model.bundle import Bundle
+from ..model.load import Load
 from . import ENGINES, Team
 from .protocol import Budget, Crew, Engine, Order
 
@@ -19,3 +20,7 @@ def warm_up(team: Team | None = None) -> None:
 def _try_out(engine: Engine) -> None:
     bundle = Bundle(n=2, k_hyd=float(engine.knows_nucleotides))
     next(engine.estimates(Order(bundle, 8.0, np.random.SeedSequence(0), 1.0, Budget(10**6), Crew())))
+    if engine.knows_nucleotides:
+        from .lattice.filaments import Filaments
+
+        Filaments(bundle, Load(), np.random.SeedSequence(0), 1, 0).look()

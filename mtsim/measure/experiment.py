@@ -51,6 +51,6 @@ class Experiment:
         stream = Settings(self.seed, 0, "lattice", 0).stream(
             bundle, load.force, f"{purpose} {load.stiffness} {load.gap}"
         )
-        seeds = [np.random.SeedSequence(stream.entropy, spawn_key=(number,)) for number in numbers]
+        seed = np.random.SeedSequence(stream.entropy, spawn_key=(numbers.start,))
         monomers = None if drop is None else max(1, math.ceil(drop * bundle.n / bundle.d - 1e-9))
-        return Filaments(bundle, load, seeds, _MOST_STAMPS, wash_at=wash_at, drop=monomers)
+        return Filaments(bundle, load, seed, len(numbers), _MOST_STAMPS, wash_at=wash_at, drop=monomers)

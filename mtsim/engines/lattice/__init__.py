@@ -27,11 +27,8 @@ _PATIENCE = 16  # times the settling steps: how long to wait for a tip to stop r
 
 def estimates(order: Order) -> Iterator[Estimate]:
     bundle, force, seed, _, budget, crew, _ = order
-    seeds, caps = seed.spawn(_BUNDLES), [0, _CAP] * (_TEAM // 2)
-    teams = [
-        Filaments(bundle, Load(force=force), seeds[k : k + _TEAM], _MOST_STAMPS, caps)
-        for k in range(0, _BUNDLES, _TEAM)
-    ]
+    load, caps = Load(force=force), [0, _CAP] * (_TEAM // 2)
+    teams = [Filaments(bundle, load, own, _TEAM, _MOST_STAMPS, caps) for own in seed.spawn(_BUNDLES // _TEAM)]
     is_coupled = bundle.n > 1 and bool(bundle.eps_l or force)
 
     def run(steps: int) -> Floats:

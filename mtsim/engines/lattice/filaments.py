@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from ...model.bundle import Bundle, phases
 from ...model.load import Load
 from ...model.rate_law import Floats, deciding_depth, filling_order
-from ..lanes import BLOCK, aligned
+from ..lanes import aligned
 from ..tables import LAYER, LAYER_BITS, RANK_MASK
 from .kernel import advance, reveal
 from .run import GOING, LEFT_TABLE, NEVER, ON_TIME, RUN, SPENT, STAMPS_FULL
 from .tables import GDP, GTP, SEED, chemistry, walls, window_near
 
-_FIRST_SLOTS = 512
+_FIRST_SLOTS = 256
 _LONG_AGO = 28.0  # in units of 1/k_hyd: a monomer buried for longer is GTP with a chance below 1e-12
 _NEAR_SEED = 3  # layers
 
@@ -29,22 +29,22 @@ class Filaments:
     """
 
     def __init__(
-        self, bundle: Bundle, load: Load, seeds: Sequence[np.random.SeedSequence], most_stamps: int,
+        self, bundle: Bundle, load: Load, seed: np.random.SeedSequence, count: int, most_stamps: int,
         caps: Sequence[int] | None = None, wash_at: float = math.inf, drop: int | None = None,
     ) -> None:  # fmt: skip
         self.bundle, self.load, self._wash_at, self._most_stamps = bundle, load, wash_at, most_stamps
-        n, cap = bundle.n, np.array(caps or [0] * len(seeds))[:, None]
+        n, cap = bundle.n, np.array(caps or [0] * count)[:, None]
         self._levels, self._chemistry = np.sort(phases(bundle)), chemistry(bundle)
         drop = drop or NEVER
         self._limits = -NEVER if caps else deciding_depth(bundle), min(_NEAR_SEED * n, drop // 4), drop
-        self._stamps = np.zeros((len(seeds), _FIRST_SLOTS, n))
-        self.runs: Any = aligned(len(seeds), RUN)
+        self._stamps = np.zeros((count, _FIRST_SLOTS, n))
+        self.runs: Any = aligned(count, RUN)
         runs, nucleotides = self.runs, np.where((cap > 0) | (not bundle.k_hyd), GTP, GDP) if caps else cap + SEED
         runs["heights"], runs["forgotten"], runs["outcome"] = -NEVER, -math.inf, SPENT
         runs["heights"][:, filling_order(bundle)] = np.arange(n) + LAYER * cap
         runs["deciding"], runs["uncovered"], runs["factors"] = nucleotides, nucleotides == GDP, 1.0
         runs["census"] = n * (nucleotides == np.arange(4))
-        runs["random"] = [seed.generate_state(4 * BLOCK, np.uint64).reshape(4, BLOCK) for seed in seeds]
+        runs["random"] = np.random.SFC64(seed).random_raw(runs["random"].shape)
         self._windows = [window_near(bundle, load, layer) for layer in cap[:, 0].tolist()]
         self._place_walls()
 
