@@ -96,13 +96,14 @@ def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def greatest(_: Any, integers: Any) -> Any:
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        one, name = args[0].type.element, f"llvm.vector.reduce.smax.v{integers.width}i{integers.dtype.bitwidth}"
-        reduce = cgutils.get_or_insert_function(builder.module, ir.FunctionType(one, [args[0].type]), name)
-        return builder.call(reduce, args)
+def greatest(_: Any, floats: Any) -> Any:
+    """Of lanes that hold no NaN."""
 
-    return integers.dtype(integers), emit
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        kind, name = ir.FunctionType(ir.DoubleType(), [args[0].type]), f"llvm.vector.reduce.fmax.v{floats.width}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args, fastmath=("nnan",))
+
+    return types.float64(floats), emit
 
 
 @intrinsic

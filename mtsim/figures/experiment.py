@@ -14,13 +14,14 @@ from . import parts
 from .parts import Figure, Plot, Trace
 
 TIME_TITLE = "Time (min)"
-_GROWTH_TITLE = "Growth (nm/min)"
+_GROWTH_TITLE = "Growth<br>(nm/min)"
+_WIDE = {"l": 76, "r": 12, "t": 26, "b": 44}
 _BARE = {"showlegend": False, "margin": {"l": 62, "r": 12, "t": 10, "b": 44}}
 
 
 def _stacked(traces: list[Trace], x: dict[str, Any], ys: Sequence[dict[str, Any]], **more: Any) -> Figure:
     """The axes y, y2, … from the top down, over one x axis."""
-    share, gap = 1 / len(ys), 0.07
+    share, gap = 1 / len(ys), 0.1
     placed = [
         y | {"domain": [max(0, 1 - (k + 1) * share + gap * (k < len(ys) - 1)), 1 - k * share]} for k, y in enumerate(ys)
     ]
@@ -99,9 +100,12 @@ def loads_plot(studies: Sequence[Catastrophes], most_force: float) -> Plot:
     traces[-1]["marker"] |= {"symbol": "triangle-up", "size": 9}
     ys = [
         parts.axis(_GROWTH_TITLE, parts.linear_range(row[1] for row in speeds), nticks=4, automargin=False),
-        parts.log_axis("Life (min)", (row[1] for row in lifetimes + extrapolated + bounds)) | {"minexponent": 4},
+        parts.log_axis("Lifetime<br>(min)", (row[1] for row in lifetimes + extrapolated + bounds))
+        | {"tickformat": "~g"},
     ]
-    return {"linear": _stacked(traces, parts.axis(parts.FORCE_TITLE, parts.padded(0, most_force, 0.05)), ys)}
+    return {
+        "linear": _stacked(traces, parts.axis(parts.FORCE_TITLE, parts.padded(0, most_force, 0.05)), ys, margin=_WIDE)
+    }
 
 
 def peak_plot(found: Catastrophes, measured: Measured | None = None) -> Plot:

@@ -14,7 +14,7 @@ from .shown import Shown
 from .text import number, with_error
 
 _FEWEST_FOR_A_RATE = 5  # catastrophes
-MANY_FALSE_STARTS = 0.25
+_MANY_FALSE_STARTS = 0.25
 
 
 class Life(NamedTuple):
@@ -160,7 +160,7 @@ class Catastrophes(Shown):
             notes.append(f"{self.too_short} never grew as long as the drop of {number(self.drop)} nm.")
         elif self.censored and self.experiment.wash_at is None and (steady := self.at_a_steady_rate):
             notes.append(f"If catastrophes come at a constant rate, it is {with_error(*steady)} min.")
-        if self.false_starts > MANY_FALSE_STARTS and not self.too_short:
+        if self.false_starts > _MANY_FALSE_STARTS and not self.too_short:
             notes.append(
                 f"{self.false_starts:.0%} of the time went on false starts, too short to count as catastrophes."
             )

@@ -36,7 +36,7 @@ def studies(seed: int) -> list[Study]:
         study(Load(force=3.5), 48),
         study(Load(stiffness=0.02, gap=1000), 96),
         study(Load(), 48, micromolar=12),
-        study(Load(), 32, micromolar=14),
+        study(Load(), 16, micromolar=14),
     ]
 
 

@@ -36,7 +36,7 @@ _stiffness, STIFFNESS = _number(
 )  # fmt: skip
 _gap, GAP = _number("gap", default=1000.0, slider=(0, 3000, 50))
 _minutes, MINUTES = _number("minutes", symbol="duration", default=5.0, help="Of the run that you watch.")
-_runs, RUNS = _number("runs", default=120, high=1000, help="For the survival curve and the greatest force.")
+_runs, RUNS = _number("runs", default=128, high=1000, help="For the survival curve and the greatest force.")
 _drop, DROP = _number("drop", help="A catastrophe is a fall of this much.")
 WASH_AT = _number("wash_at", default=math.inf)[1]
 POINTS = _number("points", default=751, high=2001)[1]

@@ -42,6 +42,7 @@ class Filaments:
         runs, nucleotides = self.runs, np.where((cap > 0) | (not bundle.k_hyd), GTP, GDP) if caps else cap + SEED
         runs["heights"], runs["forgotten"], runs["outcome"] = -NEVER, -math.inf, SPENT
         runs["heights"][:, filling_order(bundle)] = np.arange(n) + LAYER * cap
+        runs["tips"] = runs["heights"]
         runs["deciding"], runs["uncovered"], runs["factors"] = nucleotides, nucleotides == GDP, 1.0
         runs["census"] = n * (nucleotides == np.arange(4))
         runs["random"] = np.random.SFC64(seed).random_raw(runs["random"].shape)

@@ -70,18 +70,18 @@ def _higher(a: Any, b: Any) -> Any:
 
 @inlined
 def _highest(run: Any, block: int) -> Any:
-    heights, q = run.heights, _ROWS * block
+    heights, q = run.tips, _ROWS * block
     first = _higher(load_quad(heights, q), load_quad(heights, q + 1))
     return _higher(first, _higher(load_quad(heights, q + 2), load_quad(heights, q + 3)))
 
 
 @inlined
 def _second_highest(run: Any, blocks: int) -> int:
-    highest = where(load_quad(run.heights, 0) < run.top, load_quad(run.heights, 0), -NEVER // 2)
+    highest = where(load_quad(run.tips, 0) < run.top, load_quad(run.tips, 0), -NEVER // 2)
     for q in range(1, _ROWS * blocks):
-        height = load_quad(run.heights, q)
-        highest = where(height < run.top, _higher(height, highest), highest)
-    return greatest(highest)
+        tip = load_quad(run.tips, q)
+        highest = where(tip < run.top, _higher(tip, highest), highest)
+    return int(greatest(highest))
 
 
 @inlined
@@ -101,7 +101,7 @@ def _find_top(run: Any, blocks: int) -> None:
     highest = _highest(run, 0)
     for block in range(1, blocks):
         highest = _higher(highest, _highest(run, block))
-    run.top = greatest(highest)
+    run.top = np.int64(greatest(highest))
 
 
 @inlined
@@ -188,7 +188,7 @@ def _move(run: Any, stamps: Floats, r: int, chemistry: Chemistry, limits: Any) -
         now = _fate(exposure, run.rest / leaving)
     if count <= seed_decides:
         now = ON_SEED if count else SEED
-    run.heights[_at(i)], run.deciding[_at(i)] = moved, now
+    run.heights[_at(i)], run.tips[_at(i)], run.deciding[_at(i)] = moved, moved, now
     run.census[_at(was)] -= 1
     run.census[_at(now)] += 1
 

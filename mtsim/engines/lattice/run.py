@@ -13,6 +13,7 @@ _EACH = (MAX_PROTOFILAMENTS,)
 # fmt: off
 RUN = np.dtype([
     ("heights", "i8", _EACH),  # −NEVER past the last protofilament
+    ("tips", "f8", _EACH),  # the same as floats, whose greatest is found faster
     ("on", "f8", _EACH),  # the rates without the load
     ("off", "f8", _EACH),
     ("ladder", "f8", _EACH),  # running sums of the rates, down each of four columns
