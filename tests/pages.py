@@ -2,6 +2,7 @@
 
 import json
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 SMALL = "v=1&n=4&helix=1.5&precision=0.05"
@@ -13,6 +14,11 @@ def finished(page, job="explore"):
         "() => [...document.querySelectorAll('.plot')].every(p => !p.clientWidth || "
         "p.querySelector('.js-plotly-plot')?.layout.meta?.done)"
     )
+
+
+def assert_accessible(page):
+    violations = Axe().run(page).response["violations"]
+    assert not [(v["id"], v["nodes"][0]["target"]) for v in violations if v["impact"] in ("serious", "critical")]
 
 
 def changed(page, action):

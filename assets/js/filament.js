@@ -16,9 +16,9 @@ function drawRows({ pen, look: c }, reel, k, x, top, rowHeight, isClose) {
       pen.roundRect(x(base + from * d) + gap, y + gap, Math.max(0.6, (to - from) * size - 2 * gap), rowHeight - 2 * gap + (isClose ? 0 : 0.4), isClose ? size / 5 : 0);
       pen.fill();
     }
-    if (!isClose) block(0, count, reel.hydrolyses ? c["monomer-light"] : c.gtp);
+    if (!isClose) block(0, count, reel.hydrolyses ? c.gdp : c.gtp);
     for (let level = count; level > 0 && x(base + level * d) > 0 && count - level < layers; level--) {
-      if (isClose || isGtp(count - level)) block(level - 1, level, isGtp(count - level) ? c.gtp : c["monomer-light"]);
+      if (isClose || isGtp(count - level)) block(level - 1, level, isGtp(count - level) ? c.gtp : c.gdp);
     }
     block((-1.6 * c.unit) / size, 0, c.muted);
   }
@@ -76,5 +76,5 @@ export function drawFilament(sheet, reel, k) {
     pen.fillRect(close(reel.setup === "clamp" ? reel.wall[k] : Math.max(reel.gap, reel.wall[k])), top, 0.4 * c.unit, n * row);
   }
   write(sheet, "the tip, close up and unrolled", 0, top - 0.75 * c.unit, c.muted, "left");
-  drawKey(sheet, width - 7 * c.unit, top - 0.75 * c.unit, c["monomer-light"]);
+  drawKey(sheet, width - 7 * c.unit, top - 0.75 * c.unit, c.gdp);
 }

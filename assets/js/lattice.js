@@ -1,7 +1,7 @@
 // Draws the unrolled ring under its wall, as in the paper's figure 1. Heights are in layers.
 import { colour, rem, short } from "./dom.js";
 
-const NAMES = ["card", "ink", "muted", "edge", "monomer", "monomer-light", "gtp", "gtp-light", "stall", "fresh", "contact", "step", "wall", "accent", "tint", "grid"];
+const NAMES = ["card", "ink", "muted", "edge", "monomer", "monomer-light", "gtp", "gtp-light", "gdp", "stall", "fresh", "contact", "step", "wall", "accent", "tint", "grid"];
 let look;
 for (const type of ["restyle", "resize"]) window.addEventListener(type, () => { look = undefined; });
 

@@ -6,6 +6,7 @@ import { playUpTo } from "./plot.js";
 
 const PLOT_EVERY = 250; // ms
 const ALARM = 2.5; // seconds of watching, after a catastrophe
+const SLOW = 1.5; // times real time: a fall would be over in a blink
 let playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
 let reel; // see `_reel` in Python
 let [minute, speed, lastFrame, plottedAt] = [0, 8, 0, 0];
@@ -24,13 +25,14 @@ export function feedWatch(next, exponent) {
 
 const end = () => (reel.length.length - 1) * reel.step;
 const hasEnded = () => Boolean(reel) && minute >= end();
+const isFalling = () => reel.falls.some((fall) => Math.abs(minute / reel.step - fall - 1) < 3);
 
 function describe(k) {
   const falls = reel.falls.filter((fall) => fall <= k);
   const isAlarm = falls.length > 0 && ((k - falls.at(-1)) * reel.step * 60) / speed < ALARM;
   const isWashed = reel.washAt !== null && minute >= reel.washAt;
   Object.assign(byId("watch").dataset, { catastrophes: falls.length, minute: k * reel.step, washed: isWashed });
-  const news = isAlarm ? "Catastrophe!" : isWashed ? "Washed out: nothing attaches." : "";
+  const news = isFalling() && speed > SLOW ? "Catastrophe! (slowed down)" : isAlarm ? "Catastrophe!" : isWashed ? "Washed out: nothing attaches." : "";
   if (byId("watch-news").textContent !== news) byId("watch-news").textContent = news;
   byId("watch-numbers").textContent = `${short(k * reel.step * 60)} s: ${Math.round(reel.length[k])} nm long, with ${reel.cap[k]} GTP. `;
 }
@@ -40,7 +42,7 @@ function frame(now) {
   const [canvas, seconds] = [byId("watch"), Math.min(0.25, (now - lastFrame) / 1000)];
   lastFrame = now;
   if (!reel || !canvas) return;
-  if (playing && !isHeld) minute = Math.min(end(), minute + (seconds * speed) / 60);
+  if (playing && !isHeld) minute = Math.min(end(), minute + (seconds * (isFalling() ? Math.min(speed, SLOW) : speed)) / 60);
   const k = hasEnded() ? reel.length.length - 1 : Math.floor(minute / reel.step);
   const label = hasEnded() ? "Replay" : playing ? "Pause" : "Play";
   if (label !== drawn.label) dash.set_props("watch-play", { children: label });

@@ -164,8 +164,7 @@ def _note(state: State) -> str:
         )
     if state.bundle.k_hyd:
         notes.append(
-            "With hydrolysis, velocities are long-run means, shrinking phases included, and the formula no longer "
-            "holds. To watch catastrophes, open Experiment. "
+            "With hydrolysis, velocities are long-run means, and the formula fails. Experiment shows catastrophes. "
         )
     if state.bundle.p_d > 0:
         notes.append(

@@ -42,17 +42,17 @@ def _upright(x: float, label: str, colour: str, dash: str = "dash", is_left: boo
 def trace_plot(run: Run, with_cap: bool = True) -> Plot:
     """The force is left out where it is constant or has no value; the cap then takes its place."""
     is_spring, wash_at = run.experiment.load.is_spring, run.experiment.wash_at
-    rows: list[tuple[str, Sequence[float], str]] = [("Length (nm)", run.length, "@series0")]
-    rows += [("Force (pN)", run.force, "@stall")] * is_spring
-    rows += [("Cap (GTP)", run.cap, "@gtp-ink")] * (with_cap or not is_spring)
+    rows: list[tuple[str, Sequence[float], str]] = [("Length<br>(nm)", run.length, "@series0")]
+    rows += [("Force<br>(pN)", run.force, "@stall")] * is_spring
+    rows += [("Cap<br>(GTP)", run.cap, "@gtp-ink")] * (with_cap or not is_spring)
     traces = [
-        parts.line(title, run.time, values, colour, yaxis=f"y{k + 1}" if k else "y", meta="played")
+        parts.line(title.replace("<br>", " "), run.time, values, colour, yaxis=f"y{k + 1}" if k else "y", meta="played")
         for k, (title, values, colour) in enumerate(rows)
     ]
     ys = [parts.axis(title, parts.linear_range(values), nticks=4) for title, values, _ in rows]
     shapes = [_upright(wash_at, " washout", "@muted")] if wash_at is not None and wash_at < run.minutes else []
-    x = parts.axis(TIME_TITLE, parts.padded(0, run.minutes, 0.01))
-    return {"linear": _stacked(traces, x, [y | {"automargin": False} for y in ys], shapes=shapes, **_BARE)}
+    x, wide = parts.axis(TIME_TITLE, parts.padded(0, run.minutes, 0.01)), {"margin": _WIDE | {"l": 82, "t": 10}}
+    return {"linear": _stacked(traces, x, [y | {"automargin": False} for y in ys], shapes=shapes, **_BARE | wide)}
 
 
 def survival_plot(found: Catastrophes) -> Plot:
@@ -115,7 +115,9 @@ def peak_plot(found: Catastrophes, measured: Measured | None = None) -> Plot:
     counts, edges = np.histogram(peaks, 44, (0, end))
     middles = ((edges[1:] + edges[:-1]) / 2).round(6).tolist()
     bars = {"type": "bar", "name": "simulated", "x": middles, "y": counts.tolist(), "marker": {"color": "@series0"}}
-    shapes = [_upright(exact, "formula, without <br>hydrolysis ", "@stall", "solid", True, 0.8)] if exact > 0 else []
+    shapes = (
+        [_upright(exact, "formula, <br>without <br>hydrolysis ", "@stall", "solid", True, 0.8)] if exact > 0 else []
+    )
     shapes += [_upright(measured.force, " measured", "@ink")] if measured else []
     y = parts.axis("Runs", parts.linear_range(1.15 * counts))
     x = parts.axis("Greatest force (pN)", [0, end])

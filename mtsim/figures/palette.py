@@ -25,6 +25,7 @@ COLOURS = {           # light      dark
     "monomer-light": ("#b3d3ea", "#78aed6"),
     "gtp":           ("#2fae7f", "#35c792"),
     "gtp-light":     ("#8fdcbd", "#8be6c3"),
+    "gdp":           ("#b3d3ea", "#365a78"),
     "gtp-ink":       ("#00785a", "#3ddcaa"),
     "fresh":         ("#f2b705", "#ffd23f"),
     "contact":       ("#d11f3c", "#ff6b81"),

@@ -153,7 +153,7 @@ class Catastrophes(Shown):
             notes.append(f"A draft: {count} of {self.runs} runs had finished.")
         if self.censored:
             notes.append(
-                f"{self.censored} of {count} runs are censored: they ended before a catastrophe, "
+                f"Censored: {self.censored} of {count} runs ended before a catastrophe, "
                 "so the mean time is only a lower bound."
             )
         if self.too_short:

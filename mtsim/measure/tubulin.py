@@ -15,15 +15,15 @@ from .text import lifetime, with_error
 
 _WASH_AT, _SHORT_DROP = 2.5, 500.0
 _DEEP, _DEEPER = 3000.0, 5000.0  # nm under the record: no GTP is left there to slow the fall
-_TUNED = "Duellberg and others, 2016", "tuned to it"
+_TUNED = "tuned to it", "Duellberg et al., 2016"
 
 
 class Comparison(NamedTuple):
     quantity: str
     simulated: str
     measured: str
-    source: str
     standing: str
+    source: str
 
 
 def studies(seed: int) -> list[Study]:
@@ -52,10 +52,10 @@ def comparisons(results: Sequence[Catastrophes]) -> list[Comparison]:
         ("Delay after a washout", f"{with_error(60 * delay, 60 * washed.error)} s", "7.3 s", *_TUNED),
         ("Shrinkage", f"{with_error(shrinkage / 60, shrinkage_error / 60)} nm/s", "480 nm/s", *_TUNED),
         ("Growth at 3.5 pN, over that at 0", with_error(slowed, slowed_error), "0.17 at 3–4 pN",
-         "Dogterom and Yurke, 1997", "a prediction"),
+         "a prediction", "Dogterom, Yurke, 1997"),
         ("Greatest force in the trap", f"{with_error(trapped.peak_force, trapped.peak_force_error)} pN",
-         "about 5 pN", "cited by the paper", "a prediction"),
+         "about 5 pN", "a prediction", "as the paper sums up"),
         ("Lifetime at 12 µM; at 14 µM", f"{lifetime(dilute)}; {lifetime(richer)}", "6.4 min; 7.8 min",
-         "Gardner and others, 2011", "a prediction, far too steep"),
+         "far too steep", "Gardner et al., 2011"),
     )  # fmt: skip
     return [Comparison(*row) for row in rows]

@@ -69,9 +69,9 @@ PRESETS = {
         "Tubulin",
         Bundle(eps_l=3.27, k_on=1200, k_off=102_000, k_off_d=2.04e7, k_hyd=7.2, gdp_rule="below"),
         1.5,
-        "ε_l follows from the dissociation constants of Cleary and others (eLife 2022). The four rates were tuned to growth, "
-        "washout and shrinkage at 20 µM (Duellberg and others, eLife 2016), so those are no test of the model. "
-        "Its lifetime depends on concentration far more steeply than the measured one.",
+        "ε_l follows from the dissociation constants of Cleary and others (eLife 2022). The four rates were tuned "
+        "to growth, washout and shrinkage at 20 µM (Duellberg and others, eLife 2016), so those are no test of the "
+        "model. Its lifetime depends on concentration far more steeply than the measured one.",
         concentration=20.0,
     ),
 }

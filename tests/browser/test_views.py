@@ -1,17 +1,11 @@
 """The paper, the cycles, the guide and a lab's own data; and whether everyone can use them."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from benchmarks.harness import wait_until
-from pages import SMALL, changed, choose, click, export, exported, finished, traces
+from pages import SMALL, assert_accessible, changed, choose, click, export, exported, finished, traces
 from support import EXAMPLE
-
-
-def assert_accessible(page):
-    violations = Axe().run(page).response["violations"]
-    assert not [(v["id"], v["nodes"][0]["target"]) for v in violations if v["impact"] in ("serious", "critical")]
 
 
 def test_each_figure_of_the_paper_is_one_click(visit):

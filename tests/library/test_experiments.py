@@ -103,7 +103,7 @@ def test_censored_runs_are_counted_and_do_not_shorten_the_mean():
     whole, cut = (mtsim.catastrophes(TUBULIN, TRAP, 40, max_minutes=limit, seed=1) for limit in (None, 1.2))
     assert cut.censored == sum(time > 1.2 for time in whole.times) > 5 and whole.resolved and not cut.resolved
     assert cut.value == pytest.approx(np.minimum(whole.times, 1.2).mean()) and cut.value > np.mean(cut.times)
-    assert f"{cut.censored} of 40 runs are censored" in cut.note and repr(cut).startswith("at least")
+    assert f"Censored: {cut.censored} of 40 runs" in cut.note and repr(cut).startswith("at least")
     assert cut.survival()[-1][1] == pytest.approx(cut.censored / 40)
     assert mtsim.catastrophes(TUBULIN, runs=4, seed=1, max_events=5000).censored == 4
 

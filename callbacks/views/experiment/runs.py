@@ -27,7 +27,7 @@ from ...plots import PlotCard, content
 from ...state import State
 from .setup import DROP, LAB_UNIT, NAME, RUNS, bundle_of, code, experiment_of, is_tubulin, load_of, relevant
 
-_EVENTS, _MINUTES = 1_000_000, 20.0  # for each run
+_EVENTS, _MINUTES = 500_000, 60.0  # for each run
 _LOADS, _RUNS_AT_A_LOAD = 9, 32
 _TUBULIN_GIVES_WAY = 8.4  # pN under the formula: past this it hardly leaves its seed
 _PER_NM_A_MINUTE = {"nm/min": 1, "nm/s": 1 / 60, "µm/min": 1e-3}
@@ -124,7 +124,7 @@ def cards() -> list[html.Section]:
 def comparison() -> html.Section:
     shows("card-tubulin", "hidden", lambda state: not is_tubulin(state))
     title = "This tubulin at 20 µM, beside real microtubules"
-    headings = ("Quantity", "Simulated", "Measured", "By", "Ours is")
+    headings = ("Quantity", "Simulated", "Measured", "Ours is", "Measured by")
     failing = " That is a known failing of lattices with one hydrolysis step and no curling of protofilaments."
     parts = [
         html.H2(title),

@@ -1,0 +1,76 @@
+"""The Experiment tab, and hydrolysis on Explore."""
+
+import json
+
+from playwright.sync_api import expect
+
+import mtsim
+from pages import assert_accessible, changed, click, export, exported, finished, graph, traces, type_in
+
+TRAP = mtsim.Load(stiffness=0.02, gap=1000)
+
+
+def watched_past(page, minute):
+    page.wait_for_function("minute => document.querySelector('#watch')?.dataset.minute > minute", arg=minute)
+
+
+def test_a_trap_runs_to_its_catastrophe_is_washed_out_and_reopens(visit):
+    page = visit("v=1&tab=experiment")
+    expect(page.locator("#watch")).to_have_attribute("data-catastrophes", "1")
+    fell_at = float(page.get_attribute("#watch", "data-minute"))
+    assert fell_at * 60 / 8 < 15  # seconds of watching, at 8 times real time
+    before = exported(page, "trace")["points"]
+    assert 3 < max(point["force"] for point in before if point["time"] < fell_at) < 8
+
+    changed(page, page.locator("#wash-out").click)
+    expect(page.locator("#watch")).to_have_attribute("data-washed", "true")
+    washed = exported(page, "trace")
+    wash_at, points = washed["parameters"]["wash_at"], washed["points"]
+    assert wash_at >= fell_at and points[-1]["length"] == 0 and f"wash_at={wash_at}" in page.url
+    assert all(a == b for a, b in zip(before, points, strict=True) if a["time"] < wash_at)
+    run = mtsim.trace(mtsim.preset("tubulin"), TRAP, 5, wash_at=wash_at, points=751, seed=1)
+    assert [point["length"] for point in points] == list(run.length)
+
+    again = visit(page.url.partition("#")[2])
+    watched_past(again, 0)
+    assert exported(again, "trace")["points"] == points
+    expect(again.get_by_role("button", name="Undo the washout")).to_be_visible()
+
+
+def test_many_runs_are_the_librarys_and_the_preset_owns_up(visit, tmp_path):
+    page = visit("v=1&tab=experiment&runs=32&setup=barrier", reduced_motion="reduce")
+    finished(page, "runs")
+    saved = exported(page, "peak")
+    found = mtsim.catastrophes(mtsim.preset("tubulin"), TRAP, 32, seed=1)
+    assert saved["peak_force"] == found.peak_force and page.inner_text("#formula") == "12.9 pN"
+    assert "measured" in page.locator("#plot-peak").text_content()
+    assert traces(page, "loads", name="at least")[0]["x"][0] == 0  # unloaded, no run sees its catastrophe
+    assert "nm/s" in page.evaluate(f"{graph('loads')}.layout.yaxis.title.text")
+    assert 36 < traces(page, "loads", name="growth")[0]["y"][0] < 40
+    table = page.inner_text("#card-tubulin")
+    assert table.count("tuned to it") == 3 and "far more steeply" in table
+    assert_accessible(page)
+
+    from_library = json.loads(export(page, "survival", "json").read_text())
+    del from_library["link"]
+    (tmp_path / "c.json").write_text(json.dumps(from_library))
+    other = visit("v=1&tab=how")
+    changed(other, lambda: other.locator("#export-file input").set_input_files(tmp_path / "c.json"))
+    assert all(part in other.url for part in ("tab=experiment", "setup=barrier", "filament=tubulin", "runs=32"))
+
+    click(page, "Free")
+    expect(page.locator("#experiment-note")).to_contain_text("Censored: 32 of 32")
+    expect(page.locator("#lifetime")).to_contain_text("at least")
+
+
+def test_hydrolysis_takes_the_marker_off_the_exact_line(visit):
+    page = visit("v=1&n=4&h=3&eps_l=1&force=1&precision=0.1")
+    page.locator("#more-title").click()
+    changed(page, lambda: type_in(page, "k_hyd", "20"))
+    expect(page.locator("#exact-stall-label")).to_have_text("Exact, without hydrolysis")
+    expect(page.locator("#simulated-stall")).to_contain_text("4.")
+    value, error = map(float, page.inner_text("#simulated-stall").split()[:3:2])
+    assert abs(value - 4.1924) < 4 * error < 0.4
+    expect(page.locator("#tip-event")).to_contain_text("turns to GDP")
+    type_in(page, "p_d", "0.1")
+    expect(page.locator("#problem-p_d")).to_contain_text("k_hyd")
