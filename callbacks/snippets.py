@@ -36,7 +36,7 @@ def panel_code(panel: Panel) -> dict[str, str]:
         python += [
             "",
             f"bundle = mtsim.Bundle({keywords(own)})",
-            f"*_, curve = mtsim.{panel.kind}_curve(bundle, {keywords(run)})",
+            f"curve = mtsim.{panel.kind}_curve(bundle, {keywords(run)}).result()",
             "for point in curve.points:",
             f"    print(point.{place}, point.value, point.error)",
         ]

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ._version import __version__
-from .measure.results import Curve, StallForce, Velocity
+from .measure.results import Curve, Diffusion, StallForce, Velocity
 from .model.bundle import Bundle
 from .model.load import Load
 from .model.parameters import ParameterError
@@ -15,22 +15,45 @@ from .model.presets import preset
 
 if TYPE_CHECKING:
     from . import theory
-    from .api import Catastrophes, Trace, catastrophes, force_curve, h_curve, stall_curve, stall_force, trace, velocity
+    from .api import (
+        Catastrophes,
+        Fit,
+        Scan,
+        Trace,
+        catastrophes,
+        diffusion,
+        fit,
+        force_curve,
+        h_curve,
+        read_result,
+        scan,
+        stall_curve,
+        stall_force,
+        trace,
+        velocity,
+    )
 
 __all__ = [
     "Bundle",
     "Catastrophes",
     "Curve",
+    "Diffusion",
+    "Fit",
     "Load",
     "ParameterError",
+    "Scan",
     "StallForce",
     "Trace",
     "Velocity",
     "__version__",
     "catastrophes",
+    "diffusion",
+    "fit",
     "force_curve",
     "h_curve",
     "preset",
+    "read_result",
+    "scan",
     "stall_curve",
     "stall_force",
     "theory",

@@ -1,20 +1,79 @@
 """The public functions. Each checks its arguments, and then hands over to `measure`."""
 
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from os import PathLike
+from typing import Any
 
+from . import progress, scanning
+from .fitting import asking
+from .fitting.result import Fit
+from .formats import files
+from .formats.fits import fit_document
+from .formats.restoring import restored
 from .measure import curves
 from .measure.catastrophes import RUN_EVENTS, Study, conduct
+from .measure.diffusion import DiffusionTask
 from .measure.experiment import Experiment
 from .measure.lifetimes import Catastrophes
-from .measure.results import Curve, StallForce, Velocity
+from .measure.results import Curve, Diffusion, StallForce, Velocity
 from .measure.settings import Settings
+from .measure.shown import Shown
 from .measure.stall import StallTask
 from .measure.sweep import Series, Threads, run_alone, sweep, thread_count
+from .measure.tables import Scan
 from .measure.trace import TRACE_EVENTS, Trace, Tracing
 from .measure.velocity import VelocityTask
-from .model.bundle import Bundle, check_bundle
+from .model.bundle import Bundle, changed, check_bundle
 from .model.load import Load
+from .model.parameters import ParameterError, quote
+from .reading.sources import content_of
+
+DIFFUSION_PRECISION = 0.02
+_GEOMETRY = ("n", "h", "offsets", "theta_l", "theta_f", "d", "kt")
+
+
+class Snapshots(Generator[Curve, None, None]):
+    """A generator of ever better snapshots of a curve. `result()` runs it to the end, and gives the last."""
+
+    def __init__(self, kind: str, series: Series, threads: object, settings: Settings) -> None:
+        shared = series.origin.as_dict() | settings.as_parameters()
+        shared |= {name: value for name, value in series.options.items() if name in ("force", "against")}
+        pool = Threads(threads)
+
+        def snapshots() -> Generator[Curve, None, None]:
+            for snapshot in sweep([series.tasks], pool):
+                if points := series.points(snapshot):
+                    yield Curve(points, snapshot.progress, settings.seed, kind=kind, parameters=shared)
+
+        self._kind, self._snapshots = kind, snapshots()
+        self._last: Curve | None = None
+
+    def send(self, value: None) -> Curve:
+        self._last = self._snapshots.send(value)
+        return self._last
+
+    def throw(self, *error: Any) -> Curve:
+        return self._snapshots.throw(*error)
+
+    def result(self) -> Curve:
+        """After an interruption, it gives what had finished, as a draft."""
+        try:
+            progress.last_of(f"{self._kind} curve", self)
+        finally:
+            self.close()
+        if self._last is None:
+            raise ParameterError("This curve was stopped before its first point. Make a new one.")
+        return self._last
+
+    def __repr__(self) -> str:
+        return f"<{self._kind} curve: call .result() for all of it, or iterate for snapshots>"
+
+
+def _alone(title: str, task: Any, threads: object) -> Any:
+    with progress.watched(title, **progress.EVENTS) as on_work:
+        return run_alone(task, threads, on_work)
 
 
 def velocity(
@@ -33,7 +92,8 @@ def velocity(
     budget is 1e8; unless the method is "gillespie", a velocity that it leaves unresolved is tried again within 1.5e9.
     """
     settings = Settings.checked(seed, precision, method, max_events)
-    return run_alone(VelocityTask(bundle, check_bundle(bundle).check_force(force), settings), threads)
+    task = VelocityTask(bundle, check_bundle(bundle).check_force(force), settings)
+    return replace(_alone("velocity", task, threads), asked=settings.as_parameters())
 
 
 def stall_force(
@@ -51,7 +111,9 @@ def stall_force(
     As for `velocity`, a search that the default budget leaves unresolved is tried again with a larger one.
     """
     settings = Settings.checked(seed, precision, method, max_events, for_stall=True)
-    return run_alone(StallTask(check_bundle(bundle), settings), threads)
+    return replace(
+        _alone("stall force", StallTask(check_bundle(bundle), settings), threads), asked=settings.as_parameters()
+    )
 
 
 def force_curve(
@@ -63,10 +125,10 @@ def force_curve(
     method: str = "auto",
     max_events: int | None = None,
     threads: int | None = None,
-) -> Iterator[Curve]:
-    """Ever better snapshots of v(F), by default from no load to past stall. `*_, curve = ...` keeps the last."""
+) -> Snapshots:
+    """Ever better snapshots of v(F), by default from no load to past stall. `.result()` gives the last."""
     settings = Settings.checked(seed, precision, method, max_events)
-    return _snapshots(curves.force_series(check_bundle(bundle), settings, forces), Threads(threads), settings)
+    return Snapshots("force", curves.force_series(check_bundle(bundle), settings, forces), threads, settings)
 
 
 def h_curve(
@@ -79,10 +141,10 @@ def h_curve(
     method: str = "auto",
     max_events: int | None = None,
     threads: int | None = None,
-) -> Iterator[Curve]:
+) -> Snapshots:
     """Ever better snapshots of v(h), by default from 0 to d through every peak. The bundle's own geometry is unused."""
     settings = Settings.checked(seed, precision, method, max_events)
-    return _snapshots(curves.h_series(check_bundle(bundle), force, settings, h_values), Threads(threads), settings)
+    return Snapshots("h", curves.h_series(check_bundle(bundle), force, settings, h_values), threads, settings)
 
 
 def stall_curve(
@@ -96,14 +158,14 @@ def stall_curve(
     method: str = "auto",
     max_events: int | None = None,
     threads: int | None = None,
-) -> Iterator[Curve]:
+) -> Snapshots:
     """Ever better snapshots of the simulated stall force against "eps_l" or "n".
 
     As N changes, h keeps its value in nm; or, given a `pitch`, it follows as pitch·d/N.
     """
     settings = Settings.checked(seed, precision, method, max_events, for_stall=True)
     series = curves.stall_series(check_bundle(bundle), against, settings, values, pitch)
-    return _snapshots(series, Threads(threads), settings)
+    return Snapshots("stall", series, threads, settings)
 
 
 def trace(
@@ -124,7 +186,7 @@ def trace(
     """
     thread_count(threads)
     experiment = Experiment.checked(bundle, load, wash_at, seed, TRACE_EVENTS if max_events is None else max_events)
-    *_, tracing = Tracing(experiment, minutes, points).steps()
+    progress.last_of("trace", (tracing := Tracing(experiment, minutes, points)).steps())
     return tracing.result()
 
 
@@ -146,10 +208,81 @@ def catastrophes(
     """
     experiment = Experiment.checked(bundle, load, wash_at, seed, RUN_EVENTS if max_events is None else max_events)
     study = Study.checked(experiment, runs, drop, max_minutes)
-    return study.result(deque(conduct([study], Threads(threads)), maxlen=1)[0].batches[0])
+    last = progress.last_of("catastrophes", conduct([study], Threads(threads)))
+    assert last is not None
+    return study.result(last.batches[0])
 
 
-def _snapshots(series: Series, pool: Threads, settings: Settings) -> Iterator[Curve]:
-    for snapshot in sweep([series.tasks], pool):
-        if points := series.points(snapshot):
-            yield Curve(points, snapshot.progress, settings.seed)
+def diffusion(
+    bundle: Bundle,
+    force: float = 0.0,
+    *,
+    precision: float = DIFFUSION_PRECISION,
+    seed: int | None = None,
+    max_events: int | None = None,
+    threads: int | None = None,
+) -> Diffusion:
+    """Simulate D in nm²/min: in the long run, the variance of the mean tip grows as 2·D·t."""
+    settings = Settings.checked(seed, precision, "lattice", max_events)
+    return _alone("diffusion", DiffusionTask(bundle, check_bundle(bundle).check_force(force), settings), threads)
+
+
+def scan(
+    measure: Callable[..., Any],
+    bundle: Bundle | str,
+    grid: Mapping[str, Any],
+    *,
+    seed: int | None = None,
+    executor: Executor | None = None,
+    file: str | PathLike[str] | None = None,
+    threads: int | None = None,
+    **keywords: Any,
+) -> Scan:
+    """Call `measure(bundle, ...)` at every combination of the grid's values, with the other `keywords` fixed.
+
+    The grid may name the bundle's parameters, `pitch`, a load's, or the measurement's own; and `concentration`, if
+    `bundle` is a preset's name. As N changes, h keeps its value in nm, unless there is a pitch. A point that fails is
+    recorded. With a .json `file`, points are saved as they finish, and a later call does only those that are missing.
+    """
+    plan = scanning.Plan.checked(measure, bundle, grid, keywords, seed)
+    steps = scanning.steps(plan, executor, threads, file, seed is not None)
+    try:
+        last = progress.last_of("scan", steps)
+    finally:
+        steps.close()
+    assert last is not None
+    return last.result()
+
+
+def fit(
+    data: Any, bundle: Bundle | None = None, *, seed: int | None = None, threads: int | None = None, **choices: Any
+) -> Fit:
+    """Fit k_on, k_off and ε_l to velocities against force, from a file or a table. The bundle gives the geometry.
+
+    A table's plain `force`, `velocity` and `error` are in pN and nm/min. The `choices` are the flags of `mtsim fit`:
+    `eps_l=2` holds a parameter, `k_on_bounds=(1, 1e4)` limits it, and `velocity_column="v"` or `force_unit="nN"` answer
+    the reader's questions.
+    """
+    from .fitting.search import fit_steps
+
+    known = (*asking.FITTING, *asking.READING, *_GEOMETRY)
+    if unknown := [name for name in choices if name not in known]:
+        raise ParameterError(f"A fit's choices are {', '.join(known)}; got {quote(unknown[0])}.")
+    if bundle is not None and not isinstance(bundle, Bundle):
+        raise ParameterError(f"The second argument must be a Bundle, such as mtsim.Bundle(n=13); got {quote(bundle)}.")
+    geometry = {name: choices[name] for name in _GEOMETRY if name in choices}
+    bundle = changed(bundle, geometry) if bundle else Bundle(**geometry)
+    content, source, choices = content_of(data, choices)
+    reading = asking.reading_of(content, choices, lambda name, value: f"{name}={value!r}" if value else f"{name}=")
+    problem, seed = asking.problem_of(bundle, reading, choices), Settings.checked(seed, None, "auto", None).seed
+    last = progress.last_of("fit", fit_steps(problem, seed, Threads(threads)))
+    assert last is not None and last.fit is not None
+    result: Fit = restored(fit_document(last.fit, source, seed, reading.notes + reading.left_out))
+    object.__setattr__(result, "_detail", last.fit)
+    return result
+
+
+def read_result(path: str | PathLike[str]) -> Shown:
+    """Open a JSON or a CSV that any release exported, from the library, the command line or the page."""
+    result: Shown = restored(files.read(path))
+    return result

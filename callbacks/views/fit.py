@@ -25,7 +25,7 @@ from ..controls import hydrolysis_note
 from ..job import Job, Step
 from ..parts import aria, named, readout, rich, scrolling, store, table, unseen
 from ..plots import PlotCard, content, scale_buttons
-from ..snippets import bundle_arguments, flags
+from ..snippets import bundle_arguments, flags, keywords
 from ..state import TAB, Model, State, choice
 
 if TYPE_CHECKING:
@@ -166,10 +166,8 @@ def _code(problem: Problem, seed: int) -> dict[str, str]:
             options[f"{name}_bounds"] = pair
     command = f"mtsim fit mtsim-fit.csv {flags(options | {'seed': seed})}"
     python = (
-        "import json, subprocess\n\n"
-        f"command = {command!r}\n"
-        'fit = json.loads(subprocess.check_output([*command.split(), "--json"]))\n'
-        'print(fit["stall_force"], fit["stall_interval"])'
+        f'import mtsim\n\nfit = mtsim.fit("mtsim-fit.csv", {keywords(options | {"seed": seed})})\n'
+        "print(fit.stall_force, fit.stall_interval)"
     )
     first = "# First export the data as CSV.\n"
     return {"python": first + python, "command": first + command}

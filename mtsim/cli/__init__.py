@@ -11,6 +11,7 @@ from .arguments import parse
 from .console import legible
 
 _MODULES = {"serve": "serve", "worker": "serve", "fit": "fit", "trace": "experiment", "catastrophes": "experiment"}
+_MODULES |= {"scan": "scan", "diffusion": "scan"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

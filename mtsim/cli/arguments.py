@@ -20,9 +20,10 @@ _DEFAULTS = {
     "max_minutes": "no limit",
     "seed": "drawn and reported",
     "threads": "all cores",
-    "precision": "0.001 for a stall force, else 0.01",
+    "precision": "0.001 for a stall force, 0.02 for diffusion, else 0.01",
     "max_events": "3e8 for a stall force, else 1e8",
 }
+SCANNED = {"velocity": "velocity", "stall": "stall_force", "diffusion": "diffusion", "catastrophes": "catastrophes"}
 _TUBULIN = "Tubulin's rates were tuned at 20 µM; its lifetime depends on concentration far more steeply than measured."
 
 
@@ -93,6 +94,13 @@ def _parser() -> argparse.ArgumentParser:
     catastrophes = command(commands, "catastrophes", "grow many bundles from a seed, each until its catastrophe")
     _experiment_flags(catastrophes, "1e7", "runs", "drop", "max_minutes")
 
+    diffusion = command(commands, "diffusion", "simulate how fast the length's variance grows")
+    _add(diffusion, "force")
+    diffusion.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html figure")
+    _bundle_flags(diffusion)
+    _run_flags(diffusion, has_method=False)
+    _scan_flags(command(commands, "scan", "run a measurement over a grid of parameters"))
+
     figure = command(commands, "figure", "simulate a figure of the paper")
     figure.add_argument("name", metavar="NAME", choices=list(CAPTIONS), help=", ".join(CAPTIONS))
     figure.add_argument("--out", metavar="FOLDER", default=".", help="where NAME.html and NAME.csv go (default: here)")
@@ -138,10 +146,31 @@ def _simulation(parser: argparse.ArgumentParser, *own: str) -> None:
     _run_flags(parser)
 
 
-def _run_flags(parser: argparse.ArgumentParser) -> None:
+def _scan_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("measurement", metavar="MEASUREMENT", choices=list(SCANNED), help=", ".join(SCANNED))
+    parser.add_argument(
+        "--over",
+        action="append",
+        required=True,
+        metavar="NAME=VALUES",
+        help="such as n=3,5,8, or eps_l=0:5:11 for 11 values from 0 to 5; repeat it for a grid",
+    )
+    parser.add_argument("--pitch", help="let h follow N as pitch·d/N (default: h stays)")
+    parser.add_argument("--file", help="a .json that points are saved to as they finish, and that a scan resumes from")
+    parser.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html figure")
+    parser.add_argument("--dask", metavar="ADDRESS", help="run on the Dask cluster that has this scheduler")
+    own = parser.add_argument_group("the measurement's own")
+    _add(own, "force", "stiffness", "gap", "wash_at", "runs", "drop", "max_minutes")
+    own.add_argument("--method", metavar="{" + ",".join(METHODS) + "}", help="default: auto")
+    _bundle_flags(parser)
+    _run_flags(parser, has_method=False)
+
+
+def _run_flags(parser: argparse.ArgumentParser, has_method: bool = True) -> None:
     group = parser.add_argument_group("the run")
     _add(group, "seed", "precision", "max_events", "threads")
-    group.add_argument("--method", default="auto", metavar="{" + ",".join(METHODS) + "}", help="default: auto")
+    if has_method:
+        group.add_argument("--method", default="auto", metavar="{" + ",".join(METHODS) + "}", help="default: auto")
     group.add_argument("--json", action="store_true", help="print the result as JSON")
 
 

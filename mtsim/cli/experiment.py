@@ -5,8 +5,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import showing
 from ..formats import exports
+from ..formats.documents import document_of
 from ..measure import text
 from ..measure.catastrophes import RUN_EVENTS, Study, conduct
 from ..measure.experiment import Experiment
@@ -32,7 +32,7 @@ def _or_default(options: Namespace, *names: str) -> list[Any]:
 
 def _finish(result: Trace | Catastrophes, options: Namespace, target: Path | None, progress_made: float) -> None:
     if options.json:
-        print(exports.to_json(showing.document(result)))
+        print(exports.to_json(document_of(result)))
     else:
         print(f"{result.events:,} events, seed {result.seed}. {result.note}".rstrip())
     if target:

@@ -3,48 +3,27 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..figures.fit import allowed_plot, data_plot
 from ..figures.standalone import standalone_html
-from ..fitting import report
-from ..fitting.problem import DEFAULT_BOUNDS, FITTED, Problem
+from ..fitting import asking, report
+from ..fitting.problem import FITTED, Problem
 from ..formats import exports, files
 from ..formats.fits import data_document, fit_document
 from ..measure.settings import Settings
 from ..measure.sweep import Threads
-from ..model.parameters import ParameterError
-from ..reading import ROLES, Choices, Reading, limits, read
+from ..reading import Reading, limits
+from ..reading.sources import file_content
 from . import output, progress
 from .arguments import bundle_from
 
 
-def _given(options: Namespace, names: object, suffix: str) -> dict[str, str]:
-    values = {name: getattr(options, name + suffix, None) for name in names}  # type: ignore[attr-defined]
-    return {name: value for name, value in values.items() if value is not None}
-
-
 def _read(options: Namespace) -> Reading:
-    try:
-        with sys.stdin.buffer if options.file == "-" else Path(options.file).open("rb") as file:
-            content = file.read(limits.FILE_MB * 2**20 + 1)
-    except OSError as error:
-        raise ParameterError(f"Cannot read {options.file!r}: {error.strerror}.") from None
-    given = {field.name: getattr(options, field.name, None) for field in fields(Choices)}
-    given |= {"columns": _given(options, ROLES, "_column"), "units": _given(options, ROLES, "_unit")}
-    reading = read(content, Choices.checked(given))
-    if reading.problem:
-        ways_out = {
-            "condition": ", or --condition-column none to pool them",
-            "error_kind": ", or --error-column none",
-            "error_unit": ", or --error-column none",
-        }
-        flag = f" Use --{reading.needs.replace('_', '-')}{ways_out.get(reading.needs, '')}."
-        raise ParameterError(reading.problem + (flag if reading.needs else ""))
-    return reading
+    content = sys.stdin.buffer.read(limits.FILE_MB * 2**20 + 1) if options.file == "-" else file_content(options.file)
+    return asking.reading_of(content, vars(options), lambda name, value: f"--{name.replace('_', '-')} {value}".rstrip())
 
 
 def _show_reading(reading: Reading, with_points: bool) -> None:
@@ -80,9 +59,7 @@ def fit(options: Namespace) -> None:
         panels, lines = [("Measurements", data_plot(reading.points)["linear"])], []
     else:
         geometry = bundle_from(Namespace(**vars(options) | dict.fromkeys(FITTED)))
-        problem = Problem.checked(
-            geometry, reading.points, _given(options, FITTED, ""), _given(options, DEFAULT_BOUNDS, "_bounds")
-        )
+        problem = asking.problem_of(geometry, reading, vars(options))
         seed = Settings.checked(options.seed, None, "auto", None).seed
         share, result = progress.last_step("fit", partial(_steps, problem, seed, Threads(options.threads)))
         if result is None:

@@ -1,42 +1,28 @@
 """Progress bars, and what is left of a run after Ctrl-C."""
 
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from typing import Any
 
 from tqdm import tqdm
 
-Step = TypeVar("Step")
-_BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
-_TICK = 0.25
+from ..progress import EVENTS, SHARE, Step, ticking
 
 
 @contextmanager
 def _ticking(title: str, **style: Any) -> Iterator[Any]:
-    """A bar whose clock runs even while the kernels load, or one point takes long."""
-    over = threading.Event()
-
-    def tick() -> None:
-        while not over.wait(_TICK):
-            bar.update(0)
-
-    with tqdm(desc=title, delay=_TICK / 2, miniters=0, leave=False, disable=None, **style) as bar:
-        ticker = threading.Thread(target=tick, daemon=True)
-        ticker.start()
-        try:
-            with _announcing_compilation():
-                yield bar
-        finally:
-            over.set()
-            ticker.join()
+    with (
+        ticking(tqdm(desc=title, delay=0.1, miniters=0, leave=False, disable=None, **style)) as bar,
+        _announcing_compilation(),
+    ):
+        yield bar
 
 
 def last_step(title: str, start: Callable[[], Iterator[Step]]) -> Step:
     """Run through steps that have a `progress`, and return the last. After Ctrl-C, its progress is below 1."""
     steps: list[Any] = []
-    with _ticking(title, total=1.0, bar_format=_BAR) as bar, suppress(KeyboardInterrupt):
+    with _ticking(title, **SHARE) as bar, suppress(KeyboardInterrupt):
         for step in start():
             steps = [step]
             bar.update(steps[0].progress - bar.n)
@@ -48,7 +34,7 @@ def last_step(title: str, start: Callable[[], Iterator[Step]]) -> Step:
 @contextmanager
 def work_bar(title: str, budget: int | None) -> Iterator[Callable[[int], None]]:
     """A bar of the events spent. The budget is a ceiling: most runs reach their precision far below it."""
-    with _ticking(title, total=budget, unit=" events", unit_scale=True) as bar:
+    with _ticking(title, total=budget, **EVENTS) as bar:
         yield bar.update
 
 

@@ -52,9 +52,8 @@ class Panel:
 
     def rows(self, snapshot: Snapshot, shared: exports.Document) -> list[exports.Document]:
         """A row for each point. Where there are several curves, it names its curve and what is not in `shared`."""
-        rows = []
-        for label, series in self.curves.items():
-            for point in series.points(snapshot):
-                own = {name: value for name, value in point.bundle.as_dict().items() if shared.get(name) != value}
-                rows.append(({"curve": label} if len(self.curves) > 1 else {}) | exports.row(point) | own)
-        return rows
+        return [
+            ({"curve": label} if len(self.curves) > 1 else {}) | exports.row_in_curve(point, shared)
+            for label, series in self.curves.items()
+            for point in series.points(snapshot)
+        ]

@@ -24,10 +24,7 @@ class Interval(NamedTuple):
     high: float | None
 
     def words(self, unit: str) -> str:
-        low, high = (None if end is None else text.number(end) for end in self[1:])
-        if low and high:
-            return f"{low} to {high} {unit}".strip()
-        return f"{'above' if low else 'below'} {low or high} {unit}".strip() if low or high else "not bounded"
+        return text.interval(self.low, self.high, unit)
 
 
 @dataclass(frozen=True, kw_only=True)

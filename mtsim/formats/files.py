@@ -1,29 +1,49 @@
 """Exports on disk."""
 
+import math
 import os
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 
 from ..model.parameters import ParameterError, quote
 from . import exports
+from .from_csv import from_csv
 
 
-def checked_target(name: object, what: str = "--out") -> Path:
+def checked_target(name: object, what: str = "--out", kinds: tuple[str, ...] = (".csv", ".json", ".html")) -> Path:
     """Refuse a file that can't be written now, and not after a long run."""
     if not isinstance(name, str | os.PathLike):
         raise ParameterError(f"{what} must be a file's name; got {quote(name)}.")
     path = Path(name)
-    if path.suffix.lower() not in (".csv", ".json", ".html"):
-        raise ParameterError(f"{what} must end in .csv, .json or .html; got {str(name)!r}.")
+    if path.suffix.lower() not in kinds:
+        listed = " or ".join(filter(None, (", ".join(kinds[:-1]), kinds[-1])))
+        raise ParameterError(f"{what} must end in {listed}; got {str(name)!r}.")
     if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise ParameterError(f"{what} must be a file in a folder that exists and can be written to; got {str(name)!r}.")
     return path
+
+
+def read(name: object) -> exports.Document:
+    if not isinstance(name, str | os.PathLike):
+        raise ParameterError(f"The file must be a file's name; got {quote(name)}.")
+    try:
+        content = Path(name).read_bytes().decode("utf-8-sig", errors="replace")
+    except (OSError, ValueError) as error:
+        raise ParameterError(f"Cannot read {str(name)!r}: {getattr(error, 'strerror', error)}.") from None
+    return exports.from_json(content, math.inf) if content.lstrip().startswith("{") else from_csv(content)
 
 
 def write(path: Path, document: exports.Document, html: Callable[[], str]) -> None:
     suffix = path.suffix.lower()
     content = html() if suffix == ".html" else (exports.to_csv if suffix == ".csv" else exports.to_json)(document)
     try:
-        path.write_text(content, encoding="utf-8", newline="")
+        if path.is_file() and not path.is_symlink() and os.access(path.parent, os.W_OK):
+            # Whole or not at all, so that being killed now can't spoil what a scan has saved before.
+            (draft := path.with_name(f".{path.name}.{os.getpid()}")).write_text(content, encoding="utf-8", newline="")
+            shutil.copymode(path, draft)
+            draft.replace(path)
+        else:
+            path.write_text(content, encoding="utf-8", newline="")
     except OSError as error:
         raise ParameterError(f"Cannot write {str(path)!r}: {error.strerror}.") from None

@@ -10,6 +10,13 @@ def _showing() -> Any:
 
 
 class Shown:
+    # The export that it was read from. It may hold more than the result's fields, and is what tables and files get.
+    _stored: dict[str, Any] | None = None
+
+    def to_frame(self) -> Any:
+        """A pandas table, with the export's columns. Its `attrs` have the parameters, the seed and the units."""
+        return _showing().frame(self)
+
     def plot(self) -> Any:
         """A plotly figure."""
         return _showing().plot(self)
@@ -19,4 +26,7 @@ class Shown:
         _showing().save(self, path)
 
     def __repr__(self) -> str:
-        return str(_showing().summary(self))
+        return str(_showing().words(self))
+
+    def _repr_html_(self) -> str:
+        return str(_showing().html(self))

@@ -40,7 +40,7 @@ def thread_count(threads: object) -> int:
     return available_cores() if threads is None else int(check("threads", threads))
 
 
-def run_alone(task: Task, threads: object, on_work: Callable[[int], object] = Crew.pause) -> Any:
+def run_alone(task: Any, threads: object, on_work: Callable[[int], object] = Crew.pause) -> Any:
     """One task on all threads."""
     count = thread_count(threads)
     if count == 1:

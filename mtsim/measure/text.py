@@ -3,6 +3,7 @@
 import html
 import math
 import re
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from .results import StallForce, Velocity
@@ -10,6 +11,7 @@ from .results import StallForce, Velocity
 if TYPE_CHECKING:
     from .lifetimes import Catastrophes
 
+Writer = Callable[[float, float], str]
 SUBSCRIPTED = r"\b([εθkpFJ])_([A-Za-z]+(?:,D)?|[+−])"  # such as ε_l and k_off,D
 _AT_MOST = " (± at most)"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -37,17 +39,29 @@ def exponential(logarithm: float, digits: int = 4) -> str:
     return f"{10**rest:.{digits - 1}f}" + _power(int(exponent))
 
 
-def with_error(value: float, error: float) -> str:
-    """Two digits of the error, and the value to match."""
+def with_error(value: float, error: float, digits: int = 2) -> str:
+    """So many digits of the error, and the value to match."""
     size = max(abs(value), error)
     if not (error > 0 and math.isfinite(size)):
         return number(value)
     exponent = math.floor(math.log10(size))
     exponent = 0 if -3 <= exponent <= 5 else exponent
     value, error = value / 10.0**exponent, error / 10.0**exponent
-    decimals = max(0, 1 - math.floor(math.log10(error)))
+    decimals = max(0, digits - 1 - math.floor(math.log10(error)))
     text = f"{value:.{decimals}f} ± {error:.{decimals}f}".replace("-", "−")
     return f"({text}){_power(exponent)}" if exponent else text
+
+
+def briefly(value: float, error: float) -> str:
+    """One digit of the error; or two, where one would change it by much."""
+    return with_error(value, error, 2 if f"{error:.1e}" < "3.6" else 1)
+
+
+def interval(low: float | None, high: float | None, unit: str = "") -> str:
+    if low is None or high is None:
+        one = low if high is None else high
+        return "not bounded" if one is None else f"{'above' if high is None else 'below'} {number(one)} {unit}".strip()
+    return f"{number(low)} to {number(high)} {unit}".strip()
 
 
 def subscripted(plain: str) -> str:
@@ -55,16 +69,16 @@ def subscripted(plain: str) -> str:
     return re.sub(SUBSCRIPTED, r"<i>\1</i><sub>\2</sub>", html.escape(plain, quote=False))
 
 
-def velocity(point: Velocity) -> str:
+def velocity(point: Velocity, write: Writer = with_error) -> str:
     if point.resolved:
-        return f"{with_error(point.value, point.error)} nm/min{_AT_MOST * point.error_is_bound}"
+        return f"{write(point.value, point.error)} nm/min{_AT_MOST * point.error_is_bound}"
     return f"unresolved: |v| < {number(point.upper_bound, 2)} nm/min"
 
 
-def stall(point: StallForce) -> str:
+def stall(point: StallForce, write: Writer = with_error) -> str:
     low, high = point.interval
     if point.resolved:
-        return f"{with_error(point.value, point.error)} pN{_AT_MOST * point.error_is_bound}"
+        return f"{write(point.value, point.error)} pN{_AT_MOST * point.error_is_bound}"
     if high == 0:
         return "none"
     if high is None:
@@ -72,5 +86,5 @@ def stall(point: StallForce) -> str:
     return f"unresolved: between {number(low or 0.0)} and {number(high)} pN"
 
 
-def lifetime(found: "Catastrophes") -> str:
-    return f"{with_error(found.value, found.error)} min" if found.resolved else f"at least {number(found.value)} min"
+def lifetime(found: "Catastrophes", write: Writer = with_error) -> str:
+    return f"{write(found.value, found.error)} min" if found.resolved else f"at least {number(found.value)} min"

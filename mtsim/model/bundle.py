@@ -128,6 +128,18 @@ def resized(bundle: Bundle, n: int, pitch: float | None = None) -> Bundle:
     return Bundle(**arguments)
 
 
+def changed(bundle: Bundle, changes: dict[str, Any], pitch: float | None = None) -> Bundle:
+    """With other values. A new geometry replaces the old one, and a pitch follows the new N and d."""
+    if pitch is not None and changes.keys() & {"h", "offsets"}:
+        raise ParameterError("Give only one of h, offsets and pitch.")
+    if "offsets" in changes or "n" in changes:
+        n = check("n", changes["n"]) if "n" in changes else len(check_list(OFFSET, changes["offsets"]))
+        bundle = resized(bundle, n)
+    geometry: dict[str, Any] = {"h": None, "offsets": None} if changes.keys() & {"h", "offsets"} else {}
+    bundle = Bundle(**bundle.as_dict() | geometry | changes)
+    return bundle if pitch is None else resized(bundle, bundle.n, pitch)
+
+
 def _round_down(limit: float) -> str:
     return f"{limit * (1 - 5e-4):.4g}"
 

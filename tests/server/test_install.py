@@ -7,10 +7,12 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import zipfile
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from benchmarks.browser import Browser, document_of
@@ -44,7 +46,28 @@ def streams_curves(port):
     )
 
 
-def test_a_wheel_and_a_git_url_serve_from_any_folder(tmp_path):
+def runs_the_notebook(environment, folder, kernels):
+    """With the wheel's mtsim. pandas and the kernel are borrowed from here, and come last on the path."""
+    [packages] = environment.glob("lib/*/site-packages")
+    (borrowed := packages / "zz-borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    notebook = nbformat.read(ROOT / "docs" / "example.ipynb", 4)
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    notebook.cells.append(nbformat.v4.new_code_cell("print(mtsim.__file__, *fit.stall_interval)"))
+    nbformat.write(notebook, folder / "run.ipynb")
+    execute = "from nbclient.cli import main; main(['--inplace', 'run.ipynb'])"
+    variables = {"NUMBA_CACHE_DIR": str(kernels), "PATH": f"{environment / 'bin'}:{os.environ['PATH']}"}
+    run(environment / "bin" / "python", "-c", execute, cwd=folder, env=os.environ | variables)
+    borrowed.unlink()
+
+    outputs = [output for cell in nbformat.read(folder / "run.ipynb", 4).cells for output in cell.get("outputs", [])]
+    printed, shown = "".join(o.get("text", "") for o in outputs), [o.data for o in outputs if "data" in o]
+    place, low, high = outputs[-1].text.split()[-3:]
+    assert Path(place).is_relative_to(environment) and float(low) < 22.236 < float(high) < 1.1 * float(low)
+    assert sum("application/vnd.plotly.v1+json" in data for data in shown) == 4 and "nm/min" in shown[0]["text/html"]
+    assert re.search(r"fit: +\d+%", printed) and re.search(r"gives way at 5\.\d pN", printed)
+
+
+def test_a_wheel_runs_the_notebook_and_it_and_a_git_url_serve_from_any_folder(tmp_path):
     source, environment, elsewhere = (tmp_path / name for name in ("source", "environment", "elsewhere"))
     source.mkdir(), elsewhere.mkdir()
     copy(SOURCES, source)
@@ -62,6 +85,8 @@ def test_a_wheel_and_a_git_url_serve_from_any_folder(tmp_path):
             tmp_path / str(k), [environment / "bin" / "mtsim"], cwd=elsewhere, NUMBA_CACHE_DIR=str(tmp_path / "kernels")
         ).ready() as server:
             streams_curves(server.port)
+        if target == wheel:
+            runs_the_notebook(environment, elsewhere, tmp_path / "kernels")
         run(environment / "bin" / "pip", "uninstall", "--yes", "mtsim")
 
 

@@ -15,6 +15,7 @@ from ..tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables
 
 _SHELF_WORK = 2.5  # kT, to move the wall from the bottom of a shelf to its top
 _NARROW, _WIDE = 0.27, 0.9  # of the mean gap between offsets: the least between clusters, and between terraces
+_TALLEST = 2  # shelves in a cluster. In a taller one the order of its tips matters, and it needs more anchors
 _FIRMER, _MOST_FIRM = 1.5, 4  # kT
 _GRADE = 1.25  # kT of broken bonds
 GRADES, _SMOOTHER = 96, 16  # in all, and below the anchor's
@@ -51,7 +52,7 @@ class Landscape(NamedTuple):
 def survey(bundle: Bundle, force: float, tables: RateTables, coarseness: float = 1.0) -> Landscape:
     n, d, kt, rank = bundle.n, bundle.d, bundle.kt, tables.rank
     offsets, before = np.array(phases(bundle)), np.arange(n) - 1
-    shelf, cluster, terrace = _shelves(np.sort(offsets), d, coarseness * _SHELF_WORK * kt / force if force else d)
+    shelf, cluster, terrace = _shelves(np.sort(offsets), d, _SHELF_WORK * kt / force if force else d, coarseness)
     is_top = np.diff(cluster, append=-1) != 0
     monomers = (np.flatnonzero(is_top)[:, None] - shelf[rank]) // len(cluster)
     tips, bonds = monomers + offsets / d, rate_law.bond_energies(bundle) * d / kt
@@ -89,14 +90,19 @@ def _firmly_bound(anchor_tips: Floats, bonds: Floats, cluster: Heights) -> Heigh
     return np.flatnonzero(held > usual[cluster] + _FIRMER)[:_MOST_FIRM].astype(np.int32)
 
 
-def _shelves(levels: Floats, d: float, height: float) -> tuple[Heights, Heights, Heights]:
-    """Each rank's shelf; and each shelf's cluster and its terrace. Counting starts just above the widest gap."""
+def _shelves(levels: Floats, d: float, height: float, coarseness: float) -> tuple[Heights, Heights, Heights]:
+    """Each rank's shelf; and each shelf's cluster and its terrace. Counting starts just above the widest gap.
+
+    Coarseness changes only the shelves: a plan keeps its anchors.
+    """
     n, gaps = len(levels), np.diff(levels, prepend=levels[-1] - d)
     start, wide = int(np.argmax(gaps)), min(gaps.max() / 2, _WIDE * d / n)
-    narrow = min(wide, _NARROW * d / n)
+    narrow, around = min(wide, _NARROW * d / n), np.roll(gaps, -start)
+    while max(run[1:].sum() for run in np.split(around, np.flatnonzero(around >= narrow))) > _TALLEST * height:
+        narrow /= 2
     shelf, gaps_below, bottom = np.zeros(n, np.int32), [], -np.inf
     for layer, rank in (divmod(k, n) for k in range(start, start + n)):
-        if gaps[rank] >= narrow or levels[rank] + layer * d - bottom > height:
+        if gaps[rank] >= narrow or levels[rank] + layer * d - bottom > coarseness * height:
             bottom = levels[rank] + layer * d
             gaps_below.append(gaps[rank])
         shelf[rank] = len(gaps_below) - 1

@@ -1,0 +1,132 @@
+"""How fast the length's variance grows. docs/methods.md has the method."""
+
+import math
+import time
+from dataclasses import dataclass
+from operator import methodcaller
+
+import numpy as np
+
+from ..engines import team_for
+from ..engines.protocol import RESOLVING_SIGMAS, Crew, Flux, relaxation_steps, settling_steps, widening
+from ..engines.warm_up import warm_up
+from ..model.bundle import Bundle
+from ..model.load import Load
+from ..model.rate_law import Floats
+from .notes import missed
+from .results import Diffusion
+from .settings import Settings
+
+_TEAMS, _TEAM = 8, 8
+_RUNS = _TEAMS * _TEAM
+_MOST_STAMPS, _CAP = 1 << 15, 32
+_STRETCH = 1 << 13  # events for each run, between pauses
+_FEWEST_WINDOWS, _FEWEST_LAYERS = 8, 3
+_MOST_MEMORY = 0.15  # how much of the variance's growth may come from the covariance of neighbouring windows
+_UNRESOLVED = "Within the budget, the variance was not seen to grow at a steady rate."
+
+
+def _mean(of_runs: Floats) -> Flux:
+    return Flux(float(of_runs.mean()), float(of_runs.std(ddof=1)) / math.sqrt(_RUNS) * widening(_RUNS - 1))
+
+
+def _growth(lengths: Floats) -> tuple[Flux, Flux]:
+    """From [run, time]: what a second window adds to the variance, and the part of it that is covariance."""
+    steps = np.diff(lengths, axis=1)
+    steps -= steps.mean()
+    memory = 2 * (steps[:, 1:] * steps[:, :-1]).mean(axis=1)
+    return _mean(((steps**2).mean(axis=1) + memory) / (1 - 3 / steps.size)), _mean(memory)
+
+
+class _Runs:
+    """Independent bundles, whose lengths are noted at the end of each window of time."""
+
+    def __init__(self, bundle: Bundle, force: float, settings: Settings, crew: Crew) -> None:
+        from ..engines.lattice.filaments import Filaments
+
+        self.bundle, self.crew, self.most = bundle, crew, settings.max_events // _RUNS
+        seeds, caps = settings.stream(bundle, force, "diffusion").spawn(_TEAMS), [0, _CAP] * (_TEAM // 2)
+        self.teams = [Filaments(bundle, Load(force=force), seed, _TEAM, _MOST_STAMPS, caps) for seed in seeds]
+        self.is_coupled = bundle.n > 1 and bool(bundle.eps_l or force)
+
+    def column(self, name: str) -> Floats:
+        return np.concatenate([team.runs[name] for team in self.teams])
+
+    def lengths(self) -> Floats:
+        return self.column("gained") * self.bundle.d / self.bundle.n
+
+    def run(self, events: int, until: float = math.inf) -> None:
+        before = self.column("events").sum()
+        list(self.crew.map(methodcaller("run", events, until), self.teams))
+        self.crew.pause(int(self.column("events").sum() - before))
+
+    def reach(self, minute: float) -> bool:
+        """False if the budget ends first."""
+        while self.column("clock").min() < minute:
+            if (left := self.most - int(self.column("events").mean())) <= 0:
+                return False
+            self.run(min(_STRETCH, left), minute)
+        return True
+
+    def forgetting_steps(self) -> float:
+        roughness = float(np.mean([team.roughness() for team in self.teams]))
+        return max(settling_steps(self.bundle.n), relaxation_steps(self.bundle.n, roughness) * self.is_coupled)
+
+
+@dataclass(frozen=True)
+class DiffusionTask:
+    bundle: Bundle
+    force: float
+    settings: Settings
+
+    def run(self, crew: Crew) -> Diffusion:
+        warm_up(team_for("lattice"))
+        started, runs = time.perf_counter(), _Runs(self.bundle, self.force, self.settings, crew)
+        runs.run(max(1, min(settling_steps(self.bundle.n), runs.most // 4)))
+        origin, window = float(runs.column("clock").max()), float(np.median(runs.column("clock")))
+        marks, found, wanted = [runs.lengths()] if runs.reach(origin) else [], None, 2 * _FEWEST_WINDOWS
+        while marks:
+            while len(marks) <= wanted and runs.reach(origin + len(marks) * window):
+                marks.append(runs.lengths())
+            is_last = len(marks) <= wanted
+            found = self._estimate(runs, marks, window) if len(marks) > _FEWEST_WINDOWS else None
+            if is_last or (found and found.error <= self.settings.precision * found.value):
+                break
+            if found:
+                wanted = math.ceil(1.3 * wanted)
+            else:  # the windows are too short to be independent
+                marks, window, wanted = marks[::2], 2 * window, max(wanted // 2 + 1, 2 * _FEWEST_WINDOWS)
+        return self._result(runs, found, self._settled(marks) if marks else None, window, started)
+
+    @staticmethod
+    def _settled(marks: list[Floats]) -> Floats:
+        return np.array(marks[min(2, len(marks) // 4) :]).T
+
+    def _estimate(self, runs: _Runs, marks: list[Floats], window: float) -> Flux | None:
+        lengths = self._settled(marks)
+        growth, memory = _growth(lengths)
+        events = window * runs.column("events").sum() / runs.column("clock").sum()
+        has_moved = np.median(np.ptp(lengths, axis=1)) >= _FEWEST_LAYERS * self.bundle.d
+        forgets = abs(memory.value) <= _MOST_MEMORY * growth.value + 2 * memory.error
+        if has_moved and forgets and 1.5 * events >= runs.forgetting_steps():
+            return Flux(growth.value / (2 * window), growth.error / (2 * window))
+        return None
+
+    def _result(
+        self, runs: _Runs, found: Flux | None, lengths: Floats | None, window: float, started: float
+    ) -> Diffusion:
+        resolved = found is not None and found.value > RESOLVING_SIGMAS * found.error
+        value, error = found if found and resolved else (math.nan, math.nan)
+        velocity, variances = Flux(math.nan, math.nan), []
+        if resolved and lengths is not None:
+            velocity = _mean((lengths[:, -1] - lengths[:, 0]) / (window * (lengths.shape[1] - 1)))
+            for lag in range(1, min(8, lengths.shape[1] // 2) + 1):
+                gains = lengths[:, lag:] - lengths[:, :-lag]
+                variances.append((lag * window, *_mean(((gains - gains.mean()) ** 2).mean(axis=1))))
+        return Diffusion(
+            value=value, error=error, resolved=resolved, velocity=velocity.value, velocity_error=velocity.error,
+            variances=tuple(variances), events=int(runs.column("events").sum()), seconds=time.perf_counter() - started,
+            bundle=self.bundle, force=self.force, seed=self.settings.seed,
+            note=missed(value, error, self.settings.precision) if resolved else _UNRESOLVED,
+            asked={"precision": self.settings.precision, "max_events": self.settings.max_events},
+        )  # fmt: skip
