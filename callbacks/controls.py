@@ -15,6 +15,7 @@ from mtsim.theory.closed_forms import force_scale
 
 from .bindings import button, control, follow, setting, shows
 from .edits import edited, new_seed, random_offsets, with_preset
+from .glossary import explained
 from .names import preset_of
 from .parts import aria, data, named, one_of, rich, store, unseen
 from .state import HELICES, OPTIONS, SPEED_UNITS, UNIT, Model, Option, State
@@ -131,7 +132,8 @@ def _helices() -> html.Div:
 
     shows("slider-h", "marks", lambda state: _stops(state.model), marks)
     buttons = [helix(pitch, name) for pitch, name in HELICES.items()]
-    return html.Div(buttons, className="segments helices", role="group", **aria(label="Named helices"))
+    group = html.Div(buttons, className="segments", role="group", **aria(label="Named helices"))
+    return html.Div([group, explained("three-start", "seam")], className="helices")
 
 
 def dropdown(name: str, label: Any, options: Any, **props: Any) -> html.Div:
@@ -183,7 +185,7 @@ def _more() -> html.Details:
     return html.Details([title, one_of("more-fields", {"open": fields})], id="more")
 
 
-def layout() -> html.Section:
+def layout(offer: Any) -> html.Section:
     def preset(state: State) -> str | None:
         name = preset_of(state.model)
         return name if name in _LISTED else "random" if state.bundle.offsets else None
@@ -211,6 +213,7 @@ def layout() -> html.Section:
             html.P(id="problem-preset", className="problem", role="alert"),
             *(slider(PARAMETERS[name]) for name in _SLIDERS if name not in _HYDROLYSIS),
             _more(),
+            offer,
             html.P(id="preset-source", className="source"),
         ],
         id="controls",

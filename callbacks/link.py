@@ -10,6 +10,7 @@ from mtsim import ParameterError
 from mtsim.model.parameters import quote
 
 from .edits import edited
+from .lessons import LESSONS, step_named
 from .state import MODEL_NAMES, NO_GEOMETRY, OPTIONS, TAB, Model, State
 
 LINK_VERSION = 1
@@ -59,6 +60,7 @@ def read(link: object) -> State:
 def _read(link: str) -> State:
     fields = parse_qsl(link, keep_blank_values=True)
     dropped = [f"All after its first {MAX_LINK_LENGTH:,} characters."] if len(link) >= MAX_LINK_LENGTH else []
+    fields = _with_its_step(fields, dropped)
     version = dict(fields).get("v", str(LINK_VERSION))
     if version != str(LINK_VERSION):
         dropped.append(f"Its format version, {quote(version)}: it was read as version {LINK_VERSION}.")
@@ -75,6 +77,18 @@ def _read(link: str) -> State:
     if dropped:
         raise DamagedLinkError(state, dropped)
     return state
+
+
+def _with_its_step(fields: list[tuple[str, str]], dropped: list[str]) -> list[tuple[str, str]]:
+    """A link that names a lesson's step, and no bundle, gets that step's settings."""
+    given = dict(fields)
+    if given.get("lesson") not in LESSONS:
+        return fields
+    if (step := step_named(given["lesson"], given.get("step"))) is None:
+        dropped.append(f"That lesson has no step {quote(given['step'])}, so it opens at its first.")
+        return _with_its_step([(name, value) for name, value in fields if name not in ("step", "guess")], dropped)
+    own = [] if given.keys() & set(MODEL_NAMES) else parse_qsl(step.link.rpartition("#")[2], keep_blank_values=True)
+    return [*own, *fields, ("step", step.name)]
 
 
 def _load(fields: dict[str, str], dropped: list[str]) -> State:

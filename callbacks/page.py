@@ -7,16 +7,16 @@ from dash import State as Peek
 
 from mtsim.figures import palette
 
-from . import bindings, controls, opening
-from .bindings import STATE, control, setter, shows, toggle
+from . import bindings, controls, lesson_strip, opening
+from .bindings import STATE, button, control, setter, shows, toggle
 from .parts import STORES, aria, data, named, one_of, store
 from .plots import STYLE
-from .state import PROJECTOR, TAB, TABS, THEME
+from .state import PROJECTOR, TAB, TABS, THEME, State
 from .views import VIEWS
 
 INDEX = f"""<!doctype html>
 <html lang="en">
-<head>{{%metas%}}<title>{{%title%}}</title><style>{palette.css()}</style>{{%css%}}{{%icon%}}</head>
+<head>{{%metas%}}<title>{{%title%}}</title><style>{palette.css()}{lesson_strip.css()}</style>{{%css%}}{{%icon%}}</head>
 <body>{{%app_entry%}}<noscript>This page needs JavaScript.</noscript>{{%config%}}{{%scripts%}}{{%renderer%}}</body>
 </html>"""
 # Not before assets/main.mjs has run, which it has by then.
@@ -43,6 +43,9 @@ def _header() -> html.Header:
     tools = [
         html.Button(html.Span("Link"), id="copy-link", title="Copy a link to exactly this", **data(icon="link")),
         opening.open_button(),
+        button(
+            html.Span("Reset"), "reset", lesson_strip.reset, title="Start afresh. Back undoes it", **data(icon="reset")
+        ),
         toggle(html.Span("Projector"), PROJECTOR, title="Large type and thick lines", **data(icon="screen")),
         html.Button(html.Span("Dark"), id="dark", title="Dark colours", **data(icon="moon")),
     ]
@@ -78,9 +81,15 @@ def _overlays() -> list[Any]:
     ]
 
 
+def _classes(state: State) -> str:
+    whole = [] if VIEWS[TAB.of(state)].WITH_CONTROLS else ["whole"]
+    return " ".join([f"on-{TAB.of(state)}", *whole, *lesson_strip.classes(state)])
+
+
 def _layout() -> html.Div:
-    shows("main", "className", lambda s: f"on-{TAB.of(s)}" + ("" if VIEWS[TAB.of(s)].WITH_CONTROLS else " whole"))
-    visible = [_header(), html.Main([controls.layout(), _views(), *_overlays()], id="main", disable_n_clicks=True)]
+    shows("main", "className", _classes)
+    parts = [lesson_strip.layout(), controls.layout(lesson_strip.offer()), _views(), *_overlays()]
+    visible = [_header(), html.Main(parts, id="main", disable_n_clicks=True)]
     bindings.connect()
     hidden = [dcc.Location(id="address", refresh=False), dcc.Download(id="download"), one_of("stores", {"all": STORES})]
     return html.Div([*visible, *hidden])

@@ -47,6 +47,11 @@ def unseen(text: str) -> html.Span:
     return html.Span(text, className="unseen")
 
 
+def enlarger(title: str) -> html.Button:
+    """For a card's header. assets/js/page.js does the rest."""
+    return html.Button(unseen(f"Enlarge {title}"), title="Enlarge", disable_n_clicks=True, **data(icon="enlarge"))
+
+
 def rows(cells: Iterable[Sequence[Any]]) -> list[html.Tr]:
     return [html.Tr([html.Td(cell) for cell in row]) for row in cells]
 

@@ -10,13 +10,15 @@ from dash import State as Peek
 
 from mtsim import ParameterError
 from mtsim.figures.parts import Plot
+from mtsim.figures.stamp import stamp
 from mtsim.formats import exports
 
 from . import link
 from .asking import insistent_callback
 from .bindings import STATE, segments, shows
+from .glossary import explained
 from .job import Job
-from .parts import aria, data, rich, store, unseen
+from .parts import aria, data, enlarger, rich, store, unseen
 from .state import TAB, Option, State
 
 STYLE = store("style")  # the theme and the size of type
@@ -49,7 +51,8 @@ def content(
     The bulk goes as text: web workers pass it on unread, and the page sees at a glance whether it has changed.
     """
     document = document and document | {"complete": done}
-    bulk = json.dumps({"figures": figures, "document": document, "code": code}, separators=(",", ":"), allow_nan=False)
+    parts = {"figures": figures, "document": document, "code": code, "stamp": stamp(document) if document else []}
+    bulk = json.dumps(parts, separators=(",", ":"), allow_nan=False)
     about = {"key": key, "points": points, "done": done, "name": _file_name(document or {"kind": "plot"})}
     return about | {"asked": asked and link.write(asked), "bulk": bulk}
 
@@ -62,7 +65,7 @@ def scale_buttons(option: Option, of: str) -> html.Div:
 class PlotCard:
     name: str
     job: Job | None = None
-    # How to draw it in a state. assets/js/plot.js knows scale, cursor, cursorLabel, falls, layers, ghost, unit.
+    # How to draw it in a state. assets/js/plot.js knows scale, cursor, cursorLabel, falls, layers, ghost, unit, marks.
     view: Callable[[State], dict[str, Any]] = lambda state: {}
     saved: Callable[[exports.Document], Sequence[tuple[Any, Any]]] = lambda document: ()  # its points in an export
 
@@ -70,7 +73,9 @@ class PlotCard:
         self.output = Output(store(f"content-{self.name}"), "data")  # write `content(...)` here
         PLOTS.append(self)
 
-    def layout(self, title: str, *tools: Any, with_code: bool = True, **props: Any) -> html.Section:
+    def layout(
+        self, title: str, *tools: Any, with_code: bool = True, words: Sequence[str] = (), **props: Any
+    ) -> html.Section:
         name, choices = self.name, _EXPORTS | ({"code": "Python and command"} if with_code else {})
         self._connect([kind for kind in choices if kind not in ("svg", "png")])
         menu = [
@@ -78,12 +83,11 @@ class PlotCard:
             html.Div([html.Button(text, id=f"{kind}-{name}") for kind, text in choices.items()]),
         ]
         unzoom = html.Button("Unzoom", id=f"unzoom-{name}", hidden=True)
+        heading = [html.H2(rich(title), id=f"title-{name}"), *([explained(*words)] if words else [])]
         graph = dcc.Graph(id=f"plot-{name}", figure=_BLANK, config=_CONFIG, responsive=True)
         return html.Section(
             [
-                html.Header(
-                    [html.H2(rich(title), id=f"title-{name}"), *tools, unzoom, html.Details(menu, className="menu")]
-                ),
+                html.Header([*heading, *tools, unzoom, enlarger(title), html.Details(menu, className="menu")]),
                 html.Div(graph, className="plot", role="img", **aria(labelledby=f"title-{name} plot-advice")),
             ],
             id=f"card-{name}",

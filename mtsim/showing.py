@@ -109,7 +109,7 @@ def plot(result: Any, **choices: Any) -> Any:
     from .figures.standalone import plotly_figure
 
     document = document_of(result)
-    return plotly_figure(next(iter(figures_of(result, document, **choices).values())), document.get("complete", True))
+    return plotly_figure(next(iter(figures_of(result, document, **choices).values())), document)
 
 
 def save(result: Any, path: object) -> None:

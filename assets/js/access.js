@@ -30,7 +30,7 @@ on("keydown", "[role=tab]", (tab, event) => {
   tabs.at(target % tabs.length).focus();
   document.activeElement.click();
 });
-on("click", "[role=tab], [data-experiment]", () => window.scrollTo(0, 0));
+on("click", "[role=tab], .lessons a, #lesson footer button, #take-offer", () => window.scrollTo(0, 0));
 on("click", "#pins button", () => byId("pin").focus()); // the button is about to go
 on("click", "#dismiss", () => tell(""));
 on("click", "#code-close", () => byId("code").close());

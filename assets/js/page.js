@@ -43,6 +43,30 @@ export function dragged() {
 on("pointerdown", "#controls .dash-slider-root", () => { isHeld = true; });
 for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, () => { isHeld = false; }, true);
 
+/** A card takes the place of all the others, and leaves the controls or the lesson beside it. */
+function enlarge(card) {
+  const last = document.querySelector("[data-enlarged]");
+  for (const each of new Set([last, card].filter(Boolean))) {
+    each.toggleAttribute("data-enlarged", each !== last);
+    each.querySelector("[data-icon=enlarge]").setAttribute("aria-pressed", each !== last);
+    each.style.setProperty("--left", `${each.closest(".view").getBoundingClientRect().left}px`);
+  }
+  window.dispatchEvent(new Event("restyle"));
+}
+on("click", "[data-icon=enlarge]", (button) => enlarge(button.closest(".card")));
+on("keydown", "body:has([data-enlarged])", (_, { key }) => key === "Escape" && enlarge());
+on("click", "body:has([data-enlarged]) :is(#lesson footer button, #lesson-leave, #reset, #projector)", () => enlarge());
+
+try {
+  root.toggleAttribute("data-is-new", !localStorage.getItem("mtsim-offered"));
+} catch { // storage can be switched off
+  root.toggleAttribute("data-is-new", true);
+}
+on("click", "#offer button, #lesson button", () => {
+  root.toggleAttribute("data-is-new", false);
+  try { localStorage.setItem("mtsim-offered", "1"); } catch { /* it is then offered again next time */ }
+});
+
 function fits(file, field = document.querySelector("[data-megabytes]")) {
   const { megabytes } = field.dataset;
   if (file.size > megabytes * 2 ** 20) tell(`${file.name} is too large: the limit is ${megabytes} MB.`);

@@ -1,6 +1,6 @@
 // Fits the figures that Python sends to the view: theme, scale, layers, cursor, the previous curve, and the zoom.
 // These change without a new simulation, and doing it on the server would cost a round trip for every snapshot.
-import { colour, dash, propsOf } from "./dom.js";
+import { byId, colour, dash, propsOf } from "./dom.js";
 import { isOvertaken, justEdited, noteAnswer } from "./pace.js";
 import { convert } from "./units.js";
 
@@ -83,7 +83,7 @@ function noteZoom(plot, relayout) {
   }
 }
 
-function figure({ content, figures, ghost, view, style, saved, zoom, until = 0 }, forExport) {
+function figure({ name, content, figures, ghost, view, style, saved, zoom, until = 0 }, forExport) {
   const scale = view?.scale in figures ? view.scale : Object.keys(figures)[0];
   const { data, layout } = structuredClone(figures[scale]);
   const traces = data.filter((trace) => view?.layers?.[trace.meta] !== false);
@@ -101,15 +101,26 @@ function figure({ content, figures, ghost, view, style, saved, zoom, until = 0 }
   for (const [axis, range] of Object.entries(zoom)) {
     if (layout[axis]) layout[axis].range = range.map((end, k) => end ?? layout[axis].range?.[k]);
   }
-  if (forExport && !content.done) {
-    layout.title = { text: "Draft: the run had not finished.", font: { color: "@warning" }, x: 0.99, xanchor: "right" };
-    layout.margin.t += 44;
-  }
+  if (view?.marks === false) layout.shapes = [];
+  if (forExport) addLabels(traces, layout, name, content);
   layout.meta = { key: content.key, done: content.done };
   layout.legend.uirevision = "kept"; // a series stays hidden once it is clicked away
   layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom"; // a finger should scroll the page
-  enlarge(traces, layout, style);
+  enlarge(traces, layout, forExport ? { ...style, rem: 14 } : style);
   return JSON.parse(JSON.stringify({ data: traces, layout }).replace(/"@([a-z0-9-]+)"/g, (_, name) => `"${colour(name)}"`));
+}
+
+/** A picture leaves the page, so it takes its title, its pins' names and its parameters along. */
+function addLabels(traces, layout, name, { bulk, done }) {
+  const { stamp } = JSON.parse(bulk);
+  const title = byId(`title-${name}`).textContent.replace(/[<&]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+  layout.title = { text: done ? title : `${title}. Draft: the run had not finished.`, font: { color: done ? "@ink" : "@warning" }, x: 0.01, y: 0.98, yanchor: "top" };
+  const named = new Set();
+  for (const trace of traces.filter(({ meta }) => meta === "pinned")) trace.showlegend = !named.has(trace.name) && Boolean(named.add(trace.name));
+  const under = { xref: "paper", yref: "paper", x: 0, y: 0, xanchor: "left", yanchor: "top", xshift: 8 - layout.margin.l, yshift: -layout.margin.b - 6 };
+  layout.annotations = [...(layout.annotations ?? []), { ...under, text: stamp.join("<br>"), align: "left", showarrow: false, font: { size: 12, color: "@muted" } }];
+  layout.margin.t += 44 + 20 * named.size;
+  layout.margin.b += 14 + 17 * stamp.length;
 }
 
 /** The last curve, faded, until the new one is done. It lends its axis only while the new one has no point. */

@@ -26,7 +26,7 @@ from ..controls import hydrolysis_note
 from ..edits import edited, new_seed, random_offsets
 from ..job import Job, Step
 from ..opening import resolved_rows
-from ..parts import aria, count, data, named, readout, rich, rows, scrolling, store, table
+from ..parts import aria, count, data, enlarger, named, readout, rich, rows, scrolling, store, table
 from ..plots import PlotCard, content
 from ..state import NO_GEOMETRY, TAB, Option, State, choice
 from .tip import lattice
@@ -164,7 +164,7 @@ def _cycle_card() -> html.Section:
     totals = [readout(label, f"cycle-{name}") for label, name in zip(labels, _TOTALS, strict=True)]
     return html.Section(
         [
-            html.Header(header),
+            html.Header([*header, enlarger("the cycle")]),
             html.P(story),
             html.Div([picture, scrolling(steps, "The steps of the cycle")], className="cycle"),
             html.Dl(totals, className="readout", **aria(live="polite")),

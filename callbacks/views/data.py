@@ -18,7 +18,7 @@ from mtsim.reading.units import USUAL
 from ..asking import insistent_callback
 from ..controls import dropdown
 from ..opening import DOCUMENT, upload, uploaded
-from ..parts import aria, count, named, rows, scrolling, store, table, unseen
+from ..parts import aria, count, enlarger, named, rows, scrolling, store, table, unseen
 from . import fit
 
 LABEL, WITH_CONTROLS = "Your data", True
@@ -202,7 +202,10 @@ def layout() -> list[Any]:
         html.Ul(id="reading-notes", className="notes"),
     ]
     points = table("data-rows", ("Row", "Force (pN)", "Velocity (nm/min)", "Error"))
-    listing = [html.Header(html.H2("The points, in our units")), scrolling(points, "The points that were read")]
+    listing = [
+        html.Header([html.H2("The points, in our units"), enlarger("the points")]),
+        scrolling(points, "The points that were read"),
+    ]
     return [
         html.Section(drop, id="drop", className="card"),
         html.Section(reading, id="reading", className="card", hidden=True),

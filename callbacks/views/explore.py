@@ -21,6 +21,7 @@ from mtsim.model.presets import PRESETS, Measured
 from .. import pins
 from ..bindings import button, follow, segments, shows, toggle
 from ..job import Job, Step
+from ..lessons import is_predicting
 from ..names import at_load, name_of, nearest_preset
 from ..opening import resolved_rows
 from ..parts import readout, rich
@@ -28,7 +29,7 @@ from ..plots import PlotCard, scale_buttons
 from ..snippets import panel_code
 from ..state import UNIT, Model, State, choice, switch
 from ..streaming import StreamedPanel, stream
-from . import tip
+from . import formulas, tip
 
 LABEL, WITH_CONTROLS = "Explore", True
 SCALE, H_SCALE = choice("scale", "log", "linear"), choice("h_scale", "linear", "log")
@@ -84,8 +85,13 @@ def _stall_panel(state: State) -> Panel:
     return Panel("stall", {"simulated": series}, against=against, marks_origin=True)
 
 
+def _answers(state: State) -> dict[str, bool]:
+    """The layers that wait until a student has made a prediction."""
+    return dict.fromkeys(("exact", "marker"), not is_predicting(state))
+
+
 def _force_view(state: State) -> dict[str, Any]:
-    layers = {layer.name: layer.of(state) for layer in LAYERS}
+    layers = {layer.name: layer.of(state) for layer in LAYERS} | _answers(state)
     return {
         "scale": SCALE.of(state),
         "layers": layers,
@@ -119,7 +125,12 @@ def _saved(x: str, y: str, *kinds: str) -> Callable[[exports.Document], list[tup
 JOB = Job("explore")
 FORCE = PlotCard("force", JOB, _force_view, _saved("force", "velocity", "force_curve", "velocity"))
 OFFSET = PlotCard("h", JOB, _h_view, _saved("h", "velocity", "h_curve"))
-STALL = PlotCard("stall", JOB, lambda state: {"ghost": True}, _saved("", "stall_force", "stall_curve", "stall"))
+STALL = PlotCard(
+    "stall",
+    JOB,
+    lambda state: {"ghost": True, "layers": _answers(state)},
+    _saved("", "stall_force", "stall_curve", "stall"),
+)
 PANELS = {FORCE: _force_panel, OFFSET: _h_panel, STALL: _stall_panel}
 _READOUTS = [Output(name, "children") for name in ("simulated-stall", "velocity", "explore-remark")]
 
@@ -238,10 +249,13 @@ def layout() -> list[Any]:
     switches = [toggle(rich(label), layer, "checked", role="checkbox") for layer, label in LAYERS.items()]
     overlays = html.Details([html.Summary("Overlays"), html.Div(switches)], id="overlays", className="menu")
     against = segments(AGAINST, "Plot the stall force against", {"eps_l": "by ε_l", "n": "by N"})
+    words = "stall force", "hollow points", "upper bound", "error bar", "pN"
     cards = [
         tip.layout(),
-        FORCE.layout("Velocity against load", scale_buttons(SCALE, "velocity against load"), overlays),
-        OFFSET.layout("Velocity against offset", scale_buttons(H_SCALE, "velocity against offset")),
-        STALL.layout("Stall force: simulated and exact", against),
+        FORCE.layout("Velocity against load", scale_buttons(SCALE, "velocity against load"), overlays, words=words),
+        OFFSET.layout(
+            "Velocity against offset", scale_buttons(H_SCALE, "velocity against offset"), words=("offset", "seam")
+        ),
+        STALL.layout("Stall force: simulated and exact", against, words=("stall force", "Δ/σ", "error bar")),
     ]
-    return [*_headline(), html.Div(cards, className="quarters")]
+    return [*formulas.layout(), *_headline(), html.Div(cards, className="quarters")]

@@ -203,5 +203,8 @@ def layout(beside: Any) -> list[Any]:
         html.Ul(id="fit-notes", className="notes note"),
         scrolling(parameters, "Parameters of the fit"),
     ]
-    plots = [DATA.layout("Your data", scale_buttons(SCALE, "your data")), ALLOWED.layout("What the data allow")]
+    plots = [
+        DATA.layout("Your data", scale_buttons(SCALE, "your data")),
+        ALLOWED.layout("What the data allow", words=("χ²", "stall force")),
+    ]
     return [html.Section(card, id="card-parameters", className="card"), html.Div([*plots, beside], className="pair")]

@@ -1,53 +1,15 @@
-"""How it works: the equations, and four guided experiments."""
+"""The list of lessons, beside the equations."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-from dash import dcc, html
+from dash import Output, dcc, html
 
-from ..bindings import shows
-from ..parts import aria, data, rich, unseen
+from ..bindings import follow
+from ..lessons import LESSONS, Lesson
+from ..parts import aria, rich, unseen
 from ..state import PROJECTOR, THEME
 
-LABEL, WITH_CONTROLS = "How it works", False
-
-
-class Experiment(NamedTuple):
-    question: str
-    prediction: str
-    check: str
-    link: str
-
-
-EXPERIMENTS = (
-    Experiment(
-        "Does a flat tip push as hard as a helix?",
-        "A flat tip must lift the wall by a whole monomer at once, so it should be far slower. But a layer is "
-        "worth the same energy either way, so it should stall at the same load.",
-        "The flat tip is drawn beside the pinned microtubule. Compare them at 24 pN, then see where each turns.",
-        "v=1&n=13&h=0&eps_l=3&theta_l=1&force=24&scale=log&pin=n:13;helix:1.5;eps_l:3;theta_l:1;force:24",
-    ),
-    Experiment(
-        "Where does most of the force come from?",
-        "Adding a monomer is worth 0.71 pN to each protofilament, and its side bond 3 pN. Without bonds, the stall "
-        "force should fall from 48 pN to 9 pN.",
-        "The bonds are off, and the real microtubule is pinned. Drag ε_l up and watch the marker climb the line.",
-        "v=1&n=13&helix=1.5&eps_l=0&theta_l=1&force=5&scale=log&pin=n:13;helix:1.5;eps_l:3;theta_l:1;force:5",
-    ),
-    Experiment(
-        "Is there a best offset?",
-        "Growth waits for its slowest step. It should be fastest when every monomer gains the same contact, which "
-        "happens at h = i·d/N: three peaks for four protofilaments.",
-        "Count the peaks in the plot against h. Set N to 5 and count again; then raise θ_l to 1.",
-        "v=1&n=4&h=2&eps_l=3&theta_l=0&force=0&scale=linear",
-    ),
-    Experiment(
-        "Could an experiment find the stall force by waiting?",
-        "Long before stall, a layer takes hours, and then years. A method that only watches and counts, like a "
-        "microscope or plain Gillespie, should see nothing there.",
-        "Only the paper's method is on: it gives upper bounds and an interval. Under More, set the engine to auto.",
-        "v=1&n=13&h=0&eps_l=3&theta_l=1&force=5&scale=log&method=gillespie",
-    ),
-)
+LABEL, WITH_CONTROLS = "Lessons", False
 
 
 def _sub(base: str, index: str) -> str:
@@ -128,26 +90,23 @@ _CREDIT = (
 )
 
 
-def _experiment(number: int, experiment: Experiment) -> html.Article:
-    name = f"experiment-{number}"
-    # A teacher keeps the look that suits the room.
-    shows(name, "href", lambda s: f"#{experiment.link}&theme={THEME.of(s)}&projector={PROJECTOR.of(s):d}")
-    label: list[Any] = ["Set the sliders", unseen(f" for experiment {number}")]
-    return html.Article(
-        [
-            html.H2([html.Span(number, className="number"), experiment.question]),
-            html.P([html.B("Prediction. "), rich(experiment.prediction)]),
-            html.P([html.B("Test it. "), rich(experiment.check)]),
-            html.A(label, id=name, className="button primary", **data(experiment=number)),
-        ],
-        className="card prose",
-    )
+def _lesson(name: str, lesson: Lesson) -> html.Article:
+    def addresses(look: tuple[str, bool]) -> list[str]:
+        steps = [next(iter(lesson.steps)), *lesson.steps]
+        return [f"#v=1&lesson={name}&step={step}&theme={look[0]}&projector={look[1]:d}" for step in steps]
+
+    start = html.A(["Start", unseen(f" {lesson.title}")], id=f"start-{name}", className="button primary")
+    links = [html.A(rich(step.title), id=f"go-{name}_{step.name}") for step in lesson.steps.values()]
+    outputs = [Output(each.id, "href") for each in (start, *links)]  # type: ignore[attr-defined]
+    follow(outputs, lambda state: (THEME.of(state), PROJECTOR.of(state)), addresses)
+    parts = [html.H2(rich(lesson.title)), html.P(rich(lesson.summary)), html.Ol([*map(html.Li, links)]), start]
+    return html.Article(parts, className="card prose")
 
 
 def layout() -> list[Any]:
     guide = [dcc.Markdown(_GUIDE, dangerously_allow_html=True, className="guide"), html.P(_CREDIT, className="source")]
-    cards = [_experiment(number, experiment) for number, experiment in enumerate(EXPERIMENTS, start=1)]
+    cards = [_lesson(name, lesson) for name, lesson in LESSONS.items()]
     return [
+        html.Section(cards, className="lessons", **aria(label="Lessons")),
         html.Article(guide, className="card prose"),
-        html.Section(cards, className="experiments", **aria(label="Four experiments")),
     ]

@@ -16,7 +16,8 @@ from mtsim.model.rate_law import RateLaw, base_rates, deciding_depth, gdp_factor
 from .. import link
 from ..asking import insistent_callback
 from ..bindings import shows
-from ..parts import aria, data, named, rows, store, unseen
+from ..glossary import explained
+from ..parts import aria, data, enlarger, named, rows, store, unseen
 from ..state import Model, State
 
 _BATCH = 120
@@ -124,11 +125,13 @@ def layout() -> html.Section:
     ]
     header = [
         html.H2("The growing tip"),
+        explained("protofilament", "monomer", "seam", "Δℓ and Δx"),
         html.Div(speed, className="speed", **data(field="speed")),
         html.Button("Pause", id="tip-play", disable_n_clicks=True),
         html.Button(
             unseen("Single step"), id="tip-step", title="One event", disable_n_clicks=True, **data(icon="next")
         ),
+        enlarger("the growing tip"),
     ]
     canvas = html.Canvas(id="tip", tabIndex=0, role="img", **aria(label=_DESCRIPTION, describedby="tip-event"))
     stage = html.Div([canvas, html.Div(id="tip-rates", role="status")], className="stage")

@@ -31,7 +31,13 @@ def stall_plot(
         colour = series_colour(curve.style) if len(curves) > 1 else "@stall"
         traces.append(
             parts.line(
-                "exact" + ", without hydrolysis" * hydrolyses, x, exact, colour, showlegend=k == 0, legendrank=2000
+                "exact" + ", without hydrolysis" * hydrolyses,
+                x,
+                exact,
+                colour,
+                showlegend=k == 0,
+                legendrank=2000,
+                meta="exact",
             )
         )
         found, spans, misses = [], [], []
@@ -48,7 +54,9 @@ def stall_plot(
         traces.append(parts.markers(curve.label, curve.style, found, legendgroup=group, meta="simulated"))
         traces[-1]["marker"]["size"] = 9
         heights += [row[1] for row in found] * hydrolyses
-        strip = parts.markers("difference", curve.style, misses, legendgroup=group, showlegend=False, yaxis="y2")
+        strip = parts.markers(
+            "difference", curve.style, misses, legendgroup=group, showlegend=False, yaxis="y2", meta="exact"
+        )
         traces += [] if hydrolyses else [strip]
         if spans:
             traces.append(parts.markers("interval only", curve.style, spans, True, showlegend=k == 0, meta="simulated"))
@@ -65,7 +73,9 @@ def stall_plot(
         is_right = getattr(own, against) > (min(places) + max(places)) / 2
         label = {"text": ["your bundle"], "textposition": "middle left" if is_right else "middle right"}
         traces.append(
-            {"type": "scatter", "mode": "markers+text", "name": "your bundle", "marker": ring} | place | label
+            {"type": "scatter", "mode": "markers+text", "name": "your bundle", "marker": ring, "meta": "exact"}
+            | place
+            | label
         )
     x_axis = parts.axis(_TITLES[against], parts.padded(min(places), max(places)))
     y_axis = parts.axis("<i>F</i><sub>stall</sub> (pN)", parts.linear_range(heights))

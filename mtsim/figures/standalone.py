@@ -7,19 +7,26 @@ from typing import Any
 import plotly.graph_objects
 import plotly.io
 
-from ..formats.exports import DRAFT
+from ..formats.exports import DRAFT, Document
 from .palette import paint
 from .parts import FONT, Figure
+from .stamp import stamp
 
 
-def _stamped(figure: Figure) -> Figure:
+def _as_draft(figure: Figure) -> Figure:
     """In the figure itself, since a picture of it can be saved alone."""
-    stamp = {"text": DRAFT, "font": {"color": "@warning", "size": 13}, "x": 0.99, "xanchor": "right"}
-    return figure | {"layout": figure["layout"] | {"title": stamp, "margin": figure["layout"]["margin"] | {"t": 70}}}
+    title = {"text": DRAFT, "font": {"color": "@warning", "size": 13}, "x": 0.99, "xanchor": "right"}
+    return figure | {"layout": figure["layout"] | {"title": title, "margin": figure["layout"]["margin"] | {"t": 70}}}
 
 
-def plotly_figure(figure: Figure, complete: bool = True) -> Any:
-    return plotly.graph_objects.Figure(paint(figure if complete else _stamped(figure))).update_layout(template="none")
+def plotly_figure(figure: Figure, document: Document) -> Any:
+    """With its parameters under it."""
+    lines, margin = stamp(document), figure["layout"]["margin"]
+    under = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left", "yanchor": "top", "yshift": -50}
+    words = {"text": "<br>".join(lines), "align": "left", "showarrow": False, "font": {"size": 10, "color": "@muted"}}
+    more = {"annotations": [under | words], "margin": margin | {"b": 58 + 15 * len(lines)}, "template": "none"}
+    figure = figure | {"layout": figure["layout"] | more}
+    return plotly.graph_objects.Figure(paint(figure if document.get("complete", True) else _as_draft(figure)))
 
 
 def standalone_html(
@@ -29,7 +36,7 @@ def standalone_html(
     plots = "".join(
         f"<section><h2>{escape(name)}</h2>"
         + plotly.io.to_html(
-            paint(figure if complete else _stamped(figure)),
+            paint(figure if complete else _as_draft(figure)),
             include_plotlyjs=k == 0,
             full_html=False,
             default_height="440px",

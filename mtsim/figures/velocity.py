@@ -37,7 +37,7 @@ def force_plot(
             extras += _fluxes(curves[0].points)
         if exact > 0:
             name = "exact stall, without hydrolysis" if bundles[0].k_hyd else "exact stall"
-            extras.append(parts.line(name, [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x"))
+            extras.append(parts.line(name, [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x", meta="exact"))
         marker = _stall_marker(stall, log) if stall and (exact > 0 or bundles[0].k_hyd) else []
         zone = [_shrinking_zone(max(turn, 0.0), 2 * end)] if turn < end else []
         x = parts.axis(parts.FORCE_TITLE, parts.padded(0, end))
@@ -47,6 +47,7 @@ def force_plot(
 
 def _shrinking_zone(start: float, end: float) -> Trace:
     style = {"mode": "text", "fill": "tozeroy", "fillcolor": "@shade", "showlegend": False, "hoverinfo": "skip"}
+    style["meta"] = "exact"
     label: Trace = {"text": [" shrinks", ""], "textposition": "bottom right", "textfont": {"color": "@warning"}}
     label["cliponaxis"] = False
     return {"type": "scatter", "name": "past stall", "x": [start, end], "y": [1, 1], "yaxis": "y2"} | style | label

@@ -21,8 +21,9 @@ from mtsim.theory.closed_forms import force_scale
 
 from ...bindings import shows
 from ...job import Job, Step
+from ...lessons import is_predicting
 from ...names import nearest_preset
-from ...parts import readout, rich, rows, scrolling, table
+from ...parts import enlarger, readout, rich, rows, scrolling, table
 from ...plots import PlotCard, content
 from ...state import State
 from .setup import DROP, LAB_UNIT, NAME, RUNS, bundle_of, code, experiment_of, is_tubulin, load_of, relevant
@@ -39,7 +40,7 @@ def _saved_growth(document: Document) -> list[tuple[Any, Any]]:
 
 
 JOB = Job("runs")
-SURVIVAL, PEAK = PlotCard("survival", JOB), PlotCard("peak", JOB)
+SURVIVAL, PEAK = PlotCard("survival", JOB), PlotCard("peak", JOB, lambda state: {"marks": not is_predicting(state)})
 LOADS = PlotCard("loads", JOB, lambda state: {"unit": LAB_UNIT.of(state)}, _saved_growth)
 _READOUTS = [Output(name, "children") for name in ("peak-force", "lifetime", "growth", "runs-note")]
 
@@ -115,7 +116,7 @@ def headline() -> list[Any]:
 
 def cards() -> list[html.Section]:
     return [
-        SURVIVAL.layout("Survival, over many runs"),
+        SURVIVAL.layout("Survival of many runs", words=("catastrophe", "censored")),
         LOADS.layout("Growth between catastrophes"),
         PEAK.layout("Greatest force in the trap"),
     ]
@@ -127,7 +128,7 @@ def comparison() -> html.Section:
     headings = ("Quantity", "Simulated", "Measured", "Ours is", "Measured by")
     failing = " That is a known failing of lattices with one hydrolysis step and no curling of protofilaments."
     parts = [
-        html.H2(title),
+        html.Header([html.H2(title), enlarger("the table")]),
         scrolling(table("tubulin-table", headings), title),
         html.P(rich(PRESETS["tubulin"].source + failing)),
     ]

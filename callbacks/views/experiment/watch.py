@@ -16,8 +16,9 @@ from mtsim.measure.trace import Tracing
 from mtsim.model.bundle import phases
 
 from ... import link
+from ...glossary import explained
 from ...job import Job, Step
-from ...parts import aria, data, store
+from ...parts import aria, data, enlarger, store
 from ...plots import PlotCard, content
 from ...state import State
 from .setup import DROP, MINUTES, NAME, POINTS, SETUP, WASH_AT, code, experiment_of, relevant
@@ -103,8 +104,10 @@ def layout() -> list[html.Section]:
     ]
     header = [
         html.H2("One run"),
+        explained("GTP", "hydrolysis", "cap", "catastrophe", "seed", "optical trap"),
         html.Div(speed, className="speed", **data(field="watch-speed")),
         html.Button("Pause", id="watch-play", disable_n_clicks=True),
+        enlarger("one run"),
     ]
     stage = html.Div(html.Canvas(id="watch", role="img", **aria(label=_DESCRIPTION)), className="stage")
     line = html.P([html.Span(id="watch-numbers"), html.B(id="watch-news", role="status")], className="event")

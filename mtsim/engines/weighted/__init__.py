@@ -33,6 +33,9 @@ def estimates(order: Order) -> Iterator[Estimate]:
     pilot_rng, *rngs = map(np.random.default_rng, np.random.default_rng(seed).integers(2**63, size=1 + _GROUPS))
     plan = Plan(bundle, force, least_share)
     workable = plan.prepare(pilot_rng, budget.left / STEP / 2, crew)
+    if not workable and (whole := Plan(bundle, force, least_share, may_cut=False)).count < plan.count:
+        whole.steps, plan = plan.steps, whole  # with fewer anchors there are fewer strata
+        workable = plan.prepare(pilot_rng, budget.left / STEP / 2, crew)
     work = plan.steps * STEP
     budget.spent += work
     crew.pause(work)

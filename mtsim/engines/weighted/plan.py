@@ -25,10 +25,10 @@ _PILOT_CLIMBERS, _PILOT_STEPS, _MOST_ROUNDS = 48, 20_000, 3
 
 
 class Plan:
-    def __init__(self, bundle: Bundle, force: float, least_share: float = 0.0) -> None:
-        """A flux below `least_share` of the other one gets only the fewest walkers."""
+    def __init__(self, bundle: Bundle, force: float, least_share: float = 0.0, may_cut: bool = True) -> None:
+        """A flux below `least_share` of the other one gets only the fewest walkers. `may_cut` tall clusters."""
         tables = rate_tables(bundle, force)
-        self._survey = partial(survey, bundle, force, tables)
+        self._survey = partial(survey, bundle, force, tables, may_cut)
         land = self._survey()
         self.n, self.count, self.least_share = bundle.n, len(land.anchors), least_share
         no_importance = np.zeros((self.count, 2, SPAN, 0))

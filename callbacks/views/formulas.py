@@ -1,0 +1,55 @@
+"""Two formulas with their live numbers, which lessons show on Explore."""
+
+import math
+from typing import Any
+
+from dash import html
+
+from mtsim import theory
+from mtsim.measure.text import number
+
+from ..bindings import shows
+from ..lessons import step_of
+from ..parts import rich
+from ..state import Model, State
+
+
+def _model(card: str, state: State) -> Model | None:
+    step = step_of(state)
+    return state.model if step and card in step.panels + step.reveals else None
+
+
+def _rates(model: Model | None) -> Any:
+    if model is None:
+        return None
+    b, force = model.bundle, model.force
+    if (b.n, b.theta_f, b.k_hyd) != (1, 1, 0):
+        return html.P(rich("This formula is for one strand, with θ_F = 1 and no hydrolysis."))
+    joins, leaves = b.k_on * math.exp(-force * b.d / b.kt), b.effective_k_off
+    velocity = b.d * (joins - leaves)
+
+    def row(label: str, formula: list[Any], rate: float) -> list[Any]:
+        bar = html.Span(className=f"bar {label}", style={"width": f"{rate / max(b.k_on, leaves):.1%}"})
+        return [html.B(label), html.Span([*formula, " = ", html.B(f"{number(rate)} /min")]), bar]
+
+    exponent: list[Any] = ["−", html.Mark(number(force)), f" × {number(b.d)} / {number(b.kt)}"]
+    joining = [rich("k_on"), " · e", html.Sup(html.I("−F·d/kT")), f" = {number(b.k_on)} · e", html.Sup(exponent)]
+    total = f" · (joins − leaves) = {number(b.d)} nm × ({number(joins)} − {number(leaves)}) = "
+    speed = html.Span([html.I("d"), total, html.B(f"{number(velocity)} nm/min")], className="wide")
+    return [*row("joins", joining, joins), *row("leaves", [rich("k_off")], leaves), html.B("velocity"), speed]
+
+
+def _sum(model: Model | None) -> Any:
+    if model is None:
+        return None
+    b = model.bundle
+    each = b.kt / b.d * math.log(b.k_on / b.effective_k_off)
+    formula = rich("F_stall = N · (ε_l + (kT/d) · ln(k_on/k_off)) = ")
+    live: list[Any] = [html.Mark(b.n), " × (", html.Mark(number(b.eps_l * (b.n > 1))), f" + {number(each, 2)}) = "]
+    return html.Span([formula, *live, html.B(f"{number(theory.stall_force(b))} pN")], className="wide")
+
+
+def layout() -> list[html.Section]:
+    shows("rates", "children", lambda state: _model("rates", state), _rates)
+    shows("sum", "children", lambda state: _model("sum", state), _sum)
+    return [html.Section(html.Div(id=name), id=f"card-{name}", className="card formula") for name in ("rates", "sum")]

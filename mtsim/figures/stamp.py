@@ -1,0 +1,37 @@
+"""The line under an exported picture that says what it is of."""
+
+import textwrap
+from typing import Any
+
+from ..formats.exports import Document
+from ..measure import text
+from ..model.parameters import PARAMETERS
+
+_WIDTH = 118  # letters
+_UNSAID = ("max_events", "points", "max_minutes")
+_NEUTRAL = ("p_d", "k_hyd", "stiffness", "gap")  # at 0 they do nothing
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return " ".join(map(_value, value))
+    return text.number(value, 4) if isinstance(value, float) else str(value)
+
+
+def stamp(document: Document) -> list[str]:
+    """Lines of plotly's HTML. A parameter that changes from point to point is left to the axes and the legend."""
+    given, rows = dict(document["parameters"]), document.get("points") or []
+    own = [row for row in rows if row.get("curve") == rows[0].get("curve")]
+    unused = {*_UNSAID, *(name for name in _NEUTRAL if not given.get(name))}
+    unused |= {name for name in given if document["kind"] != "trace" and len({repr(row.get(name)) for row in own}) > 1}
+    unused |= set() if given.get("k_hyd") else {"gdp_rule", *(() if given.get("p_d") else ["k_off_d"])}
+    unused |= {"force"} if given.get("stiffness") else set()
+    parts = []
+    for name, value in given.items():
+        if value is not None and name not in unused and (name in PARAMETERS or name == "offsets"):
+            symbol, unit = (PARAMETERS[name].symbol, PARAMETERS[name].unit) if name in PARAMETERS else (name, "nm")
+            parts.append(f"{symbol} = {_value(value)} {unit}".rstrip().replace(" ", "\N{NO-BREAK SPACE}", 3))
+    source = [f"Data: {document['source']}."] if document.get("source") else []
+    seed = "" if document["seed"] is None else f", seed {document['seed']}"
+    words = " ".join([*source, ", ".join(parts) + "." * bool(parts), f"mtsim {document['version']}{seed}."])
+    return [text.subscripted(line) for line in textwrap.wrap(words.strip(), _WIDTH)]
