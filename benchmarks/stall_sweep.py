@@ -17,6 +17,8 @@ CORNERS = (  # the slowest positions that are known
     mtsim.Bundle(n=19, h=4, eps_l=0, theta_f=0.58),
     mtsim.Bundle(n=20, h=0, eps_l=0, theta_l=0.7, theta_f=0.01),
     mtsim.Bundle(n=20, h=8 / 3, eps_l=0, theta_f=0),
+    mtsim.Bundle(n=20, h=0.12, eps_l=0.3),
+    mtsim.Bundle(n=20, h=0.02, eps_l=3.3),
 )
 SHARES_OF_STALL = (0.5, 0.9, 0.99, 1.01)
 
@@ -90,7 +92,9 @@ def main() -> None:
     for bundle in hardest:
         again = mtsim.stall_force(bundle, precision=0.003, seed=options.seed, threads=2)
         print(
-            f"to 0.3% on two cores: {describe_bundle(bundle)}  {again.seconds / scale:.1f} s {again.note}", flush=True
+            f"to 0.3% on two cores: {describe_bundle(bundle)}  {again.seconds / scale:.1f} s,",
+            f"off by {again.value / mtsim.theory.stall_force(bundle) - 1:+.2%}. {again.note}",
+            flush=True,
         )
 
 

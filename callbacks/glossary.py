@@ -45,5 +45,5 @@ def explained(*words: str) -> html.Details:
 
 
 def words_in(text: str) -> Any:
-    found = [word for word in WORDS if re.search(rf"(?<!\w){re.escape(word)}s?(?!\w)", text)]
+    found = [word for word in WORDS if re.search(rf"(?<!\w){re.escape(word)}s?(?!\w)", text, re.IGNORECASE)]
     return found and html.Details([html.Summary(f"Words: {', '.join(found)}"), _entries(found)])

@@ -81,7 +81,7 @@ export function drawLattice(sheet, width, { tips, gtp, event, camera, model, cho
     pen.fillStyle = c.tint;
     pen.fillRect(left + chosen * column, 0, column, floor);
   }
-  for (let i = 0; i <= n; i++) { // the first protofilament again, faint, closes the ring
+  for (let i = 0; i <= (n > 1 ? n : 0); i++) { // the first protofilament again, faint, closes the ring
     const highest = tips[i % n] - (event?.i === i % n && event.change > 0 ? 1 : 0);
     for (let level = highest; y(level) < floor; level--) monomer(i, level, false, i === n ? 0.28 : 1);
   }
@@ -96,11 +96,13 @@ export function drawLattice(sheet, width, { tips, gtp, event, camera, model, cho
   pen.restore();
 
   const seam = left + n * column;
-  stroke(pen, [[seam, ceiling], [seam, floor + 2]], c.ink, 1, [3, 4]);
-  write(sheet, "seam", seam, floor + 0.7 * c.unit, c.muted);
-  write(sheet, n > 1 ? "the ring, unrolled" : "", left, floor + 0.7 * c.unit, c.muted, "left");
+  if (n > 1) {
+    stroke(pen, [[seam, ceiling], [seam, floor + 2]], c.ink, 1, [3, 4]);
+    write(sheet, "seam", seam, floor + 0.7 * c.unit, c.muted);
+    write(sheet, "the ring, unrolled", left, floor + 0.7 * c.unit, c.muted, "left");
+  }
   if (gtp) drawKey(sheet, seam + column - 7 * c.unit, 0.6 * c.unit, c.monomer);
-  drawWall(sheet, { left, right: seam + column, y, top, before, face, force });
+  drawWall(sheet, { left, right: n > 1 ? seam + column : seam, y, top, before, face, force });
 }
 
 export function drawKey(sheet, x, y, gdp) {

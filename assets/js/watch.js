@@ -42,7 +42,8 @@ function frame(now) {
   const [canvas, seconds] = [byId("watch"), Math.min(0.25, (now - lastFrame) / 1000)];
   lastFrame = now;
   if (!reel || !canvas) return;
-  if (playing && !isHeld) minute = Math.min(end(), minute + (seconds * (isFalling() ? Math.min(speed, SLOW) : speed)) / 60);
+  if (byId("main").classList.contains("predicting")) minute = 0; // or it would give a lesson's answer away
+  else if (playing && !isHeld) minute = Math.min(end(), minute + (seconds * (isFalling() ? Math.min(speed, SLOW) : speed)) / 60);
   const k = hasEnded() ? reel.length.length - 1 : Math.floor(minute / reel.step);
   const label = hasEnded() ? "Replay" : playing ? "Pause" : "Play";
   if (label !== drawn.label) dash.set_props("watch-play", { children: label });

@@ -256,6 +256,6 @@ def layout() -> list[Any]:
         OFFSET.layout(
             "Velocity against offset", scale_buttons(H_SCALE, "velocity against offset"), words=("offset", "seam")
         ),
-        STALL.layout("Stall force: simulated and exact", against, words=("stall force", "Δ/σ", "error bar")),
+        STALL.layout("Stall force", against, words=("stall force", "Δ/σ", "error bar")),
     ]
     return [*formulas.layout(), *_headline(), html.Div(cards, className="quarters")]

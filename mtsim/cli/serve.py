@@ -55,6 +55,8 @@ def _application() -> Any:
 
 def serve(options: Namespace) -> None:
     host, port, settings = options.host, _PORT.check(options.port), _settings()
+    if os.environ.get("MTSIM_LESSONS"):  # a slip in one gets its line now, and not a traceback from each worker
+        import_module("mtsim._web.callbacks.page")
     try:  # find out now, and in one line, that the address can't be had
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except (OSError, UnicodeError) as error:

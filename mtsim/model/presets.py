@@ -18,7 +18,7 @@ class Measured(NamedTuple):
 MICROTUBULES = Measured(
     "microtubules",
     5.0,
-    "Real ones give way sooner: the model omits GTP hydrolysis and collapse.",
+    "Real ones give way sooner, through GTP hydrolysis: see Experiment.",
 )
 ACTIN = Measured(
     "actin bundles",

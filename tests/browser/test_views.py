@@ -1,5 +1,7 @@
 """The paper, the cycles, the guide and a lab's own data; and whether everyone can use them."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -46,13 +48,11 @@ def test_shuffling_a_cycle_keeps_its_product_and_stall_makes_it_one(visit):
     assert all(traces(page, "layers", name=name) for name in ("1 layer", "6 layers", "exact engine"))
 
 
-def test_the_guide_has_equations_and_experiments_that_set_the_sliders(visit):
+def test_the_guide_has_equations_and_lessons_that_set_the_sliders(visit):
     page = visit("v=1&tab=how&projector=1")
-    assert (
-        page.locator("math mfrac").first.bounding_box()["height"] > 30
-        and page.locator("[data-experiment]").count() == 4
-    )
-    page.locator("[data-experiment]").nth(2).click()
+    assert page.locator("math mfrac").first.bounding_box()["height"] > 30
+    expect(page.locator("#start-speed")).to_have_attribute("href", re.compile("projector=1"))
+    page.get_by_role("link", name="Is there a best offset?").click()
     expect(page.locator("#box-n")).to_have_value("4")
     expect(page.locator("#view-explore")).to_be_visible()
     assert "projector=1" in page.url

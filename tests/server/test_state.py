@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import callbacks.page  # noqa: F401 - the views add their options to the link
 from callbacks import link, opening, page  # noqa: F401 - the page lists the tabs and their options
 from callbacks.edits import edited, with_preset
 from callbacks.hosting.settings import read_settings
 from callbacks.names import name_of, preset_of
 from callbacks.pins import pinned
 from callbacks.state import MAX_PINS, MODEL_NAMES, OPTIONS, State
-from callbacks.views.how import EXPERIMENTS
 from mtsim import ParameterError
 from mtsim.formats import exports
 from mtsim.model.presets import PRESETS
@@ -65,11 +65,6 @@ def test_a_link_holds_the_whole_state(name):
         ("seed", 2**53 - 1), ("fluxes", True), ("tab", "cycles"), ("k_on", 1e22),
     )  # fmt: skip
     assert link.read(link.write(state)) == state
-
-
-@pytest.mark.parametrize("experiment", EXPERIMENTS)
-def test_the_experiments_links_are_whole(experiment):
-    assert link.read(experiment.link) != State()
 
 
 def test_a_damaged_link_loads_what_it_can():

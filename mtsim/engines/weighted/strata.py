@@ -16,9 +16,9 @@ from ..tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables
 _SHELF_WORK = 2.5  # kT, to move the wall from the bottom of a shelf to its top
 _NARROW, _WIDE = 0.27, 0.9  # of the mean gap between offsets: the least between clusters, and between terraces
 _TALLEST = 2  # shelves in a cluster. In a taller one the order of its tips matters, and it needs more anchors
-_HOLDS_ITS_ORDER = (
-    1.4  # kT for each bond. With less, so many anchors make the noise skewed, and the error bar too small
-)
+# kT, of a gap's work and one bond together. Across less, tips don't keep their order. An anchor on each side then
+# misses ways down, and the error bar is too small.
+_KEEPS_ORDER = 1.6
 _FIRMER, _MOST_FIRM = 1.5, 4  # kT
 _GRADE = 1.25  # kT of broken bonds
 GRADES, _SMOOTHER = 96, 16  # in all, and below the anchor's
@@ -56,8 +56,9 @@ def survey(bundle: Bundle, force: float, tables: RateTables, may_cut: bool, coar
     n, d, kt, rank = bundle.n, bundle.d, bundle.kt, tables.rank
     offsets, before = np.array(phases(bundle)), np.arange(n) - 1
     height = _SHELF_WORK * kt / force if force else d
-    tallest = _TALLEST * height if may_cut and bundle.eps_l * d / kt >= _HOLDS_ITS_ORDER else d
-    shelf, cluster, terrace = _shelves(np.sort(offsets), d, coarseness * height, tallest)
+    least = (_KEEPS_ORDER - bundle.eps_l * d / kt) * height / _SHELF_WORK
+    tallest = _TALLEST * height if may_cut else d
+    shelf, cluster, terrace = _shelves(np.sort(offsets), d, coarseness * height, least, tallest)
     is_top = np.diff(cluster, append=-1) != 0
     monomers = (np.flatnonzero(is_top)[:, None] - shelf[rank]) // len(cluster)
     tips, bonds = monomers + offsets / d, rate_law.bond_energies(bundle) * d / kt
@@ -95,13 +96,17 @@ def _firmly_bound(anchor_tips: Floats, bonds: Floats, cluster: Heights) -> Heigh
     return np.flatnonzero(held > usual[cluster] + _FIRMER)[:_MOST_FIRM].astype(np.int32)
 
 
-def _shelves(levels: Floats, d: float, height: float, tallest: float) -> tuple[Heights, Heights, Heights]:
+def _shelves(
+    levels: Floats, d: float, height: float, least_gap: float, tallest: float
+) -> tuple[Heights, Heights, Heights]:
     """Each rank's shelf; and each shelf's cluster and its terrace. Counting starts just above the widest gap."""
     n, gaps = len(levels), np.diff(levels, prepend=levels[-1] - d)
     start, wide = int(np.argmax(gaps)), min(gaps.max() / 2, _WIDE * d / n)
-    narrow, around = min(wide, _NARROW * d / n), np.roll(gaps, -start)
+    narrow, around = min(wide, max(_NARROW * d / n, least_gap)), np.roll(gaps, -start)
     while max(run[1:].sum() for run in np.split(around, np.flatnonzero(around >= narrow))) > tallest:
-        narrow /= 2
+        if narrow <= least_gap:
+            break
+        narrow = max(narrow / 2, least_gap)
     shelf, gaps_below, bottom = np.zeros(n, np.int32), [], -np.inf
     for layer, rank in (divmod(k, n) for k in range(start, start + n)):
         if gaps[rank] >= narrow or levels[rank] + layer * d - bottom > height:
