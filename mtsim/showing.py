@@ -93,7 +93,7 @@ def frame(result: Any) -> Any:
     try:
         import pandas
     except ImportError:
-        raise ImportError("to_frame() needs pandas: pip install 'mtsim[pandas]'") from None
+        raise ImportError("to_frame() needs pandas: pip install pandas") from None
     document = document_of(result)
     rows = exports.rows_of(document)
     table = pandas.DataFrame(rows, columns=exports.columns_of(rows))

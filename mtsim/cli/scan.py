@@ -46,7 +46,7 @@ def _cluster(address: str | None) -> AbstractContextManager[Any]:
 
         return Client(address, timeout=10)
     except ImportError:
-        raise ParameterError("--dask needs Dask: pip install 'mtsim[dask]'.") from None
+        raise ParameterError("--dask needs Dask: pip install 'dask[distributed]'.") from None
     except (OSError, ValueError) as error:
         raise ParameterError(f"No Dask scheduler answers at {quote(address)}: {' '.join(str(error).split())}") from None
 

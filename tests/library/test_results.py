@@ -107,7 +107,7 @@ def test_what_is_no_export_is_refused(content, words, tmp_path):
 
 def test_without_pandas_one_line_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
-    with pytest.raises(ImportError, match=r"^to_frame\(\) needs pandas: pip install 'mtsim\[pandas]'$"):
+    with pytest.raises(ImportError, match=r"^to_frame\(\) needs pandas: pip install pandas$"):
         made("stall").to_frame()
     assert made("force curve")._repr_html_().count("<tr>") == 24
 
