@@ -1,6 +1,6 @@
 """The public functions. Each checks its arguments, and then hands over to `measure`."""
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from os import PathLike
@@ -17,11 +17,11 @@ from .measure.catastrophes import RUN_EVENTS, Study, conduct
 from .measure.diffusion import DiffusionTask
 from .measure.experiment import Experiment
 from .measure.lifetimes import Catastrophes
-from .measure.results import Curve, Diffusion, StallForce, Velocity
+from .measure.results import Diffusion, StallForce, Velocity
 from .measure.settings import Settings
 from .measure.shown import Shown
 from .measure.stall import StallTask
-from .measure.sweep import Series, Threads, run_alone, sweep, thread_count
+from .measure.sweep import Threads, run_alone, thread_count
 from .measure.tables import Scan
 from .measure.trace import TRACE_EVENTS, Trace, Tracing
 from .measure.velocity import VelocityTask
@@ -29,46 +29,10 @@ from .model.bundle import Bundle, changed, check_bundle
 from .model.load import Load
 from .model.parameters import ParameterError, quote
 from .reading.sources import content_of
+from .snapshots import Snapshots
 
 DIFFUSION_PRECISION = 0.02
 _GEOMETRY = ("n", "h", "offsets", "theta_l", "theta_f", "d", "kt")
-
-
-class Snapshots(Generator[Curve, None, None]):
-    """A generator of ever better snapshots of a curve. `result()` runs it to the end, and gives the last."""
-
-    def __init__(self, kind: str, series: Series, threads: object, settings: Settings) -> None:
-        shared = series.origin.as_dict() | settings.as_parameters()
-        shared |= {name: value for name, value in series.options.items() if name in ("force", "against")}
-        pool = Threads(threads)
-
-        def snapshots() -> Generator[Curve, None, None]:
-            for snapshot in sweep([series.tasks], pool):
-                if points := series.points(snapshot):
-                    yield Curve(points, snapshot.progress, settings.seed, kind=kind, parameters=shared)
-
-        self._kind, self._snapshots = kind, snapshots()
-        self._last: Curve | None = None
-
-    def send(self, value: None) -> Curve:
-        self._last = self._snapshots.send(value)
-        return self._last
-
-    def throw(self, *error: Any) -> Curve:
-        return self._snapshots.throw(*error)
-
-    def result(self) -> Curve:
-        """After an interruption, it gives what had finished, as a draft."""
-        try:
-            progress.last_of(f"{self._kind} curve", self)
-        finally:
-            self.close()
-        if self._last is None:
-            raise ParameterError("This curve was stopped before its first point. Make a new one.")
-        return self._last
-
-    def __repr__(self) -> str:
-        return f"<{self._kind} curve: call .result() for all of it, or iterate for snapshots>"
 
 
 def _alone(title: str, task: Any, threads: object) -> Any:
@@ -241,7 +205,8 @@ def scan(
     """Call `measure(bundle, ...)` at every combination of the grid's values, with the other `keywords` fixed.
 
     The grid may name the bundle's parameters, `pitch`, a load's, or the measurement's own; and `concentration`, if
-    `bundle` is a preset's name. As N changes, h keeps its value in nm, unless there is a pitch. A point that fails is
+    `bundle` is a preset's name. As N changes, h keeps its value in nm, unless there is a pitch, or the
+    preset has one. A point that fails is
     recorded. With a .json `file`, points are saved as they finish, and a later call does only those that are missing.
     """
     plan = scanning.Plan.checked(measure, bundle, grid, keywords, seed)

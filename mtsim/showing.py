@@ -39,8 +39,8 @@ def _headline(result: Any) -> str:
                 "" if None in (low, high) else f", best {result.stall_force:.4g} pN"
             )
         case Curve() if result.points:
-            what = {"force": "velocities against load", "h": "velocities against h", "stall": "stall forces"}
-            return f"{len(result.points)} {what[curve_kind(result)]}"
+            what = {"force": "velocity against load", "h": "velocity against h", "stall": "stall force"}
+            return f"{what[curve_kind(result)]}: {len(result.points)} point{'s' * (len(result.points) > 1)}"
         case Scan():
             return f"{result.measurement} over " + " × ".join(f"{len(v)} of {name}" for name, v in result.grid.items())
     return f"{len(exports.rows_of(document_of(result)))} rows"

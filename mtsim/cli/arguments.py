@@ -155,7 +155,7 @@ def _scan_flags(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUES",
         help="such as n=3,5,8, or eps_l=0:5:11 for 11 values from 0 to 5; repeat it for a grid",
     )
-    parser.add_argument("--pitch", help="let h follow N as pitch·d/N (default: h stays)")
+    parser.add_argument("--pitch", help="let h follow N as pitch·d/N (default: the preset's, or 1.5; --h stays)")
     parser.add_argument("--file", help="a .json that points are saved to as they finish, and that a scan resumes from")
     parser.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html figure")
     parser.add_argument("--dask", metavar="ADDRESS", help="run on the Dask cluster that has this scheduler")

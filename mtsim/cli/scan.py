@@ -13,13 +13,14 @@ from ..measure import text
 from ..measure.diffusion import DiffusionTask
 from ..measure.settings import Settings
 from ..measure.sweep import run_alone
-from ..model.bundle import BUNDLE_NAMES
+from ..model.bundle import BUNDLE_NAMES, THREE_START_PITCH
 from ..model.parameters import PARAMETERS, PITCH, ParameterError, check, check_choice, quote
 from . import output, progress
 from .arguments import SCANNED, bundle_from, given
 
 _KEYWORDS = ("force", "stiffness", "gap", "wash_at", "runs", "drop", "max_minutes", "precision", "max_events")
 _QUANTITY = {"stall": "stall_force", "catastrophes": "minutes"}
+_GEOMETRIES = ("h", "offsets", "pitch")
 _MOST_STEPS = 100_000
 
 
@@ -61,10 +62,14 @@ def scan(options: Namespace) -> None:
         options, "method", "pitch"
     )
     start: Any = bundle_from(options)
-    if "concentration" in grid:
-        if options.preset is None:
-            raise ParameterError("A scan over concentration needs --preset.")
-        start, keywords = options.preset, keywords | given(options, *BUNDLE_NAMES)
+    if options.preset is not None:
+        start, keywords = options.preset, keywords | given(options, "concentration", *BUNDLE_NAMES)
+    elif "concentration" in grid:
+        raise ParameterError("A scan over concentration needs --preset.")
+    elif grid.keys() & {"n", "d"} and not (grid.keys() | given(options, *_GEOMETRIES).keys()) & {*_GEOMETRIES}:
+        keywords["pitch"] = THREE_START_PITCH  # as each single command would have it
+    elif options.pitch is not None and given(options, "h", "offsets"):
+        raise ParameterError("Give only one of --h, --offsets and --pitch.")
     plan = scanning.Plan.checked(getattr(api, SCANNED[options.measurement]), start, grid, keywords, options.seed)
     with _cluster(options.dask) as cluster:
         steps = scanning.steps(plan, cluster, options.threads, options.file, options.seed is not None)
@@ -82,6 +87,8 @@ def scan(options: Namespace) -> None:
     if target:
         found.save(target)
     progress.end_if_draft(found.complete)
+    if len(found.failures) == len(found.rows):
+        raise ParameterError(f"Every point failed; the first with: {found.failures[0]['failure']}")
 
 
 def _outcome(row: dict[str, Any], quantity: str) -> tuple[str, str]:

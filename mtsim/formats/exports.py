@@ -42,7 +42,7 @@ SINGLE = ("velocity", "stall", "diffusion")  # kinds whose one row stands at the
 SUMMARY = {  # by kind: what a CSV repeats in each row
     "fit": ("stall_force", "stall_interval", "source", "chi2", "p_value", "bad_fit"),
     "data": ("source",),
-    "trace": ("minutes",),
+    "trace": ("minutes", "events"),
     "catastrophes": (
         "minutes", "error", "deviation", "censored", "growth", "growth_error", "peak_force", "peak_force_error"
     ),
@@ -144,7 +144,8 @@ def to_csv(result: Document) -> str:
     """One header row, then a row for each point. Each row carries the units, parameters, seed and version."""
     rows, kind, constants = rows_of(result), str(result.get("kind")), dict(result["parameters"])
     constants |= {key: result[key] for key in SUMMARY.get(kind, ()) if key in result}
-    constants |= {"grid": " ".join(result["grid"])} if isinstance(result.get("grid"), dict) else {}
+    if isinstance(result.get("grid"), dict):
+        constants |= {"grid": " ".join(result["grid"]), "fixed": " ".join(result["parameters"])}
     constants |= {key: result[key] for key in ("seed", "version", "format_version")} | {"kind": kind}
     constants["units"] = "; ".join(f"{name}: {unit}" for name, unit in result["units"].items())
     if "data" in result:  # with the units in the header, `mtsim fit` reads this file again

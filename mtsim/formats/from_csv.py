@@ -15,18 +15,22 @@ _SETTINGS = (
     *BUNDLE_NAMES, "precision", "method_asked", "max_events", "against", "stiffness", "gap", "wash_at", "points",
     "runs", "drop", "max_minutes",
 )  # fmt: skip
-_TEXTS = ("note", "failure", "source", "curve", "panel", "version", "units", "measurement", "grid")
+_TEXTS = ("note", "failure", "source", "curve", "panel", "version", "units", "measurement", "grid", "fixed")
 _ABOUT = ("seed", "version", "format_version", "complete", "kind", "measurement", "grid", "units")
 _IN_EACH_ROW = {"force", "h", "n", "eps_l"}
 
 
+def _unguarded(cell: str) -> str:
+    return re.sub(r"^'(?=\s*[-=+@])", "", cell)
+
+
 def _value(cell: str) -> Any:
     if cell.startswith("[") and cell.endswith("]"):
-        return [_value(part) for part in cell[1:-1].split()]
+        return [None if part == "open" else _value(part) for part in cell[1:-1].split()]
     for number in (int, float):
         with suppress(ValueError):
             return cell if cell.lower() in ("inf", "-inf", "nan") else number(cell)
-    return {"": None, "open": None, "True": True, "False": False}.get(cell, cell)
+    return {"": None, "True": True, "False": False}.get(cell, _unguarded(cell))
 
 
 def _kind(rows: list[Document]) -> str:
@@ -51,8 +55,7 @@ def from_csv(text: str) -> Document:
         raise ParameterError("That export is damaged: its rows are not all as long as its header.")
     names = [re.sub(r" \(.*\)$", "", name) for name in header]
     rows = [
-        {n: re.sub(r"^'(?=\s*[-=+@])", "", c) if n in _TEXTS else _value(c) for n, c in zip(names, cells, strict=True)}
-        for cells in body
+        {n: _unguarded(c) if n in _TEXTS else _value(c) for n, c in zip(names, cells, strict=True)} for cells in body
     ]
     first, kind = rows[0], rows[0].get("kind") or _kind(rows)
     about = {name: first[name] for name in _ABOUT if name in first} | {"kind": kind, "format": exports.FORMAT}
@@ -61,8 +64,10 @@ def from_csv(text: str) -> Document:
     same = {name for name in names if all(row[name] == first[name] for row in rows)}
     grid = first["grid"].split() if kind == "scan" else []
     parameters = {name: first[name] for name in names if name in same and name in _SETTINGS and name not in grid}
+    if kind == "scan":
+        parameters = {name: first[name] for name in first["fixed"].split()}
     summary = {name: first[name] for name in exports.SUMMARY.get(kind, ()) if name in first}
-    shared = {*about, *summary, *parameters} - (_IN_EACH_ROW if "method" in first else set()) - set(grid)
+    shared = {"fixed", *about, *summary, *parameters} - (_IN_EACH_ROW if "method" in first else set()) - set(grid)
     if kind in ("velocity", "h_curve", "diffusion", "catastrophes", "trace"):
         parameters["force"] = 0.0 if parameters.get("stiffness") else first["force"]
     if kind == "trace":

@@ -65,7 +65,7 @@ def _result(document: Document, kind: str) -> Any:
             bad_fit=document.get("bad_fit"), notes=tuple(document.get("notes", ())), seed=seed, complete=complete,
         )  # fmt: skip
     if kind in ("data", "catastrophe_curve"):
-        return Table(kind=kind, rows=tuple(rows))
+        return Table(kind=kind, rows=tuple(rows), seed=seed, note=" ".join(document.get("notes", ())))
     raise ParameterError(f"That export is of the kind {quote(kind)}, which a newer mtsim may open.")
 
 

@@ -100,4 +100,4 @@ class Curve(Shown):
         if not self.done:
             return "A draft: the run had not finished."
         short = sum(bool(point.note) for point in self.points)
-        return f"{short} of them fell short: see each one's note." if short else ""
+        return f"{short} fell short: see each point's note." if short else ""

@@ -14,6 +14,8 @@ class Table(Shown):
 
     kind: str
     rows: tuple[Row, ...]
+    seed: int | None
+    note: str
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -29,7 +29,8 @@ def content_of(data: Any, choices: dict[str, Any]) -> tuple[bytes, str, dict[str
         return file_content(data), Path(data).name, choices
     rows, choices = _rows(data), {"decimal": "point"} | choices
     if {"velocity", "resolved", "upper_bound"} <= set(rows[0]):  # a frame of ours, in which unresolved rows are noise
-        units = "; ".join(f"{name}: {unit}" for name, unit in (_OUR_UNITS | {"error": "nm/min"}).items())
+        own = {name: choices.get(f"{name}_unit") or unit for name, unit in _OUR_UNITS.items()}
+        units = "; ".join(f"{name}: {unit}" for name, unit in (own | {"error": own["velocity"]}).items())
         rows = [[*rows[0], "format_version", "units"], *([*row, 1, units] for row in rows[1:])]
     else:
         for name, unit in _OUR_UNITS.items():

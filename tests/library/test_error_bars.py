@@ -31,9 +31,12 @@ def test_no_way_round_is_missed_on_nearly_flat_tips():
     assert np.abs(misses).max() < 4.5 and 0.75 < np.std(misses) < 1.25
 
 
-@pytest.mark.parametrize(("n", "h", "eps_l"), [(16, 0.15, 0.2), (11, 0.45, 0.01), (20, 0.08, 0.8)])
-def test_a_fine_helix_stalls_where_it_should_however_weak_its_bonds(n, h, eps_l):
-    bundle = Bundle(n=n, h=h, eps_l=eps_l, theta_l=0.5)
+@pytest.mark.parametrize(
+    ("n", "h", "eps_l", "theta_f"),
+    [(16, 0.15, 0.2, 1), (11, 0.45, 0.01, 1), (20, 0.08, 0.8, 0.9), (14, 0.08, 4.95, 0.05)],
+)
+def test_a_fine_helix_stalls_where_it_should_however_weak_its_bonds(n, h, eps_l, theta_f):
+    bundle = Bundle(n=n, h=h, eps_l=eps_l, theta_l=0.5, theta_f=theta_f)
     found = mtsim.stall_force(bundle, precision=0.003, seed=0, method="weighted", max_events=10**8)
     assert abs(found.value - theory.stall_force(bundle)) < 3.5 * found.error < 0.0105 * found.value
 

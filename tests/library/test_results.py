@@ -1,6 +1,5 @@
 """What every result can do: print, tabulate, plot, save, and be read back."""
 
-import inspect
 import json
 import math
 import pickle
@@ -62,6 +61,7 @@ def test_what_is_saved_is_read_back(name, suffix, tmp_path):
     numbers = ours.select_dtypes("number").dropna(axis=1).columns
     pandas.testing.assert_frame_equal(theirs[numbers], ours[numbers], check_dtype=False)
     assert theirs.attrs["seed"] == 1 and theirs.attrs["units"] == ours.attrs["units"]
+    assert name != "scan" or again.parameters == result.parameters
 
 
 @pytest.mark.parametrize("name", MAKERS)
@@ -78,7 +78,7 @@ def test_every_export_of_the_first_release_opens_whole(path, tmp_path):
     saved, result = json.loads(path.read_text()), mtsim.read_result(path)
     rows, frame = exports.rows_of(saved), result.to_frame()
     assert len(frame) == len(rows) and frame["error"].tolist() == [row["error"] for row in rows]
-    assert result.plot().data and result._repr_html_()
+    assert result.seed == saved["seed"] and result.plot().data and result._repr_html_()
     result.save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text()) == saved
 
@@ -121,7 +121,6 @@ def test_a_curve_is_still_a_generator():
     first = next(stopped)
     stopped.close()
     assert stopped.result() is first and "draft" in repr(first) and not first.to_frame().attrs["complete"]
-    assert not inspect.signature(stopped.result).parameters
 
 
 def test_a_fit_takes_a_file_or_a_table_and_is_read_back(tmp_path):
@@ -166,3 +165,4 @@ def test_a_tables_plain_columns_are_in_our_units_unless_a_keyword_says_otherwise
     assert points(pandas.DataFrame(table).set_index("force"), velocity_unit="nm/s")[1] == pytest.approx((1, 30, 6))
     blind = mtsim.force_curve(Bundle(h=0), [0, 1, 40], method="gillespie", max_events=10**6, seed=1).result()
     assert points(blind.to_frame()) == [(p.force, p.value, p.error) for p in blind.points[:2]]
+    assert points(blind.to_frame(), velocity_unit="nm/s")[0][2] == pytest.approx(60 * blind.points[0].error)

@@ -4,6 +4,7 @@ import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas
@@ -54,6 +55,8 @@ def test_a_failed_point_is_recorded_and_loses_no_other():
         ({"n": 3}, {}, "list of values"),
         ({"n": [3, 3]}, {}, "only once"),
         ({"n": [3]}, {"n": 4}, "Give it once"),
+        ({"h": [1]}, {"pitch": 1}, "either h or pitch"),
+        ({"n": [3]}, {"precision": -1}, "from 0 to 1"),
         ({"n": [3]}, {"executor": 4}, "concurrent.futures"),
         ({"n": [3]}, {"file": "scan.csv"}, "end in .json"),
     ],
@@ -88,6 +91,40 @@ def test_an_interrupted_scan_resumes_from_its_file(tmp_path):
         with pytest.raises(ParameterError, match=words):
             mtsim.scan(speed, bundle, {"n": values}, file=path)
     assert path.read_text() == saved
+
+
+def test_a_file_is_not_resumed_by_another_function_of_the_same_name(tmp_path):
+    pairs = (lambda b: b.n, lambda b: 100 * b.n), (partial(mtsim.velocity, force=0), partial(mtsim.velocity, force=1))
+    for k, (first, second) in enumerate(pairs):
+        mtsim.scan(first, SMALL, {"n": [1]}, file=tmp_path / f"{k}.json")
+        with pytest.raises(ParameterError, match=r"another version|force = 0"):
+            mtsim.scan(second, SMALL, {"n": [1, 2]}, file=tmp_path / f"{k}.json")
+
+
+def test_no_row_is_labelled_with_a_value_that_was_not_used():
+    for measure, start, grid, keywords in (
+        (mtsim.velocity, "actin", {"concentration": [1, 2]}, {"k_on": 100}),
+        (mtsim.stall_curve, SMALL, {"eps_l": [0, 3]}, {}),
+        (mtsim.h_curve, SMALL, {"h": [0, 3]}, {}),
+        (lambda bundle, d=1: d, SMALL, {"d": [4, 5]}, {}),
+    ):
+        with pytest.raises(ParameterError):
+            mtsim.scan(measure, start, grid, **keywords)
+    own = mtsim.scan(
+        lambda bundle, load, **more: {"y": 1 / load, "s": more["seed"], "t": "a"}, SMALL, {"load": [2, np.inf]}, seed=7
+    )
+    assert [(row["y"], row["s"]) for row in own.rows] == [(0.5, 7), (0, 7)] and own.plot().data
+    traced = mtsim.scan(mtsim.trace, SMALL, {"n": [2]}, force=0.3, load=Load(), minutes=0.1, points=2)
+    assert traced.parameters["force"] == traced.rows[0]["force"] == 0.3
+
+
+@pytest.mark.parametrize("flags", ["", "--preset actin", "--preset flat", "--h 1"])
+def test_a_row_of_the_command_is_what_the_single_command_gives(flags, capsys):
+    printed = []
+    for command in ("scan velocity --over n=2,3", "velocity --n 3"):
+        assert main(f"{command} {flags} --force 2 --precision 0.05 --seed 1 --json".split()) == 0
+        printed.append(json.loads(capsys.readouterr().out))
+    assert printed[0]["points"][1]["velocity"] == printed[1]["velocity"]
 
 
 def test_dask_gives_the_same_table_though_a_worker_is_killed(tmp_path, capsys):

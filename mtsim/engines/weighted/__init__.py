@@ -23,19 +23,33 @@ REPLICATES = _GROUPS * _GROUP
 _FIRST_CLIMBERS = 6
 _LONGEST_CALL = 60_000  # steps, so that pauses keep coming
 _WORTH_LEARNING, _LEARNING = 10_000, 0.15  # after a round of more steps, this share of the next goes to the sketch
+_LONG_BLIND, _MATTERS = 10_000_000, 1e-10  # events; and the smaller flux, as a share of the other
 _ROUNDING = 1e-12
 _TRUSTED_ERROR = 0.3  # of a flux
 
 
 def estimates(order: Order) -> Iterator[Estimate]:
-    """There are none if the tip too seldom returns to an anchor."""
-    bundle, force, seed, precision, budget, crew, least_share = order
+    """There are none if the tip too seldom returns to an anchor.
+
+    Tall clusters are cut only if a flux that matters stays unseen: where it is seen, whole ones give surer error bars.
+    """
+    plan, may_cut = Plan(order.bundle, order.force, order.least_share), True
+    for estimate in _estimates(order, plan):
+        yield estimate
+        is_close = estimate.log_ratio is None and plan.fluxes.min() > _MATTERS * plan.fluxes.max()
+        if may_cut and estimate.events > _LONG_BLIND and (is_close or not estimate.trusted):
+            cut, may_cut = Plan(order.bundle, order.force, order.least_share, may_cut=True), False
+            others = _estimates(order, cut)
+            if cut.count > plan.count and (first := next(others, None)):
+                yield first
+                yield from others
+                return
+
+
+def _estimates(order: Order, plan: Plan) -> Iterator[Estimate]:
+    bundle, _, seed, precision, budget, crew, _ = order
     pilot_rng, *rngs = map(np.random.default_rng, np.random.default_rng(seed).integers(2**63, size=1 + _GROUPS))
-    plan = Plan(bundle, force, least_share)
     workable = plan.prepare(pilot_rng, budget.left / STEP / 2, crew)
-    if not workable and (whole := Plan(bundle, force, least_share, may_cut=False)).count < plan.count:
-        whole.steps, plan = plan.steps, whole  # with fewer anchors there are fewer strata
-        workable = plan.prepare(pilot_rng, budget.left / STEP / 2, crew)
     work = plan.steps * STEP
     budget.spent += work
     crew.pause(work)

@@ -25,7 +25,7 @@ _PILOT_CLIMBERS, _PILOT_STEPS, _MOST_ROUNDS = 48, 20_000, 3
 
 
 class Plan:
-    def __init__(self, bundle: Bundle, force: float, least_share: float = 0.0, may_cut: bool = True) -> None:
+    def __init__(self, bundle: Bundle, force: float, least_share: float = 0.0, may_cut: bool = False) -> None:
         """A flux below `least_share` of the other one gets only the fewest walkers. `may_cut` tall clusters."""
         tables = rate_tables(bundle, force)
         self._survey = partial(survey, bundle, force, tables, may_cut)
