@@ -107,7 +107,7 @@ function figure({ name, content, figures, ghost, view, style, saved, zoom, until
   layout.legend.uirevision = "kept"; // a series stays hidden once it is clicked away
   layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom"; // a finger should scroll the page
   enlarge(traces, layout, forExport ? { ...style, rem: 14 } : style);
-  return JSON.parse(JSON.stringify({ data: traces, layout }).replace(/"@([a-z0-9-]+)"/g, (_, name) => `"${colour(name)}"`));
+  return JSON.parse(JSON.stringify({ data: traces, layout }).replace(/"@([a-z0-9-]+)"/g, (_, tone) => `"${colour(tone)}"`));
 }
 
 /** A picture leaves the page, so it takes its title, its pins' names and its parameters along. */
