@@ -10,7 +10,7 @@ run: $(VENV)/.installed
 # The kernels are compiled first, so that the test processes don't each do it.
 test: $(VENV)/.test-tools
 	$(BIN)/python -c "from mtsim.engines.warm_up import warm_up; warm_up()"
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.test-tools
 	$(BIN)/ruff check .

@@ -88,7 +88,7 @@ def _with_its_step(fields: list[tuple[str, str]], dropped: list[str]) -> list[tu
         dropped.append(f"That lesson has no step {quote(given['step'])}, so it opens at its first.")
         return _with_its_step([(name, value) for name, value in fields if name not in ("step", "guess")], dropped)
     own = [] if given.keys() & set(MODEL_NAMES) else parse_qsl(step.link.rpartition("#")[2], keep_blank_values=True)
-    return [*own, *fields, ("step", step.name)]
+    return [*own, *fields, *([("step", step.name)] if own else [])]
 
 
 def _load(fields: dict[str, str], dropped: list[str]) -> State:

@@ -9,6 +9,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: (item.path.name != "test_install.py", item.path.parent.name == "library"))
+
+
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """gunicorn with the default settings, for tests that leave it as they found it."""

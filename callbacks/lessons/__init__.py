@@ -113,9 +113,10 @@ def _all() -> dict[str, Lesson]:
 
 LESSONS = _all()
 FIRST = "push"
+_STEP_NAMES = tuple({name: None for lesson in LESSONS.values() for name in lesson.steps})
 _GUESS = Parameter(name="guess", symbol="guess", label="", help="", default=0, low=0, high=MOST_CHOICES, whole=True)
-LESSON = Option("lesson", "", lambda name: name and check_choice("lesson", name, tuple(LESSONS)))
-STEP = Option("step", "", lambda name: str(name)[:40])
+LESSON = Option("lesson", "", lambda name: "" if name == "" else check_choice("lesson", name, tuple(LESSONS)))
+STEP = Option("step", "", lambda name: "" if name == "" else check_choice("step", name, _STEP_NAMES))
 GUESS = Option("guess", 0, _GUESS.check)
 
 

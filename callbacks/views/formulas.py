@@ -50,6 +50,9 @@ def _sum(model: Model | None) -> Any:
 
 
 def layout() -> list[html.Section]:
-    shows("rates", "children", lambda state: _model("rates", state), _rates)
-    shows("sum", "children", lambda state: _model("sum", state), _sum)
-    return [html.Section(html.Div(id=name), id=f"card-{name}", className="card formula") for name in ("rates", "sum")]
+    shows("formula-rates", "children", lambda state: _model("rates", state), _rates)
+    shows("formula-sum", "children", lambda state: _model("sum", state), _sum)
+    return [
+        html.Section(html.Div(id=f"formula-{name}"), id=f"card-{name}", className="card formula")
+        for name in ("rates", "sum")
+    ]

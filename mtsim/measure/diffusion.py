@@ -4,6 +4,7 @@ import math
 import time
 from dataclasses import dataclass
 from operator import methodcaller
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +18,11 @@ from .notes import missed
 from .results import Diffusion
 from .settings import Settings
 
-_TEAMS, _TEAM = 8, 8
+_TEAMS, _TEAM = 4, 16
 _RUNS = _TEAMS * _TEAM
 _MOST_STAMPS, _CAP = 1 << 15, 32
 _STRETCH = 1 << 13  # events for each run, between pauses
+_WORTH_A_THREAD = 4000  # likewise
 _FEWEST_WINDOWS, _FEWEST_LAYERS = 8, 3
 _MOST_MEMORY = 0.15  # how much of the variance's growth may come from the covariance of neighbouring windows
 _UNRESOLVED = "Within the budget, the variance was not seen to grow at a steady rate."
@@ -47,7 +49,7 @@ class _Runs:
         self.bundle, self.crew, self.most = bundle, crew, settings.max_events // _RUNS
         seeds, caps = settings.stream(bundle, force, "diffusion").spawn(_TEAMS), [0, _CAP] * (_TEAM // 2)
         self.teams = [Filaments(bundle, Load(force=force), seed, _TEAM, _MOST_STAMPS, caps) for seed in seeds]
-        self.is_coupled = bundle.n > 1 and bool(bundle.eps_l or force)
+        self.is_coupled, self._last_work = bundle.n > 1 and bool(bundle.eps_l or force), 0
 
     def column(self, name: str) -> Floats:
         return np.concatenate([team.runs[name] for team in self.teams])
@@ -57,8 +59,11 @@ class _Runs:
 
     def run(self, events: int, until: float = math.inf) -> None:
         before = self.column("events").sum()
-        list(self.crew.map(methodcaller("run", events, until), self.teams))
-        self.crew.pause(int(self.column("events").sum() - before))
+        run_all: Any = self.crew.map if self._last_work >= _WORTH_A_THREAD * _RUNS else map
+        list(run_all(methodcaller("run", events, until), self.teams))
+        work = int(self.column("events").sum() - before)
+        self._last_work = max(work, self._last_work // 2)
+        self.crew.pause(work)
 
     def reach(self, minute: float) -> bool:
         """False if the budget ends first."""

@@ -48,7 +48,7 @@ def test_each_answer_of_the_first_lesson_is_what_the_simulation_finds(visit):
         if number == 1:
             wait_until(lambda: traces(page, "force", name="exact stall"))
             type_in(page, "force", "0.5")
-            expect(page.locator("#rates")).to_contain_text("(75.4 − 50) = 203 nm/min")
+            expect(page.locator("#formula-rates")).to_contain_text("(75.4 − 50) = 203 nm/min")
             assert_accessible(page)
         changed(page, page.locator("#lesson-next").click)
     expect(page.locator("#lesson")).to_be_hidden()

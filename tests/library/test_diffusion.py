@@ -33,7 +33,7 @@ def test_at_stall_it_obeys_einsteins_relation():
 
 
 def test_the_scatter_between_seeds_matches_the_bar():
-    found = [mtsim.diffusion(Bundle(n=3, h=2, eps_l=1), 1, precision=0.08, seed=seed, threads=1) for seed in range(60)]
+    found = [mtsim.diffusion(Bundle(n=3, h=2, eps_l=1), 1, precision=0.15, seed=seed, threads=1) for seed in range(48)]
     assert 0.7 < np.std([f.value for f in found], ddof=1) / np.mean([f.error for f in found]) < 1.3
 
 

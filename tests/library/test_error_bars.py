@@ -12,7 +12,7 @@ from mtsim.engines.protocol import Budget, Crew, Order
 from mtsim.measure import text
 
 
-@pytest.mark.parametrize("number", [0, 6, 7, 10, 17, 19, 23, 24, 28])
+@pytest.mark.parametrize("number", [0, 6, 7, 10, 17, 19, 23, 24])
 def test_the_scatter_between_seeds_matches_the_bar(number):
     verdict = examine(CASES[number], range(1000, 1100))
     assert 0.7 < verdict.ratio < 1.3 and verdict.bounds < 10

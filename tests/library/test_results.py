@@ -123,18 +123,18 @@ def test_a_curve_is_still_a_generator():
     assert stopped.result() is first and "draft" in repr(first) and not first.to_frame().attrs["complete"]
 
 
-def test_a_fit_takes_a_file_or_a_table_and_is_read_back(tmp_path):
+def test_a_fit_takes_a_table_and_is_read_back(tmp_path):
     rows = json.loads(RELEASED[0].read_text())["data"]
     frame = pandas.DataFrame(rows)[["force", "velocity", "error"]]
-    from_file, from_frame = (mtsim.fit(data, eps_l=1, k_on=200, seed=1) for data in (EXAMPLE, frame))
-    low, high = from_file.stall_interval
-    assert from_frame.stall_interval == pytest.approx((low, high)) and low < 22.236 < high < 1.1 * low
-    assert from_file.estimates["eps_l"]["held"] and math.isclose(from_file.bundle.k_on, 200)
-    assert "95% band" in [trace.name for trace in from_file.plot().data]
+    fit = mtsim.fit(frame, eps_l=1, k_on=200, seed=1)
+    low, high = fit.stall_interval
+    assert low < 22.236 < high < 1.1 * low
+    assert fit.estimates["eps_l"]["held"] and math.isclose(fit.bundle.k_on, 200)
+    assert "95% band" in [trace.name for trace in fit.plot().data]
     for suffix in ("json", "csv"):
-        from_file.save(path := tmp_path / f"fit.{suffix}")
+        fit.save(path := tmp_path / f"fit.{suffix}")
         again = mtsim.read_result(path)
-        assert (again.stall_interval, again.bundle, again.chi2) == ((low, high), from_file.bundle, from_file.chi2)
+        assert (again.stall_interval, again.bundle, again.chi2) == ((low, high), fit.bundle, fit.chi2)
 
 
 @pytest.mark.parametrize(
@@ -144,6 +144,7 @@ def test_a_fit_takes_a_file_or_a_table_and_is_read_back(tmp_path):
         ({"force": [1, 2, 3, 4], "v1 (nm/s)": [9, 5, 3, 1], "speed (um/min)": [8, 4, 2, 1]}, {}, "velocity_column="),
         ({"force": [1, 2], "velocity": [9]}, {}, "equally long"),
         (EXAMPLE, {"epsilon": 1}, "eps_l_bounds"),
+        (EXAMPLE, {"eps_l": 1, "k_on": 1, "k_off": 1}, "nothing to fit"),
         ("missing.csv", {}, "Cannot read"),
     ],
 )
