@@ -2,14 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint kernels
 
 run: $(VENV)/.installed
 	$(BIN)/mtsim serve $(ARGS)
 
-# The kernels are compiled first, so that the test processes don't each do it.
-test: $(VENV)/.test-tools
+# Before the tests, so that their processes don't each compile them.
+kernels: $(VENV)/.installed
 	$(BIN)/python -c "from mtsim.engines.warm_up import warm_up; warm_up()"
+
+test: kernels $(VENV)/.test-tools
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.test-tools

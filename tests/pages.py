@@ -48,7 +48,7 @@ def graph(plot):
 
 
 def traces(page, plot, **matching):
-    drawn = page.evaluate(f"{graph(plot)}?.data ?? []")
+    drawn = json.loads(page.evaluate(f"JSON.stringify({graph(plot)}?.data ?? [])"))  # Playwright's own way is slow
     return [trace for trace in drawn if all(trace.get(key) == value for key, value in matching.items())]
 
 

@@ -179,7 +179,10 @@ def layout() -> list[Any]:
         f"{limits.FILE_MB} MB and {limits.ROWS:,} rows. Nobody else sees it, and the server doesn't keep it."
     )
     drop = [
-        html.Div([html.H2("What do your measurements say about the stall force?"), html.P(invitation)]),
+        html.Div(
+            [html.H2("What do your measurements say about the stall force?"), html.P(invitation)],
+            className="invitation",
+        ),
         upload("data-file", html.Button("Choose a file", className="primary"), ""),
         html.Label(
             [

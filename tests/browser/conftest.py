@@ -1,28 +1,47 @@
+from contextlib import ExitStack
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.harness import find_chromium
+from mtsim.jobs.board import Board
+from mtsim.jobs.stores import DiskStore
 from support import require
 
 expect.set_options(timeout=60_000)
+LAPTOP = {"width": 1366, "height": 768}
 
 
 @pytest.fixture(scope="session")
-def chromium():
+def returning(tmp_path_factory):
+    """A browser that has been here before. Its cache of compiled scripts nearly halves the time to open the page."""
     advice = "No Chromium was found: install it ('apt-get install chromium'), or set MTSIM_CHROMIUM to Chrome's path"
     path = require(find_chromium(), advice)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch_persistent_context(tmp_path_factory.mktemp("profile"), executable_path=path)
+
+
+def end_jobs(server):
+    """Or the jobs of a closed page would compute on into the next test, until they lapse."""
+    [folder] = server.cache.glob("*/jobs")
+    board = Board(DiskStore(folder, 2**28), max_jobs=0, cores=0)
+    for job in board.jobs():
+        board.end(job)
 
 
 @pytest.fixture
-def visit(chromium, server):
-    """Opens the page. The test fails on any script error, console error or request to another site."""
-    contexts, problems = [], []
+def visit(returning, server):
+    """Opens the page. The test fails on any script error, console error or request to another site.
 
-    def open_page(link="", site=server, may_lose_server=False, **options):
-        contexts.append(context := chromium.new_context(**{"viewport": {"width": 1366, "height": 768}} | options))
-        page = context.new_page()
+    Nothing on it is `animated` unless asked for. `is_new`, or any of Playwright's options, gives a browser of its own.
+    """
+    problems = []
+
+    def open_page(link="", site=server, may_lose_server=False, animated=False, is_new=False, size=LAPTOP, **options):
+        page = returning.browser.new_page(**options) if is_new or options else returning.new_page()
+        pages.callback(page.close)
+        page.set_viewport_size(size)
+        page.emulate_media(reduced_motion="no-preference" if animated else "reduce")
         page.set_default_timeout(60_000)
         page.on("request", lambda r: r.url.startswith((site.url, "blob:", "data:")) or problems.append(r.url))
         if not may_lose_server:
@@ -32,7 +51,7 @@ def visit(chromium, server):
         page.wait_for_function("() => document.querySelector('.view')")
         return page
 
-    yield open_page
-    for context in contexts:
-        context.close()
+    with ExitStack() as pages:
+        yield open_page
+    end_jobs(server)
     assert not problems

@@ -15,7 +15,7 @@ def watched_past(page, minute):
 
 
 def test_a_trap_runs_to_its_catastrophe_is_washed_out_and_reopens(visit):
-    page = visit("v=1&tab=experiment")
+    page = visit("v=1&tab=experiment", animated=True)
     expect(page.locator("#watch")).to_have_attribute("data-catastrophes", "1")
     fell_at = float(page.get_attribute("#watch", "data-minute"))
     assert fell_at * 60 / 8 < 15  # seconds of watching, at 8 times real time
@@ -31,14 +31,14 @@ def test_a_trap_runs_to_its_catastrophe_is_washed_out_and_reopens(visit):
     run = mtsim.trace(mtsim.preset("tubulin"), TRAP, 5, wash_at=wash_at, points=751, seed=1)
     assert [point["length"] for point in points] == list(run.length)
 
-    again = visit(page.url.partition("#")[2])
+    again = visit(page.url.partition("#")[2], animated=True)
     watched_past(again, 0)
     assert exported(again, "trace")["points"] == points
     expect(again.get_by_role("button", name="Undo the washout")).to_be_visible()
 
 
 def test_many_runs_are_the_librarys_and_the_preset_owns_up(visit, tmp_path):
-    page = visit("v=1&tab=experiment&runs=32&setup=barrier", reduced_motion="reduce")
+    page = visit("v=1&tab=experiment&runs=32&setup=barrier")
     finished(page, "runs")
     saved = exported(page, "peak")
     found = mtsim.catastrophes(mtsim.preset("tubulin"), TRAP, 32, seed=1)
@@ -64,7 +64,7 @@ def test_many_runs_are_the_librarys_and_the_preset_owns_up(visit, tmp_path):
 
 
 def test_hydrolysis_takes_the_marker_off_the_exact_line(visit):
-    page = visit("v=1&n=4&h=3&eps_l=1&force=1&precision=0.1")
+    page = visit("v=1&n=4&h=3&eps_l=1&force=1&precision=0.1", animated=True)
     page.locator("#more-title").click()
     changed(page, lambda: type_in(page, "k_hyd", "20"))
     expect(page.locator("#exact-stall-label")).to_have_text("Exact, without hydrolysis")

@@ -62,7 +62,7 @@ def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
 
 
 def test_the_last_of_many_quick_moves_wins(visit):
-    page = visit(SMALL)
+    page = visit(SMALL, animated=True)
     page.get_by_role("slider", name="N Protofilaments").focus()
     for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 5:
         page.keyboard.press(key)
@@ -194,7 +194,7 @@ def test_presets_give_their_sources(visit):
 
 
 def test_the_tip_plays_pauses_steps_and_shows_its_rates(visit):
-    page = visit(SMALL)
+    page = visit(SMALL, animated=True)
     tip = page.locator("#tip")
     page.get_by_role("slider", name="Speed").press("End")
     page.wait_for_function("() => document.getElementById('tip').dataset.events > 130")  # into the second batch
@@ -255,6 +255,6 @@ def test_a_pin_at_another_load_says_so(visit):
 
 
 def test_a_phone_has_a_slider_and_its_plot_on_the_first_screen(visit):
-    page = visit("", viewport={"width": 390, "height": 664}, has_touch=True)
+    page = visit("", size={"width": 390, "height": 664}, has_touch=True)
     for part in ("#slider-n", "#plot-force"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)

@@ -20,7 +20,7 @@ def simulated(page, readout):
 
 
 def test_each_answer_of_the_first_lesson_is_what_the_simulation_finds(visit):
-    page = visit("")
+    page = visit("", is_new=True)
     changed(page, page.get_by_role("button", name="Start the lesson").click)
     for number, step in enumerate(LESSONS["push"].steps.values(), start=1):
         expect(page.locator("#lesson-of")).to_have_text(f"Step {number} of 8")
@@ -58,7 +58,7 @@ def test_each_answer_of_the_first_lesson_is_what_the_simulation_finds(visit):
 
 
 def test_a_step_has_a_link_and_back_and_reset(visit):
-    page = visit("v=1&lesson=push&step=ring&theme=dark", viewport={"width": 390, "height": 700})
+    page = visit("v=1&lesson=push&step=ring&theme=dark", size={"width": 390, "height": 700})
     expect(page.locator("#lesson-title")).to_have_text("Thirteen strands in a ring")
     changed(page, lambda: type_in(page, "n", "4"))
     click(page, "Reset")

@@ -1,5 +1,6 @@
 """The paper, the cycles, the guide and a lab's own data; and whether everyone can use them."""
 
+import json
 import re
 
 import pytest
@@ -74,7 +75,7 @@ def test_upload_fit_and_export(visit):
     )
     expect(page.locator("#reading-problem")).to_contain_text("Row 3")
     expect(page.locator("#data-rows tbody tr")).to_have_count(11)
-    assert visit("v=1&tab=data").locator("#analysis").is_hidden()  # another browser sees none of it
+    assert visit("v=1&tab=data", is_new=True).locator("#analysis").is_hidden()  # another browser sees none of it
 
     page.get_by_label("Hold ε_l at").fill("1")
     page.get_by_role("button", name="Fit", exact=True).click()
@@ -168,20 +169,31 @@ def test_projector_and_dark_modes_restyle_the_plots(visit):
 
 @pytest.mark.parametrize("projector", [0, 1])
 def test_the_first_screen_fits_a_projector(visit, projector):
-    page = visit(f"v=1&projector={projector}")
+    page = visit(f"v=1&projector={projector}", is_new=True)
     for part in ("#slider-n", "#slider-force", "#tip", "#plot-force", "#plot-h", "#plot-stall"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
 
 
 def test_reduced_motion_starts_paused(visit):
-    page = visit(SMALL, reduced_motion="reduce")
+    page = visit(SMALL, animated=False)
     finished(page)
     assert page.inner_text("#tip-play") == "Play" and page.locator("#tip").get_attribute("data-events") is None
 
 
+def test_a_new_line_of_text_restyles_only_itself(visit):
+    """One careless :has() can make Chromium restyle the whole page at each of the tip's events."""
+    page = visit(SMALL)
+    finished(page)
+    page.context.browser.start_tracing(page=page, categories=["devtools.timeline"])
+    page.locator("#tip-event").evaluate("line => { line.append(document.createElement('b')); return line.offsetWidth }")
+    events = json.loads(page.context.browser.stop_tracing())["traceEvents"]
+    restyled = [event["args"]["elementCount"] for event in events if event["name"] == "UpdateLayoutTree"]
+    assert 0 < min(restyled) <= max(restyled) < 100
+
+
 def test_no_view_is_wider_than_a_phone(visit):
-    page = visit(SMALL + "&figure=2c", viewport={"width": 375, "height": 700}, has_touch=True)
-    for tab in ("explore", "paper", "cycles", "data", "how"):
+    page = visit(SMALL + "&figure=2c", size={"width": 375, "height": 700}, has_touch=True)
+    for tab in ("explore", "experiment", "paper", "cycles", "data", "how"):
         page.locator(f"#tab-{tab}").tap()
         expect(page.locator(f"#tab-{tab}")).to_have_attribute("aria-selected", "true")
         if tab == "data":

@@ -46,16 +46,22 @@ def streams_curves(port):
     )
 
 
-def runs_the_notebook(environment, folder, kernels):
+def lend_kernels(packages):
+    """Saves a minute, if the versions agree. The Dockerfile's test compiles those of an installed copy."""
+    for kernel in ROOT.glob("mtsim/**/__pycache__/*.nb?"):
+        (copied := packages / kernel.relative_to(ROOT)).parent.mkdir(exist_ok=True)
+        shutil.copy(kernel, copied)
+
+
+def runs_the_notebook(environment, packages, folder):
     """With the wheel's mtsim. pandas and the kernel are borrowed from here, and come last on the path."""
-    [packages] = environment.glob("lib/*/site-packages")
     (borrowed := packages / "zz-borrowed.pth").write_text(sysconfig.get_path("purelib"))
     notebook = nbformat.read(ROOT / "docs" / "example.ipynb", 4)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
     notebook.cells.append(nbformat.v4.new_code_cell("print(mtsim.__file__, *fit.stall_interval)"))
     nbformat.write(notebook, folder / "run.ipynb")
     execute = "from nbclient.cli import main; main(['--inplace', 'run.ipynb'])"
-    variables = {"NUMBA_CACHE_DIR": str(kernels), "PATH": f"{environment / 'bin'}:{os.environ['PATH']}"}
+    variables = {"PATH": f"{environment / 'bin'}:{os.environ['PATH']}"}
     run(environment / "bin" / "python", "-c", execute, cwd=folder, env=os.environ | variables)
     borrowed.unlink()
 
@@ -79,14 +85,14 @@ def test_a_wheel_runs_the_notebook_and_it_and_a_git_url_serve_from_any_folder(tm
     assert {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist() if ".dist-info" not in name} == {"mtsim"}
 
     run(sys.executable, "-m", "venv", environment)
+    [packages] = environment.glob("lib/*/site-packages")
     for k, target in enumerate((wheel, f"git+{source.as_uri()}")):
         run(environment / "bin" / "pip", "install", "--no-compile", target)
-        with Server(
-            tmp_path / str(k), [environment / "bin" / "mtsim"], cwd=elsewhere, NUMBA_CACHE_DIR=str(tmp_path / "kernels")
-        ).ready() as server:
+        lend_kernels(packages)
+        with Server(tmp_path / str(k), [environment / "bin" / "mtsim"], cwd=elsewhere).ready() as server:
             streams_curves(server.port)
         if target == wheel:
-            runs_the_notebook(environment, elsewhere, tmp_path / "kernels")
+            runs_the_notebook(environment, packages, elsewhere)
         run(environment / "bin" / "pip", "uninstall", "--yes", "mtsim")
 
 
