@@ -14,6 +14,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from numba.core.caching import InTreeCacheLocator
 
 from benchmarks.browser import Browser, document_of
 from benchmarks.harness import ROOT, Process, Server, free_port, wait_until
@@ -46,22 +47,27 @@ def streams_curves(port):
     )
 
 
-def lend_kernels(packages):
-    """Saves a minute, if the versions agree. The Dockerfile's test compiles those of an installed copy."""
-    for kernel in ROOT.glob("mtsim/**/__pycache__/*.nb?"):
-        (copied := packages / kernel.relative_to(ROOT)).parent.mkdir(exist_ok=True)
-        shutil.copy(kernel, copied)
+def lend_kernels(environment, cache):
+    """Saves a minute, if the versions agree. The exact engine's is left for the installed copy to compile."""
+    [packages] = environment.glob("lib/*/site-packages")
+    for kernel in ROOT.glob("mtsim/engines/**/__pycache__/*.nb?"):
+        installed = packages / kernel.parent.relative_to(ROOT).with_name("__init__.py")
+        (folder := cache / InTreeCacheLocator.get_suitable_cache_subpath(installed)).mkdir(parents=True, exist_ok=True)
+        folder.chmod(0o777)
+        if not kernel.name.startswith("exact."):
+            shutil.copy(kernel, folder)
 
 
-def runs_the_notebook(environment, packages, folder):
+def runs_the_notebook(environment, folder, kernels):
     """With the wheel's mtsim. pandas and the kernel are borrowed from here, and come last on the path."""
+    [packages] = environment.glob("lib/*/site-packages")
     (borrowed := packages / "zz-borrowed.pth").write_text(sysconfig.get_path("purelib"))
     notebook = nbformat.read(ROOT / "docs" / "example.ipynb", 4)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
     notebook.cells.append(nbformat.v4.new_code_cell("print(mtsim.__file__, *fit.stall_interval)"))
     nbformat.write(notebook, folder / "run.ipynb")
     execute = "from nbclient.cli import main; main(['--inplace', 'run.ipynb'])"
-    variables = {"PATH": f"{environment / 'bin'}:{os.environ['PATH']}"}
+    variables = {"NUMBA_CACHE_DIR": str(kernels), "PATH": f"{environment / 'bin'}:{os.environ['PATH']}"}
     run(environment / "bin" / "python", "-c", execute, cwd=folder, env=os.environ | variables)
     borrowed.unlink()
 
@@ -85,14 +91,15 @@ def test_a_wheel_runs_the_notebook_and_it_and_a_git_url_serve_from_any_folder(tm
     assert {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist() if ".dist-info" not in name} == {"mtsim"}
 
     run(sys.executable, "-m", "venv", environment)
-    [packages] = environment.glob("lib/*/site-packages")
+    lend_kernels(environment, tmp_path / "kernels")
     for k, target in enumerate((wheel, f"git+{source.as_uri()}")):
         run(environment / "bin" / "pip", "install", "--no-compile", target)
-        lend_kernels(packages)
-        with Server(tmp_path / str(k), [environment / "bin" / "mtsim"], cwd=elsewhere).ready() as server:
+        with Server(
+            tmp_path / str(k), [environment / "bin" / "mtsim"], cwd=elsewhere, NUMBA_CACHE_DIR=str(tmp_path / "kernels")
+        ).ready() as server:
             streams_curves(server.port)
         if target == wheel:
-            runs_the_notebook(environment, packages, elsewhere)
+            runs_the_notebook(environment, elsewhere, tmp_path / "kernels")
         run(environment / "bin" / "pip", "uninstall", "--yes", "mtsim")
 
 
@@ -122,6 +129,8 @@ def test_the_dockerfiles_steps(image):
             user = {"user": int(rest.split(":")[0]), "group": int(rest.split(":")[1]), "extra_groups": []}
             variables["HOME"] = "/"
         elif verb == "RUN" and (is_root or not rest.startswith("chown")):
+            if "warm_up" in rest:
+                lend_kernels(image / "opt" / "mtsim" / "venv", Path(variables["NUMBA_CACHE_DIR"]))
             run("sh", "-c", rest, cwd=folder, env=variables | {"PIP_NO_COMPILE": "0"}, **user)
         elif verb in ("CMD", "HEALTHCHECK"):
             later[verb] = json.loads(rest[rest.index("[") :])
@@ -137,7 +146,7 @@ def test_the_dockerfiles_steps(image):
         return {path: path.stat().st_mtime_ns for path in Path(variables["NUMBA_CACHE_DIR"]).rglob("*.nbc")}
 
     compiled = kernels()
-    assert compiled and not healthy()
+    assert any(path.name.startswith("exact.") for path in compiled) and not healthy()
     with Process(later["CMD"], image / "log", env=variables, cwd=folder, **user) as container:
         wait_until(healthy, 120)
         streams_curves(port)
