@@ -1,4 +1,7 @@
-"""A class on one server: each user moves a slider to a new value every 10 s or so. It all stays on loopback."""
+"""A class on one server: each user moves a slider to a new value every 10 s or so. It all stays on loopback.
+
+Times are those of the reference core: on a slower one, the users move more slowly too.
+"""
 
 import argparse
 import random
@@ -16,6 +19,7 @@ import psutil
 
 from .browser import Browser, curve_error, document_of
 from .harness import Message, Server
+from .textbook import slowness
 
 FAIR = 0.05
 _WARM_UP = 20  # seconds, until everyone has come and moved once
@@ -23,7 +27,8 @@ _PLOTS_MOVED_BY = {"force": "h"}  # the load moves only v(h); every other slider
 
 
 class Record:
-    def __init__(self) -> None:
+    def __init__(self, scale: float) -> None:
+        self.scale = scale  # real seconds in one of the reference core's
         self.first_points: list[float] = []
         self.rough_curves: list[float] = []  # when each came
         self.fair: list[bool] = []  # for each move that changed F–v: whether it was whole, at 5%, before the next
@@ -46,7 +51,7 @@ def follow_up(browser: Browser, record: Record) -> None:
     """What the page asks for once its first points are drawn, or are slow to come."""
     tip = browser.change("to-show.data", browser.values["state.data"]).get("tip-model.data")
     if tip:
-        wanted = {"link": tip["link"], "counts": [0] * len(tip["phases"]), "batch": 0}
+        wanted = {"link": tip["link"], "counts": [0] * len(tip["phases"]), "batch": 0, "size": 30}
         record.counts["errors"] += "tip-events.data" not in browser.change("tip-wants.data", wanted)
 
 
@@ -74,21 +79,21 @@ def watch(browser: Browser, plot: str, moved: float, until: float, rng: random.R
             record.counts["finished before the next move"] += status == "done"
             break
         record.counts["told to wait"] += 1
-        wait = min(0.4 + int(re.findall(r"\d+", last["words"])[0]) / 8, 10) * rng.uniform(0.7, 1.3)
+        wait = min(0.4 + int(re.findall(r"\d+", last["words"])[0]) / 4, 12) * rng.uniform(0.7, 1.3)
         time.sleep(max(0, min(wait, until - time.monotonic())))
-    record.first_points.append(first)
+    record.first_points.append(first / record.scale)
     record.fair += [error <= FAIR] * (plot == "force")
 
 
 def student(port: int, number: int, end: float, record: Record) -> None:
     rng = random.Random(number)
-    time.sleep(rng.uniform(0, 10))
+    time.sleep(rng.uniform(0, 10) * record.scale)
     try:
         browser, plot = Browser(port).open_page(), "h"  # the opening page is in the cache, and isn't counted as a curve
         move: tuple[str, object] = ("address.hash", "")
-        while (moved := time.monotonic()) < end - 5:
+        while (moved := time.monotonic()) < end - 5 * record.scale:
             browser.change(*move, shows=False)
-            until = moved + rng.uniform(7, 13)
+            until = moved + rng.uniform(7, 13) * record.scale
             watch(browser, plot, moved, until, rng, record)
             time.sleep(max(0, until - time.monotonic()))
             name, value = new_value(rng)
@@ -107,8 +112,8 @@ def footprint(server: Server) -> tuple[int, float]:
     return len(sizes), sum(sizes)
 
 
-def lesson(server: Server, users: int, seconds: float) -> None:
-    record, end, before = Record(), time.monotonic() + seconds, footprint(server)
+def lesson(server: Server, users: int, seconds: float, scale: float) -> None:
+    record, end, before = Record(scale), time.monotonic() + seconds * scale, footprint(server)
     threads = [
         threading.Thread(target=student, args=(server.port, 1000 * users + k, end, record), daemon=True)
         for k in range(users)
@@ -132,7 +137,7 @@ def lesson(server: Server, users: int, seconds: float) -> None:
     )
     middle, late = np.percentile(waits, [50, 95], method="higher")
     print(f"first points: {middle:.2f} s in the median, {late:.2f} s at 95%; {np.mean(waits <= 2):.1%} within 2 s")
-    steady = sum(end - seconds + _WARM_UP < at < end - 5 for at in record.rough_curves) / (seconds - _WARM_UP - 5)
+    steady = sum(5 < (end - at) / scale < seconds - _WARM_UP for at in record.rough_curves) / (seconds - _WARM_UP - 5)
     print(f"a whole F–v curve at 5% with its marker, before the next move: {np.mean(record.fair):.1%} of moves")
     print(f"rough curves: {steady:.2f} a second")
     for path, times in answers.items():
@@ -152,8 +157,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)).ready() as server:
         list(Browser(server.port).open_page().job("explore", "seed=0"))  # idle, but no longer brand new
         time.sleep(5)
+        scale = float(np.median([slowness() for _ in range(7)]))
+        print(f"This core is {scale:.2f} times as slow as the reference.")
         for users in options.users:
-            lesson(server, users, options.seconds)
+            lesson(server, users, options.seconds, scale)
 
 
 if __name__ == "__main__":

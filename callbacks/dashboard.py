@@ -1,9 +1,11 @@
 """Puts the dashboard together."""
 
 import mimetypes
+from functools import cached_property
 from pathlib import Path
 
 from dash import Dash
+from flask import Response
 
 from mtsim import ParameterError
 from mtsim.jobs.logs import log, start_logging
@@ -29,6 +31,16 @@ def _on_error(error: Exception) -> None:
         tell("Something went wrong on the server. Its log has the details.")
 
 
+class _App(Dash):
+    @cached_property
+    def _layout_text(self) -> bytes:
+        return bytes(super().serve_layout().get_data())
+
+    def serve_layout(self) -> Response:
+        """It is the same for everyone, and a class asks for it all at once."""
+        return Response(self._layout_text, mimetype="application/json")
+
+
 def build() -> tuple[Dash, Manager]:
     """Once in a process, since Dash keeps its callbacks in one global list."""
     settings = read_settings()
@@ -36,7 +48,7 @@ def build() -> tuple[Dash, Manager]:
     for suffix, kind in _FILE_TYPES.items():
         mimetypes.add_type(kind, suffix)
     manager = make_manager(settings)
-    app = Dash(
+    app = _App(
         __name__,
         assets_folder=str(Path(__file__).parents[1] / "assets"),
         assets_path_ignore=["^js$"],  # main.mjs imports them

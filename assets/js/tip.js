@@ -4,7 +4,7 @@ import { columnAt, drawLattice, prepare } from "./lattice.js";
 import { justEdited } from "./pace.js";
 import { drawTrace } from "./trace.js";
 
-const LOW_WATER = 50;
+const [BATCH_SECONDS, LOW_WATER] = [10, 0.4]; // no more than will be watched, since each event costs the server
 const MOST_HISTORY = 600;
 const [FIRST_CAP, REMEMBERED] = [3, 64]; // layers of GTP
 const LATTICE_SHARE = 0.72;
@@ -16,6 +16,7 @@ let [eventsPerSecond, lastFrame, played] = [3, 0, 0];
 let chosen;
 let drawnOn; // the canvas, while what it shows is up to date
 
+const batchSize = () => Math.min(120, Math.max(20, Math.round(eventsPerSecond * BATCH_SECONDS)));
 const tips = () => run.counts.map((count, i) => count + run.model.phases[i]);
 
 export function feedTip(model, batch, speed) {
@@ -44,7 +45,7 @@ function apply({ counts, gtp }, { i, change, turned }) {
 const snapshot = () => structuredClone({ link: run.model.link, counts: run.counts, gtp: run.gtp });
 
 function askForEvents() {
-  run.wanted = { ...snapshot(), batch: run.batch++ };
+  run.wanted = { ...snapshot(), batch: run.batch++, size: batchSize() };
   for (const event of run.queue) apply(run.wanted, event);
   dash.set_props("tip-wants", { data: run.wanted });
 }
@@ -82,7 +83,7 @@ function frame(now) {
   lastFrame = now;
   if (!run || !canvas) return;
   const isBusy = justEdited();
-  if (run.queue.length < LOW_WATER && !run.wanted && !isBusy) askForEvents();
+  if (run.queue.length < LOW_WATER * batchSize() && !run.wanted && !isBusy) askForEvents();
   if (drawnOn === canvas && (isBusy || !playing)) return;
   if (run.event) run.event.age += seconds * (playing ? eventsPerSecond : 2);
   for (run.owed = playing ? run.owed + seconds * eventsPerSecond : 0; run.owed >= 1; run.owed--) step();

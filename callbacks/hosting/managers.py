@@ -64,6 +64,10 @@ class _Boarded:
 
         return super().make_job_fn(kept_alive, progress, key)  # type: ignore[misc]
 
+    def build_cache_key(self, *_: Any, **__: Any) -> str:
+        """Dash's is random too, but reads the callback's source each time."""
+        return secrets.token_hex(32)
+
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
         """Each callback of each open page has one seat. `Job.ask` describes its request; other callbacks have none."""
         page = flask.request.args.get("endId") or key

@@ -20,7 +20,7 @@ from ..glossary import explained
 from ..parts import aria, data, enlarger, named, rows, store, unseen
 from ..state import Model, State
 
-_BATCH = 120
+_LONGEST_BATCH = 120
 _MOST_MONOMERS = 10**9
 _REMEMBERED = 64  # layers; the picture shows fewer
 _DESCRIPTION = (
@@ -74,7 +74,7 @@ def next_events(request: Any) -> dict[str, Any]:
             "turned": e.turned,
             "wait": rng.exponential(e.mean_wait),
         }
-        for e in islice(stream, _BATCH)
+        for e in islice(stream, min(check("seed", request.get("size")), _LONGEST_BATCH))
     ]
     return {"request": request, "events": batch}
 

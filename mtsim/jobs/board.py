@@ -6,21 +6,21 @@ runs it: without one, the browser is told that the job is lost.
 Only a few jobs at a time are fresh: still without their rough curves. Others wait in a line, where they cost no thread.
 """
 
-import time
 from collections.abc import Iterable
 
+from .line import Line
 from .stores import Store
 
 LEASE_SECONDS = 12.0
 PULSE_SECONDS = 8.0
 _SEAT_SECONDS = 3600.0
 _FRESH_JOBS = 15  # for each core: about as many as it gives rough curves in five seconds
-_PLACE_SECONDS = 18.0  # a page in the line asks again well within this
 
 
 class Board:
     def __init__(self, store: Store, max_jobs: int, cores: int) -> None:
         self.store, self.max_jobs, self.max_fresh = store, max_jobs, _FRESH_JOBS * cores
+        self._line = Line(store, front=self.max_fresh)
 
     def admit(self, job: str, seat: str, ticket: int, stop: bool) -> str:
         """Give a browser's seat to its newest job, which ends the one before.
@@ -36,6 +36,9 @@ class Board:
             return "idle"
         if not self.engine_is_up():
             return "starting"
+        who, has_its_turn = seat[:12], bool(last_job) and not self.store.get(f"served:{last_job}")  # a moving slider
+        if not has_its_turn and (place := self._line.recalled_place(who)):
+            return f"busy {place}"
         # Finding out who has left is slow, so it is done outside the lock.
         listed, fresh = self._listed("jobs"), self._listed("fresh")
         served = {other for other in fresh if self.store.get(f"served:{other}") or not self.is_wanted(other)}
@@ -44,12 +47,7 @@ class Board:
             jobs = [other for other in self._listed("jobs") if other not in ended and other != last_job]
             still_fresh = [other for other in self._listed("fresh") if other not in served]
             room = min(self.max_jobs - len(jobs), self.max_fresh - len(still_fresh))
-            has_its_turn = last_job in fresh and not self.store.get(
-                f"served:{last_job}"
-            )  # a slider that is still moving
-            if place := self._wait_in_line(
-                seat[:12], room + self.max_fresh if room > 0 else 0, has_its_turn and room > 0
-            ):
+            if place := self._line.place(who, room, skips=has_its_turn and last_job in fresh):
                 if ended or served:
                     self._list(jobs, still_fresh)
                 return f"busy {place}"
@@ -58,19 +56,6 @@ class Board:
             self.store.set(f"lease:{job}", "1", LEASE_SECONDS)
             self.store.set(f"pulse:{job}", "1", PULSE_SECONDS)
         return ""
-
-    def _wait_in_line(self, seat: str, let_in: int, skips: bool) -> int:
-        """The seat's place, from 1; or 0 if it is among the first `let_in`, since those ahead may not be asking now."""
-        now, written = time.time(), self._listed("line")
-        line = {who: until for who, _, until in (entry.partition(":") for entry in written) if float(until) > now}
-        line[seat] = f"{now + _PLACE_SECONDS:.0f}"
-        place = list(line).index(seat) + 1
-        if skips or place <= let_in:
-            del line[seat]
-            place = 0
-        if line or written:
-            self.store.set("line", " ".join(map(":".join, line.items())))
-        return place
 
     def _listed(self, name: str) -> list[str]:
         return str(self.store.get(name) or "").split()

@@ -67,7 +67,13 @@ def test_rough_work_overtakes_polish_even_while_it_runs():
     assert order == ["rough", "rough, served", "resumed", "polish"]
 
 
-def test_a_crowd_waits_in_line_and_is_let_in_in_order(store):
+def remember_the_line_for(seconds, monkeypatch):
+    for name in ("_FRESH_SECONDS", "_STALE_SECONDS"):
+        monkeypatch.setattr(f"mtsim.jobs.line.{name}", seconds)
+
+
+def test_a_crowd_waits_in_line_and_is_let_in_in_order(store, monkeypatch):
+    remember_the_line_for(60, monkeypatch)
     board = Board(store, max_jobs=96, cores=1)
     board.beat([])
 
@@ -78,7 +84,21 @@ def test_a_crowd_waits_in_line_and_is_let_in_in_order(store):
     assert ask(20, ticket=1) == "busy 6"  # a moved slider keeps its place
     assert ask(3, ticket=1) == ""  # and its turn
     board.mark_served("job0.0")
+    remember_the_line_for(0, monkeypatch)
     assert [ask(36), ask(99), ask(15), ask(16)] == ["busy 22", "busy 23", "", "busy 1"]
+
+
+def test_a_crowd_gets_its_places_without_the_lock_and_other_workers_learn_them(store, monkeypatch):
+    one, other = (Board(store, max_jobs=1, cores=1) for _ in range(2))
+    one.beat([])
+    assert [one.admit(f"job{user}", f"seat{user}", 0, stop=False) for user in (0, 1)] == ["", "busy 1"]
+    with monkeypatch.context() as patch:
+        remember_the_line_for(60, patch)
+        patch.setattr(store, "exclusive", None)
+        assert all(one.admit("job", f"seat{user}", 0, stop=False) == f"busy {user}" for user in range(2, 300))
+    remember_the_line_for(0, monkeypatch)
+    assert one.admit("job", "seat1", 0, stop=False) == "busy 1"
+    assert other.admit("job", "seat150", 0, stop=False) == "busy 150"
 
 
 def test_forty_who_ask_together_compute_once(store):
