@@ -43,10 +43,11 @@ def _velocity(estimate: Estimate) -> Flux | None:
 _BEND: dict[Signal, float] = {_log_ratio: 0.1, _velocity: 0.2}
 
 
-def _tells_the_side(estimate: Estimate) -> bool:
+def _tells_the_side(wants_ratio: bool, estimate: Estimate) -> bool:
     """Whether the sign is clear, or else the load is clearly very near stall."""
-    ratio = estimate.log_ratio
-    return ratio.error < max(0.25, abs(ratio.value) / 5) if ratio else estimate.resolved
+    if ratio := estimate.log_ratio:
+        return ratio.error < max(0.25, abs(ratio.value) / 5)
+    return estimate.resolved and not (wants_ratio and estimate.events < _SHORT_PROBE)
 
 
 def _has_counted_enough(budget: Budget, estimate: Estimate) -> bool:
@@ -186,13 +187,14 @@ class _Search:
         point, (chosen, counter, weigher, _) = self._point(force), self.team
         direct = cache(lambda: Run(point, counter))
 
-        rare = None
-        if weigher and force > 0 and (chosen is weigher or any(map(_log_ratio, self.probes.values()))):
+        rare, has_ratios = None, any(map(_log_ratio, self.probes.values()))
+        if weigher and force > 0 and (chosen is weigher or has_ratios):
             rare = Run(point, weigher)
         elif not (direct().sees_layers and (first := direct().settle()) and first.resolved) and weigher:
             rare = weighed_if_better(point, direct, weigher) if force > self.weigh_above else None
             self.weigh_above = self.weigh_above if rare else max(self.weigh_above, 1.2 * force)
-        estimate = (rare and rare.until(_tells_the_side)) or direct().until(partial(_has_counted_enough, point.budget))
+        estimate = rare and rare.until(partial(_tells_the_side, has_ratios))
+        estimate = estimate or direct().until(partial(_has_counted_enough, point.budget))
         assert estimate is not None
         self.events += point.budget.spent
         return estimate

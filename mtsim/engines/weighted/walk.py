@@ -103,7 +103,7 @@ def _walk(
                 waiting = _send_climbers(terrain, effort, trip, cell, rng, walkers, moves)
             is_out = _plain_step(walkers, moves, row, rng.random()) >= 0 and facts[row, _CELL] >= len(land.anchors)
         elif facts[row, _CREDITED] != _NOBODY:
-            waiting -= _audit(trip, row, layer, rng.random(), walkers, moves)
+            waiting -= _audit(sketch, trip, row, layer, rng.random(), walkers, moves)
         else:
             waiting = _climb(terrain, effort, trip, waiting, layer, rng, walkers, moves)
     return steps
@@ -148,8 +148,10 @@ def _climb(
     waiting -= facts[row, _COPIES] == 0
     well = terrain.sketch.core[here] - 1 if here >= 0 else -1
     if well >= 0:  # it is as good as at that core's anchor, which may be a long walk away. So only a few walk it
+        # Whatever becomes of a path that reaches a core above, it is the upward climbers' to count. The sketch sends
+        # no others there, so they would miss those that come back down.
         _arrive(trip, way, layer, well, weight)
-        if rng.random() >= terrain.audited[well]:
+        if way != _way_to(trip, layer * len(terrain.audited) + well) or rng.random() >= terrain.audited[well]:
             return waiting
         for i in range(shapes.shape[1]):
             shapes[waiting, i] = shapes[row, i]
@@ -172,20 +174,27 @@ def _climb(
 
 
 @inner
-def _audit(trip: _Trip, row: int, layer: int, uniform: float, walkers: _Walkers, moves: Moves) -> bool:
+def _audit(sketch: Sketch, trip: _Trip, row: int, layer: int, uniform: float, walkers: _Walkers, moves: Moves) -> bool:
     """A step of a climber that was credited to an anchor. If it ends at another, the credit moves. Has it ended?"""
-    k, count = _plain_step(walkers, moves, row, uniform), trip.chances.shape[1]
-    if k < 0 or moves.cell[k] >= count:
-        return k < 0
-    way, credited, weight = (
-        int(walkers.facts[row, _WAY]),
-        int(walkers.facts[row, _CREDITED]),
-        walkers.facts[row, _WEIGHT],
-    )
-    if (layer + moves.layers[k]) * count + moves.cell[k] != credited:
-        _arrive(trip, way, credited // count, credited % count, -weight)
-        _arrive(trip, way, layer + moves.layers[k], moves.cell[k], weight)
+    facts, count = walkers.facts, trip.chances.shape[1]
+    here, ends_at = find(sketch, int(facts[row, _CELL])), trip.source
+    # Back in the core that it came from, it is worth nothing: paths from there on are the scouts' to count.
+    if layer != 0 or here < 0 or sketch.core[here] != trip.source + 1:
+        k = _plain_step(walkers, moves, row, uniform)
+        if k < 0 or moves.cell[k] >= count:
+            return k < 0
+        ends_at = (layer + moves.layers[k]) * count + moves.cell[k]
+    way, credited = int(facts[row, _WAY]), int(facts[row, _CREDITED])
+    if ends_at != credited:
+        _arrive(trip, way, credited // count, credited % count, -facts[row, _WEIGHT])
+        _arrive(trip, _way_to(trip, ends_at), ends_at // count, ends_at % count, facts[row, _WEIGHT])
     return True
+
+
+@inlined
+def _way_to(trip: _Trip, anchor: int) -> int:
+    """Here anchors are counted on through the layers."""
+    return UP if anchor > trip.source else DOWN
 
 
 @inlined
