@@ -17,45 +17,24 @@ from .notes import DRAFT, missed
 from .results import StallForce
 from .runs import Draft, Point, Run, gdp_share, is_nearly_blind, weighed_if_better
 from .settings import RETRY_EVENTS, Settings
+from .signals import (
+    BEND,
+    LONG_PROBE,
+    SHORT_PROBE,
+    Signal,
+    has_counted_enough,
+    log_ratio_of,
+    tells_the_side,
+    velocity_of,
+)
 
 _ROUGH = Draft(0.02, 3_000_000, 40_000_000)
 _MOST_PROBES = 40
-_SHORT_PROBE, _LONG_PROBE = 1_000_000, 15_000_000  # events, for a run that only has to tell a sign
 _SETTLED = 1.2  # the most that doubt about the slope may widen the error, for that to count as a standard one
 _STRAIGHT = 2.6  # kT/d: over a wider range of loads, v(F) is too curved to interpolate
 _SHRINKS = "The bundle shrinks even without a load, so there is no force at which it stalls."
 _BLIND = "Near stall the velocity is lost in noise, so only an interval is known."
 _OUT_OF_RANGE = "The bundle was not seen to shrink at any load that the rates can hold."
-
-Signal = Callable[[Estimate], Flux | None]
-
-
-def _log_ratio(estimate: Estimate) -> Flux | None:
-    """Nearly straight in F even where the velocity is flat."""
-    return estimate.log_ratio
-
-
-def _velocity(estimate: Estimate) -> Flux | None:
-    return Flux(estimate.value, estimate.error) if estimate.trusted else None
-
-
-# How far a signal's slope at the root may be from that across the bracket, as a share.
-_BEND: dict[Signal, float] = {_log_ratio: 0.1, _velocity: 0.2}
-
-
-def _tells_the_side(wants_ratio: bool, estimate: Estimate) -> bool:
-    """Whether the sign is clear, or else the load is clearly very near stall."""
-    if ratio := estimate.log_ratio:
-        return ratio.error < max(0.25, abs(ratio.value) / 5)
-    return estimate.resolved and not (wants_ratio and estimate.events < _SHORT_PROBE)
-
-
-def _has_counted_enough(budget: Budget, estimate: Estimate) -> bool:
-    """For a sign. Where layers come and go and yet there is none, the root is near, and a load beside it tells more."""
-    most = _LONG_PROBE if not estimate.trusted and not is_nearly_blind(estimate) else _SHORT_PROBE
-    return estimate.resolved or estimate.events >= min(
-        budget.total / 2, max(most, budget.total / 60 * is_nearly_blind(estimate))
-    )
 
 
 @dataclass(frozen=True)
@@ -138,17 +117,17 @@ class _Search:
             self.probes[force] = self._probe(force)
             if self.high == 0:
                 return None
-            if self.team.weigher and (pair := self._straddling(_log_ratio)):
+            if self.team.weigher and (pair := self._straddling(log_ratio_of)):
                 self.engine = self.team.weigher
-                return self._finish(self._refine(_log_ratio, *pair))
+                return self._finish(self._refine(log_ratio_of, *pair))
             force = self._next_force()
-            if not any(map(_log_ratio, self.probes.values())) and self._is_countable():
+            if not any(map(log_ratio_of, self.probes.values())) and self._is_countable():
                 break
-        pair = self._straddling(_velocity)
+        pair = self._straddling(velocity_of)
         if pair and self.engine.knows_nucleotides:
             return self._follow_the_bend(*pair)
         if pair and pair[1] - pair[0] <= _STRAIGHT * self.thermal_force:
-            return self._finish(self._refine(_velocity, *pair))
+            return self._finish(self._refine(velocity_of, *pair))
         return None
 
     def _follow_the_bend(self, low: float, high: float) -> Flux | None:
@@ -169,7 +148,7 @@ class _Search:
 
     def _is_countable(self) -> bool:
         """Whether Gillespie has a tight bracket, and was nowhere blind within it."""
-        pair = self._straddling(_velocity)
+        pair = self._straddling(velocity_of)
         is_tight = pair is not None and pair[1] - pair[0] <= _STRAIGHT * self.thermal_force
         return is_tight and all(self.probes[force].trusted for force in self.blind)
 
@@ -186,16 +165,19 @@ class _Search:
         """A sign, as cheaply as it can be had; and once there are fluxes, more of those."""
         point, (chosen, counter, weigher, _) = self._point(force), self.team
         direct = cache(lambda: Run(point, counter))
-
-        rare, has_ratios = None, any(map(_log_ratio, self.probes.values()))
-        if weigher and force > 0 and (chosen is weigher or has_ratios):
+        rare, ratio_costs = None, [e.events for e in self.probes.values() if e.log_ratio]
+        patience = max(SHORT_PROBE, 3 * max(ratio_costs)) if ratio_costs else 0
+        if weigher and force > 0 and (chosen is weigher or ratio_costs):
             rare = Run(point, weigher)
         elif not (direct().sees_layers and (first := direct().settle()) and first.resolved) and weigher:
             rare = weighed_if_better(point, direct, weigher) if force > self.weigh_above else None
             self.weigh_above = self.weigh_above if rare else max(self.weigh_above, 1.2 * force)
-        estimate = rare and rare.until(partial(_tells_the_side, has_ratios))
-        estimate = estimate or direct().until(partial(_has_counted_enough, point.budget))
+        estimate = rare and rare.until(partial(tells_the_side, patience))
+        estimate = estimate or direct().until(partial(has_counted_enough, point.budget))
         assert estimate is not None
+        if weigher and not rare and not estimate.trusted and not is_nearly_blind(estimate):
+            # Layers came and went, but too few of them: weighing is worth a longer try after all.
+            estimate = Run(point, weigher, LONG_PROBE).until(partial(tells_the_side, LONG_PROBE)) or estimate
         self.events += point.budget.spent
         return estimate
 
@@ -207,7 +189,7 @@ class _Search:
 
     def _next_force(self) -> float | None:
         low, high, blind = self.low or 0.0, self.high, self.blind
-        ratios = sorted((abs(s.value), f, s) for f, e in self.probes.items() if (s := _log_ratio(e)))
+        ratios = sorted((abs(s.value), f, s) for f, e in self.probes.items() if (s := log_ratio_of(e)))
         if ratios and (guess := self._across_the_root([(f, s) for _, f, s in ratios])) not in (None, *self.probes):
             return guess
         if self.low is None and 0.0 not in self.probes:
@@ -246,12 +228,12 @@ class _Search:
         assert a is not None and b is not None
         slope = (b.value - a.value) / (high - low)
         # The slope at the root is not quite the bracket's: that doubt counts against each correction.
-        doubt = math.hypot(math.hypot(a.error, b.error) / (a.value - b.value), _BEND[signal])
+        doubt = math.hypot(math.hypot(a.error, b.error) / (a.value - b.value), BEND[signal])
         force = low - a.value / slope
         # Until the root itself is measured, there is only the bracket.
         best = Flux(force, math.hypot(max(a.error, b.error) / slope, doubt * min(force - low, high - force)))
         self.is_bound, is_measured = True, False
-        for attempt, share in enumerate((1.0,) * 4 if signal is _log_ratio else (1 / 8, 1 / 3, 1.0)):
+        for attempt, share in enumerate((1.0,) * 4 if signal is log_ratio_of else (1 / 8, 1 / 3, 1.0)):
             if self._breaks_off(best.error / best.value):
                 return best
             point = self._point(force, share, f"stall {attempt}")
@@ -267,7 +249,7 @@ class _Search:
             is_settled = abs(doubt * correction) < noise * math.sqrt(_SETTLED**2 - 1)
             if self.broke_off or (is_settled and (best.error <= self.settings.precision * force or share == 1)):
                 break
-        return best if is_measured or signal is _log_ratio else None
+        return best if is_measured or signal is log_ratio_of else None
 
     def _is_enough(self, signal: Signal, scale: float, doubt: float, estimate: Estimate) -> bool:
         """Precise enough, or clearly not at the root. `scale` is the signal's slope times the force."""

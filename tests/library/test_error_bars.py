@@ -32,6 +32,23 @@ def test_no_way_round_is_missed_on_nearly_flat_tips():
 
 
 @pytest.mark.parametrize(
+    "bundle",
+    [
+        Bundle(n=7, h=5.06, eps_l=0, theta_l=0.68, theta_f=0.8),  # paths pass through other cores
+        Bundle(n=3, h=0.08, eps_l=0, theta_l=0.47, theta_f=0),  # a way down leads through deep holes
+        Bundle(n=3, h=7.865, eps_l=0.077, theta_l=0.83, theta_f=0.135),
+    ],
+)
+def test_gain_and_loss_balance_at_stall_without_bonds(bundle):
+    misses = []
+    for seed in range(8):
+        order = Order(bundle, theory.stall_force(bundle), np.random.SeedSequence(seed), 0, Budget(10**8), Crew())
+        ratio = next(e.log_ratio for e in weighted.estimates(order) if e.log_ratio and e.events > 4_000_000)
+        misses.append(ratio.value / ratio.error)
+    assert abs(np.mean(misses)) < 4 / np.sqrt(len(misses)) and np.std(misses) > 0.3
+
+
+@pytest.mark.parametrize(
     ("n", "h", "eps_l", "theta_f"),
     [(16, 0.15, 0.2, 1), (11, 0.45, 0.01, 1), (20, 0.08, 0.8, 0.9), (14, 0.08, 4.95, 0.05)],
 )

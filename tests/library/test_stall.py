@@ -55,6 +55,18 @@ def test_the_hard_corners_take_little_work(bundle):
     assert abs(sigmas(measured, theory.stall_force(bundle))) < 4 and not measured.note and measured.events < 1e8
 
 
+@pytest.mark.parametrize(
+    ("bundle", "seed"),
+    [
+        (Bundle(n=16, h=0.25, eps_l=0.01, theta_l=0.83, theta_f=0.81), 1),  # Gillespie sees a few layers, but too few
+        (Bundle(n=16, h=0.15, eps_l=0.2, theta_l=0.5), 4),  # the sign of v shows long before both fluxes do
+    ],
+)
+def test_a_search_that_can_find_the_root_does_not_settle_for_an_interval(bundle, seed):
+    measured = stall_force(bundle, precision=0.01, seed=seed)
+    assert measured.resolved and abs(sigmas(measured, theory.stall_force(bundle))) < 4 and not measured.note
+
+
 def test_the_marker_follows_the_rate_law_and_not_the_formula(monkeypatch):
     monkeypatch.setattr(rate_law, "bond_energies", lambda bundle: np.append(np.full(bundle.n - 1, bundle.eps_l), 0.0))
     measured = stall_force(Bundle(), seed=1)

@@ -21,6 +21,9 @@ _LONG_WALK = 20  # steps: about what a climb takes
 _CORE = 0.6  # of a scout's steps in its own cluster
 _FEWEST_AUDITS = 0.03
 _LEAST_FAVOUR = 0.12
+# Of an anchor's own. A stratum hides deep holes, so the sketch can see no way on where there is one. Runs would then
+# miss it, all alike, and so with too small an error bar.
+_LEAST_IMPORTANCE = 0.05
 _PILOT_CLIMBERS, _PILOT_STEPS, _MOST_ROUNDS = 48, 20_000, 3
 
 
@@ -156,6 +159,8 @@ class Plan:
         self._totals = self._by_way(tally.chances * stakes) + _SMALLEST_FLUX
         self._in_net = self._by_way(tally.chances * in_net) / self._totals
         importance = _importance(self.terrain.sketch, outlooks, leaving, stakes, self._shares)
+        least_importance = _LEAST_IMPORTANCE * self._totals[:, :, None, None]
+        np.maximum(importance, least_importance, out=importance, where=importance != HOME)
         self.terrain = self.terrain._replace(importance=importance)
         # The likelier a walker is to leave a core for another, the more of them must be followed.
         audits = np.maximum(3 * np.sqrt(leaving.sum(axis=1)), _LONG_WALK / self._lengths)

@@ -16,8 +16,8 @@ from ..tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables
 _SHELF_WORK = 2.5  # kT, to move the wall from the bottom of a shelf to its top
 _NARROW, _WIDE = 0.27, 0.9  # of the mean gap between offsets: the least between clusters, and between terraces
 _TALLEST = 2  # shelves in a cluster. In a taller one the order of its tips matters, and it needs more anchors
-# kT, of a gap's work and one bond together. Across less, tips don't keep their order. An anchor on each side then
-# misses ways down, and the error bar is too small.
+# kT, of a gap's work and one bond together. Across less, tips don't keep their order, and an anchor on each side
+# is too seldom met.
 _KEEPS_ORDER = 1.6
 _FIRMER, _MOST_FIRM = 1.5, 4  # kT
 _GRADE = 1.25  # kT of broken bonds

@@ -19,7 +19,7 @@ from .strata import Landscape, cluster_of, family_of, roughness_of
 
 # A climber's worth, in units: below the first it plays roulette for the second, and above the third it splits.
 _LIGHT, _SURVIVOR, _HEAVY = 0.15, 0.4, 2.0
-_STEEPEST_FALL = 1e-4  # of its importance in one move, lest the sketch has missed a way on
+_STEEPEST_FALL = 1e-2  # of its importance in one move, lest the sketch has missed a way on
 _MOST_COPIES = 64
 _ROOM = 1024
 _SCOUT, _HAND = _ROOM, _ROOM + 1
