@@ -1,4 +1,4 @@
-"""The root of a noisy v(F) that may bend sharply, as it does where catastrophes set in.
+"""The root of a noisy v(F). It bends within a fraction of kT/d, and sharply where catastrophes set in.
 
 The bracket is narrowed until a load in it shows no clear sign. The slope is then measured right beside that load.
 """

@@ -19,10 +19,6 @@ def velocity_of(estimate: Estimate) -> Flux | None:
     return Flux(estimate.value, estimate.error) if estimate.trusted else None
 
 
-# How far a signal's slope at the root may be from that across the bracket, as a share.
-BEND: dict[Signal, float] = {log_ratio_of: 0.1, velocity_of: 0.2}
-
-
 def tells_the_side(patience: float, estimate: Estimate) -> bool:
     """Whether the sign is clear, or the load clearly very near stall. Both fluxes are awaited for `patience` events."""
     if ratio := estimate.log_ratio:
@@ -32,7 +28,7 @@ def tells_the_side(patience: float, estimate: Estimate) -> bool:
 
 def has_counted_enough(budget: Budget, estimate: Estimate) -> bool:
     """For a sign. Where layers come and go and yet there is none, the root is near, and a load beside it tells more."""
-    most = LONG_PROBE if not estimate.trusted and not is_nearly_blind(estimate) else SHORT_PROBE
+    most = max(LONG_PROBE, budget.total / 20) if not estimate.trusted and not is_nearly_blind(estimate) else SHORT_PROBE
     return estimate.resolved or estimate.events >= min(
         budget.total / 2, max(most, budget.total / 60 * is_nearly_blind(estimate))
     )

@@ -15,10 +15,9 @@ from ..model.bundle import Bundle
 from .bent_root import roots
 from .notes import DRAFT, missed
 from .results import StallForce
-from .runs import Draft, Point, Run, gdp_share, is_nearly_blind, weighed_if_better
+from .runs import Draft, Point, Run, gdp_share, weighed_if_better
 from .settings import RETRY_EVENTS, Settings
 from .signals import (
-    BEND,
     LONG_PROBE,
     SHORT_PROBE,
     Signal,
@@ -29,9 +28,10 @@ from .signals import (
 )
 
 _ROUGH = Draft(0.02, 3_000_000, 40_000_000)
-_MOST_PROBES = 40
+_MOST_PROBES, _MOST_CORRECTIONS = 40, 4
+_BEND = 0.1  # how far the slope of ln(J+/J−) at the root may be from that across the bracket, as a share
 _SETTLED = 1.2  # the most that doubt about the slope may widen the error, for that to count as a standard one
-_STRAIGHT = 2.6  # kT/d: over a wider range of loads, v(F) is too curved to interpolate
+_TIGHT = 2.6  # kT/d: if counting sees no sign over a wider range of loads, it will not find the root
 _SHRINKS = "The bundle shrinks even without a load, so there is no force at which it stalls."
 _BLIND = "Near stall the velocity is lost in noise, so only an interval is known."
 _OUT_OF_RANGE = "The bundle was not seen to shrink at any load that the rates can hold."
@@ -85,7 +85,7 @@ class StallTask:
 class _Search:
     def __init__(self, bundle: Bundle, settings: Settings, crew: Crew, draft: Draft | None = None) -> None:
         self.bundle, self.settings, self.crew, self.draft = bundle, settings, crew, draft
-        self.broke_off = self.is_bound = False
+        self.broke_off = self.is_bound = self.cannot_weigh = False
         self.thermal_force = bundle.kt / bundle.d
         self.probes: dict[float, Estimate] = {}
         self.at_root: Estimate | None = None
@@ -119,15 +119,13 @@ class _Search:
                 return None
             if self.team.weigher and (pair := self._straddling(log_ratio_of)):
                 self.engine = self.team.weigher
-                return self._finish(self._refine(log_ratio_of, *pair))
+                return self._finish(self._refine(*pair))
             force = self._next_force()
             if not any(map(log_ratio_of, self.probes.values())) and self._is_countable():
                 break
         pair = self._straddling(velocity_of)
-        if pair and self.engine.knows_nucleotides:
-            return self._follow_the_bend(*pair)
-        if pair and pair[1] - pair[0] <= _STRAIGHT * self.thermal_force:
-            return self._finish(self._refine(velocity_of, *pair))
+        if pair and (self.engine.knows_nucleotides or pair[1] - pair[0] <= _TIGHT * self.thermal_force):
+            return self._finish(self._follow_the_bend(*pair))
         return None
 
     def _follow_the_bend(self, low: float, high: float) -> Flux | None:
@@ -149,7 +147,7 @@ class _Search:
     def _is_countable(self) -> bool:
         """Whether Gillespie has a tight bracket, and was nowhere blind within it."""
         pair = self._straddling(velocity_of)
-        is_tight = pair is not None and pair[1] - pair[0] <= _STRAIGHT * self.thermal_force
+        is_tight = pair is not None and pair[1] - pair[0] <= _TIGHT * self.thermal_force
         return is_tight and all(self.probes[force].trusted for force in self.blind)
 
     def _breaks_off(self, relative_error: float, more_work: int = 0) -> bool:
@@ -175,9 +173,10 @@ class _Search:
         estimate = rare and rare.until(partial(tells_the_side, patience))
         estimate = estimate or direct().until(partial(has_counted_enough, point.budget))
         assert estimate is not None
-        if weigher and not rare and not estimate.trusted and not is_nearly_blind(estimate):
-            # Layers came and went, but too few of them: weighing is worth a longer try after all.
-            estimate = Run(point, weigher, LONG_PROBE).until(partial(tells_the_side, LONG_PROBE)) or estimate
+        if weigher and not rare and not estimate.trusted and not self.cannot_weigh:
+            # Too few layers came and went: weighing is worth a longer try after all.
+            weighed = Run(point, weigher, first_within=LONG_PROBE).until(partial(tells_the_side, LONG_PROBE))
+            estimate, self.cannot_weigh = weighed or estimate, weighed is None
         self.events += point.budget.spent
         return estimate
 
@@ -222,38 +221,37 @@ class _Search:
                 break
         return min(guess, self.bundle.max_force) if guess > 0 and len(ratios) < 8 else None
 
-    def _refine(self, signal: Signal, low: float, high: float) -> Flux | None:
-        """Measure at the interpolated root, correct it with the bracket's slope, and repeat with more effort."""
-        a, b = signal(self.probes[low]), signal(self.probes[high])
+    def _refine(self, low: float, high: float) -> Flux:
+        """Measure ln(J+/J−) at the interpolated root, correct that with the bracket's slope, and repeat."""
+        a, b = self.probes[low].log_ratio, self.probes[high].log_ratio
         assert a is not None and b is not None
         slope = (b.value - a.value) / (high - low)
         # The slope at the root is not quite the bracket's: that doubt counts against each correction.
-        doubt = math.hypot(math.hypot(a.error, b.error) / (a.value - b.value), BEND[signal])
+        doubt = math.hypot(math.hypot(a.error, b.error) / (a.value - b.value), _BEND)
         force = low - a.value / slope
         # Until the root itself is measured, there is only the bracket.
         best = Flux(force, math.hypot(max(a.error, b.error) / slope, doubt * min(force - low, high - force)))
-        self.is_bound, is_measured = True, False
-        for attempt, share in enumerate((1.0,) * 4 if signal is log_ratio_of else (1 / 8, 1 / 3, 1.0)):
+        self.is_bound = True
+        for attempt in range(_MOST_CORRECTIONS):
             if self._breaks_off(best.error / best.value):
-                return best
-            point = self._point(force, share, f"stall {attempt}")
-            estimate = Run(point, self.engine).until(partial(self._is_enough, signal, force * -slope, doubt))
+                break
+            point = self._point(force, purpose=f"stall {attempt}")
+            estimate = Run(point, self.engine).until(partial(self._is_enough, force * -slope, doubt))
             self.events += point.budget.spent
-            if estimate is None or (measured := signal(estimate)) is None:
+            if estimate is None or (measured := estimate.log_ratio) is None:
                 continue
-            self.probes[force], is_measured = estimate, True
+            self.probes[force] = estimate
             correction, noise = -measured.value / slope, measured.error / -slope
             force = min(max(force + correction, low), high)
             best = Flux(force, math.hypot(noise, doubt * correction, 1e-10 * force))
             self.is_bound = estimate.is_bound or best.error > _SETTLED * noise
-            is_settled = abs(doubt * correction) < noise * math.sqrt(_SETTLED**2 - 1)
-            if self.broke_off or (is_settled and (best.error <= self.settings.precision * force or share == 1)):
+            if self.broke_off or abs(doubt * correction) < noise * math.sqrt(_SETTLED**2 - 1):
                 break
-        return best if is_measured or signal is log_ratio_of else None
+        return best
 
-    def _is_enough(self, signal: Signal, scale: float, doubt: float, estimate: Estimate) -> bool:
-        """Precise enough, or clearly not at the root. `scale` is the signal's slope times the force."""
-        s = signal(estimate)
+    def _is_enough(self, scale: float, doubt: float, estimate: Estimate) -> bool:
+        """Precise enough, or clearly not at the root. `scale` is the slope times the force."""
+        s = estimate.log_ratio
         if s and (s.error * _SETTLED <= self.settings.precision * scale or doubt * abs(s.value) > s.error):
             return True
         return self._breaks_off(s.error / scale if s else math.inf, estimate.events)

@@ -6,6 +6,7 @@ from scipy import stats
 
 import mtsim
 from benchmarks.calibration import CASES, examine
+from benchmarks.stall_sweep import random_position
 from mtsim import Bundle, theory
 from mtsim.engines import weighted
 from mtsim.engines.protocol import Budget, Crew, Order
@@ -37,9 +38,10 @@ def test_no_way_round_is_missed_on_nearly_flat_tips():
         Bundle(n=7, h=5.06, eps_l=0, theta_l=0.68, theta_f=0.8),  # paths pass through other cores
         Bundle(n=3, h=0.08, eps_l=0, theta_l=0.47, theta_f=0),  # a way down leads through deep holes
         Bundle(n=3, h=7.865, eps_l=0.077, theta_l=0.83, theta_f=0.135),
+        random_position(np.random.default_rng([9401, 34])),  # the first sketch sees a false way down
     ],
 )
-def test_gain_and_loss_balance_at_stall_without_bonds(bundle):
+def test_gain_and_loss_balance_at_stall_where_a_way_is_easily_missed(bundle):
     misses = []
     for seed in range(8):
         order = Order(bundle, theory.stall_force(bundle), np.random.SeedSequence(seed), 0, Budget(10**8), Crew())
@@ -56,6 +58,14 @@ def test_a_fine_helix_stalls_where_it_should_however_weak_its_bonds(n, h, eps_l,
     bundle = Bundle(n=n, h=h, eps_l=eps_l, theta_l=0.5, theta_f=theta_f)
     found = mtsim.stall_force(bundle, precision=0.003, seed=0, method="weighted", max_events=10**8)
     assert abs(found.value - theory.stall_force(bundle)) < 3.5 * found.error < 0.0105 * found.value
+
+
+@pytest.mark.parametrize("bundle", [Bundle(n=3, h=1, eps_l=0.3), Bundle(n=1, theta_f=0.85)])
+def test_a_counted_stall_force_is_not_misled_by_the_bend_of_the_curve(bundle):
+    found = [mtsim.stall_force(bundle, precision=0.002, seed=seed, method="gillespie") for seed in range(40)]
+    misses = [(each.value - theory.stall_force(bundle)) / each.error for each in found]
+    assert abs(np.mean(misses)) < 4 / np.sqrt(len(misses)) and 0.6 < np.std(misses) < 1.4
+    assert not any(each.note for each in found)
 
 
 def test_an_error_that_is_only_a_bound_says_so():

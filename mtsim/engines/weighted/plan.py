@@ -11,7 +11,7 @@ from ..protocol import Crew
 from ..tables import rate_tables
 from .chain import DOWN, DURATION, REACH, SPAN, UP, Tally, deepest_well, sensitivities, tour
 from .flood import flood
-from .sketch import Sketch, new_sketch, prospects
+from .sketch import Sketch, fade, new_sketch, prospects
 from .strata import survey
 from .walk import HOME, Counts, Effort, Terrain, excursions
 
@@ -25,6 +25,9 @@ _LEAST_FAVOUR = 0.12
 # miss it, all alike, and so with too small an error bar.
 _LEAST_IMPORTANCE = 0.05
 _PILOT_CLIMBERS, _PILOT_STEPS, _MOST_ROUNDS = 48, 20_000, 3
+# The sketch misleads if a link that carries the first share of a flux brings in less than the second share of that.
+_MATTERS, _MISLED = 0.3, 0.01
+_FADED, _STEADY, _MOST_UNLEARNING = 1e-3, 0.8, 8
 
 
 class Plan:
@@ -44,6 +47,7 @@ class Plan:
         self._favour = np.ones((self.count, 2))  # [anchor, UP | DOWN]: how many climbers it gets for its share
         self._in_net = np.ones((self.count, 2))  # how much of that shows in the difference of the fluxes
         self._stakes = np.zeros((self.count, SPAN, self.count))  # of each chance, in what is measured
+        self._flux_stakes = self._promised = self._stakes  # the same in either flux; and that times the sketch's chance
         self._lengths, self._durations = np.ones((2, self.count))  # of a scout's excursion, in steps and in minutes
 
     def effort(self, climbers: float, most_steps: float, learns: bool = False) -> Effort:
@@ -107,11 +111,30 @@ class Plan:
             effort, known = self.effort(_PILOT_CLIMBERS, _PILOT_STEPS, learns=True), int(sketch.known[0])
             if self.steps + self.expected_steps(effort) > most_steps:
                 return False
-            steps = self.run(effort, 1, rng)[1]
+            tally, steps = self.run(effort, 1, rng)
             self.steps += int(steps.sum())
             if sketch.known[0] < 1.25 * known and steps.max() < max(_PILOT_STEPS, 5 * self.expected_steps(effort)):
                 break
-        return self._weigh()
+        is_short = (self._promised > _MATTERS) & (tally.chances[0] * self._flux_stakes < _MISLED * self._promised)
+        is_misled = self._by_way(1.0 * is_short).any()
+        return self._weigh() and (not is_misled or steps.max() >= _PILOT_STEPS or self._unlearn(rng, crew))
+
+    def _unlearn(self, rng: np.random.Generator, crew: Crew) -> bool:
+        """Let the climbers' shapes replace the sketch's own, for as long as that lowers its fluxes.
+
+        One unlikely shape with an easy way out can dominate its stratum's mean. Climbers then crowd down that false
+        way and miss the true ones, with no sign of it in their scatter.
+        """
+        for _ in range(_MOST_UNLEARNING):
+            crew.pause(0)
+            before = self.fluxes
+            fade(self.terrain.sketch, _FADED)
+            self.steps += int(self.run(self.effort(_PILOT_CLIMBERS, _PILOT_STEPS, learns=True), 1, rng)[1].sum())
+            if not self._weigh():
+                return False
+            if np.all(self.fluxes >= _STEADY * before):
+                break
+        return True
 
     def learn(self, rng: np.random.Generator, climbers: float) -> int:
         """Mend the sketch with more climbers, before a long run. Returns the steps taken."""
@@ -156,7 +179,8 @@ class Plan:
         net = np.maximum(totals, [totals[:DURATION].max()] * 2 + [0])
         in_net = sensitivities(visits, outlook, net)
         self._stakes = in_net if self.least_share else stakes  # if a flux may be left out, only v is wanted
-        self._totals = self._by_way(tally.chances * stakes) + _SMALLEST_FLUX
+        self._flux_stakes, self._promised = stakes, tally.chances * stakes
+        self._totals = self._by_way(self._promised) + _SMALLEST_FLUX
         self._in_net = self._by_way(tally.chances * in_net) / self._totals
         importance = _importance(self.terrain.sketch, outlooks, leaving, stakes, self._shares)
         least_importance = _LEAST_IMPORTANCE * self._totals[:, :, None, None]

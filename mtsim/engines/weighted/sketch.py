@@ -37,6 +37,12 @@ def new_sketch(anchors: int) -> Sketch:
     return Sketch(table, known, link_count, np.empty(room, np.int32), np.empty(room), core, np.zeros(MOST_STRATA))
 
 
+def fade(sketch: Sketch, share: float) -> None:
+    """The shapes seen so far now count for only this share. A stratum keeps its chances until it sees new ones."""
+    known = sketch.known[0]
+    sketch.flows[:known][np.arange(_MOST_LINKS) < sketch.link_count[:known, None]] *= share
+
+
 @inlined
 def _slot(sketch: Sketch, key: int) -> np.uint32:
     slot = np.uint32((key * 0x9E3779B1 & 0xFFFFFFFF) >> (32 - _SLOT_BITS))  # Fibonacci hashing
