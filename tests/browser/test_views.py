@@ -180,15 +180,27 @@ def test_reduced_motion_starts_paused(visit):
     assert page.inner_text("#tip-play") == "Play" and page.locator("#tip").get_attribute("data-events") is None
 
 
+def restyled_by_a_new_line(page):
+    """How many elements. The marks leave out whatever else the page is drawing meanwhile."""
+    page.context.browser.start_tracing(page=page, categories=["devtools.timeline"])
+    page.locator("#tip-event").evaluate("""line => {
+        const mark = () => { void line.offsetWidth; console.timeStamp("styled"); };
+        mark();
+        line.append(document.createElement("b"));
+        mark();
+    }""")
+    events = json.loads(page.context.browser.stop_tracing())["traceEvents"]
+    start, end = sorted(
+        e["ts"] for e in events if e["name"] == "TimeStamp" and e["args"]["data"]["message"] == "styled"
+    )
+    return sum(e["args"]["elementCount"] for e in events if e["name"] == "UpdateLayoutTree" and start <= e["ts"] <= end)
+
+
 def test_a_new_line_of_text_restyles_only_itself(visit):
     """One careless :has() can make Chromium restyle the whole page at each of the tip's events."""
     page = visit(SMALL)
     finished(page)
-    page.context.browser.start_tracing(page=page, categories=["devtools.timeline"])
-    page.locator("#tip-event").evaluate("line => { line.append(document.createElement('b')); return line.offsetWidth }")
-    events = json.loads(page.context.browser.stop_tracing())["traceEvents"]
-    restyled = [event["args"]["elementCount"] for event in events if event["name"] == "UpdateLayoutTree"]
-    assert 0 < min(restyled) <= max(restyled) < 100
+    assert 0 < restyled_by_a_new_line(page) < 100
 
 
 def test_no_view_is_wider_than_a_phone(visit):
