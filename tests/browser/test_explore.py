@@ -64,13 +64,13 @@ def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
 def test_the_last_of_many_quick_moves_wins(visit):
     page = visit(SMALL, animated=True)
     page.get_by_role("slider", name="N Protofilaments").focus()
-    for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 5:
+    for key in ["ArrowRight"] * 5 + ["ArrowLeft"] * 6:  # only the last move reaches 3
         page.keyboard.press(key)
         page.wait_for_timeout(30)
-    page.wait_for_url("**n=5&**")
+    page.wait_for_url("**n=3&**")
     page.wait_for_timeout(500)
     finished(page)
-    assert exported(page, "force")["parameters"]["n"] == 5 and page.input_value("#box-h") == "2.4"
+    assert exported(page, "force")["parameters"]["n"] == 3 and page.input_value("#box-h") == "4"
 
 
 def test_h_snaps_to_a_named_helix(visit):
@@ -201,7 +201,8 @@ def test_the_tip_plays_pauses_steps_and_shows_its_rates(visit):
     page.get_by_role("button", name="Pause").click()
     count = int(tip.get_attribute("data-events"))
     page.get_by_role("button", name="Single step").click()
-    page.wait_for_timeout(300)
+    expect(tip).not_to_have_attribute("data-events", str(count))
+    page.wait_for_timeout(300)  # for a second step, which must not come
     assert int(tip.get_attribute("data-events")) == count + 1
     expect(page.locator("#tip-event")).to_contain_text("Δℓ")
     tip.hover(position={"x": 170, "y": 150})
