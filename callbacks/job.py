@@ -19,13 +19,13 @@ from .parts import aria, data, named, store
 from .state import TAB, State
 
 
-class Step(NamedTuple):
+class Update(NamedTuple):
     progress: float  # from 0 to 1
     values: Callable[[], Sequence[Any]]  # of the outputs. A step that is never sent is never drawn
     is_bare: bool = False  # it has nothing new to see yet, so it is worth waiting a moment for the next
 
 
-Work = Callable[[Any, Pool], Iterator[Step]]
+Work = Callable[[Any, Pool], Iterator[Update]]
 
 _POLL_MILLISECONDS = 1  # between polls; the server holds each one until there is news
 _BARE_SECONDS = 0.4
@@ -94,7 +94,7 @@ class Job:
             status, words = _LINES[error.reason]
             return [status, words.format(place=error.place), *untouched]
 
-        def line(status: str, step: Step) -> list[Any]:
+        def line(status: str, step: Update) -> list[Any]:
             return [*_LINES[status], f"{step.progress:.4f}", *step.values()]
 
         def register(work: Work) -> Work:
@@ -116,7 +116,7 @@ class Job:
             def run(set_progress: Callable[[list[Any]], None], request: Any, *_: Any) -> list[Any]:
                 patience = time.monotonic() + _BARE_SECONDS
 
-                def report(step: Step, waiting: bool) -> bool:
+                def report(step: Update, waiting: bool) -> bool:
                     if is_worth_it := not step.is_bare or time.monotonic() > patience:
                         set_progress(line("waiting" if waiting else "running", step))
                     return is_worth_it

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from mtsim import Bundle, ParameterError
-from mtsim.engines import team_for
+from mtsim.engines import choose_engines
 from mtsim.model.bundle import BUNDLE_NAMES, THREE_START_PITCH
 from mtsim.model.parameters import PITCH, check, check_choice, quote
 
@@ -55,7 +55,7 @@ class State:
             raise ParameterError(f"There can be from 0 to {MAX_PINS} pins. Remove one to make room.")
         for number, model in enumerate((self.model, *self.pins)):
             try:
-                if engine := team_for(self.method, model.bundle).chosen:
+                if engine := choose_engines(self.method, model.bundle).chosen:
                     engine.check(model.bundle)
             except ParameterError as error:
                 raise ParameterError(f"Pin {number}: {error}" if number else str(error)) from None

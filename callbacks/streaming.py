@@ -9,7 +9,7 @@ from mtsim.figures.panels import Panel
 from mtsim.formats.exports import Document
 from mtsim.measure.sweep import Pool, Snapshot, Task, sweep
 
-from .job import Step
+from .job import Update
 from .plots import content
 from .state import State
 
@@ -46,7 +46,7 @@ def stream(
     pool: Pool,
     extra: tuple[Task, ...] = (),
     others: Callable[[Snapshot], Sequence[Any]] = lambda snapshot: (),
-) -> Iterator[Step]:
+) -> Iterator[Update]:
     """Each step has the panels' contents, and then the `others`, which may need `extra` tasks."""
 
     def values(snapshot: Snapshot) -> list[Any]:
@@ -57,4 +57,6 @@ def stream(
     empty = None  # at the start
     for snapshot in sweep(groups, pool):
         empty = [panel for panel in panels if not panel.points(snapshot)] if empty is None else empty
-        yield Step(snapshot.progress, partial(values, snapshot), is_bare=bool(empty) and not empty[0].points(snapshot))
+        yield Update(
+            snapshot.progress, partial(values, snapshot), is_bare=bool(empty) and not empty[0].points(snapshot)
+        )

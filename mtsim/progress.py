@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-Step = TypeVar("Step")
+WithProgress = TypeVar("WithProgress")
 SHARE: dict[str, Any] = {"total": 1.0, "bar_format": "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"}
 EVENTS: dict[str, Any] = {"unit": " events", "unit_scale": True}
 CALLED_OFF: ContextVar[threading.Event | None] = ContextVar("called_off", default=None)
@@ -59,7 +59,7 @@ def watched(title: str, **style: Any) -> Iterator[Callable[[float], None]]:
         yield bar.update
 
 
-def last_of(title: str, steps: Iterator[Step]) -> Step | None:
+def last_of(title: str, steps: Iterator[WithProgress]) -> WithProgress | None:
     """Run through steps that have a `progress`."""
     last: Any = None
     with watched(title, **SHARE) as advance:

@@ -24,7 +24,7 @@ from ..asking import insistent_callback
 from ..bindings import button, segments, shows
 from ..controls import hydrolysis_note
 from ..edits import edited, new_seed, random_offsets
-from ..job import Job, Step
+from ..job import Job, Update
 from ..opening import resolved_rows
 from ..parts import aria, count, data, enlarger, named, readout, rich, rows, scrolling, store, table
 from ..plots import PlotCard, content
@@ -102,7 +102,7 @@ LAYERS = PlotCard(
 
 
 @JOB.streams(LAYERS.output, Output("layer-stalls-body", "children"))
-def layers(state: State, pool: Pool) -> Iterator[Step]:
+def layers(state: State, pool: Pool) -> Iterator[Update]:
     from mtsim.measure.layers import layer_study
 
     bundle = resized(state.model.without_hydrolysis().bundle, int(RING.of(state)), state.model.helix)
@@ -119,7 +119,7 @@ def layers(state: State, pool: Pool) -> Iterator[Step]:
         return [content(layers_plot(bundle, curves), document, asked=state, key=repr(bundle), done=done), rows(stalls)]
 
     tasks = [task for _, series, root in study for task in (*series.tasks, root)]
-    return (Step(snapshot.progress, partial(values, snapshot)) for snapshot in sweep([tasks], pool, drafts=False))
+    return (Update(snapshot.progress, partial(values, snapshot)) for snapshot in sweep([tasks], pool, drafts=False))
 
 
 def _cycle_card() -> html.Section:

@@ -20,7 +20,7 @@ from mtsim.model.presets import PRESETS, Measured
 
 from .. import pins
 from ..bindings import button, follow, segments, shows, toggle
-from ..job import Job, Step
+from ..job import Job, Update
 from ..lessons import is_predicting
 from ..names import at_load, name_of, nearest_preset
 from ..opening import resolved_rows
@@ -136,7 +136,7 @@ _READOUTS = [Output(name, "children") for name in ("simulated-stall", "velocity"
 
 
 @JOB.streams(*(card.output for card in PANELS), *_READOUTS)
-def explore(state: State, pool: Pool) -> Iterator[Step]:
+def explore(state: State, pool: Pool) -> Iterator[Update]:
     here = VelocityTask(state.bundle, state.model.force, _settings(state))
     marker = StallTask(state.bundle, _settings(state, for_stall=True))
 

@@ -22,7 +22,7 @@ from .. import link
 from ..asking import insistent_callback
 from ..bindings import follow_at_once
 from ..controls import hydrolysis_note
-from ..job import Job, Step
+from ..job import Job, Update
 from ..parts import aria, named, readout, rich, scrolling, store, table, unseen
 from ..plots import PlotCard, content, scale_buttons
 from ..snippets import bundle_arguments, flags, keywords
@@ -130,7 +130,7 @@ def start_or_clear(_: int, points: Any, geometry: Any, last: Any, at_once: Any, 
 
 
 @JOB.streams(*_RESULT, door=_checked_request)
-def fit(request: _Request, pool: Pool) -> Iterator[Step]:
+def fit(request: _Request, pool: Pool) -> Iterator[Update]:
     from mtsim.fitting.search import fit_steps
 
     state, problem, source, notes = request
@@ -154,7 +154,7 @@ def fit(request: _Request, pool: Pool) -> Iterator[Step]:
         return drawn[id(result), done][1]
 
     steps = fit_steps(problem, state.seed, pool)
-    return (Step(step.progress, partial(values, step.fit, step.progress == 1)) for step in steps)
+    return (Update(step.progress, partial(values, step.fit, step.progress == 1)) for step in steps)
 
 
 def _code(problem: Problem, seed: int) -> dict[str, str]:

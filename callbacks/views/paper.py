@@ -15,7 +15,7 @@ from mtsim.measure.settings import Settings
 from mtsim.measure.sweep import Pool
 
 from ..bindings import follow, setter
-from ..job import Job, Step
+from ..job import Job, Update
 from ..opening import resolved_rows
 from ..parts import aria, rich
 from ..plots import PlotCard, scale_buttons
@@ -56,7 +56,7 @@ CARDS = [PlotCard(f"paper{k}", JOB, lambda s: {"scale": SCALE.of(s)}, partial(_s
 
 
 @JOB.streams(*(card.output for card in CARDS))
-def paper(state: State, pool: Pool) -> Iterator[Step]:
+def paper(state: State, pool: Pool) -> Iterator[Update]:
     name = FIGURE.of(state)
     command = {"command": f"mtsim figure {name} --seed {state.seed}"}
     streamed = [

@@ -7,7 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..progress import EVENTS, SHARE, Step, ticking
+from ..progress import EVENTS, SHARE, WithProgress, ticking
 
 
 @contextmanager
@@ -19,7 +19,7 @@ def _ticking(title: str, **style: Any) -> Iterator[Any]:
         yield bar
 
 
-def last_step(title: str, start: Callable[[], Iterator[Step]]) -> Step:
+def last_step(title: str, start: Callable[[], Iterator[WithProgress]]) -> WithProgress:
     """Run through steps that have a `progress`, and return the last. After Ctrl-C, its progress is below 1."""
     steps: list[Any] = []
     with _ticking(title, **SHARE) as bar, suppress(KeyboardInterrupt):

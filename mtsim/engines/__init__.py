@@ -22,7 +22,7 @@ ENGINES = {
 METHODS = ("auto", *ENGINES)
 
 
-class Team(NamedTuple):
+class EngineChoice(NamedTuple):
     """The engines that serve one method, by their part in a measurement."""
 
     chosen: Engine | None  # the one that was asked for, if any
@@ -31,7 +31,7 @@ class Team(NamedTuple):
     solver: Engine | None
 
 
-def team_for(method: str, bundle: Bundle | None = None) -> Team:
+def choose_engines(method: str, bundle: Bundle | None = None) -> EngineChoice:
     """The chosen engine plays its own part, and the first listed ones the rest. A counter, if chosen, works alone.
 
     With hydrolysis, the counting goes to an engine that knows nucleotides, and any other kind of engine is refused.
@@ -42,7 +42,7 @@ def team_for(method: str, bundle: Bundle | None = None) -> Team:
             chosen.check(bundle)
         chosen = next(engine for engine in ENGINES.values() if engine.knows_nucleotides)
     if chosen and chosen.kind is Kind.COUNTS:
-        return Team(chosen, chosen, None, None)
+        return EngineChoice(chosen, chosen, None, None)
     ranked = sorted(ENGINES.values(), key=lambda engine: engine is not chosen)
     counter, weigher = (next(e for e in ranked if e.kind is kind) for kind in (Kind.COUNTS, Kind.WEIGHS))
-    return Team(chosen, counter, weigher, chosen if chosen and chosen.kind is Kind.SOLVES else None)
+    return EngineChoice(chosen, counter, weigher, chosen if chosen and chosen.kind is Kind.SOLVES else None)

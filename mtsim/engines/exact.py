@@ -31,7 +31,7 @@ def _deepest(n: int) -> int:
 
 def estimates(order: Order) -> Iterator[Estimate]:
     """Allow more and more layers until the velocity stops changing. The last change is the error."""
-    bundle, force, _, precision, _, crew, _ = order
+    bundle, force, _, precision, _, workers, _ = order
     n, limit = bundle.n, _deepest(bundle.n)
     change = last_change = value = math.inf
     work = 0
@@ -39,7 +39,7 @@ def estimates(order: Order) -> Iterator[Estimate]:
         previous, (value, traffic, states) = value, truncated_velocity(bundle, force, depth)
         last_change, change = change, abs(value - previous)
         work += 2 * n * states
-        crew.pause(2 * n * states)
+        workers.pause(2 * n * states)
         # The last change bounds the rest only if the changes fall quickly.
         settled = change <= _ROUNDING * traffic or (change <= last_change / 4 and change <= 0.01 * traffic)
         good_enough = 1e-9 if states < _QUICK_STATES else precision / 100

@@ -65,7 +65,7 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Crew:
+class Workers:
     """Who does an engine's work. Neither member may change the numbers."""
 
     map: Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]] = map
@@ -81,7 +81,7 @@ class Order(NamedTuple):
     seed: np.random.SeedSequence
     precision: float  # a hint, for planning: the caller decides when to stop
     budget: Budget  # the engine adds what it spends
-    crew: Crew
+    workers: Workers
     least_share: float = 0.0  # a flux below this share of the other need not be pursued or reported
 
 

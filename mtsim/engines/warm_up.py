@@ -6,20 +6,20 @@ import numpy as np
 
 from ..model.bundle import Bundle
 from ..model.load import Load
-from . import ENGINES, Team
-from .protocol import Budget, Crew, Engine, Order
+from . import ENGINES, EngineChoice
+from .protocol import Budget, Engine, Order, Workers
 
 
-def warm_up(team: Team | None = None) -> None:
-    """The engines of a team, or all of them."""
-    for engine in filter(None, team or ENGINES.values()):
+def warm_up(engines: EngineChoice | None = None) -> None:
+    """The given engines, or all of them."""
+    for engine in filter(None, engines or ENGINES.values()):
         _try_out(engine)
 
 
 @cache
 def _try_out(engine: Engine) -> None:
     bundle = Bundle(n=2, k_hyd=float(engine.knows_nucleotides))
-    next(engine.estimates(Order(bundle, 8.0, np.random.SeedSequence(0), 1.0, Budget(10**6), Crew())))
+    next(engine.estimates(Order(bundle, 8.0, np.random.SeedSequence(0), 1.0, Budget(10**6), Workers())))
     if engine.knows_nucleotides:
         from .lattice.filaments import Filaments
 

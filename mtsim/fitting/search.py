@@ -27,12 +27,12 @@ _LEAST_SHARE = 0.25  # of a box's width that the next one keeps, since a coarse 
 _CURVE_POINTS = 32
 
 
-class Step(NamedTuple):
+class FitProgress(NamedTuple):
     progress: float
     fit: Fit | None  # the best so far
 
 
-def fit_steps(problem: Problem, seed: int, pool: Pool) -> Iterator[Step]:
+def fit_steps(problem: Problem, seed: int, pool: Pool) -> Iterator[FitProgress]:
     """Ever better fits. The last has progress 1."""
     search = _Search(problem, seed, pool)
     box = search.first_box()
@@ -51,7 +51,7 @@ def fit_steps(problem: Problem, seed: int, pool: Pool) -> Iterator[Step]:
         box = wider
     else:
         fit = replace(fit, notes=[*fit.notes, notes.OUT_OF_ROUNDS])
-    yield Step(search.progress, fit)
+    yield FitProgress(search.progress, fit)
 
     end = min(max(1.05 * fit.stall.best, *search.noise.forces), fit.bundle.max_force)
     if fit.stall.high is None:  # the best stall force means little, so stay near the data
@@ -61,7 +61,7 @@ def fit_steps(problem: Problem, seed: int, pool: Pool) -> Iterator[Step]:
         VelocityTask(fit.bundle, float(force), settings) for force in end * np.linspace(0, 1, _CURVE_POINTS) ** 1.4
     ]
     curve = yield from search.simulate(tasks, 2, 0.04)
-    yield Step(1.0, replace(fit, curve=tuple(curve), notes=fit.notes + notes.on_curve(curve)))
+    yield FitProgress(1.0, replace(fit, curve=tuple(curve), notes=fit.notes + notes.on_curve(curve)))
 
 
 def _area(box: Box) -> float:
@@ -82,15 +82,17 @@ class _Search:
         grows = self.noise.forces[self.noise.velocities > 3 * self.noise.errors].max(initial=0.0)
         return Box((max(low, min(math.log(grows / 2), high - 1)) if grows else low, high), eps_l)
 
-    def simulate(self, tasks: list[VelocityTask], polish: int, share: float) -> Generator[Step, None, list[Velocity]]:
+    def simulate(
+        self, tasks: list[VelocityTask], polish: int, share: float
+    ) -> Generator[FitProgress, None, list[Velocity]]:
         results = {}
         for index, result in self.pool.run(tasks, polish):
             results[index] = result
             self.progress += share / len(tasks)
-            yield Step(self.progress, self.latest)
+            yield FitProgress(self.progress, self.latest)
         return [results[index] for index in range(len(tasks))]
 
-    def survey(self, box: Box, effort: tuple[float, int], polish: int, share: float) -> Iterator[Step]:
+    def survey(self, box: Box, effort: tuple[float, int], polish: int, share: float) -> Iterator[FitProgress]:
         places, forces = places_to_simulate(self.problem, box), simulated_forces(self.problem).tolist()
         settings = Settings(self.seed, effort[0], "auto", effort[1])
         tasks = [VelocityTask(self.problem.bundle_at(*place), force, settings) for place in places for force in forces]

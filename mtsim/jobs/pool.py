@@ -8,7 +8,7 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from ..engines.protocol import Crew
+from ..engines.protocol import Workers
 from ..measure.sweep import Task, run_in_curve
 from .gate import Account, Gate
 from .points import Points
@@ -92,7 +92,7 @@ class SharedPool:
         try:
             if (result := self.recall(task)) is None:  # another machine may have finished just before the claim
                 with self._workshop.gate.turn(self.account, polish) as turn:
-                    result = run_in_curve(task, Crew(pause=turn.pause))
+                    result = run_in_curve(task, Workers(pause=turn.pause))
                 self._points.save(task, result)
                 self.computed += 1
             return result

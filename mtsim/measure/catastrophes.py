@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..engines.protocol import Crew
+from ..engines.protocol import Workers
 from ..model.parameters import ParameterError, check
 from .experiment import STRETCH, Experiment
 from .lifetimes import Catastrophes, Life
@@ -31,7 +31,7 @@ class BatchTask:
     numbers: range
     draft: None = None
 
-    def run(self, crew: Crew) -> Batch:
+    def run(self, workers: Workers) -> Batch:
         from ..engines.lattice.run import FELL, SPENT
 
         filaments = self.experiment.filaments("life", self.numbers, self.drop)
@@ -40,7 +40,7 @@ class BatchTask:
         for done in range(0, budget, stretch):
             before = runs["events"].sum()
             filaments.run(min(stretch, budget - done), self.max_minutes)
-            crew.pause(int(runs["events"].sum() - before))
+            workers.pause(int(runs["events"].sum() - before))
             if SPENT not in runs["outcome"]:
                 break
         (rise, rise_time), per_monomer = filaments.last_rises(), filaments.bundle.d / filaments.bundle.n

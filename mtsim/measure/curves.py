@@ -54,7 +54,7 @@ def stall_series(
     check_choice("against", against, STALL_AXES)
     pitch = None if pitch is None else PITCH.check(pitch)
     own = getattr(bundle, against)
-    chosen = settings.team(bundle).chosen
+    chosen = settings.engines(bundle).chosen
     quick = chosen and chosen.quick_protofilaments
     usual = range(1, quick + 1) if against == "n" and quick else _STALL_GRID[against]
     bundles = []

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..engines import team_for
-from ..engines.protocol import RESOLVING_SIGMAS, Crew, Flux, relaxation_steps, settling_steps, widening
+from ..engines import choose_engines
+from ..engines.protocol import RESOLVING_SIGMAS, Flux, Workers, relaxation_steps, settling_steps, widening
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
 from ..model.load import Load
@@ -43,27 +43,27 @@ def _growth(lengths: Floats) -> tuple[Flux, Flux]:
 class _Runs:
     """Independent bundles, whose lengths are noted at the end of each window of time."""
 
-    def __init__(self, bundle: Bundle, force: float, settings: Settings, crew: Crew) -> None:
+    def __init__(self, bundle: Bundle, force: float, settings: Settings, workers: Workers) -> None:
         from ..engines.lattice.filaments import Filaments
 
-        self.bundle, self.crew, self.most = bundle, crew, settings.max_events // _RUNS
+        self.bundle, self.workers, self.most = bundle, workers, settings.max_events // _RUNS
         seeds, caps = settings.stream(bundle, force, "diffusion").spawn(_TEAMS), [0, _CAP] * (_TEAM // 2)
-        self.teams = [Filaments(bundle, Load(force=force), seed, _TEAM, _MOST_STAMPS, caps) for seed in seeds]
+        self.groups = [Filaments(bundle, Load(force=force), seed, _TEAM, _MOST_STAMPS, caps) for seed in seeds]
         self.is_coupled, self._last_work = bundle.n > 1 and bool(bundle.eps_l or force), 0
 
     def column(self, name: str) -> Floats:
-        return np.concatenate([team.runs[name] for team in self.teams])
+        return np.concatenate([group.runs[name] for group in self.groups])
 
     def lengths(self) -> Floats:
         return self.column("gained") * self.bundle.d / self.bundle.n
 
     def run(self, events: int, until: float = math.inf) -> None:
         before = self.column("events").sum()
-        run_all: Any = self.crew.map if self._last_work >= _WORTH_A_THREAD * _RUNS else map
-        list(run_all(methodcaller("run", events, until), self.teams))
+        run_all: Any = self.workers.map if self._last_work >= _WORTH_A_THREAD * _RUNS else map
+        list(run_all(methodcaller("run", events, until), self.groups))
         work = int(self.column("events").sum() - before)
         self._last_work = max(work, self._last_work // 2)
-        self.crew.pause(work)
+        self.workers.pause(work)
 
     def reach(self, minute: float) -> bool:
         """False if the budget ends first."""
@@ -74,7 +74,7 @@ class _Runs:
         return True
 
     def forgetting_steps(self) -> float:
-        roughness = float(np.mean([team.roughness() for team in self.teams]))
+        roughness = float(np.mean([group.roughness() for group in self.groups]))
         return max(settling_steps(self.bundle.n), relaxation_steps(self.bundle.n, roughness) * self.is_coupled)
 
 
@@ -84,9 +84,9 @@ class DiffusionTask:
     force: float
     settings: Settings
 
-    def run(self, crew: Crew) -> Diffusion:
-        warm_up(team_for("lattice"))
-        started, runs = time.perf_counter(), _Runs(self.bundle, self.force, self.settings, crew)
+    def run(self, workers: Workers) -> Diffusion:
+        warm_up(choose_engines("lattice"))
+        started, runs = time.perf_counter(), _Runs(self.bundle, self.force, self.settings, workers)
         runs.run(max(1, min(settling_steps(self.bundle.n), runs.most // 4)))
         origin, window = float(runs.column("clock").max()), float(np.median(runs.column("clock")))
         marks, found, wanted = [runs.lengths()] if runs.reach(origin) else [], None, 2 * _FEWEST_WINDOWS

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..engines import team_for
+from ..engines import choose_engines
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle, check_bundle
 from ..model.load import Load, check_load
@@ -46,7 +46,7 @@ class Experiment:
         """Their random numbers ignore the washout, so a run is the same with and without one, up to that minute."""
         from ..engines.lattice.filaments import Filaments
 
-        warm_up(team_for("lattice"))
+        warm_up(choose_engines("lattice"))
         bundle, load, wash_at = self.bundle, self.load, math.inf if self.wash_at is None else self.wash_at
         stream = Settings(self.seed, 0, "lattice", 0).stream(
             bundle, load.force, f"{purpose} {load.stiffness} {load.gap}"

@@ -8,7 +8,7 @@ from typing import Any
 from scipy.optimize import brentq
 
 from ..engines import exact
-from ..engines.protocol import Crew
+from ..engines.protocol import Workers
 from ..model.bundle import Bundle
 from ..theory.closed_forms import force_scale
 from .results import StallForce, Velocity
@@ -32,11 +32,11 @@ class LayersTask:
     def drafts(self) -> tuple[None, None]:
         return None, None
 
-    def run(self, crew: Crew) -> Velocity | StallForce:
+    def run(self, workers: Workers) -> Velocity | StallForce:
         started = time.perf_counter()
 
         def velocity(force: float) -> float:
-            crew.pause(0)
+            workers.pause(0)
             return exact.truncated_velocity(self.bundle, force, self.depth)[0]
 
         def record() -> dict[str, Any]:

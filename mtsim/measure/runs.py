@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..engines import Team
-from ..engines.protocol import Budget, Crew, Engine, Estimate, Order
+from ..engines import EngineChoice
+from ..engines.protocol import Budget, Engine, Estimate, Order, Workers
 from ..model.bundle import Bundle
 from .settings import Settings
 
@@ -34,13 +34,13 @@ class Point:
     force: float
     settings: Settings
     budget: Budget
-    crew: Crew
+    workers: Workers
     purpose: str = "velocity"
     least_share: float = 0.0  # see Order
 
     @property
-    def team(self) -> Team:
-        return self.settings.team(self.bundle)
+    def engines(self) -> EngineChoice:
+        return self.settings.engines(self.bundle)
 
 
 class Run:
@@ -49,7 +49,7 @@ class Run:
         self.engine, budget, total = engine, point.budget, point.budget.total
         seed = point.settings.stream(point.bundle, point.force, f"{point.purpose} {engine.name}")
         self._estimates = engine.estimates(
-            Order(point.bundle, point.force, seed, point.settings.precision, budget, point.crew, point.least_share)
+            Order(point.bundle, point.force, seed, point.settings.precision, budget, point.workers, point.least_share)
         )
         if first_within is not None:
             budget.total = min(total, budget.spent + first_within)

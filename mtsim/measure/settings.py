@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engines import METHODS, Team, team_for
+from ..engines import METHODS, EngineChoice, choose_engines
 from ..model.bundle import Bundle
 from ..model.parameters import PARAMETERS, check, check_choice
 
@@ -33,8 +33,8 @@ class Settings:
         if precision is None:
             precision = STALL_PRECISION if for_stall else PARAMETERS["precision"].default
         method = check_choice("method", method, METHODS)
-        team = team_for(method)
-        may_retry = max_events is None and team.weigher is not None and team.solver is None
+        engines = choose_engines(method)
+        may_retry = max_events is None and engines.weigher is not None and engines.solver is None
         if max_events is None:
             max_events = STALL_EVENTS if for_stall else PARAMETERS["max_events"].default
         return cls(
@@ -45,8 +45,8 @@ class Settings:
             may_retry,
         )
 
-    def team(self, bundle: Bundle) -> Team:
-        return team_for(self.method, bundle)
+    def engines(self, bundle: Bundle) -> EngineChoice:
+        return choose_engines(self.method, bundle)
 
     def as_parameters(self) -> dict[str, object]:
         # Not "method": a point has that key too, for the engine that made it.

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple, Protocol
 
-from ..engines.protocol import Budget, Crew, OutOfReachError
+from ..engines.protocol import Budget, OutOfReachError, Workers
 from ..model.bundle import Bundle
 from ..model.parameters import check
 from .cores import available_cores
@@ -40,26 +40,26 @@ def thread_count(threads: object) -> int:
     return available_cores() if threads is None else int(check("threads", threads))
 
 
-def run_alone(task: Any, threads: object, on_work: Callable[[int], object] = Crew.pause) -> Any:
+def run_alone(task: Any, threads: object, on_work: Callable[[int], object] = Workers.pause) -> Any:
     """One task on all threads."""
     count = thread_count(threads)
     if count == 1:
-        return task.run(Crew(pause=on_work))
+        return task.run(Workers(pause=on_work))
     with ThreadPoolExecutor(count) as executor:
-        return task.run(Crew(executor.map, on_work))
+        return task.run(Workers(executor.map, on_work))
 
 
-def run_in_curve(task: Task, crew: Crew) -> Velocity | StallForce:
+def run_in_curve(task: Task, workers: Workers) -> Velocity | StallForce:
     """Run a task; a point that its engine refuses becomes a bound, and leaves the rest of its curve standing."""
     try:
-        return task.run(crew)
+        return task.run(workers)
     except OutOfReachError as refusal:
         if isinstance(task, StallTask):
             return StallForce(
                 value=math.nan, error=math.nan, resolved=False, interval=(None, None), method=task.settings.method,
                 events=0, seconds=0.0, bundle=task.bundle, seed=task.settings.seed, note=str(refusal),
             )  # fmt: skip
-        bound = bound_only(Point(task.bundle, task.force, task.settings, Budget(task.settings.max_events), crew))
+        bound = bound_only(Point(task.bundle, task.force, task.settings, Budget(task.settings.max_events), workers))
         return Velocity(
             value=bound.value, error=bound.error, resolved=False, method=bound.method, events=bound.events, seconds=0.0,
             bundle=task.bundle, force=task.force, seed=task.settings.seed, note=str(refusal),
@@ -87,7 +87,7 @@ class Threads:
 
         executor = ThreadPoolExecutor(self.count)
         try:
-            futures = {executor.submit(run_in_curve, task, Crew(pause=pause)): k for k, task in enumerate(tasks)}
+            futures = {executor.submit(run_in_curve, task, Workers(pause=pause)): k for k, task in enumerate(tasks)}
             yield from ((futures[future], future.result()) for future in as_completed(futures))
         finally:
             abandoned.set()

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ..engines.protocol import Budget, Crew, Estimate, Kind
+from ..engines.protocol import Budget, Estimate, Kind, Workers
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
 from .notes import DRAFT, missed
@@ -29,7 +29,7 @@ class VelocityTask:
     draft: Draft | None = None
 
     def __post_init__(self) -> None:
-        self.settings.team(self.bundle)  # refuses what can't be combined
+        self.settings.engines(self.bundle)  # refuses what can't be combined
 
     def drafts(self) -> tuple["VelocityTask", "VelocityTask"]:
         """A rough version and a fair one, to show first. Either may turn out to be the whole result."""
@@ -40,10 +40,10 @@ class VelocityTask:
         flux = estimate.j_plus.value if estimate.trusted and estimate.j_plus else 0.0
         return estimate.resolved or estimate.error < 0.003 * self.bundle.d * flux
 
-    def run(self, crew: Crew) -> Velocity:
-        warm_up(team := self.settings.team(self.bundle))
+    def run(self, workers: Workers) -> Velocity:
+        warm_up(engines := self.settings.engines(self.bundle))
         started = time.perf_counter()
-        point = Point(self.bundle, self.force, self.settings, Budget(self.settings.max_events), crew)
+        point = Point(self.bundle, self.force, self.settings, Budget(self.settings.max_events), workers)
 
         def is_early(estimate: Estimate) -> bool:
             error = estimate.relative_error if estimate.resolved else math.inf
@@ -51,7 +51,7 @@ class VelocityTask:
             return is_due and not estimate.meets(self.settings.precision)
 
         estimate, note = _measure(point, lambda e: e.meets(self.settings.precision) or is_early(e))
-        needs_retry = self.settings.may_retry and team.weigher and not self._conclusive(estimate)
+        needs_retry = self.settings.may_retry and engines.weigher and not self._conclusive(estimate)
         if is_early(estimate) or (self.draft and needs_retry):
             note = DRAFT
         elif needs_retry:
@@ -81,7 +81,7 @@ class VelocityTask:
 
 
 def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate, str]:
-    chosen, thrifty = point.team.chosen, replace(point, least_share=LEAST_FLUX_SHARE)
+    chosen, thrifty = point.engines.chosen, replace(point, least_share=LEAST_FLUX_SHARE)
     run = Run(point, chosen) if chosen else _choose(thrifty)
     if run.latest is None:  # the budget may still do for the larger flux alone
         run = Run(thrifty, run.engine)
@@ -92,7 +92,7 @@ def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate
 
 def bound_only(point: Point) -> Estimate:
     """An upper bound from a short Gillespie run, for a point that the chosen engine cannot do."""
-    glance = Run(point, point.team.counter).settle()
+    glance = Run(point, point.engines.counter).settle()
     assert glance is not None
     return replace(glance, trusted=False, error=max(glance.error, abs(glance.value) / 3))
 
@@ -100,7 +100,7 @@ def bound_only(point: Point) -> Estimate:
 def _choose(point: Point) -> Run:
     """Pilot runs, the cheapest first, until one engine is clearly good enough; failing that, the better one."""
     precision, budget = point.settings.precision, point.budget
-    _, counter, weigher, _ = point.team
+    _, counter, weigher, _ = point.engines
     assert weigher is not None
 
     def work_needed(run: Run) -> float:

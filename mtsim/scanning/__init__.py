@@ -23,12 +23,14 @@ _IN_FLIGHT = 2000  # points that an executor holds at a time
 _SAVE_EVERY = 1.0  # seconds, or ten times what saving takes
 
 
-class Step(NamedTuple):
+class ScanProgress(NamedTuple):
     progress: float
     result: Callable[[], Scan]
 
 
-def steps(plan: Plan, executor: Any, threads: object, file: object, has_seed: bool) -> Generator[Step, None, None]:
+def steps(
+    plan: Plan, executor: Any, threads: object, file: object, has_seed: bool
+) -> Generator[ScanProgress, None, None]:
     """`has_seed` is false if the seed was drawn: a file's own then takes its place."""
     path = None if file is None else files.checked_target(file, "A scan's file", (".json",))
     earlier = restored(files.read(path)) if path and path.exists() else None
@@ -46,13 +48,13 @@ def steps(plan: Plan, executor: Any, threads: object, file: object, has_seed: bo
 
     save_at, waiting = 0.0, [k for k in range(len(places)) if k not in done]
     try:
-        yield Step(len(done) / len(places), result)
+        yield ScanProgress(len(done) / len(places), result)
         for k, rows in _finished(plan, {k: asked[k] for k in waiting}, executor, threads):
             done[k] = rows
             if path and (now := time.monotonic()) > save_at:
                 _save(path, result())
                 save_at = now + max(_SAVE_EVERY, 10 * (time.monotonic() - now))
-            yield Step(len(done) / len(places), result)
+            yield ScanProgress(len(done) / len(places), result)
     finally:
         if path and done:
             _save(path, result())

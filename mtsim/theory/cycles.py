@@ -9,7 +9,7 @@ from ..model.bundle import Bundle, check_bundle
 from ..model.rate_law import ATTACH, DETACH, Floats, RateLaw, filling_order, shares, wall_factors
 
 
-class Step(NamedTuple):
+class Attachment(NamedTuple):
     protofilament: int
     contact: float  # Δℓ, nm
     wall_step: float  # Δx, nm
@@ -17,7 +17,7 @@ class Step(NamedTuple):
     backward: float  # the rate of that monomer's leaving again
 
 
-def cycle(bundle: Bundle, force: float, order: Sequence[int]) -> list[Step]:
+def cycle(bundle: Bundle, force: float, order: Sequence[int]) -> list[Attachment]:
     """The steps of adding monomers in `order`, from the tip whose offsets all lie within one layer."""
     law, counts, steps = RateLaw(bundle, force), [0] * bundle.n, []
     before = law.moves(counts)
@@ -25,7 +25,7 @@ def cycle(bundle: Bundle, force: float, order: Sequence[int]) -> list[Step]:
         counts[i] += 1
         after = law.moves(counts)
         numbers = before.contact[ATTACH, i], before.wall_step[ATTACH, i], before.rate[ATTACH, i], after.rate[DETACH, i]
-        steps.append(Step(i, *map(float, numbers)))
+        steps.append(Attachment(i, *map(float, numbers)))
         before = after
     return steps
 

@@ -8,7 +8,7 @@ import pytest
 import mtsim
 from mtsim import Bundle, theory
 from mtsim.engines.exact import truncated_velocity
-from mtsim.engines.protocol import Crew
+from mtsim.engines.protocol import Workers
 from mtsim.measure.layers import LayersTask
 from support import sigmas
 
@@ -62,4 +62,4 @@ def test_more_layers_converge_on_the_exact_engine_with_the_stall_force_unmoved()
     misses = [abs(truncated_velocity(bundle, 0.5, depth)[0] / exact - 1) for depth in (1, 2, 3, 6, 12)]
     assert all(a > b for a, b in pairwise(misses)) and misses[0] > 0.3 and misses[-1] < 1e-3
     for depth in (1, 2, 6):
-        assert LayersTask(bundle, depth).run(Crew()).value == pytest.approx(theory.stall_force(bundle), rel=1e-8)
+        assert LayersTask(bundle, depth).run(Workers()).value == pytest.approx(theory.stall_force(bundle), rel=1e-8)

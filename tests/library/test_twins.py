@@ -10,7 +10,7 @@ from mtsim.engines import plain
 from mtsim.engines.gillespie import Block
 from mtsim.engines.gth import until_absorbed
 from mtsim.engines.lanes import BLOCK
-from mtsim.engines.protocol import Crew
+from mtsim.engines.protocol import Workers
 from mtsim.engines.tables import LAYER_BITS, rate_tables
 from mtsim.engines.weighted import plan as plan_module
 from mtsim.engines.weighted.chain import DURATION, REACH
@@ -57,7 +57,7 @@ def test_walkers_keep_the_mean_of_an_excursion(bundle, force, has_cores, monkeyp
         monkeypatch.setattr(plan_module, "_LONG_WALK", 1.01)
         monkeypatch.setattr(plan_module, "_CORE", 0.97)
     plan, rng, law, runs = plan_module.Plan(bundle, force), np.random.default_rng(1), RateLaw(bundle, force), 20_000
-    assert plan.prepare(rng, 10**7, Crew()) and plan.terrain.sketch.core[plan.count :].any() == has_cores
+    assert plan.prepare(rng, 10**7, Workers()) and plan.terrain.sketch.core[plan.count :].any() == has_cores
     plan.terrain.audited[:] = 0.3
     tally, _ = plan.run(plan.effort(3, 10**9), runs, rng)
     anchors = [state >> LAYER_BITS for state in plan.terrain.land.anchors]

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.harness import wait_until
 from mtsim import Bundle, ParameterError
-from mtsim.engines.protocol import Crew
+from mtsim.engines.protocol import Workers
 from mtsim.jobs import points as points_module
 from mtsim.jobs.board import Board
 from mtsim.jobs.gate import Account, Gate
@@ -113,13 +113,13 @@ def test_forty_who_ask_together_compute_once(store):
 
     with ThreadPoolExecutor(40) as executor:
         answers = list(executor.map(ask, range(40)))
-    expected = {k: task.run(Crew()) for k, task in enumerate(TASKS)}
+    expected = {k: task.run(Workers()) for k, task in enumerate(TASKS)}
     assert sum(computed for _, computed in answers) == len(TASKS) and all(results == expected for results, _ in answers)
 
 
 def test_a_stale_or_altered_point_is_not_believed(store, monkeypatch):
     points, (task, other, _) = Points(store, 0), TASKS
-    points.save(task, result := task.run(Crew()))
+    points.save(task, result := task.run(Workers()))
     saved = store.get(points.key(task))
     assert points.load(task) == result
     store.set(points.key(other), saved)
@@ -138,7 +138,7 @@ def test_the_cache_stays_within_its_size(store):
 
 
 def test_a_full_disk_costs_only_the_saving(store):
-    points, result = Points(store, 0), TASKS[0].run(Crew())
+    points, result = Points(store, 0), TASKS[0].run(Workers())
     connection = store.cache()._con
     connection.execute("PRAGMA max_page_count = 1")  # SQLite now fails as it does on a full disk
     tasks = [VelocityTask(Bundle(), float(force), SETTINGS) for force in range(100)]

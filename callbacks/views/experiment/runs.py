@@ -20,7 +20,7 @@ from mtsim.model.presets import PRESETS
 from mtsim.theory.closed_forms import force_scale
 
 from ...bindings import shows
-from ...job import Job, Step
+from ...job import Job, Update
 from ...lessons import is_predicting
 from ...names import nearest_preset
 from ...parts import enlarger, readout, rich, rows, scrolling, table
@@ -83,7 +83,7 @@ def _values(state: State, studies: list[Study], results: list[Catastrophes | Non
 
 
 @JOB.streams(SURVIVAL.output, LOADS.output, PEAK.output, *_READOUTS, Output("tubulin-table-body", "children"))
-def many_runs(state: State, pool: Pool) -> Iterator[Step]:
+def many_runs(state: State, pool: Pool) -> Iterator[Update]:
     studies = _studies(state)
     checks = tubulin.studies(state.seed) if is_tubulin(state) else []
 
@@ -93,7 +93,7 @@ def many_runs(state: State, pool: Pool) -> Iterator[Step]:
         compared = rows(tubulin.comparisons(checked)) if checks and len(checked) == len(checks) else []
         return [*_values(state, studies, results[: len(studies)]), compared]
 
-    return (Step(each.progress, partial(values, each)) for each in conduct(studies + checks, pool))
+    return (Update(each.progress, partial(values, each)) for each in conduct(studies + checks, pool))
 
 
 def headline() -> list[Any]:

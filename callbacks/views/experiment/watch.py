@@ -17,7 +17,7 @@ from mtsim.model.bundle import phases
 
 from ... import link
 from ...glossary import explained
-from ...job import Job, Step
+from ...job import Job, Update
 from ...parts import aria, data, enlarger, store
 from ...plots import PlotCard, content
 from ...state import State
@@ -76,7 +76,7 @@ def _reel(state: State, tracing: Tracing) -> dict[str, Any]:
 
 
 @JOB.streams(Output(store("reel"), "data"), TRACE.output, Output("watch-note", "children"))
-def watch(state: State, pool: Pool) -> Iterator[Step]:
+def watch(state: State, pool: Pool) -> Iterator[Update]:
     experiment = experiment_of(state, _EVENTS)
     layers = 8 * min(_BYTES_A_FRAME // experiment.bundle.n, 32)
     tracing = Tracing(experiment, MINUTES.of(state), POINTS.of(state), layers)
@@ -91,7 +91,7 @@ def watch(state: State, pool: Pool) -> Iterator[Step]:
         key=link.write(state),
         done=run.complete,
     )
-    yield Step(1.0, lambda: [_reel(state, tracing), plot, run.note.replace(NO_FORCE, "").strip()], is_bare=True)
+    yield Update(1.0, lambda: [_reel(state, tracing), plot, run.note.replace(NO_FORCE, "").strip()], is_bare=True)
 
 
 def layout() -> list[html.Section]:

@@ -66,7 +66,7 @@ def block_count(precision: float, max_events: int) -> int:
 
 def estimates(order: Order) -> Iterator[Estimate]:
     """The first is only a glance, which tells whether layers come and go. The precision sets how many lanes run."""
-    bundle, force, seed, precision, budget, crew, _ = order
+    bundle, force, seed, precision, budget, workers, _ = order
     tables, rng = rate_tables(bundle, force), np.random.default_rng(seed)
     blocks = [Block(tables, rng) for _ in range(block_count(precision, budget.total))]
     lanes = BLOCK * len(blocks)
@@ -76,9 +76,9 @@ def estimates(order: Order) -> Iterator[Estimate]:
         totals = np.zeros((3, lanes))
         for done in range(0, steps, _STRETCH):
             stretch = min(_STRETCH, steps - done)
-            run_all: Any = crew.map if stretch * lanes >= _WORTH_A_THREAD else map
+            run_all: Any = workers.map if stretch * lanes >= _WORTH_A_THREAD else map
             totals += np.hstack(list(run_all(methodcaller("run", stretch), blocks)))
-            crew.pause(stretch * lanes)
+            workers.pause(stretch * lanes)
         budget.spent += steps * lanes
         return totals
 

@@ -26,31 +26,31 @@ _PATIENCE = 16  # times the settling steps: how long to wait for a tip to stop r
 
 
 def estimates(order: Order) -> Iterator[Estimate]:
-    bundle, force, seed, _, budget, crew, _ = order
+    bundle, force, seed, _, budget, workers, _ = order
     load, caps = Load(force=force), [0, _CAP] * (_TEAM // 2)
-    teams = [Filaments(bundle, load, own, _TEAM, _MOST_STAMPS, caps) for own in seed.spawn(_BUNDLES // _TEAM)]
+    groups = [Filaments(bundle, load, own, _TEAM, _MOST_STAMPS, caps) for own in seed.spawn(_BUNDLES // _TEAM)]
     is_coupled = bundle.n > 1 and bool(bundle.eps_l or force)
 
     def run(steps: int) -> Floats:
         """Each bundle's gain, time, and time in GDP, since the start."""
         for done in range(0, steps, _STRETCH):
             stretch = min(_STRETCH, steps - done)
-            run_all: Any = crew.map if stretch >= _WORTH_A_THREAD else map
-            list(run_all(methodcaller("run", stretch), teams))
-            crew.pause(stretch * _BUNDLES)
+            run_all: Any = workers.map if stretch >= _WORTH_A_THREAD else map
+            list(run_all(methodcaller("run", stretch), groups))
+            workers.pause(stretch * _BUNDLES)
         budget.spent += steps * _BUNDLES
-        return np.array([np.concatenate([t.runs[key] for t in teams]) for key in ("gained", "clock", "gdp_time")])
+        return np.array([np.concatenate([t.runs[key] for t in groups]) for key in ("gained", "clock", "gdp_time")])
 
     size = max(1, min(budget.left // _BUNDLES, 2 * settling_steps(bundle.n)) // 8)
     marks = [np.zeros((3, _BUNDLES)), *(run(size) for _ in range(7))]
     while True:
         marks.append(run(size))
         steps, dropped = size * (len(marks) - 1), (len(marks) - 1) // 4
-        roughness = float(np.mean([team.roughness() for team in teams]))
+        roughness = float(np.mean([group.roughness() for group in groups]))
         is_settled = not is_coupled or relaxation_steps(bundle.n, roughness) <= size * dropped
         is_last = budget.left < size * _BUNDLES
         may_trust = is_settled or is_last or steps >= _PATIENCE * settling_steps(bundle.n)
-        doubt = sum(float(team.runs["doubt"].sum()) for team in teams)
+        doubt = sum(float(group.runs["doubt"].sum()) for group in groups)
         batches = np.diff(marks, axis=0).transpose(1, 2, 0)
         yield long_run(bundle, batches, dropped, steps, may_trust, is_settled, doubt)
         if is_last:

@@ -47,12 +47,12 @@ def estimates(order: Order) -> Iterator[Estimate]:
 
 
 def _estimates(order: Order, plan: Plan) -> Iterator[Estimate]:
-    bundle, _, seed, precision, budget, crew, _ = order
+    bundle, _, seed, precision, budget, workers, _ = order
     pilot_rng, *rngs = map(np.random.default_rng, np.random.default_rng(seed).integers(2**63, size=1 + _GROUPS))
-    workable = plan.prepare(pilot_rng, budget.left / STEP / 2, crew)
+    workable = plan.prepare(pilot_rng, budget.left / STEP / 2, workers)
     work = plan.steps * STEP
     budget.spent += work
-    crew.pause(work)
+    workers.pause(work)
     climbers, repeats, so_far = float(_FIRST_CLIMBERS), 1, 0.0
     if not workable or REPLICATES * plan.expected_steps(plan.effort(climbers, 0)) * STEP > budget.left:
         return
@@ -64,12 +64,12 @@ def _estimates(order: Order, plan: Plan) -> Iterator[Estimate]:
             # A round that is cut short is dropped whole, so the limit is far above what one should take.
             effort = plan.effort(climbers, max(budget.left / STEP / _GROUPS, 4 * round_steps, _LONGEST_CALL))
             tallies, is_cut = [], False
-            for tally, steps in crew.map(partial(plan.run, effort, _GROUP), rngs):
+            for tally, steps in workers.map(partial(plan.run, effort, _GROUP), rngs):
                 tallies.append(tally)
                 is_cut |= steps.max() >= effort.most_steps
                 round_steps += int(steps.sum())
                 budget.spent += int(steps.sum()) * STEP
-                crew.pause(int(steps.sum()) * STEP)
+                workers.pause(int(steps.sum()) * STEP)
             if is_cut:
                 return
             # A round counts by its climbers, which are fixed beforehand and so add no bias.

@@ -7,7 +7,7 @@ import numpy as np
 from ...model.bundle import Bundle
 from ...model.rate_law import Floats
 from ..jit import kernel
-from ..protocol import Crew
+from ..protocol import Workers
 from ..tables import rate_tables
 from .chain import DOWN, DURATION, REACH, SPAN, UP, Tally, deepest_well, sensitivities, tour
 from .flood import flood
@@ -95,7 +95,7 @@ class Plan:
         excursions(self.terrain, effort, rng, Tally(chances, extras), steps)
         return Tally(chances, extras), steps
 
-    def prepare(self, rng: np.random.Generator, most_steps: float, crew: Crew) -> bool:
+    def prepare(self, rng: np.random.Generator, most_steps: float, workers: Workers) -> bool:
         """Sketch the strata, find the cores, and let some climbers mend the sketch. Returns whether that worked."""
         if not self._flood(rng, most_steps):
             return False
@@ -105,7 +105,7 @@ class Plan:
         self.steps += int(steps.sum())
         self._find_cores(tally.extras[0, :, DURATION] * _FIRST_SCOUTS, steps)
         for _ in range(_MOST_ROUNDS):
-            crew.pause(0)
+            workers.pause(0)
             if not self._weigh():
                 return False
             effort, known = self.effort(_PILOT_CLIMBERS, _PILOT_STEPS, learns=True), int(sketch.known[0])
@@ -117,16 +117,16 @@ class Plan:
                 break
         is_short = (self._promised > _MATTERS) & (tally.chances[0] * self._flux_stakes < _MISLED * self._promised)
         is_misled = self._by_way(1.0 * is_short).any()
-        return self._weigh() and (not is_misled or steps.max() >= _PILOT_STEPS or self._unlearn(rng, crew))
+        return self._weigh() and (not is_misled or steps.max() >= _PILOT_STEPS or self._unlearn(rng, workers))
 
-    def _unlearn(self, rng: np.random.Generator, crew: Crew) -> bool:
+    def _unlearn(self, rng: np.random.Generator, workers: Workers) -> bool:
         """Let the climbers' shapes replace the sketch's own, for as long as that lowers its fluxes.
 
         One unlikely shape with an easy way out can dominate its stratum's mean. Climbers then crowd down that false
         way and miss the true ones, with no sign of it in their scatter.
         """
         for _ in range(_MOST_UNLEARNING):
-            crew.pause(0)
+            workers.pause(0)
             before = self.fluxes
             fade(self.terrain.sketch, _FADED)
             self.steps += int(self.run(self.effort(_PILOT_CLIMBERS, _PILOT_STEPS, learns=True), 1, rng)[1].sum())
