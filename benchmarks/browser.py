@@ -36,7 +36,7 @@ class Browser:
         self._prefix, self._headers = prefix, {"Content-Type": "application/json", **headers}
         self._callbacks: list[Message] = []
         self._page_id = ""
-        self.ticket, self.jobs = 0, dict[str, str]()
+        self.sequence, self.jobs = 0, dict[str, str]()
         self.values: Message = {}
         self.last_headers: Any = None
 
@@ -102,8 +102,8 @@ class Browser:
 
     def job(self, name: str, asked: Any) -> Iterator[Message]:
         """Start a job now, in place of the last. Iterating polls it; a poll without news gives {}."""
-        self.ticket += 1
-        self.values[source := f"request-{name}.data"] = {"ticket": self.ticket, "asked": asked}
+        self.sequence += 1
+        self.values[source := f"request-{name}.data"] = {"sequence": self.sequence, "asked": asked}
         handles = self._call(source, **({"oldJob": self.jobs[name]} if name in self.jobs else {}))
         self.jobs[name] = handles["job"]
 

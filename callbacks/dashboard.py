@@ -12,7 +12,7 @@ from mtsim.jobs.logs import log, start_logging
 
 from . import page
 from .hosting.guard import guard
-from .hosting.managers import FolderManager, Manager, TurnedAwayError, make_manager
+from .hosting.managers import FolderManager, Manager, NotRunningError, make_manager
 from .hosting.routes import add_routes
 from .hosting.settings import read_settings
 from .hosting.supervisor import Supervisor
@@ -26,7 +26,7 @@ def _on_error(error: Exception) -> None:
     """Any callback may raise ParameterError, and the user reads its message."""
     if isinstance(error, ParameterError):
         tell(str(error))
-    elif not isinstance(error, TurnedAwayError):
+    elif not isinstance(error, NotRunningError):
         log.error("A callback failed.", exc_info=error)
         tell("Something went wrong on the server. Its log has the details.")
 

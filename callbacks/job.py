@@ -14,7 +14,7 @@ from mtsim.measure.sweep import Pool
 from . import link
 from .asking import WATCHED, again
 from .bindings import follow_at_once
-from .hosting.managers import TurnedAwayError, run_in_queue
+from .hosting.managers import NotRunningError, run_in_queue
 from .parts import aria, data, named, store
 from .state import TAB, State
 
@@ -73,9 +73,9 @@ class Job:
         """The outputs of a callback that starts this job; `ask` gives the values of all but the `others`."""
         return [Output(self.request, "data"), *self._line, *others]
 
-    def ask(self, ticket: int, asked: Any) -> list[Any]:
-        """A higher ticket wins, in whichever order two requests reach the server. To ask for None ends the job."""
-        return [{"ticket": ticket, "asked": asked}, *_LINES["idle" if asked is None else "running"], "0"]
+    def ask(self, sequence: int, asked: Any) -> list[Any]:
+        """A higher sequence wins, in whichever order two requests reach the server. To ask for None ends the job."""
+        return [{"sequence": sequence, "asked": asked}, *_LINES["idle" if asked is None else "running"], "0"]
 
     def follows(self, tab: str, relevant: Callable[[State], State], *emptied: Output) -> None:
         """Run while the tab is open. When what is `relevant` changes, empty those outputs and start again."""
@@ -88,7 +88,7 @@ class Job:
         streamed, untouched = [*self._line, *outputs], [no_update] * (1 + len(outputs))
 
         def on_error(error: Exception) -> list[Any]:
-            if not isinstance(error, TurnedAwayError):
+            if not isinstance(error, NotRunningError):
                 log.error("The job %s failed. %s", self.name, error)
                 return [*_LINES["failed"], *untouched]
             status, words = _LINES[error.reason]

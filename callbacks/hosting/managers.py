@@ -1,7 +1,7 @@
 """Dash's background-callback managers, changed to hold a class.
 
 Dash's diskcache manager forks a process for every call, without a cap, and ends it with SIGKILL. These put jobs on a
-board instead, and a long-lived engine process runs them as threads. A poll waits for news, so it can be both prompt
+registry instead, and a long-lived engine process runs them as threads. A poll waits for news, so it can be both prompt
 and rare.
 """
 
@@ -18,21 +18,21 @@ import flask
 from dash import CeleryManager, DiskcacheManager, ctx
 
 from mtsim import __version__
-from mtsim.jobs.board import PULSE_SECONDS, Board
-from mtsim.jobs.gate import Account
-from mtsim.jobs.host import Host, Report, Work
 from mtsim.jobs.logs import log
+from mtsim.jobs.registry import PULSE_SECONDS, JobRegistry
+from mtsim.jobs.scheduler import Account
 from mtsim.jobs.stores import REDIS_CONNECTIONS, DiskStore, RedisStore, StoreError, private_folder
+from mtsim.jobs.worker import ComputeWorker, Report, Work
 
 from .settings import MEGABYTE, ServerSettings
 
 RESULT_SECONDS = 30
 _LONGEST_POLL = 2.5  # a poll costs far more than waiting does
 _REFUSED = "refused:"  # and the reason: the handle of a job that was turned away, which so needs no storage
-_running: ContextVar[tuple[Host, Account]] = ContextVar("the job of this thread")
+_running: ContextVar[tuple[ComputeWorker, Account]] = ContextVar("the job of this thread")
 
 
-class TurnedAwayError(Exception):
+class NotRunningError(Exception):
     """Raised to a background callback's `on_error` when its job is not running, and has no result."""
 
     def __init__(self, reason: str) -> None:
@@ -47,9 +47,9 @@ def run_in_queue(name: str, work: Work, report: Report) -> Any:
 
 
 class _Boarded:
-    board: Board
+    registry: JobRegistry
     settings: ServerSettings
-    host: Host  # only in an engine process
+    host: ComputeWorker  # only in an engine process
     UNDEFINED: object
     _failures: tuple[type[Exception], ...] = (StoreError,)
 
@@ -73,9 +73,11 @@ class _Boarded:
         page = flask.request.args.get("endId") or key
         seat = hashlib.sha256(f"{page}{context['outputs_list']}".encode()).hexdigest()[:32]
         request = args[0] if isinstance(args, list | tuple) and args and isinstance(args[0], dict) else {}
-        ticket = request["ticket"] if type(request.get("ticket")) is int and abs(request["ticket"]) < 2**53 else 0
+        sequence = (
+            request["sequence"] if type(request.get("sequence")) is int and abs(request["sequence"]) < 2**53 else 0
+        )
         try:
-            if refusal := self.board.admit(key, seat, ticket, stop=request.get("asked", True) is None):
+            if refusal := self.registry.admit(key, seat, sequence, stop=request.get("asked", True) is None):
                 log.debug("job turned away: %s", refusal)
                 return _REFUSED + refusal
             # Not the whole context: it holds cookies and passwords.
@@ -89,11 +91,11 @@ class _Boarded:
     def get_progress(self, key: str) -> Any:
         base: Any = super()
         with suppress(*self._failures):
-            if not self.board.is_wanted(key):
+            if not self.registry.is_wanted(key):
                 return None
-            self.board.renew(key)
+            self.registry.renew(key)
             deadline, nap = time.monotonic() + _LONGEST_POLL, 0.008
-            while not base.result_ready(key) and (nap < 0.05 or self.board.is_wanted(key)):
+            while not base.result_ready(key) and (nap < 0.05 or self.registry.is_wanted(key)):
                 if progress := base.get_progress(key):
                     return progress
                 if time.monotonic() > deadline:
@@ -105,23 +107,23 @@ class _Boarded:
     def get_result(self, key: str, job: str | None) -> Any:
         base: Any = super()
         if job and job.startswith(_REFUSED):
-            raise TurnedAwayError(job.removeprefix(_REFUSED))
+            raise NotRunningError(job.removeprefix(_REFUSED))
         with suppress(*self._failures):
-            if self.board.was_ended(key):
-                raise TurnedAwayError("stopped")
+            if self.registry.was_ended(key):
+                raise NotRunningError("stopped")
             # In this order: a job writes its result before its pulse stops.
-            running = self.board.is_wanted(key) and self.board.is_alive(key)
+            running = self.registry.is_wanted(key) and self.registry.is_alive(key)
             if (result := base.get_result(key, job)) is not self.UNDEFINED or running:
                 return result
-            self.board.end(key)
-        raise TurnedAwayError("lost")
+            self.registry.end(key)
+        raise NotRunningError("lost")
 
     def job_running(self, job: str) -> bool:
         return True  # get_result says so itself when a job is over
 
     def terminate_job(self, job: str | None) -> None:
         with suppress(*self._failures):
-            self.board.end(job or "")
+            self.registry.end(job or "")
 
     def get_updated_props(self, key: str | None) -> dict[str, Any]:
         """A poll without news tells a job's status line so, or the page could not tell it from a lost one."""
@@ -139,7 +141,7 @@ class FolderManager(_Boarded, DiskcacheManager):
         self.settings = settings
         self.folder = private_folder(private_folder(settings.cache_dir) / f"v{__version__.replace('.', '-')}")
         self.store = DiskStore(self.folder / "jobs", 256 * MEGABYTE)
-        self.board = Board(self.store, settings.max_jobs, settings.cores)
+        self.registry = JobRegistry(self.store, settings.max_jobs, settings.cores)
         super().__init__(self.store.cache())
         self.handle = self.store  # it has the methods that Dash uses, and survives damage
 
@@ -160,7 +162,7 @@ class RedisManager(_Boarded, CeleryManager):
 
         self.settings = settings
         self.store = RedisStore(settings.redis_url)
-        self.board = Board(self.store, settings.max_jobs, settings.cores)
+        self.registry = JobRegistry(self.store, settings.max_jobs, settings.cores)
         self._failures = (StoreError, redis.RedisError, kombu.exceptions.KombuError)
         celery = Celery("mtsim", broker=settings.redis_url, backend=settings.redis_url)
         celery.conf.update(

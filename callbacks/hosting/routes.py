@@ -16,12 +16,12 @@ def add_routes(server: Flask, manager: Manager) -> None:
     @server.get("/healthz")
     def health() -> tuple[Response, int]:
         """200 only if a job could run now. A full server is healthy, and says how full."""
-        report: dict[str, object] = {"version": __version__, "max_jobs": manager.board.max_jobs}
+        report: dict[str, object] = {"version": __version__, "max_jobs": manager.registry.max_jobs}
         try:
-            if not manager.board.engine_is_up():  # an engine's pulse already proves that it can be written
+            if not manager.registry.engine_is_up():  # an engine's pulse already proves that it can be written
                 manager.store.set("health", "1", 5)
-            status = "ok" if manager.board.engine_is_up() else "no engine is running; it may be starting"
-            report["jobs"] = len(manager.board.jobs())
+            status = "ok" if manager.registry.engine_is_up() else "no engine is running; it may be starting"
+            report["jobs"] = len(manager.registry.jobs())
         except StoreError:
             status = "the job store cannot be written"
         response = jsonify(report | {"status": status})

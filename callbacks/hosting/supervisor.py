@@ -57,7 +57,7 @@ class Supervisor:
         self._mark_down()
         root = str(Path(mtsim.__file__).parents[1])
         start = f"import sys; sys.path.append({root!r}); "
-        start += f"from mtsim._web.callbacks.hosting import engine; engine.serve_folder({os.getpid()})"
+        start += f"from mtsim._web.callbacks.hosting import worker; worker.serve_folder({os.getpid()})"
         environment = os.environ | {"MALLOC_ARENA_MAX": "2", "OPENBLAS_NUM_THREADS": "1"}
         environment["MTSIM_CACHE_DIR"] = str(self._manager.settings.cache_dir)
         held = lock_file.stat().st_ino

@@ -119,14 +119,14 @@ def _geometry(state: State) -> str | None:
 )
 def start_or_clear(_: int, points: Any, geometry: Any, last: Any, at_once: Any, *typed: Any) -> list[Any] | None:
     """A result goes as soon as the data or the bundle are no longer the ones that it is for."""
-    causes, last = set(ctx.triggered_prop_ids.values()), last or {"ticket": 0, "asked": None}
+    causes, last = set(ctx.triggered_prop_ids.values()), last or {"sequence": 0, "asked": None}
     if not points or (causes == {"fit-geometry"} and (not last["asked"] or geometry in (None, last["asked"]["link"]))):
         return None
     starts = "start-fit" in causes or (at_once and POINTS in causes)
     asked = named(points) | {"link": geometry, "boxes": dict(zip(_BOXES, typed, strict=True))} if starts else None
     data = checked_points(named(points).get("data"))
     plot = content(data_plot(data), data_document(data, points["source"], points["notes"]), key="data")
-    return [*JOB.ask(last["ticket"] + 1, asked), plot, *[None] * (len(_RESULT) - 1), False]
+    return [*JOB.ask(last["sequence"] + 1, asked), plot, *[None] * (len(_RESULT) - 1), False]
 
 
 @JOB.streams(*_RESULT, door=_checked_request)

@@ -129,4 +129,4 @@ def worker(options: Namespace) -> None:
     if not _settings().redis_url:
         raise ParameterError("mtsim worker needs MTSIM_REDIS_URL, such as redis://localhost:6379/0; it is not set.")
     _more_files()
-    _server_module("engine").serve_celery()
+    _server_module("worker").serve_celery()

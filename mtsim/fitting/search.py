@@ -83,20 +83,20 @@ class _Search:
         return Box((max(low, min(math.log(grows / 2), high - 1)) if grows else low, high), eps_l)
 
     def simulate(
-        self, tasks: list[VelocityTask], polish: int, share: float
+        self, tasks: list[VelocityTask], priority: int, share: float
     ) -> Generator[FitProgress, None, list[Velocity]]:
         results = {}
-        for index, result in self.pool.run(tasks, polish):
+        for index, result in self.pool.run(tasks, priority):
             results[index] = result
             self.progress += share / len(tasks)
             yield FitProgress(self.progress, self.latest)
         return [results[index] for index in range(len(tasks))]
 
-    def survey(self, box: Box, effort: tuple[float, int], polish: int, share: float) -> Iterator[FitProgress]:
+    def survey(self, box: Box, effort: tuple[float, int], priority: int, share: float) -> Iterator[FitProgress]:
         places, forces = places_to_simulate(self.problem, box), simulated_forces(self.problem).tolist()
         settings = Settings(self.seed, effort[0], "auto", effort[1])
         tasks = [VelocityTask(self.problem.bundle_at(*place), force, settings) for place in places for force in forces]
-        results = yield from self.simulate(tasks, polish, share)
+        results = yield from self.simulate(tasks, priority, share)
         self.nodes += [Node(*place, results[k * len(forces) : (k + 1) * len(forces)]) for k, place in enumerate(places)]
 
     def _likelihood(self, box: Box, cautious: bool) -> Likelihood:

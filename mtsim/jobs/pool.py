@@ -10,8 +10,8 @@ from typing import Any
 
 from ..engines.protocol import Workers
 from ..measure.sweep import Task, run_in_curve
-from .gate import Account, Gate
 from .points import Points
+from .scheduler import Account, Scheduler
 
 _TICK = 0.04
 _MOST_THREADS = 8  # for one job
@@ -21,7 +21,7 @@ class Workshop:
     """What the jobs of one engine process share."""
 
     def __init__(self, points: Points, cores: int) -> None:
-        self.points, self.gate, self.threads = points, Gate(cores), min(cores, _MOST_THREADS)
+        self.points, self.scheduler, self.threads = points, Scheduler(cores), min(cores, _MOST_THREADS)
         self.under_way: dict[str, tuple[threading.Event, Account]] = {}
         self.lock = threading.Lock()
 
@@ -41,12 +41,12 @@ class SharedPool:
     def recall(self, task: Task) -> Any:
         return self._points.load(task)
 
-    def run(self, tasks: Sequence[Task], polish: int) -> Iterator[tuple[int, Any]]:
-        return self._gather([partial(self._answer, task, polish) for task in tasks])
+    def run(self, tasks: Sequence[Task], priority: int) -> Iterator[tuple[int, Any]]:
+        return self._gather([partial(self._answer, task, priority) for task in tasks])
 
-    def call(self, work: Callable[[], Any], polish: int) -> Any:
+    def call(self, work: Callable[[], Any], priority: int) -> Any:
         def in_turn() -> Any:
-            with self._workshop.gate.turn(self.account, polish):
+            with self._workshop.scheduler.turn(self.account, priority):
                 return work()
 
         return next(self._gather([in_turn]))[1]
@@ -64,7 +64,7 @@ class SharedPool:
             else:
                 yield futures.pop(future), future.result()
 
-    def _answer(self, task: Task, polish: int) -> Any:
+    def _answer(self, task: Task, priority: int) -> Any:
         shop, key = self._workshop, self._points.key(task)
         while not self.account.cancelled:
             with shop.lock:
@@ -80,7 +80,7 @@ class SharedPool:
                 if (known := self.recall(task)) is not None:
                     return known
                 if self._points.claim(key):
-                    return self._compute(task, key, polish)
+                    return self._compute(task, key, priority)
                 time.sleep(0.03)
             finally:
                 with shop.lock:
@@ -88,10 +88,10 @@ class SharedPool:
                 over.set()
         raise CancelledError
 
-    def _compute(self, task: Task, key: str, polish: int) -> Any:
+    def _compute(self, task: Task, key: str, priority: int) -> Any:
         try:
             if (result := self.recall(task)) is None:  # another machine may have finished just before the claim
-                with self._workshop.gate.turn(self.account, polish) as turn:
+                with self._workshop.scheduler.turn(self.account, priority) as turn:
                     result = run_in_curve(task, Workers(pause=turn.pause))
                 self._points.save(task, result)
                 self.computed += 1

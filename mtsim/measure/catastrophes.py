@@ -99,8 +99,8 @@ def conduct(studies: Sequence[Study], pool: Pool) -> Iterator[Progress]:
     counted: list[list[Batch]] = [[] for _ in studies]
     early: dict[tuple[int, int], Any] = {}
     first = [e for e in every if e[1] == 0 or len(studies) == 1]  # a lone batch would leave the other cores idle
-    for polish, group in enumerate((first, [e for e in every if e[1] > 0 and len(studies) > 1])):
-        for index, batch in pool.run([task for *_, task in group], 2 * polish):
+    for priority, group in ((0, first), (2, [e for e in every if e[1] > 0 and len(studies) > 1])):
+        for index, batch in pool.run([task for *_, task in group], priority):
             k, place, _ = group[index]
             early[k, place] = batch
             while (k, len(counted[k])) in early:

@@ -29,10 +29,10 @@ class Pool(Protocol):
     def recall(self, task: Task) -> Any:
         """The task's result if it is already known, or None."""
 
-    def run(self, tasks: Sequence[Any], polish: int) -> Iterator[tuple[int, Any]]:
-        """Yield (index, result) as tasks finish. `polish` is 0 for the roughest pass."""
+    def run(self, tasks: Sequence[Any], priority: int) -> Iterator[tuple[int, Any]]:
+        """Yield (index, result) as tasks finish. `priority` is 0, 1 or 2, and the lowest goes first."""
 
-    def call(self, work: Callable[[], Any], polish: int) -> Any:
+    def call(self, work: Callable[[], Any], priority: int) -> Any:
         """Do a short piece of other computing."""
 
 
@@ -75,10 +75,10 @@ class Threads:
     def recall(self, task: Task) -> None:
         return None
 
-    def call(self, work: Callable[[], Any], polish: int) -> Any:
+    def call(self, work: Callable[[], Any], priority: int) -> Any:
         return work()
 
-    def run(self, tasks: Sequence[Task], polish: int) -> Iterator[tuple[int, Any]]:
+    def run(self, tasks: Sequence[Task], priority: int) -> Iterator[tuple[int, Any]]:
         abandoned = threading.Event()
 
         def pause(work: int) -> None:
@@ -114,13 +114,13 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
     first, second, *rest = *groups, (), ()
     early = [(first, _ROUGH, 0), (first, _FAIR, 1), (second, _ROUGH, 1), (list(chain(*rest)), _ROUGH, 2)]
     computed = 0
-    for group, stage, polish in [*early * drafts, (tasks, _WHOLE, 2)]:
+    for group, stage, priority in [*early * drafts, (tasks, _WHOLE, 2)]:
         versions = {task: (*task.drafts(), task)[stage] for task in group if task not in finished}
         wanted = [(task, v) for task, v in versions.items() if v and _is_worth_it(v, results.get(task))]
         if drafts and stage == _WHOLE:  # the longest first, so that no core waits for it at the end
             wanted.sort(key=lambda pair: -_work_left(pair[0], results.get(pair[0])))
         is_first_to_see = drafts and stage == _ROUGH and computed < 2
-        for index, result in pool.run([version for _, version in wanted], 0 if is_first_to_see else polish):
+        for index, result in pool.run([version for _, version in wanted], 0 if is_first_to_see else priority):
             task, is_whole = wanted[index][0], result.note != DRAFT
             computed, shares[task] = computed + 1, 1.0 if is_whole else _SHARES[stage]
             if is_whole:

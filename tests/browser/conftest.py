@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.harness import find_chromium
-from mtsim.jobs.board import Board
+from mtsim.jobs.registry import JobRegistry
 from mtsim.jobs.stores import DiskStore
 from support import require
 
@@ -24,9 +24,9 @@ def returning(tmp_path_factory):
 def end_jobs(server):
     """Or the jobs of a closed page would compute on into the next test, until they lapse."""
     [folder] = server.cache.glob("*/jobs")
-    board = Board(DiskStore(folder, 2**28), max_jobs=0, cores=0)
-    for job in board.jobs():
-        board.end(job)
+    registry = JobRegistry(DiskStore(folder, 2**28), max_jobs=0, cores=0)
+    for job in registry.jobs():
+        registry.end(job)
 
 
 @pytest.fixture

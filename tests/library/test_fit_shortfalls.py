@@ -36,10 +36,10 @@ class Formula:
     def __init__(self, hides=lambda bundle, force: False, slack=3.0):
         self.hides, self.slack, self.rng = hides, slack, np.random.default_rng(1)
 
-    def call(self, work, polish):
+    def call(self, work, priority):
         return work()
 
-    def run(self, tasks, polish):
+    def run(self, tasks, priority):
         return enumerate(self.measure(task.bundle, task.force) for task in tasks)
 
     def measure(self, bundle, force):

@@ -48,12 +48,12 @@ def test_a_moved_slider_and_a_closed_tab_end_their_jobs(lab):
 
 def test_a_request_that_was_overtaken_does_not_replace_the_newer_one(lab):
     browser = Browser(lab.port).open_page()
-    browser.ticket = 10
+    browser.sequence = 10
     newer = until_running(browser.job("explore", ENDLESS))
-    browser.ticket, browser.jobs = 5, {}
+    browser.sequence, browser.jobs = 5, {}
     assert [message["status"] for message in browser.job("explore", QUICK)] == ["stopped"]
     until_running(newer)
-    browser.ticket = 20
+    browser.sequence = 20
     list(browser.job("explore", None))
 
 

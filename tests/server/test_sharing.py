@@ -1,4 +1,4 @@
-"""The gate, the shared points and the pool, in this process."""
+"""The scheduler, the shared points and the pool, in this process."""
 
 import sqlite3
 import threading
@@ -11,10 +11,10 @@ from benchmarks.harness import wait_until
 from mtsim import Bundle, ParameterError
 from mtsim.engines.protocol import Workers
 from mtsim.jobs import points as points_module
-from mtsim.jobs.board import Board
-from mtsim.jobs.gate import Account, Gate
 from mtsim.jobs.points import Points
 from mtsim.jobs.pool import SharedPool, Workshop
+from mtsim.jobs.registry import JobRegistry
+from mtsim.jobs.scheduler import Account, Scheduler
 from mtsim.jobs.stores import DiskStore, private_folder
 from mtsim.measure.settings import Settings
 from mtsim.measure.stall import StallTask
@@ -30,10 +30,10 @@ def store(tmp_path):
 
 
 def test_no_more_compute_at_once_than_there_are_cores():
-    gate, inside, counts = Gate(2), set(), []
+    scheduler, inside, counts = Scheduler(2), set(), []
 
     def work(k):
-        with gate.turn(Account(), 0):
+        with scheduler.turn(Account(), 0):
             inside.add(k)
             time.sleep(0.02)
             counts.append(len(inside))
@@ -45,13 +45,13 @@ def test_no_more_compute_at_once_than_there_are_cores():
 
 
 def test_rough_work_overtakes_polish_even_while_it_runs():
-    gate, order, gone = Gate(1), [], Account()
+    scheduler, order, gone = Scheduler(1), [], Account()
 
     def work(name, polish, account):
-        with gate.turn(account, polish):
+        with scheduler.turn(account, polish):
             order.append(name)
 
-    with ThreadPoolExecutor(4) as executor, gate.turn(Account(), 2) as running:
+    with ThreadPoolExecutor(4) as executor, scheduler.turn(Account(), 2) as running:
         queue = [
             ("polish", 2, Account(seconds=9)),
             ("rough, served", 0, Account(seconds=1)),
@@ -59,7 +59,7 @@ def test_rough_work_overtakes_polish_even_while_it_runs():
             ("gone", 0, gone),
         ]
         futures = [executor.submit(work, *entry) for entry in queue]
-        wait_until(lambda: len(gate._waiting) == 4)
+        wait_until(lambda: len(scheduler._waiting) == 4)
         gone.cancelled = True
         assert isinstance(futures[-1].exception(), CancelledError)
         running.pause()
@@ -69,27 +69,27 @@ def test_rough_work_overtakes_polish_even_while_it_runs():
 
 def remember_the_line_for(seconds, monkeypatch):
     for name in ("_FRESH_SECONDS", "_STALE_SECONDS"):
-        monkeypatch.setattr(f"mtsim.jobs.line.{name}", seconds)
+        monkeypatch.setattr(f"mtsim.jobs.waiting.{name}", seconds)
 
 
 def test_a_crowd_waits_in_line_and_is_let_in_in_order(store, monkeypatch):
     remember_the_line_for(60, monkeypatch)
-    board = Board(store, max_jobs=96, cores=1)
-    board.beat([])
+    registry = JobRegistry(store, max_jobs=96, cores=1)
+    registry.beat([])
 
-    def ask(user, ticket=0):
-        return board.admit(f"job{user}.{ticket}", f"seat{user}", ticket, stop=False)
+    def ask(user, sequence=0):
+        return registry.admit(f"job{user}.{sequence}", f"seat{user}", sequence, stop=False)
 
     assert [ask(user) for user in range(37)] == [""] * 15 + [f"busy {place}" for place in range(1, 23)]
-    assert ask(20, ticket=1) == "busy 6"  # a moved slider keeps its place
-    assert ask(3, ticket=1) == ""  # and its turn
-    board.mark_served("job0.0")
+    assert ask(20, sequence=1) == "busy 6"  # a moved slider keeps its place
+    assert ask(3, sequence=1) == ""  # and its turn
+    registry.mark_served("job0.0")
     remember_the_line_for(0, monkeypatch)
     assert [ask(36), ask(99), ask(15), ask(16)] == ["busy 22", "busy 23", "", "busy 1"]
 
 
 def test_a_crowd_gets_its_places_without_the_lock_and_other_workers_learn_them(store, monkeypatch):
-    one, other = (Board(store, max_jobs=1, cores=1) for _ in range(2))
+    one, other = (JobRegistry(store, max_jobs=1, cores=1) for _ in range(2))
     one.beat([])
     assert [one.admit(f"job{user}", f"seat{user}", 0, stop=False) for user in (0, 1)] == ["", "busy 1"]
     with monkeypatch.context() as patch:

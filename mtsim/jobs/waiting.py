@@ -13,7 +13,7 @@ _PLACE_SECONDS = 18.0  # a page in the line asks again well within this
 _FRESH_SECONDS, _STALE_SECONDS = 0.3, 3.0  # of the memory. Between the two, one request goes to renew it
 
 
-class Line:
+class WaitingQueue:
     def __init__(self, store: Store, front: int) -> None:
         """When there is room, any of those at the `front` may take it, since the first may not be asking just now."""
         self._store, self._front = store, front

@@ -8,20 +8,20 @@ from contextlib import suppress
 
 import psutil
 
-from mtsim.jobs.host import Host
 from mtsim.jobs.points import Points
 from mtsim.jobs.stores import DiskStore, StoreError
+from mtsim.jobs.worker import ComputeWorker
 
 from ..dashboard import build
 from .managers import FolderManager, Manager, RedisManager
 
 
-def _open_host(manager: Manager) -> Host:
+def _open_host(manager: Manager) -> ComputeWorker:
     if hasattr(os, "nice"):
         os.nice(2)  # pages and polls go before computing
     settings, size = manager.settings, manager.settings.cache_bytes
     store = DiskStore(manager.folder / "points", size) if isinstance(manager, FolderManager) else manager.store
-    manager.host = Host(manager.board, Points(store, size), settings.cores, settings.job_seconds)
+    manager.host = ComputeWorker(manager.registry, Points(store, size), settings.cores, settings.job_seconds)
     manager.host.open()
     return manager.host
 
@@ -52,7 +52,7 @@ def serve_folder(parent_id: int) -> None:
 
 
 def serve_celery() -> None:
-    """Run jobs from Redis. Each gets a thread at once; the gate, not Celery, decides which of them compute."""
+    """Run jobs from Redis. Each gets a thread at once; the scheduler, not Celery, decides which of them compute."""
     from celery.signals import worker_shutting_down
 
     _, manager = build()

@@ -8,8 +8,8 @@ Only a few jobs at a time are fresh: still without their rough curves. Others wa
 
 from collections.abc import Iterable
 
-from .line import Line
 from .stores import Store
+from .waiting import WaitingQueue
 
 LEASE_SECONDS = 12.0
 PULSE_SECONDS = 8.0
@@ -17,22 +17,22 @@ _SEAT_SECONDS = 3600.0
 _FRESH_JOBS = 15  # for each core: about as many as it gives rough curves in five seconds
 
 
-class Board:
+class JobRegistry:
     def __init__(self, store: Store, max_jobs: int, cores: int) -> None:
         self.store, self.max_jobs, self.max_fresh = store, max_jobs, _FRESH_JOBS * cores
-        self._line = Line(store, front=self.max_fresh)
+        self._line = WaitingQueue(store, front=self.max_fresh)
 
-    def admit(self, job: str, seat: str, ticket: int, stop: bool) -> str:
+    def admit(self, job: str, seat: str, sequence: int, stop: bool) -> str:
         """Give a browser's seat to its newest job, which ends the one before.
 
         Returns "" or why the job can't run. After "busy" comes the seat's place in the line.
         """
-        last_ticket, _, last_job = (self.store.get(f"seat:{seat}") or "-1 ").partition(" ")
-        if int(last_ticket) > ticket:  # overtaken on the way here
+        last_sequence, _, last_job = (self.store.get(f"seat:{seat}") or "-1 ").partition(" ")
+        if int(last_sequence) > sequence:  # overtaken on the way here
             return "stopped"
         self.end(last_job)
         if stop:
-            self.store.set(f"seat:{seat}", f"{ticket} ", _SEAT_SECONDS)
+            self.store.set(f"seat:{seat}", f"{sequence} ", _SEAT_SECONDS)
             return "idle"
         if not self.engine_is_up():
             return "starting"
@@ -52,7 +52,7 @@ class Board:
                     self._list(jobs, still_fresh)
                 return f"busy {place}"
             self._list([*jobs, job], [*still_fresh, job])
-            self.store.set(f"seat:{seat}", f"{ticket} {job}", _SEAT_SECONDS)
+            self.store.set(f"seat:{seat}", f"{sequence} {job}", _SEAT_SECONDS)
             self.store.set(f"lease:{job}", "1", LEASE_SECONDS)
             self.store.set(f"pulse:{job}", "1", PULSE_SECONDS)
         return ""

@@ -12,11 +12,11 @@ from typing import Any
 
 from ..engines.warm_up import warm_up
 from ..model.parameters import ParameterError
-from .board import Board
-from .gate import Account
 from .logs import log
 from .points import Points
 from .pool import SharedPool, Workshop
+from .registry import JobRegistry
+from .scheduler import Account
 from .stores import StoreError
 
 Work = Callable[[SharedPool], Iterator[Any]]  # yields ever better snapshots
@@ -29,9 +29,9 @@ _LONGEST_SILENCE = 3.0
 _WAITING_AFTER = 0.7
 
 
-class Host:
-    def __init__(self, board: Board, points: Points, cores: int, job_seconds: float) -> None:
-        self.board, self.job_seconds = board, job_seconds
+class ComputeWorker:
+    def __init__(self, registry: JobRegistry, points: Points, cores: int, job_seconds: float) -> None:
+        self.registry, self.job_seconds = registry, job_seconds
         self.workshop = Workshop(points, cores)
         self.running: dict[str, Account] = {}
         self.closing = False
@@ -52,7 +52,7 @@ class Host:
 
     @contextmanager
     def keeping(self, job: str) -> Iterator[Account]:
-        """Show the board that this job is alive, and cancel its account once nobody wants it."""
+        """Show the registry that this job is alive, and cancel its account once nobody wants it."""
         account = self.running[job] = Account(job)
         self._look_now.set()  # the job that this one replaces can end at once
         try:
@@ -60,7 +60,7 @@ class Host:
         finally:
             del self.running[job]
             with suppress(StoreError):
-                self.board.mark_served(job)
+                self.registry.mark_served(job)
 
     def run(self, name: str, account: Account, work: Work, report: Report) -> Any:
         """Returns the last snapshot. Raises CancelledError if the job was ended first."""
@@ -87,9 +87,9 @@ class Host:
         while True:
             with suppress(StoreError):
                 for job, account in list(self.running.items()):
-                    account.cancelled = account.cancelled or self.closing or not self.board.is_wanted(job)
+                    account.cancelled = account.cancelled or self.closing or not self.registry.is_wanted(job)
                 if time.monotonic() - last_beat > 2 and not self.closing:
-                    self.board.beat(list(self.running))
+                    self.registry.beat(list(self.running))
                     for key in list(self.workshop.under_way):
                         if self.workshop.under_way.get(key, (0, Account()))[1].computing:
                             self.workshop.points.renew_claim(key)
@@ -104,7 +104,7 @@ class Host:
 class _Reporter:
     """Sends a job's latest snapshot now and then: less often when the server is full."""
 
-    def __init__(self, host: Host, account: Account, send: Report) -> None:
+    def __init__(self, host: ComputeWorker, account: Account, send: Report) -> None:
         self._host, self._account, self._send = host, account, send
         self.latest: Any = None
         self._stage = 0
@@ -117,7 +117,7 @@ class _Reporter:
         if account.stage > self._stage:  # what it has just finished is worth sending at once
             self._stage, self._due = account.stage, min(self._due, now)
             with suppress(StoreError):
-                self._host.board.mark_served(account.job)
+                self._host.registry.mark_served(account.job)
         if account.cancelled:
             raise CancelledError
         if account.seconds > limit:

@@ -31,7 +31,7 @@ class Account:
 
 @dataclass(eq=False)
 class _Waiter:
-    polish: int
+    priority: int
     account: Account
     called: threading.Event = field(default_factory=threading.Event)
 
@@ -43,14 +43,14 @@ class _Waiter:
         passed over for long. After those come slow jobs, and then polish: for whoever has had the least.
         """
         seconds = self.account.seconds
-        if self.polish >= LAST_PASS or seconds > _QUICK_JOB:
-            return _SHARED_FROM + (self.polish >= LAST_PASS), seconds
+        if self.priority >= LAST_PASS or seconds > _QUICK_JOB:
+            return _SHARED_FROM + (self.priority >= LAST_PASS), seconds
         age = time.monotonic() - self.account.arrived
         order = -seconds if seconds > _UNDER_WAY else 0.0 if age > _LONGEST_WAIT else age
-        return self.polish + (self.polish > 0 or seconds > _FIRST_POINTS), order
+        return self.priority + (self.priority > 0 or seconds > _FIRST_POINTS), order
 
 
-class Gate:
+class Scheduler:
     def __init__(self, cores: int) -> None:
         self._free = self._cores = cores
         self._polishing = 0
@@ -58,8 +58,8 @@ class Gate:
         self._lock = threading.Lock()
 
     @contextmanager
-    def turn(self, account: Account, polish: int) -> Iterator["Turn"]:
-        turn = Turn(self, _Waiter(polish, account))
+    def turn(self, account: Account, priority: int) -> Iterator["Turn"]:
+        turn = Turn(self, _Waiter(priority, account))
         turn.take()
         try:
             yield turn
@@ -69,7 +69,7 @@ class Gate:
     def enter(self, waiter: _Waiter) -> bool:
         """Wait for a core. Returns False, without one, if the job is cancelled meanwhile."""
         waiter.called.clear()
-        waiter.account.stage = max(waiter.account.stage, waiter.polish, int(waiter.account.seconds > _QUICK_JOB))
+        waiter.account.stage = max(waiter.account.stage, waiter.priority, int(waiter.account.seconds > _QUICK_JOB))
         with self._lock:
             self._waiting.append(waiter)
             self._call_next()
@@ -84,7 +84,7 @@ class Gate:
     def leave(self, waiter: _Waiter) -> None:
         with self._lock:
             waiter.account.computing -= 1
-            self._polishing -= waiter.polish >= LAST_PASS
+            self._polishing -= waiter.priority >= LAST_PASS
             self._free += 1
             self._call_next()
 
@@ -99,9 +99,9 @@ class Gate:
             best = min(self._waiting, key=lambda waiter: waiter.rank)
             # Polish can't pause inside a long kernel call, so in a crowd it leaves a core for the next rough curve.
             crowded = len({waiter.account for waiter in self._waiting}) >= _CROWD
-            if crowded and best.polish >= LAST_PASS and 0 < self._polishing == self._cores - 1:
+            if crowded and best.priority >= LAST_PASS and 0 < self._polishing == self._cores - 1:
                 return
-            self._polishing += best.polish >= LAST_PASS
+            self._polishing += best.priority >= LAST_PASS
             self._waiting.remove(best)
             self._free -= 1
             best.account.computing += 1
@@ -109,12 +109,12 @@ class Gate:
 
 
 class Turn:
-    def __init__(self, gate: Gate, waiter: _Waiter) -> None:
-        self._gate, self._waiter, self._account = gate, waiter, waiter.account
+    def __init__(self, scheduler: Scheduler, waiter: _Waiter) -> None:
+        self._scheduler, self._waiter, self._account = scheduler, waiter, waiter.account
         self._since: float | None = None
 
     def take(self) -> None:
-        if self._account.cancelled or not self._gate.enter(self._waiter):
+        if self._account.cancelled or not self._scheduler.enter(self._waiter):
             raise CancelledError
         self._since = time.thread_time()
 
@@ -122,12 +122,12 @@ class Turn:
         if self._since is not None:
             self._charge()
             self._since = None
-            self._gate.leave(self._waiter)
+            self._scheduler.leave(self._waiter)
 
     def pause(self, work: int = 0) -> None:
         """Between stretches of work: stop if cancelled, and step aside for a more deserving job."""
         self._charge()
-        if self._account.cancelled or self._gate.outranked(self._waiter):
+        if self._account.cancelled or self._scheduler.outranked(self._waiter):
             self.give_back()
             self.take()
 
