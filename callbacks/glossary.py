@@ -10,25 +10,26 @@ from .parts import aria, rich
 WORDS = {
     "stall force": "The load at which monomers join as often as they leave. Beyond it, the bundle shrinks.",
     "monomer": "One building block, 8 nm long in a microtubule.",
-    "protofilament": "One strand of monomers. A microtubule is a tube of 13.",
+    "protofilament": "One strand: a single row of monomers. A microtubule is a tube of 13 of them.",
     "pN": "A piconewton: about the weight of one red blood cell.",
     "three-start": "Once round the ring, the strands rise by three half-monomers, as in a real microtubule. "
     "Two-start and four-start helices rise by two and by four.",
     "seam": "Where the ring closes. After a whole turn of a helix, the last strand may be out of step with the first.",
-    "Δℓ and Δx": "The side contact that a monomer makes or breaks, and how far it moves the wall.",
-    "Δ/σ": "The simulated value less the exact one, in error bars. If both are right, 95% of points lie within ±2.",
+    "Δℓ and Δx": "Δℓ is the length of side contact that a monomer makes or breaks. Δx is how far it moves the wall.",
+    "Δ/σ": "The simulated value minus the exact one, in error bars. If both are right, 95% of points lie within ±2.",
     "error bar": "One standard error. The true value lies within two of them 95% of the time.",
-    "upper bound": "A triangle: too little happened to measure a speed, which lies somewhere under it.",
+    "upper bound": "Drawn as a triangle. Too little happened to measure the speed, which lies somewhere below it.",
     "hollow points": "On a logarithmic plot, these are speeds of shrinking.",
     "offset": "How far each strand is shifted from the last. At the ticks, the ring closes without a seam.",
-    "GTP": "The fuel that a monomer carries when it joins. With it, a monomer stays in place.",
+    "GTP": "The fuel that a monomer carries when it joins. A monomer with GTP tends to stay in place.",
     "hydrolysis": "GTP turning to GDP, after which a monomer falls off far more easily.",
     "cap": "The fresh GTP monomers near the tip, which hold it together.",
     "catastrophe": "The sudden switch from growing to shrinking, when the cap is lost.",
-    "seed": "The stable stub that a filament grows from.",
+    "seed": "The short, stable piece that a filament grows from.",
     "optical trap": "A focused laser that holds a bead, and pulls it back like a spring.",
     "censored": "A run that ended before its catastrophe. It shows only that its lifetime is at least so long.",
-    "χ²": "The squared misses of the fit, in error bars, summed. A good fit has about one for each point.",
+    "χ²": "Each point's distance from the fitted curve, in error bars, squared and then summed. "
+    "A good fit has about 1 for each point.",
 }  # fmt: skip
 
 
