@@ -1,0 +1,45 @@
+"""What a measurement gave, or why it failed, as rows of a scan."""
+
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+from ..formats import exports
+from ..formats.documents import document_of
+from ..measure.shown import Shown
+from ..measure.tables import Row
+from ..model.parameters import ParameterError, quote
+from .grid import plain
+
+
+def measured_rows(measured: Any) -> list[Row]:
+    """From a result, a number or a dict."""
+    if hasattr(measured, "result"):  # a curve, which is computed only now
+        measured = measured.result()
+    if isinstance(measured, Shown):
+        rows = _rows_of_result(measured)
+    elif isinstance(measured, numbers.Real):
+        rows = [{"value": _cell(measured)}]
+    elif isinstance(measured, Mapping):
+        rows = [{str(name): _cell(value) for name, value in measured.items()}]
+    else:
+        raise ParameterError(f"A measurement must give a result, a number or a dict; got {quote(measured)}.")
+    return [row | {"failure": ""} for row in rows]
+
+
+def failed_rows(error: BaseException) -> list[Row]:
+    message = " ".join(str(error).split())
+    if isinstance(error, ParameterError) and message:
+        return [{"failure": message}]
+    return [{"failure": f"{type(error).__name__}: {message}"}]
+
+
+def _rows_of_result(result: Shown) -> list[Row]:
+    """Without the time taken, so that the same scan gives the same table wherever it runs."""
+    document = document_of(result)
+    rows = [exports.summary_of(document)] if document["kind"] == "catastrophes" else exports.rows_of(document)
+    return [{name: value for name, value in row.items() if name != "seconds"} for row in rows]
+
+
+def _cell(value: Any) -> Any:
+    return exports.finite(value) if isinstance(value, float) else plain(value)
