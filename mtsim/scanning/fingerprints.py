@@ -29,15 +29,15 @@ _MOST_NAMED_PARTS = 50
 _DEEPEST_VALUE = 100  # well within Python's limit on recursion
 
 
-def public_name(function: Any) -> str | None:
+def public_name(function: object) -> str | None:
     """Such as "mtsim.theory.stall_force"; None unless the function is mtsim's own, whatever it calls itself."""
     if not isinstance(function, FunctionType) or not str(function.__module__).startswith("mtsim."):
         return None
-    module = sys.modules.get(function.__module__)
-    if module is None or vars(module).get(function.__name__) is not function:
+    name, module = function.__name__, sys.modules.get(function.__module__)
+    if module is None or vars(module).get(name) is not function:
         return None
     package = "mtsim.theory" if function.__module__.startswith("mtsim.theory") else "mtsim"
-    return f"{package}.{function.__name__}"
+    return f"{package}.{name}"
 
 
 def fingerprints(function: Any) -> dict[str, str]:

@@ -68,6 +68,21 @@ def test_an_older_file_is_known_as_formula_or_simulation_by_its_rows(order, path
     assert scan(first, path, (1, 2)).rows[0]["marker"] == "kept"
 
 
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="The hash is of Python 3.11's bytecode.")
+def test_an_older_file_is_resumed_by_the_users_unchanged_function(path):
+    def scaled(factor):
+        return lambda bundle, power=2: factor * bundle.eps_l**power
+
+    scan(scaled(3), path)
+    document = json.loads(path.read_text())
+    del document["parameters"]["measured_by"]
+    document["parameters"]["code"] = "#830606bebdc1"  # as 1fb11a9 wrote it
+    document["points"][0]["marker"] = "kept"
+    path.write_text(json.dumps(document))
+    assert_refused(scaled(4), path, "another version")
+    assert scan(scaled(3), path, (1, 2)).rows[0]["marker"] == "kept"
+
+
 class Scaled:
     def __init__(self, held):
         self.held = held
