@@ -116,9 +116,14 @@ class Browser:
 
         return polls()
 
+    def stop(self, name: str) -> None:
+        """Press a job's Stop button."""
+        self.values[button := f"stop-{name}.n_clicks"] = 1
+        self._call(button, cancelJob=self.jobs[name])
+
 
 def _news(job: str, values: Message) -> Message:
-    line = {"status": ".data-status", "words": "-words.children", "progress": "-bar.value"}
+    line = {"status": ".data-status", "place": ".data-place", "words": "-words.children", "progress": "-bar.value"}
     news = {key: values[f"status-{job}{prop}"] for key, prop in line.items() if f"status-{job}{prop}" in values}
     plots = {name[len("content-") : -len(".data")]: v for name, v in values.items() if name.startswith("content-")}
     return news | ({"plots": plots} if plots else {})

@@ -5,7 +5,6 @@ Times are those of the reference core: on a slower one, the users move more slow
 
 import argparse
 import random
-import re
 import tempfile
 import threading
 import time
@@ -79,7 +78,7 @@ def watch(browser: Browser, plot: str, moved: float, until: float, rng: random.R
             record.counts["finished before the next move"] += status == "done"
             break
         record.counts["told to wait"] += 1
-        wait = min(0.4 + int(re.findall(r"\d+", last["words"])[0]) / 4, 12) * rng.uniform(0.7, 1.3)
+        wait = min(0.4 + last["place"] / 4, 12) * rng.uniform(0.7, 1.3)
         time.sleep(max(0, min(wait, until - time.monotonic())))
     record.first_points.append(first / record.scale)
     record.fair += [error <= FAIR] * (plot == "force")

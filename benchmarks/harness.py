@@ -101,7 +101,7 @@ class Server(Process):
     def wait_until_idle(self) -> None:
         wait_until(lambda: self.health().get("jobs") == 0)
 
-    def engines(self) -> list[psutil.Process]:
+    def compute_workers(self) -> list[psutil.Process]:
         found = []
         for member in self.family():
             with suppress(psutil.Error):

@@ -1,4 +1,4 @@
-"""A background callback in the shared queue, with its status line, its Stop and its Resume."""
+"""A background callback that runs as a job on the shared cores, with its status line, its Stop and its Resume."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -9,53 +9,65 @@ from dash import Input, Output, callback, html, no_update
 
 from mtsim import ParameterError
 from mtsim.jobs.logs import log
+from mtsim.jobs.status import JobState, Status
 from mtsim.measure.sweep import Pool
 
 from . import link
 from .asking import WATCHED, again
 from .bindings import follow_at_once
-from .hosting.managers import NotRunningError, run_in_queue
+from .hosting.managers import STATUS_LINE_PREFIX, NotRunningError, run_job
 from .parts import aria, data, named, store
 from .state import TAB, State
 
 
 class Update(NamedTuple):
     progress: float  # from 0 to 1
-    values: Callable[[], Sequence[Any]]  # of the outputs. A step that is never sent is never drawn
+    values: Callable[[], Sequence[Any]]  # of the outputs. An update that is never sent is never drawn
     is_bare: bool = False  # it has nothing new to see yet, so it is worth waiting a moment for the next
 
 
 Work = Callable[[Any, Pool], Iterator[Update]]
 
 _POLL_MILLISECONDS = 1  # between polls; the server holds each one until there is news
-_BARE_SECONDS = 0.4
-_LINES = {  # the status, and its words. assets/js/watchdog.js asks again after "busy" and "retrying"
-    "idle": ("idle", ""),
-    "running": ("running", "Simulating…"),
-    "waiting": ("waiting", "Waiting for a free core…"),
-    "done": ("done", "Done"),
-    "stopped": ("stopped", "Stopped"),
-    "busy": ("busy", "The server is busy. You are number {place} in the queue."),
-    "starting": ("retrying", "The engine is starting…"),
-    "lost": ("retrying", "The job was interrupted. Starting it again…"),
-    "unavailable": ("retrying", "The server can't take jobs. Trying again…"),
-    "failed": ("failed", "Something went wrong on the server. Its log has the details."),
+_BARE_SECONDS = 0.4  # for which a bare update is held back
+
+# For each state: the status line's `data-status`, and its words. The style sheets read the first, and so does
+# assets/js/watchdog.js, which asks again after "busy" and "retrying".
+_SHOWN = {
+    JobState.IDLE: ("idle", ""),
+    JobState.STARTING: ("retrying", "The server is starting…"),
+    JobState.QUEUED: ("busy", "The server is busy. You are number {place} in the queue."),
+    JobState.UNAVAILABLE: ("retrying", "The server can't take jobs. Trying again…"),
+    JobState.RUNNING: ("running", "Simulating…"),
+    JobState.WAITING: ("waiting", "Waiting for a free core…"),
+    JobState.DONE: ("done", "Done"),
+    JobState.CANCELLED: ("stopped", "Stopped"),
+    JobState.LOST: ("retrying", "The job was interrupted. Starting it again…"),
+    JobState.REFUSED: ("failed", "{reason}"),
+    JobState.FAILED: ("failed", "Something went wrong on the server. Its log has the details."),
 }
+
+
+def _status_values(status: Status, progress: Any) -> list[Any]:
+    """The values of a status line's outputs."""
+    attribute, words = _SHOWN[status.state]
+    return [attribute, words.format(place=status.place, reason=status.reason), progress]
 
 
 class Job:
     def __init__(self, name: str) -> None:
-        self.name, self.request = name, store(f"request-{name}")
-        status = f"status-{name}"
-        self._line = [
-            Output(status, "data-status"),
-            Output(f"{status}-words", "children"),
-            Output(f"{status}-bar", "value"),
+        self.name = name
+        self.request = store(f"request-{name}")
+        self._status_id = f"{STATUS_LINE_PREFIX}{name}"
+        self._status_outputs = [
+            Output(self._status_id, "data-status"),
+            Output(f"{self._status_id}-words", "children"),
+            Output(f"{self._status_id}-bar", "value"),
         ]
         self.wanted: Callable[[State], str | None] = lambda state: None
 
     def status_line(self, *buttons: html.Button) -> html.Div:
-        name = f"status-{self.name}"
+        name = self._status_id
         words = html.Span(id=f"{name}-words", role="status")
         return html.Div(
             [
@@ -66,36 +78,42 @@ class Job:
             ],
             id=name,
             className="status",
-            **data(status="idle", pulse=0),
+            **data(status="idle", place=0, pulse=0),
         )
 
     def asking_outputs(self, *others: Output) -> list[Output]:
         """The outputs of a callback that starts this job; `ask` gives the values of all but the `others`."""
-        return [Output(self.request, "data"), *self._line, *others]
+        return [Output(self.request, "data"), *self._status_outputs, *others]
 
     def ask(self, sequence: int, asked: Any) -> list[Any]:
-        """A higher sequence wins, in whichever order two requests reach the server. To ask for None ends the job."""
-        return [{"sequence": sequence, "asked": asked}, *_LINES["idle" if asked is None else "running"], "0"]
+        """The higher sequence number wins, in whichever order requests arrive. To ask for None cancels the job."""
+        status = Status(JobState.IDLE if asked is None else JobState.RUNNING)
+        return [{"sequence": sequence, "asked": asked}, *_status_values(status, "0")]
 
     def follows(self, tab: str, relevant: Callable[[State], State], *emptied: Output) -> None:
         """Run while the tab is open. When what is `relevant` changes, empty those outputs and start again."""
         self.wanted = lambda state: link.write(relevant(state)) if TAB.of(state) == tab else None
-        outputs = self.asking_outputs(*emptied)
-        follow_at_once(outputs, self.wanted, lambda asked, n: self.ask(n, asked) + [None] * len(emptied))
+
+        def restart(asked: Any, sequence: int) -> list[Any]:
+            return [*self.ask(sequence, asked), *(None for _ in emptied)]
+
+        follow_at_once(self.asking_outputs(*emptied), self.wanted, restart)
 
     def streams(self, *outputs: Output, door: Callable[[Any], Any] = link.read) -> Callable[[Work], Work]:
-        """Register the work, which gets what was asked once it has passed the `door`, and a pool to run tasks on."""
-        streamed, untouched = [*self._line, *outputs], [no_update] * (1 + len(outputs))
+        """Register the work. It gets what was asked, as `door` has checked and read it, and a pool to run tasks on."""
+        streamed = [*self._status_outputs, Output(self._status_id, "data-place"), *outputs]
+
+        def status_only(status: Status) -> list[Any]:
+            return [*_status_values(status, no_update), status.place, *(no_update for _ in outputs)]
+
+        def status_and_update(status: Status, update: Update) -> list[Any]:
+            return [*_status_values(status, f"{update.progress:.4f}"), status.place, *update.values()]
 
         def on_error(error: Exception) -> list[Any]:
-            if not isinstance(error, NotRunningError):
-                log.error("The job %s failed. %s", self.name, error)
-                return [*_LINES["failed"], *untouched]
-            status, words = _LINES[error.reason]
-            return [status, words.format(place=error.place), *untouched]
-
-        def line(status: str, step: Update) -> list[Any]:
-            return [*_LINES[status], f"{step.progress:.4f}", *step.values()]
+            if isinstance(error, NotRunningError):
+                return status_only(error.status)
+            log.error("The job %s failed. %s", self.name, error)
+            return status_only(Status(JobState.FAILED))
 
         def register(work: Work) -> Work:
             stop = f"stop-{self.name}"
@@ -114,20 +132,22 @@ class Job:
                 prevent_initial_call=True,
             )
             def run(set_progress: Callable[[list[Any]], None], request: Any, *_: Any) -> list[Any]:
-                patience = time.monotonic() + _BARE_SECONDS
+                bare_until = time.monotonic() + _BARE_SECONDS
 
-                def report(step: Update, waiting: bool) -> bool:
-                    if is_worth_it := not step.is_bare or time.monotonic() > patience:
-                        set_progress(line("waiting" if waiting else "running", step))
-                    return is_worth_it
+                def report(update: Update, status: Status) -> bool:
+                    if update.is_bare and time.monotonic() <= bare_until:
+                        return False
+                    set_progress(status_and_update(status, update))
+                    return True
 
                 try:
                     asked = door(named(request).get("asked"))
-                    return line("done", run_in_queue(self.name, lambda pool: work(asked, pool), report))
-                except CancelledError:
-                    return [*_LINES["lost"], *untouched]
+                    last_update = run_job(self.name, lambda pool: work(asked, pool), report)
+                    return status_and_update(Status(JobState.DONE), last_update)
+                except CancelledError:  # a page that cancelled the job itself has been told so by its poll
+                    return status_only(Status(JobState.LOST))
                 except ParameterError as error:
-                    return ["failed", str(error), *untouched]
+                    return status_only(Status(JobState.REFUSED, reason=str(error)))
 
             return work
 

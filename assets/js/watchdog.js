@@ -54,7 +54,7 @@ export const hooks = {
     clearTimeout(call.timer);
     call.isOpen = false;
     if (call.tries || !call.status) untell(SILENT);
-    const place = Number(/\d+/.exec(response[`${call.status}-words`]?.children));
+    const place = response[call.status]?.["data-place"];
     const wait = { busy: Math.min(400 + place * 250, 12_000), retrying: Math.min(500 * 1.5 ** call.tries, 2500) }[response[call.status]?.["data-status"]];
     // At random, so that a class doesn't come back all at once.
     if (wait) later(call, () => askAgain(call), wait * (0.7 + 0.6 * Math.random()));

@@ -64,10 +64,8 @@ def _check_call(app: Dash) -> None:
     try:
         body = request.get_json()
         callback = app.callback_map[body["output"]]
-        well_formed = "callback" in callback and all(
-            len(given := body.get(kind) or []) == len(callback[kind]) and all(isinstance(x, dict | list) for x in given)
-            for kind in ("inputs", "state")
-        )
+        runs_on_server = "callback" in callback
+        well_formed = runs_on_server and all(_matches(body.get(kind), callback[kind]) for kind in ("inputs", "state"))
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError):
         well_formed = False
     if not well_formed:
@@ -75,6 +73,11 @@ def _check_call(app: Dash) -> None:
     g.is_for_a_job = bool(callback.get("background")) or "cancelJob" in request.args
     if callback.get("background") and len(request.get_data()) > _JOB_BYTES:
         raise RequestEntityTooLarge
+
+
+def _matches(given: Any, expected: list[Any]) -> bool:
+    given = given or []
+    return len(given) == len(expected) and all(isinstance(entry, dict | list) for entry in given)
 
 
 def _without_prefix(wsgi_app: Callable[..., Iterable[bytes]], prefix: str) -> Callable[..., Iterable[bytes]]:

@@ -1,8 +1,12 @@
-"""Dash's background-callback managers, changed to hold a class.
+"""Dash's background-callback managers, changed so that one server can serve a classroom.
 
-Dash's diskcache manager forks a process for every call, without a cap, and ends it with SIGKILL. These put jobs on a
-registry instead, and a long-lived engine process runs them as threads. A poll waits for news, so it can be both prompt
-and rare.
+Dash's diskcache manager forks a process for every call, without a cap, and ends it with SIGKILL. These make each call a
+job (see `mtsim.jobs`), which a long-lived compute worker runs as a thread. A poll waits for news, so that polls can be
+both prompt and rare.
+
+Dash gives the page a handle for each call, and the page sends it back with each poll, to any web worker. The handle of
+an admitted job is its id, which is also Dash's `key` for its result. The handle of a request that was not admitted is
+its status, so a crowd's requests need no storage.
 """
 
 import hashlib
@@ -18,152 +22,193 @@ import flask
 from dash import CeleryManager, DiskcacheManager, ctx
 
 from mtsim import __version__
+from mtsim.jobs.admission import Admission
 from mtsim.jobs.logs import log
-from mtsim.jobs.registry import PULSE_SECONDS, JobRegistry
-from mtsim.jobs.scheduler import Account
-from mtsim.jobs.stores import REDIS_CONNECTIONS, DiskStore, RedisStore, StoreError, private_folder
+from mtsim.jobs.registry import HEARTBEAT_SECONDS, JobRegistry
+from mtsim.jobs.scheduler import RunningJob
+from mtsim.jobs.status import JobState, Status
+from mtsim.jobs.stores import REDIS_CONNECTIONS, DiskStore, RedisStore, Store, StoreError, private_folder
 from mtsim.jobs.worker import ComputeWorker, Report, Work
 
 from .settings import MEGABYTE, ServerSettings
 
 RESULT_SECONDS = 30
-_LONGEST_POLL = 2.5  # a poll costs far more than waiting does
-_REFUSED = "refused:"  # and the reason: the handle of a job that was turned away, which so needs no storage
-_running: ContextVar[tuple[ComputeWorker, Account]] = ContextVar("the job of this thread")
+STATUS_LINE_PREFIX = "status-"  # of the ids of status lines
+_LONGEST_POLL_SECONDS = 2.5  # a poll costs far more than waiting does
+_FIRST_SLEEP, _LONGEST_SLEEP = 0.008, 0.2  # seconds between a poll's looks for news
+_SLEEP_BEFORE_LEASE_CHECKS = 0.05  # most polls get news sooner, and are spared those reads
+_LARGEST_SEQUENCE = 2**53 - 1  # JavaScript's largest exact integer
+_current: ContextVar[tuple[ComputeWorker, RunningJob]] = ContextVar("the job of this thread")
 
 
 class NotRunningError(Exception):
     """Raised to a background callback's `on_error` when its job is not running, and has no result."""
 
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
-        self.reason, _, self.place = reason.partition(" ")
+    def __init__(self, status: Status) -> None:
+        super().__init__(status)
+        self.status = status
 
 
-def run_in_queue(name: str, work: Work, report: Report) -> Any:
-    """From within a background callback: compute in turn with everyone else, and share finished points."""
-    host, account = _running.get()
-    return host.run(name, account, work, report)
+def run_job(name: str, work: Work, report: Report) -> Any:
+    """From within a background callback: compute when the scheduler allows, and share finished points."""
+    worker, job = _current.get()
+    return worker.run(name, job, work, report)
 
 
-class _Boarded:
-    registry: JobRegistry
-    settings: ServerSettings
-    host: ComputeWorker  # only in an engine process
+def _handle_of(status: Status) -> str:
+    """In hexadecimal, since Dash expects a handle to hold only letters and digits."""
+    return status.to_json().encode().hex()
+
+
+def _status_in(handle: str) -> Status:
+    try:
+        return Status.from_json(bytes.fromhex(handle))
+    except (TypeError, ValueError):  # another version of the server made it
+        return Status(JobState.LOST)
+
+
+def _read_request(args: Any) -> tuple[int, bool]:
+    """The request's sequence number, and whether it asks for a job. Only a request made by `Job.ask` says either."""
+    if not (isinstance(args, list | tuple) and args and isinstance(args[0], dict)):
+        return 0, True
+    sequence = args[0].get("sequence")
+    if type(sequence) is not int or abs(sequence) > _LARGEST_SEQUENCE:
+        sequence = 0
+    only_cancels = "asked" in args[0] and args[0]["asked"] is None
+    return sequence, not only_cancels
+
+
+class _JobManager:
+    """What both managers change. `super()` is Dash's manager, and the public methods are those that Dash calls."""
+
+    worker: ComputeWorker  # only in a compute worker's process
     UNDEFINED: object
-    _failures: tuple[type[Exception], ...] = (StoreError,)
+    _store_errors: tuple[type[Exception], ...] = (StoreError,)
 
-    def _dispatch(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
+    def __init__(self, settings: ServerSettings, store: Store, backend: Any) -> None:
+        self.settings = settings
+        self.registry = JobRegistry(store)
+        self._admission = Admission(self.registry, settings.max_jobs, settings.cores)
+        super().__init__(backend)  # type: ignore[call-arg]
+
+    def _send_to_worker(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
         raise NotImplementedError
 
     def make_job_fn(self, fn: Callable[..., Any], progress: bool, key: str | None = None) -> Any:
-        def kept_alive(*arguments: Any, **keywords: Any) -> Any:
-            with self.host.keeping(ctx.custom_data["job"]) as account:
-                _running.set((self.host, account))
+        def monitored(*arguments: Any, **keywords: Any) -> Any:
+            with self.worker.monitoring(ctx.custom_data["job"]) as job:
+                _current.set((self.worker, job))
                 return fn(*arguments, **keywords)
 
-        return super().make_job_fn(kept_alive, progress, key)  # type: ignore[misc]
+        return super().make_job_fn(monitored, progress, key)  # type: ignore[misc]
 
     def build_cache_key(self, *_: Any, **__: Any) -> str:
         """Dash's is random too, but reads the callback's source each time."""
         return secrets.token_hex(32)
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
-        """Each callback of each open page has one seat. `Job.ask` describes its request; other callbacks have none."""
+        """Start a job if it is admitted. Returns the handle."""
         page = flask.request.args.get("endId") or key
-        seat = hashlib.sha256(f"{page}{context['outputs_list']}".encode()).hexdigest()[:32]
-        request = args[0] if isinstance(args, list | tuple) and args and isinstance(args[0], dict) else {}
-        sequence = (
-            request["sequence"] if type(request.get("sequence")) is int and abs(request["sequence"]) < 2**53 else 0
-        )
+        client = hashlib.sha256(f"{page}{context['outputs_list']}".encode()).hexdigest()[:16]
+        sequence, asks_for_job = _read_request(args)
         try:
-            if refusal := self.registry.admit(key, seat, sequence, stop=request.get("asked", True) is None):
-                log.debug("job turned away: %s", refusal)
-                return _REFUSED + refusal
+            status = self._admission.request(client, sequence, key if asks_for_job else None)
+            if status.state is not JobState.RUNNING:
+                log.debug("job not admitted: %s", status.state)
+                return _handle_of(status)
             # Not the whole context: it holds cookies and passwords.
             kept = {"triggered_inputs": context["triggered_inputs"], "custom_data": {"job": key}}
-            self._dispatch(key, job_fn, args, kept)
-        except self._failures as error:
-            log.error("Cannot queue a job: %s", error)
-            return _REFUSED + "unavailable"
+            self._send_to_worker(key, job_fn, args, kept)
+        except self._store_errors as error:
+            log.error("Cannot start a job: %s", error)
+            return _handle_of(Status(JobState.UNAVAILABLE))
         return key
 
     def get_progress(self, key: str) -> Any:
-        base: Any = super()
-        with suppress(*self._failures):
-            if not self.registry.is_wanted(key):
-                return None
-            self.registry.renew(key)
-            deadline, nap = time.monotonic() + _LONGEST_POLL, 0.008
-            while not base.result_ready(key) and (nap < 0.05 or self.registry.is_wanted(key)):
-                if progress := base.get_progress(key):
-                    return progress
-                if time.monotonic() > deadline:
-                    flask.g.had_no_news = True
-                    break
-                time.sleep(nap := min(nap * 1.25, 0.2))
+        """The first half of a poll: renew the job's lease, and wait for a new snapshot."""
+        with suppress(*self._store_errors):
+            if self.registry.has_lease(key):
+                self.registry.renew_lease(key)
+                return self._wait_for_progress(key)
         return None
 
-    def get_result(self, key: str, job: str | None) -> Any:
+    def _wait_for_progress(self, key: str) -> Any:
+        """None if the job finishes or is cancelled, or if the poll has waited long enough."""
         base: Any = super()
-        if job and job.startswith(_REFUSED):
-            raise NotRunningError(job.removeprefix(_REFUSED))
-        with suppress(*self._failures):
-            if self.registry.was_ended(key):
-                raise NotRunningError("stopped")
-            # In this order: a job writes its result before its pulse stops.
-            running = self.registry.is_wanted(key) and self.registry.is_alive(key)
-            if (result := base.get_result(key, job)) is not self.UNDEFINED or running:
-                return result
-            self.registry.end(key)
-        raise NotRunningError("lost")
+        deadline = time.monotonic() + _LONGEST_POLL_SECONDS
+        sleep = _FIRST_SLEEP
+        while not base.result_ready(key):
+            if sleep >= _SLEEP_BEFORE_LEASE_CHECKS and not self.registry.has_lease(key):
+                break
+            if progress := base.get_progress(key):
+                return progress
+            if time.monotonic() > deadline:
+                flask.g.had_no_news = True
+                break
+            sleep = min(sleep * 1.25, _LONGEST_SLEEP)
+            time.sleep(sleep)
+        return None
 
-    def job_running(self, job: str) -> bool:
+    def get_result(self, key: str, handle: str | None) -> Any:
+        """The second half of a poll: the result, or UNDEFINED while the job runs. Otherwise raises NotRunningError."""
+        base: Any = super()
+        if handle and handle != key:
+            raise NotRunningError(_status_in(handle))
+        with suppress(*self._store_errors):
+            if self.registry.was_cancelled(key):
+                raise NotRunningError(Status(JobState.CANCELLED))
+            # In this order: a job writes its result before its heartbeat stops.
+            is_running = self.registry.has_lease(key) and self.registry.is_alive(key)
+            result = base.get_result(key, handle)
+            if is_running or result is not self.UNDEFINED:
+                return result
+            self.registry.cancel(key)
+        raise NotRunningError(Status(JobState.LOST))
+
+    def job_running(self, handle: str) -> bool:
         return True  # get_result says so itself when a job is over
 
-    def terminate_job(self, job: str | None) -> None:
-        with suppress(*self._failures):
-            self.registry.end(job or "")
+    def terminate_job(self, handle: str | None) -> None:
+        if handle:
+            with suppress(*self._store_errors):
+                self.registry.cancel(handle)
 
     def get_updated_props(self, key: str | None) -> dict[str, Any]:
         """A poll without news tells a job's status line so, or the page could not tell it from a lost one."""
         base: Any = super()
-        first = str(ctx.outputs_list[0].get("id")) if isinstance(ctx.outputs_list, list) and ctx.outputs_list else ""
-        if first.startswith("status-"):
-            return {first: {"data-pulse": time.time()}} if "had_no_news" in flask.g else {}
-        with suppress(*self._failures):
+        outputs = ctx.outputs_list
+        first_id = str(outputs[0].get("id")) if isinstance(outputs, list) and outputs else ""
+        if first_id.startswith(STATUS_LINE_PREFIX):
+            return {first_id: {"data-pulse": time.time()}} if "had_no_news" in flask.g else {}
+        with suppress(*self._store_errors):
             return dict(base.get_updated_props(key))
         return {}
 
 
-class FolderManager(_Boarded, DiskcacheManager):
+class FolderManager(_JobManager, DiskcacheManager):
     def __init__(self, settings: ServerSettings) -> None:
-        self.settings = settings
         self.folder = private_folder(private_folder(settings.cache_dir) / f"v{__version__.replace('.', '-')}")
         self.store = DiskStore(self.folder / "jobs", 256 * MEGABYTE)
-        self.registry = JobRegistry(self.store, settings.max_jobs, settings.cores)
-        super().__init__(self.store.cache())
+        super().__init__(settings, self.store, self.store.cache())
         self.handle = self.store  # it has the methods that Dash uses, and survives damage
 
-    def _dispatch(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
+    def _send_to_worker(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
         name = next(name for name, function in self.func_registry.items() if function is job_fn)
-        self.store.push((name, key, args, context), PULSE_SECONDS)
+        self.store.push((name, key, args, context), HEARTBEAT_SECONDS)
 
     def run(self, name: str, key: str, args: Any, context: dict[str, Any]) -> None:
-        """In the engine process: run a job that `_dispatch` queued."""
+        """In the compute worker: run a job that a web worker sent."""
         self.func_registry[name](key, self._make_progress_key(key), args, context, expire=RESULT_SECONDS)
 
 
-class RedisManager(_Boarded, CeleryManager):
+class RedisManager(_JobManager, CeleryManager):
     def __init__(self, settings: ServerSettings) -> None:
         import kombu.exceptions
         import redis
         from celery import Celery
 
-        self.settings = settings
         self.store = RedisStore(settings.redis_url)
-        self.registry = JobRegistry(self.store, settings.max_jobs, settings.cores)
-        self._failures = (StoreError, redis.RedisError, kombu.exceptions.KombuError)
+        self._store_errors = (StoreError, redis.RedisError, kombu.exceptions.KombuError)
         celery = Celery("mtsim", broker=settings.redis_url, backend=settings.redis_url)
         celery.conf.update(
             task_default_queue="mtsim",
@@ -178,9 +223,9 @@ class RedisManager(_Boarded, CeleryManager):
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
         )
-        super().__init__(celery)
+        super().__init__(settings, self.store, celery)
 
-    def _dispatch(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
+    def _send_to_worker(self, key: str, job_fn: Any, args: Any, context: dict[str, Any]) -> None:
         job_fn.delay(key, self._make_progress_key(key), args, context)
 
     def share_secret(self, server: flask.Flask) -> None:
@@ -196,9 +241,11 @@ class RedisManager(_Boarded, CeleryManager):
         def agree() -> None:
             if flask.request.path == "/" or flask.g.get("is_for_a_job"):
                 with suppress(StoreError):
-                    if not (shared := self.store.get("secret")):
+                    shared = self.store.get("secret")
+                    if not shared:
                         self.store.add("secret", str(server.secret_key))
-                    server.secret_key = shared or self.store.get("secret") or server.secret_key
+                        shared = self.store.get("secret")  # another web worker may have been first
+                    server.secret_key = shared or server.secret_key
 
 
 Manager = FolderManager | RedisManager

@@ -13,6 +13,7 @@ from mtsim.measure.cores import available_cores
 from mtsim.model.parameters import Parameter, ParameterError, quote
 
 MEGABYTE = 2**20
+_PATH = r"/?([\w.~-]+/?)?(?:(?<=/)[\w.~-]+/?)*"
 _REDIS_URL = re.compile(
     r"(?P<scheme>rediss?)://(?:(?P<login>.*)@)?(?P<host>[\w.-]+|\[[\da-fA-F:.]+\])(?::(?P<port>\d{1,5}))?"
     r"(?P<database>/\d*)?(?:\?(?P<query>.*))?"
@@ -44,7 +45,8 @@ def _redis_url(given: str) -> str:
         raise ParameterError(
             "MTSIM_REDIS_URL must be a URL that starts with redis:// or rediss://, such as redis://:password@host:6379/0."
         )
-    login = ":".join(parse.quote(parse.unquote(part), safe="") for part in (url["login"] or "").split(":", 1))
+    user_and_password = (url["login"] or "").split(":", 1)
+    login = ":".join(parse.quote(parse.unquote(part), safe="") for part in user_and_password)
     query = dict(parse.parse_qsl(url["query"] or ""))
     if url["scheme"] == "rediss":  # without this, Celery refuses to start, and its broker would trust any certificate
         query["ssl_cert_reqs"] = query.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
@@ -52,8 +54,10 @@ def _redis_url(given: str) -> str:
             raise ParameterError("In MTSIM_REDIS_URL, ssl_cert_reqs must be required, optional or none.")
     elif any(name.startswith("ssl_") for name in query):
         raise ParameterError("MTSIM_REDIS_URL has ssl_ options, so it must start with rediss://.")
-    place = f"{login}{'@' * bool(login)}{url['host']}:{url['port'] or 6379}"
-    return parse.urlunsplit((url["scheme"], place, url["database"] or "", parse.urlencode(query), ""))
+    address = f"{url['host']}:{url['port'] or 6379}"
+    if login:
+        address = f"{login}@{address}"
+    return parse.urlunsplit((url["scheme"], address, url["database"] or "", parse.urlencode(query), ""))
 
 
 def read_settings(environment: Mapping[str, str] = os.environ) -> ServerSettings:
@@ -67,13 +71,10 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> ServerSettings
             raise ParameterError(f"{name} must be {allowed}; got {quote(value)}.")
         return value
 
-    prefix = text(
-        "MTSIM_PATH_PREFIX", "/", r"/?([\w.~-]+/?)?(?:(?<=/)[\w.~-]+/?)*", "a path such as /lab/mtsim/"
-    ).strip("/")
+    prefix = text("MTSIM_PATH_PREFIX", "/", _PATH, "a path such as /lab/mtsim/").strip("/")
+    cache_dir = Path(environment.get("MTSIM_CACHE_DIR") or platformdirs.user_cache_dir("mtsim"))
     return ServerSettings(
-        cache_dir=Path(environment.get("MTSIM_CACHE_DIR") or platformdirs.user_cache_dir("mtsim"))
-        .expanduser()
-        .absolute(),
+        cache_dir=cache_dir.expanduser().absolute(),
         cache_bytes=whole("MTSIM_CACHE_MB", 256, 1_000_000) * MEGABYTE,
         workers=whole("MTSIM_WORKERS", 2, 64),
         cores=whole("MTSIM_CORES", available_cores(), 1024),

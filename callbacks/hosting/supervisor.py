@@ -1,4 +1,4 @@
-"""Keeps one engine process running. Every web worker stands by; whichever holds the lock is its parent."""
+"""Keeps one compute worker running. Every web worker stands by; whichever holds the lock is its parent."""
 
 import os
 import subprocess
@@ -22,7 +22,7 @@ class Supervisor:
         self._manager = manager
         self._started_in: int | None = None
         self._starting = threading.Lock()
-        self._engine: subprocess.Popen[bytes] | None = None
+        self._process: subprocess.Popen[bytes] | None = None
         self._stopping = False
 
     def start(self) -> None:
@@ -34,44 +34,45 @@ class Supervisor:
 
     def stop(self) -> None:
         self._stopping = True
-        if self._engine:
-            self._engine.kill()
-            self._engine.wait()
+        if self._process:
+            self._process.kill()
+            self._process.wait()
             self._mark_down()
 
     def _stand_by(self) -> None:
         while not self._stopping:
             try:
-                # The system frees this lock when its holder dies, and the engine ends when its parent does.
-                lock = FileLock(private_folder(self._manager.folder) / "engine.lock")
+                # The system frees this lock when its holder dies, and the compute worker ends when its parent does.
+                lock = FileLock(private_folder(self._manager.folder) / "worker.lock")
                 with lock.acquire(timeout=0):
-                    self._run_engine(Path(lock.lock_file))
+                    self._run_worker(Path(lock.lock_file))
             except TimeoutError:
                 pass
             except (OSError, ValueError) as error:
-                log.error("Cannot start the engine: %s", error)
+                log.error("Cannot start the compute worker: %s", error)
                 time.sleep(5)
             time.sleep(0.3)
 
-    def _run_engine(self, lock_file: Path) -> None:
+    def _run_worker(self, lock_file: Path) -> None:
         self._mark_down()
         root = str(Path(mtsim.__file__).parents[1])
         start = f"import sys; sys.path.append({root!r}); "
         start += f"from mtsim._web.callbacks.hosting import worker; worker.serve_folder({os.getpid()})"
         environment = os.environ | {"MALLOC_ARENA_MAX": "2", "OPENBLAS_NUM_THREADS": "1"}
         environment["MTSIM_CACHE_DIR"] = str(self._manager.settings.cache_dir)
-        held = lock_file.stat().st_ino
-        with subprocess.Popen([sys.executable, "-P", "-c", start], stdin=subprocess.DEVNULL, env=environment) as engine:
-            self._engine = engine
-            log.info("Started the engine, process %d.", engine.pid)
-            while engine.poll() is None:
+        locked_inode = lock_file.stat().st_ino
+        command = [sys.executable, "-P", "-c", start]
+        with subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment) as process:
+            self._process = process
+            log.info("Started the compute worker, process %d.", process.pid)
+            while process.poll() is None:
                 time.sleep(0.2)
-                if not (lock_file.exists() and lock_file.stat().st_ino == held):  # the cache was deleted
-                    engine.kill()
+                if not (lock_file.exists() and lock_file.stat().st_ino == locked_inode):  # the cache was deleted
+                    process.kill()
         self._mark_down()
         if not self._stopping:
-            log.warning("The engine ended with status %s, and will be started again.", engine.returncode)
+            log.warning("The compute worker ended with status %s, and will be started again.", process.returncode)
 
     def _mark_down(self) -> None:
         with suppress(StoreError):
-            self._manager.store.delete("engine")
+            self._manager.registry.mark_worker_down()

@@ -1,4 +1,4 @@
-"""The engine process. It is a fresh interpreter, never a fork, so it starts the same way on every system."""
+"""Starts a compute worker. Its process is a fresh interpreter, never a fork, so it starts alike on every system."""
 
 import os
 import signal
@@ -9,46 +9,50 @@ from contextlib import suppress
 import psutil
 
 from mtsim.jobs.points import Points
-from mtsim.jobs.stores import DiskStore, StoreError
+from mtsim.jobs.stores import DiskStore, Store, StoreError
 from mtsim.jobs.worker import ComputeWorker
 
 from ..dashboard import build
 from .managers import FolderManager, Manager, RedisManager
 
+# All in seconds: how often to look for new jobs, and how often once there has been none for a while.
+_BUSY_INTERVAL, _IDLE_INTERVAL = 0.008, 0.05
+_IDLE_AFTER = 300
 
-def _open_host(manager: Manager) -> ComputeWorker:
+
+def _start_worker(manager: Manager, points_store: Store) -> None:
     if hasattr(os, "nice"):
         os.nice(2)  # pages and polls go before computing
-    settings, size = manager.settings, manager.settings.cache_bytes
-    store = DiskStore(manager.folder / "points", size) if isinstance(manager, FolderManager) else manager.store
-    manager.host = ComputeWorker(manager.registry, Points(store, size), settings.cores, settings.job_seconds)
-    manager.host.open()
-    return manager.host
+    settings = manager.settings
+    points = Points(points_store, settings.cache_bytes)
+    manager.worker = ComputeWorker(manager.registry, points, settings.cores, settings.job_seconds)
+    manager.worker.start()
+
+
+def _exit_with(parent_id: int) -> None:
+    # Not by waiting on a pipe: on Windows, a thread that blocks on stdin hangs the import of scipy.
+    with suppress(psutil.Error):
+        parent = psutil.Process(parent_id)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    os._exit(0)  # finished points are saved already
 
 
 def serve_folder(parent_id: int) -> None:
-    """Run the jobs that web workers queue, until the one that started this process ends."""
+    """Run the jobs that web workers send through the cache folder, until the one that started this process ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the web worker too
-
-    def follow_parent() -> None:
-        # Not by waiting on a pipe: on Windows, a thread that blocks on stdin hangs the loading of scipy.
-        with suppress(psutil.Error):
-            parent = psutil.Process(parent_id)
-            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.2)
-        os._exit(0)  # finished points are saved already
-
-    threading.Thread(target=follow_parent, daemon=True).start()
+    threading.Thread(target=_exit_with, args=(parent_id,), daemon=True).start()
     _, manager = build()
     assert isinstance(manager, FolderManager)
-    _open_host(manager)
-    last_job = time.monotonic()
+    _start_worker(manager, DiskStore(manager.folder / "points", manager.settings.cache_bytes))
+    last_job_at = time.monotonic()
     while True:
         with suppress(StoreError):
-            while queued := manager.store.pull():
-                threading.Thread(target=manager.run, args=queued, daemon=True).start()
-                last_job = time.monotonic()
-        time.sleep(0.008 if time.monotonic() - last_job < 300 else 0.05)
+            while call := manager.store.pull():
+                threading.Thread(target=manager.run, args=call, daemon=True).start()
+                last_job_at = time.monotonic()
+        is_idle = time.monotonic() - last_job_at >= _IDLE_AFTER
+        time.sleep(_IDLE_INTERVAL if is_idle else _BUSY_INTERVAL)
 
 
 def serve_celery() -> None:
@@ -57,8 +61,8 @@ def serve_celery() -> None:
 
     _, manager = build()
     assert isinstance(manager, RedisManager)
-    host = _open_host(manager)
-    worker_shutting_down.connect(lambda **_: host.close(), weak=False)
+    _start_worker(manager, manager.store)
+    worker_shutting_down.connect(lambda **_: manager.worker.stop(), weak=False)
     manager.handle.worker_main([
         "--quiet", "worker", "--pool=threads", f"--concurrency={2 * manager.settings.max_jobs}", "--loglevel=warning",
         f"--hostname=mtsim-{os.getpid()}@%h", "--without-gossip", "--without-mingle", "--without-heartbeat",

@@ -1,4 +1,4 @@
-"""One log, on standard error, for the web workers and the engine alike."""
+"""One log, on standard error, for web workers and compute workers alike."""
 
 import logging
 

@@ -1,9 +1,10 @@
-"""Runs one job's tasks: from the cache if they are there, once if many ask together, and in turn with other jobs."""
+"""Runs a job's tasks: from the cache if they are there, once if many ask together, and when the scheduler allows."""
 
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -11,90 +12,120 @@ from typing import Any
 from ..engines.protocol import Workers
 from ..measure.sweep import Task, run_in_curve
 from .points import Points
-from .scheduler import Account, Scheduler
+from .scheduler import RunningJob, Scheduler
 
-_TICK = 0.04
 _MOST_THREADS = 8  # for one job
+_EAGER_SECONDS = 1.0  # at its start, a job is looked after more often, so that its first points are sent soon
+_EAGER_TICK_SECONDS, _TICK_SECONDS = 0.04, 0.32
 
 
-class Workshop:
-    """What the jobs of one engine process share."""
+@dataclass(eq=False)
+class _TaskInProgress:
+    job: RunningJob  # the one that started it
+    over: threading.Event = field(default_factory=threading.Event)  # finished, failed or cancelled
+
+
+class TaskRunner:
+    """One for all the jobs of a compute worker, so that they share its cores and each other's results."""
 
     def __init__(self, points: Points, cores: int) -> None:
-        self.points, self.scheduler, self.threads = points, Scheduler(cores), min(cores, _MOST_THREADS)
-        self.under_way: dict[str, tuple[threading.Event, Account]] = {}
-        self.lock = threading.Lock()
+        self.points = points
+        self.scheduler = Scheduler(cores)
+        self.threads_per_job = min(cores, _MOST_THREADS)
+        self._in_progress: dict[str, _TaskInProgress] = {}
+        self._lock = threading.Lock()
+
+    def result(self, task: Task, job: RunningJob, priority: int) -> Any:
+        """If another job has started the same task, wait for it; and take over if that job is cancelled."""
+        key = self.points.key(task)
+        while not job.cancelled:
+            ours = _TaskInProgress(job)
+            with self._lock:
+                first = self._in_progress.setdefault(key, ours)
+            if first is not ours:
+                result = self._wait_for(first, task, job)
+            else:
+                try:
+                    result = self._load_or_compute(task, key, job, priority)
+                finally:
+                    with self._lock:
+                        del self._in_progress[key]
+                    ours.over.set()
+            if result is not None:
+                return result
+        raise CancelledError
+
+    def renew_claims(self) -> None:
+        """Tell other machines which points are being computed here. A job without a core lets them take over."""
+        with self._lock:
+            keys = [key for key, task in self._in_progress.items() if task.job.cores_held]
+        for key in keys:
+            self.points.renew_claim(key)
+
+    def _wait_for(self, other: _TaskInProgress, task: Task, job: RunningJob) -> Any:
+        """The result, or None if there is none after a short wait."""
+        is_over = other.over.wait(0.2)
+        job.computed_at = max(job.computed_at, other.job.computed_at)  # the other job's work is this one's too
+        return self.points.load(task) if is_over else None
+
+    def _load_or_compute(self, task: Task, key: str, job: RunningJob, priority: int) -> Any:
+        """The result, or None if another machine is computing it."""
+        result = self.points.load(task)
+        if result is not None:
+            return result
+        if not self.points.claim(key):
+            time.sleep(0.03)
+            return None
+        try:
+            result = self.points.load(task)  # another machine may have finished just before the claim
+            if result is None:
+                with self.scheduler.core(job, priority) as core:
+                    result = run_in_curve(task, Workers(pause=core.pause))
+                self.points.save(task, result)
+                job.points_computed += 1
+            return result
+        finally:
+            self.points.renew_claim(key, 0.001)  # so it expires at once
 
 
-class SharedPool:
-    def __init__(self, workshop: Workshop, account: Account, tick: Callable[[], None]) -> None:
+class JobPool:
+    """The `Pool` on which one job runs its tasks."""
+
+    def __init__(self, runner: TaskRunner, job: RunningJob, tick: Callable[[], None]) -> None:
         """`tick` is called often while the job waits for results."""
-        self._workshop, self._points, self.account, self._tick = workshop, workshop.points, account, tick
-        self._executor = ThreadPoolExecutor(workshop.threads)
-        self._eager_until = time.monotonic() + 1
-        self.computed = 0
+        self._runner, self._job, self._tick = runner, job, tick
+        self._executor = ThreadPoolExecutor(runner.threads_per_job)
+        self._eager_until = time.monotonic() + _EAGER_SECONDS
 
     def close(self) -> None:
-        self.account.cancelled = True
+        self._job.cancelled = True  # stops any task that is still running
         self._executor.shutdown(cancel_futures=True)
 
     def recall(self, task: Task) -> Any:
-        return self._points.load(task)
+        return self._runner.points.load(task)
 
     def run(self, tasks: Sequence[Task], priority: int) -> Iterator[tuple[int, Any]]:
-        return self._gather([partial(self._answer, task, priority) for task in tasks])
+        return self._as_completed([partial(self._runner.result, task, self._job, priority) for task in tasks])
 
     def call(self, work: Callable[[], Any], priority: int) -> Any:
-        def in_turn() -> Any:
-            with self._workshop.scheduler.turn(self.account, priority):
+        def on_a_core() -> Any:
+            with self._runner.scheduler.core(self._job, priority):
                 return work()
 
-        return next(self._gather([in_turn]))[1]
+        _, result = next(self._as_completed([on_a_core]))
+        return result
 
-    def _gather(self, works: Sequence[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
-        finished: SimpleQueue[Any] = SimpleQueue()
-        futures = {self._executor.submit(work): k for k, work in enumerate(works)}
-        for future in futures:
+    def _as_completed(self, calls: Sequence[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
+        """Yield (index, result) as the calls finish."""
+        finished: SimpleQueue[Future[Any]] = SimpleQueue()
+        pending = {self._executor.submit(call): index for index, call in enumerate(calls)}
+        for future in pending:
             future.add_done_callback(finished.put)
-        while futures:
+        while pending:
+            is_eager = time.monotonic() < self._eager_until
             try:
-                future = finished.get(timeout=_TICK if time.monotonic() < self._eager_until else 8 * _TICK)
+                future = finished.get(timeout=_EAGER_TICK_SECONDS if is_eager else _TICK_SECONDS)
             except Empty:
                 self._tick()
             else:
-                yield futures.pop(future), future.result()
-
-    def _answer(self, task: Task, priority: int) -> Any:
-        shop, key = self._workshop, self._points.key(task)
-        while not self.account.cancelled:
-            with shop.lock:
-                mine = (threading.Event(), self.account)
-                over, owner = entry = shop.under_way.setdefault(key, mine)
-            if entry is not mine:
-                over.wait(0.2)
-                self.account.last_turn = max(self.account.last_turn, owner.last_turn)  # its work is ours too
-                if over.is_set() and (known := self.recall(task)) is not None:
-                    return known
-                continue
-            try:
-                if (known := self.recall(task)) is not None:
-                    return known
-                if self._points.claim(key):
-                    return self._compute(task, key, priority)
-                time.sleep(0.03)
-            finally:
-                with shop.lock:
-                    del shop.under_way[key]
-                over.set()
-        raise CancelledError
-
-    def _compute(self, task: Task, key: str, priority: int) -> Any:
-        try:
-            if (result := self.recall(task)) is None:  # another machine may have finished just before the claim
-                with self._workshop.scheduler.turn(self.account, priority) as turn:
-                    result = run_in_curve(task, Workers(pause=turn.pause))
-                self._points.save(task, result)
-                self.computed += 1
-            return result
-        finally:
-            self._points.renew_claim(key, 0.001)
+                yield pending.pop(future), future.result()

@@ -1,98 +1,78 @@
-"""Which jobs there are. Every entry expires unless it is renewed, so nothing that is killed can leave one behind.
+"""Which jobs there are, whether each is still wanted (its lease), and whether it is still running (its heartbeat).
 
-A job's lease is renewed by its browser's polls: without one, the job stops. Its pulse is renewed by the engine that
-runs it: without one, the browser is told that the job is lost.
-
-Only a few jobs at a time are fresh: still without their rough curves. Others wait in a line, where they cost no thread.
+Leases and heartbeats expire unless they are renewed, so a closed tab or a killed process leaves no job behind.
 """
 
 from collections.abc import Iterable
+from enum import StrEnum, auto
 
-from .stores import Store
-from .waiting import WaitingQueue
+from .stores import Store, read_json, write_json
 
 LEASE_SECONDS = 12.0
-PULSE_SECONDS = 8.0
-_SEAT_SECONDS = 3600.0
-_FRESH_JOBS = 15  # for each core: about as many as it gives rough curves in five seconds
+HEARTBEAT_SECONDS = 8.0
+_SERVED_SECONDS = 360.0
+_WORKER_HEARTBEAT = "heartbeat"  # the key that any compute worker renews, with or without jobs
+_SET = "1"  # the value of a key whose presence says it all
+
+
+class _Lease(StrEnum):
+    HELD = auto()
+    CANCELLED = auto()
 
 
 class JobRegistry:
-    def __init__(self, store: Store, max_jobs: int, cores: int) -> None:
-        self.store, self.max_jobs, self.max_fresh = store, max_jobs, _FRESH_JOBS * cores
-        self._line = WaitingQueue(store, front=self.max_fresh)
+    def __init__(self, store: Store) -> None:
+        self.store = store
 
-    def admit(self, job: str, seat: str, sequence: int, stop: bool) -> str:
-        """Give a browser's seat to its newest job, which ends the one before.
+    def listed_jobs(self) -> list[str]:
+        """With any that have ended since the list was written."""
+        return list(read_json(self.store, "listed-jobs", []))
 
-        Returns "" or why the job can't run. After "busy" comes the seat's place in the line.
-        """
-        last_sequence, _, last_job = (self.store.get(f"seat:{seat}") or "-1 ").partition(" ")
-        if int(last_sequence) > sequence:  # overtaken on the way here
-            return "stopped"
-        self.end(last_job)
-        if stop:
-            self.store.set(f"seat:{seat}", f"{sequence} ", _SEAT_SECONDS)
-            return "idle"
-        if not self.engine_is_up():
-            return "starting"
-        who, has_its_turn = seat[:12], bool(last_job) and not self.store.get(f"served:{last_job}")  # a moving slider
-        if not has_its_turn and (place := self._line.recalled_place(who)):
-            return f"busy {place}"
-        # Finding out who has left is slow, so it is done outside the lock.
-        listed, fresh = self._listed("jobs"), self._listed("fresh")
-        served = {other for other in fresh if self.store.get(f"served:{other}") or not self.is_wanted(other)}
-        ended = {other for other in listed if not self.is_wanted(other)} if len(listed) >= self.max_jobs else set()
-        with self.store.exclusive():
-            jobs = [other for other in self._listed("jobs") if other not in ended and other != last_job]
-            still_fresh = [other for other in self._listed("fresh") if other not in served]
-            room = min(self.max_jobs - len(jobs), self.max_fresh - len(still_fresh))
-            if place := self._line.place(who, room, skips=has_its_turn and last_job in fresh):
-                if ended or served:
-                    self._list(jobs, still_fresh)
-                return f"busy {place}"
-            self._list([*jobs, job], [*still_fresh, job])
-            self.store.set(f"seat:{seat}", f"{sequence} {job}", _SEAT_SECONDS)
-            self.store.set(f"lease:{job}", "1", LEASE_SECONDS)
-            self.store.set(f"pulse:{job}", "1", PULSE_SECONDS)
-        return ""
-
-    def _listed(self, name: str) -> list[str]:
-        return str(self.store.get(name) or "").split()
-
-    def _list(self, jobs: list[str], fresh: list[str]) -> None:
-        self.store.set("jobs", " ".join(jobs))
-        self.store.set("fresh", " ".join(fresh))
-
-    def mark_served(self, job: str) -> None:
-        """It goes on, but no longer keeps a newcomer waiting."""
-        self.store.set(f"served:{job}", "1", _SEAT_SECONDS / 10)
+    def list_jobs(self, jobs: list[str]) -> None:
+        """Call this within the store's lock."""
+        write_json(self.store, "listed-jobs", jobs)
 
     def jobs(self) -> list[str]:
-        return [job for job in self._listed("jobs") if self.is_wanted(job)]
+        return [job for job in self.listed_jobs() if self.has_lease(job)]
 
-    def renew(self, job: str) -> None:
+    def start(self, job: str) -> None:
+        """The first heartbeat covers the job's way to a compute worker."""
+        self.store.set(f"lease:{job}", _Lease.HELD.value, LEASE_SECONDS)
+        self.store.set(f"heartbeat:{job}", _SET, HEARTBEAT_SECONDS)
+
+    def renew_lease(self, job: str) -> None:
         self.store.touch(f"lease:{job}", LEASE_SECONDS)
 
-    def end(self, job: str) -> None:
-        if self.is_wanted(job):  # reading takes no lock
-            self.store.set(f"lease:{job}", "ended", LEASE_SECONDS)
+    def cancel(self, job: str) -> None:
+        if self.has_lease(job):  # reading takes no lock, and writing does
+            self.store.set(f"lease:{job}", _Lease.CANCELLED.value, LEASE_SECONDS)
 
-    def is_wanted(self, job: str) -> bool:
-        return bool(self.store.get(f"lease:{job}") == "1")
+    def has_lease(self, job: str) -> bool:
+        return bool(self.store.get(f"lease:{job}") == _Lease.HELD)
 
-    def was_ended(self, job: str) -> bool:
-        """On purpose, and not by lapsing."""
-        return bool(self.store.get(f"lease:{job}") == "ended")
+    def was_cancelled(self, job: str) -> bool:
+        """False for a lease that merely expired."""
+        return bool(self.store.get(f"lease:{job}") == _Lease.CANCELLED)
+
+    def mark_served(self, job: str) -> None:
+        """The job has its rough curves, or has proved slow, or is over. So it no longer keeps others in the queue."""
+        self.store.set(f"served:{job}", _SET, _SERVED_SECONDS)
+
+    def is_served(self, job: str) -> bool:
+        return self.store.get(f"served:{job}") is not None
+
+    def send_heartbeats(self, jobs: Iterable[str]) -> None:
+        """Not in one transaction: a busy compute worker would hold the lock for long, and web workers would wait."""
+        self.store.set(_WORKER_HEARTBEAT, _SET, HEARTBEAT_SECONDS)
+        for job in jobs:
+            self.store.set(f"heartbeat:{job}", _SET, HEARTBEAT_SECONDS)
 
     def is_alive(self, job: str) -> bool:
-        return self.store.get(f"pulse:{job}") is not None and self.engine_is_up()
+        return self.store.get(f"heartbeat:{job}") is not None and self.worker_is_up()
 
-    def beat(self, jobs: Iterable[str]) -> None:
-        """Not in one transaction: a busy engine would hold the lock for long, and web workers would wait."""
-        self.store.set("engine", "1", PULSE_SECONDS)
-        for job in jobs:
-            self.store.set(f"pulse:{job}", "1", PULSE_SECONDS)
+    def worker_is_up(self) -> bool:
+        return self.store.get(_WORKER_HEARTBEAT) is not None
 
-    def engine_is_up(self) -> bool:
-        return self.store.get("engine") is not None
+    def mark_worker_down(self) -> None:
+        """Quicker than waiting for its heartbeat to expire."""
+        self.store.delete(_WORKER_HEARTBEAT)

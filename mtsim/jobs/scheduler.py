@@ -1,4 +1,10 @@
-"""Lets as many threads compute as there are cores, the most deserving first."""
+"""Lets as many tasks compute as there are cores, the most urgent first.
+
+`Urgency` lists the kinds of work, in the order in which they get a core. Within the first three, jobs run one after
+another, so that in a crowd some finish. The newest goes first, since the oldest is the likeliest to be cancelled by its
+user's next move; but no job is passed over for long. Within the last two, jobs take turns: the one that has computed
+least goes next.
+"""
 
 import math
 import threading
@@ -7,132 +13,178 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from enum import IntEnum, auto
 
-_TURN = 0.25  # seconds: jobs at the same stage swap only when one is this far ahead
-LAST_PASS = 2
-_FIRST_POINTS, _UNDER_WAY, _QUICK_JOB = 0.008, 0.05, 0.8  # seconds of computing
-_LONGEST_WAIT = 14.0
-_SHARED_FROM = 3  # the class of work from which jobs take turns
-_CROWD = 4  # jobs waiting
+_ROUGH_PRIORITY, _FINAL_PRIORITY = 0, 2
+
+# Seconds that a job has computed:
+_FIRST_POINTS_SECONDS = 0.008  # by now it has something to show
+_UNDER_WAY_SECONDS = 0.05  # from now on it is finished before a newer job is begun
+_SLOW_JOB_SECONDS = 0.8  # from now on it takes turns with other slow jobs
+_TIME_SLICE_SECONDS = 0.25  # jobs that take turns swap only when one is this far ahead
+
+_LONGEST_WAIT_SECONDS = 14.0  # a job older than this goes before newer ones
+_CROWD = 4  # jobs that wait for a core
+
+
+class Urgency(IntEnum):
+    FIRST_POINTS = auto()
+    ROUGH_CURVE = auto()
+    FAIR_CURVE = auto()
+    SLOW_JOB = auto()
+    FINAL_PRECISION = auto()
 
 
 @dataclass(eq=False)
-class Account:
-    """A job's share of the cores so far."""
+class RunningJob:
+    """What a compute worker knows of one job."""
 
-    job: str = ""
+    id: str = ""
     cancelled: bool = False
-    seconds: float = 0.0
-    computing: int = 0
-    stage: int = 0  # the furthest polish that it has begun; a slow job counts as past its rough curves
-    arrived: float = field(default_factory=time.monotonic)
-    last_turn: float = field(default_factory=time.monotonic)
-
-
-@dataclass(eq=False)
-class _Waiter:
-    priority: int
-    account: Account
-    called: threading.Event = field(default_factory=threading.Event)
+    cpu_seconds: float = 0.0
+    cores_held: int = 0
+    points_computed: int = 0
+    stage: int = 0  # the greatest priority that it has asked with; a slow job counts as past its rough curves
+    arrived_at: float = field(default_factory=time.monotonic)
+    computed_at: float = field(default_factory=time.monotonic)  # when it was last seen computing
 
     @property
-    def rank(self) -> tuple[int, float]:
-        """First points, then rough curves, then fair ones: one job after another, so that in a crowd some finish.
+    def is_slow(self) -> bool:
+        return self.cpu_seconds > _SLOW_JOB_SECONDS
 
-        The newest goes first, since the oldest is the likeliest to be dropped for its user's next move; but nobody is
-        passed over for long. After those come slow jobs, and then polish: for whoever has had the least.
-        """
-        seconds = self.account.seconds
-        if self.priority >= LAST_PASS or seconds > _QUICK_JOB:
-            return _SHARED_FROM + (self.priority >= LAST_PASS), seconds
-        age = time.monotonic() - self.account.arrived
-        order = -seconds if seconds > _UNDER_WAY else 0.0 if age > _LONGEST_WAIT else age
-        return self.priority + (self.priority > 0 or seconds > _FIRST_POINTS), order
+
+@dataclass(eq=False)
+class _Request:
+    """A task's request for a core."""
+
+    job: RunningJob
+    priority: int
+    granted: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def is_final(self) -> bool:
+        return self.priority >= _FINAL_PRIORITY
+
+    def urgency(self) -> Urgency:
+        if self.is_final:
+            return Urgency.FINAL_PRECISION
+        if self.job.is_slow:
+            return Urgency.SLOW_JOB
+        if self.priority > _ROUGH_PRIORITY:
+            return Urgency.FAIR_CURVE
+        if self.job.cpu_seconds > _FIRST_POINTS_SECONDS:
+            return Urgency.ROUGH_CURVE
+        return Urgency.FIRST_POINTS
+
+    def rank(self) -> tuple[Urgency, float]:
+        """The lowest goes first."""
+        urgency, cpu_seconds = self.urgency(), self.job.cpu_seconds
+        if urgency >= Urgency.SLOW_JOB:
+            return urgency, cpu_seconds
+        if cpu_seconds > _UNDER_WAY_SECONDS:
+            return urgency, -cpu_seconds
+        age = time.monotonic() - self.job.arrived_at
+        return urgency, (0.0 if age > _LONGEST_WAIT_SECONDS else age)
 
 
 class Scheduler:
     def __init__(self, cores: int) -> None:
-        self._free = self._cores = cores
-        self._polishing = 0
-        self._waiting: list[_Waiter] = []
+        self._cores = cores
+        self._free_cores = cores
+        self._final_cores = 0  # those that work at the final precision
+        self._waiting: list[_Request] = []
         self._lock = threading.Lock()
 
     @contextmanager
-    def turn(self, account: Account, priority: int) -> Iterator["Turn"]:
-        turn = Turn(self, _Waiter(priority, account))
-        turn.take()
+    def core(self, job: RunningJob, priority: int) -> Iterator["Core"]:
+        """Wait for a core, and hold it within the `with`. Raises CancelledError if the job is cancelled first."""
+        core = Core(self, _Request(job, priority))
+        core.acquire()
         try:
-            yield turn
+            yield core
         finally:
-            turn.give_back()
+            core.release()
 
-    def enter(self, waiter: _Waiter) -> bool:
-        """Wait for a core. Returns False, without one, if the job is cancelled meanwhile."""
-        waiter.called.clear()
-        waiter.account.stage = max(waiter.account.stage, waiter.priority, int(waiter.account.seconds > _QUICK_JOB))
-        with self._lock:
-            self._waiting.append(waiter)
-            self._call_next()
-        while not waiter.called.wait(0.5):
-            with self._lock:
-                if waiter.account.cancelled and not waiter.called.is_set():
-                    self._waiting.remove(waiter)
-                    self._call_next()
-                    return False
-        return True
-
-    def leave(self, waiter: _Waiter) -> None:
-        with self._lock:
-            waiter.account.computing -= 1
-            self._polishing -= waiter.priority >= LAST_PASS
-            self._free += 1
-            self._call_next()
-
-    def outranked(self, waiter: _Waiter) -> bool:
-        kind, key = waiter.rank
-        bar = (kind, key - _TURN) if kind >= _SHARED_FROM else (kind, -math.inf)
-        with self._lock:
-            return any(other.rank < bar for other in self._waiting)
-
-    def _call_next(self) -> None:
-        while self._free and self._waiting:
-            best = min(self._waiting, key=lambda waiter: waiter.rank)
-            # Polish can't pause inside a long kernel call, so in a crowd it leaves a core for the next rough curve.
-            crowded = len({waiter.account for waiter in self._waiting}) >= _CROWD
-            if crowded and best.priority >= LAST_PASS and 0 < self._polishing == self._cores - 1:
-                return
-            self._polishing += best.priority >= LAST_PASS
-            self._waiting.remove(best)
-            self._free -= 1
-            best.account.computing += 1
-            best.called.set()
-
-
-class Turn:
-    def __init__(self, scheduler: Scheduler, waiter: _Waiter) -> None:
-        self._scheduler, self._waiter, self._account = scheduler, waiter, waiter.account
-        self._since: float | None = None
-
-    def take(self) -> None:
-        if self._account.cancelled or not self._scheduler.enter(self._waiter):
+    def wait_for_core(self, request: _Request) -> None:
+        job = request.job
+        if job.cancelled:
             raise CancelledError
-        self._since = time.thread_time()
+        job.stage = max(job.stage, request.priority, 1 if job.is_slow else 0)
+        request.granted.clear()
+        with self._lock:
+            self._waiting.append(request)
+            self._grant_free_cores()
+        while not request.granted.wait(0.5):
+            with self._lock:
+                if job.cancelled and not request.granted.is_set():
+                    self._waiting.remove(request)
+                    self._grant_free_cores()
+                    raise CancelledError
 
-    def give_back(self) -> None:
-        if self._since is not None:
-            self._charge()
-            self._since = None
-            self._scheduler.leave(self._waiter)
+    def free_core(self, request: _Request) -> None:
+        with self._lock:
+            request.job.cores_held -= 1
+            self._free_cores += 1
+            if request.is_final:
+                self._final_cores -= 1
+            self._grant_free_cores()
+
+    def is_outranked(self, request: _Request) -> bool:
+        """Whether a running task should give its core to one that waits."""
+        urgency, order = request.rank()
+        takes_turns = urgency >= Urgency.SLOW_JOB
+        rank_to_beat = (urgency, order - _TIME_SLICE_SECONDS if takes_turns else -math.inf)
+        with self._lock:
+            return any(other.rank() < rank_to_beat for other in self._waiting)
+
+    def _grant_free_cores(self) -> None:
+        while self._free_cores and self._waiting:
+            best = min(self._waiting, key=_Request.rank)
+            if best.is_final:
+                if self._keeps_last_core():
+                    return
+                self._final_cores += 1
+            self._waiting.remove(best)
+            self._free_cores -= 1
+            best.job.cores_held += 1
+            best.granted.set()
+
+    def _keeps_last_core(self) -> bool:
+        """Final work can't pause inside a long kernel call, so in a crowd it leaves a core for the next rough curve."""
+        is_crowded = len({request.job for request in self._waiting}) >= _CROWD
+        return is_crowded and self._cores > 1 and self._final_cores == self._cores - 1
+
+
+class Core:
+    """A task's hold on a core. It adds the time that the task computes to its job's."""
+
+    def __init__(self, scheduler: Scheduler, request: _Request) -> None:
+        self._scheduler, self._request, self._job = scheduler, request, request.job
+        self._is_held = False
+        self._counted_until = 0.0
+
+    def acquire(self) -> None:
+        self._scheduler.wait_for_core(self._request)
+        self._is_held = True
+        self._counted_until = time.thread_time()
+
+    def release(self) -> None:
+        if self._is_held:
+            self._count_time()
+            self._is_held = False
+            self._scheduler.free_core(self._request)
 
     def pause(self, work: int = 0) -> None:
-        """Between stretches of work: stop if cancelled, and step aside for a more deserving job."""
-        self._charge()
-        if self._account.cancelled or self._scheduler.outranked(self._waiter):
-            self.give_back()
-            self.take()
+        """Between stretches of work: stop if the job is cancelled, and let more urgent work go first."""
+        if self._is_held:
+            self._count_time()
+        if self._job.cancelled or self._scheduler.is_outranked(self._request):
+            self.release()
+            self.acquire()
 
-    def _charge(self) -> None:
+    def _count_time(self) -> None:
         """By the thread's own clock: time lost to a busy machine must not make a job look slow."""
         now = time.thread_time()
-        self._account.seconds += now - (now if self._since is None else self._since)
-        self._since, self._account.last_turn = now, time.monotonic()
+        self._job.cpu_seconds += now - self._counted_until
+        self._counted_until = now
+        self._job.computed_at = time.monotonic()

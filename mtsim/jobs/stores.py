@@ -1,5 +1,6 @@
 """Keys and values that the server's processes share: in a folder through diskcache, or in Redis."""
 
+import json
 import os
 import shutil
 import sqlite3
@@ -7,7 +8,7 @@ import stat
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,8 @@ from .databases import PooledCache
 from .logs import log
 
 REDIS_CONNECTIONS = 2**16  # only opened as threads need them; past its limit, a pool raises an error
-_TRUSTED_SECONDS = 0.1  # between looks at whether the file is still there
-_QUEUE = "~queue"  # sorts after every other key
+_RECHECK_SECONDS = 0.1  # between looks at whether the file is still there
+_INBOX = "~inbox"  # the prefix of jobs on their way to the compute worker; it sorts after every other key
 
 
 class StoreError(Exception):
@@ -51,7 +52,7 @@ class DiskStore:
         self.folder, self._size_limit = folder, size_limit
         self._cache: Any = None
         self._identity: int | None = None
-        self._trusted_until = 0.0
+        self._recheck_at = 0.0
         self._opening = threading.Lock()
         self._writing = threading.RLock()
 
@@ -71,12 +72,15 @@ class DiskStore:
         self._write(lambda cache: cache.delete(key))
 
     def push(self, value: Any, expire: float) -> None:
-        self._write(lambda cache: cache.push(value, prefix=_QUEUE, expire=expire))
+        self._write(lambda cache: cache.push(value, prefix=_INBOX, expire=expire))
 
     def pull(self) -> Any:
-        # Looking first keeps an idle engine from taking the write lock.
-        waiting = self._use(lambda cache: next(iter(cache.iterkeys(reverse=True)), ""))
-        return self._write(lambda cache: cache.pull(prefix=_QUEUE)[1]) if waiting.startswith(_QUEUE) else None
+        """The oldest value that was pushed, or None."""
+        # Looking first keeps an idle compute worker from taking the write lock.
+        last_key = self._use(lambda cache: next(iter(cache.iterkeys(reverse=True)), ""))
+        if not last_key.startswith(_INBOX):
+            return None
+        return self._write(lambda cache: cache.pull(prefix=_INBOX)[1])
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:
@@ -87,9 +91,10 @@ class DiskStore:
             raise StoreError(repr(error)) from error
 
     def cache(self) -> Any:
-        if self._cache is not None and time.monotonic() < self._trusted_until:
+        if self._cache is not None and time.monotonic() < self._recheck_at:
             return self._cache
-        identity, self._trusted_until = self._file_identity(), time.monotonic() + _TRUSTED_SECONDS
+        identity = self._file_identity()
+        self._recheck_at = time.monotonic() + _RECHECK_SECONDS
         if self._cache is None or identity is None or identity != self._identity:
             with self._opening:
                 if self._cache is None or self._identity != self._file_identity():
@@ -97,27 +102,34 @@ class DiskStore:
         return self._cache
 
     def _file_identity(self) -> int | None:
+        """Changes when another process starts the cache afresh."""
         try:
             return (self.folder / "cache.db").stat().st_ino
         except OSError:
             return None
 
-    def _open(self, discard: int | None = None) -> None:
+    def _open(self, damaged_file: int | None = None) -> None:
+        """Open the cache, and failing that start it afresh. Another process may have replaced the damaged file."""
         try:
             private_folder(self.folder.parent)
             with FileLock(self.folder.with_suffix(".lock"), timeout=10):
-                for damaged in (discard is not None and discard == self._file_identity(), True):
-                    if damaged:
-                        log.warning("The cache in %s is damaged: starting it afresh.", self.folder)
-                    if damaged or self._file_identity() is None:
-                        shutil.rmtree(self.folder, ignore_errors=True)
-                    with suppress(sqlite3.DatabaseError):
-                        self._cache = PooledCache(private_folder(self.folder), self._size_limit)
-                        self._identity = self._file_identity()
-                        return
-            raise StoreError(f"cannot create a cache in {self.folder}")
+                is_damaged = damaged_file is not None and damaged_file == self._file_identity()
+                if not (self._try_to_open(is_damaged) or self._try_to_open(is_damaged=True)):
+                    raise StoreError(f"cannot create a cache in {self.folder}")
         except (OSError, ParameterError) as error:
             raise StoreError(str(error)) from error
+
+    def _try_to_open(self, is_damaged: bool) -> bool:
+        if is_damaged:
+            log.warning("The cache in %s is damaged: starting it afresh.", self.folder)
+        if is_damaged or self._file_identity() is None:
+            shutil.rmtree(self.folder, ignore_errors=True)
+        try:
+            self._cache = PooledCache(private_folder(self.folder), self._size_limit)
+        except sqlite3.DatabaseError:
+            return False
+        self._identity = self._file_identity()
+        return True
 
     def _write(self, action: Callable[[Any], Any]) -> Any:
         """One thread at a time: left to SQLite, rivals sleep and try again, and an unlucky one starves."""
@@ -132,7 +144,7 @@ class DiskStore:
             is_damage = type(error) is sqlite3.DatabaseError or "no such table" in str(error)
             if is_damage:
                 with self._opening:
-                    self._open(discard=self._identity)
+                    self._open(damaged_file=self._identity)
             raise StoreError(repr(error)) from error
 
 
@@ -185,3 +197,12 @@ class RedisStore:
 
 
 Store = DiskStore | RedisStore
+
+
+def read_json(store: Store, key: str, default: Any) -> Any:
+    text = store.get(key)
+    return default if text is None else json.loads(text)
+
+
+def write_json(store: Store, key: str, value: Any, expire: float | None = None) -> None:
+    store.set(key, json.dumps(value), expire)

@@ -1,56 +1,68 @@
-"""Who waits for a job, and in what order.
+"""The queue: the clients that wait for admission, in the order in which they came.
 
 Most of a crowd's requests only ask for a place. If each took the store's lock, they would hold up the jobs that run.
-So a process answers them from its memory of the line, and writes them down with the next request that needs the lock.
+So a web worker answers them from its own copy of the queue, and writes them down with the next request that needs the
+lock.
 """
 
 import threading
 import time
 
-from .stores import Store
+from .stores import Store, read_json, write_json
 
-_PLACE_SECONDS = 18.0  # a page in the line asks again well within this
-_FRESH_SECONDS, _STALE_SECONDS = 0.3, 3.0  # of the memory. Between the two, one request goes to renew it
+_PLACE_SECONDS = 18.0  # a place is kept this long; a page in the queue asks again well within it
+_REFRESH_SECONDS = 0.3  # after this, one request goes to the store, and so refreshes the copy
+_STALE_SECONDS = 3.0  # after this, all do
 
 
 class WaitingQueue:
     def __init__(self, store: Store, front: int) -> None:
-        """When there is room, any of those at the `front` may take it, since the first may not be asking just now."""
+        """When there is room, any of the first `front` clients may take it, since the first may not be asking now."""
         self._store, self._front = store, front
+        self._lock = threading.Lock()  # for the copy, which is all that follows
         self._places: dict[str, int] = {}
-        self._unwritten: dict[str, str] = {}
-        self._let_in, self._read_at, self._renewed_at = 0, 0.0, 0.0
-        self._memory = threading.Lock()
+        self._unwritten: dict[str, int] = {}  # when the places that were answered from the copy expire
+        self._admissible = 0  # the last place that might be admitted
+        self._read_at = 0.0
+        self._refresh_begun_at = 0.0
 
-    def recalled_place(self, who: str) -> int:
-        """From 1; or 0 if only the store can tell."""
-        with self._memory:
-            now, place = time.monotonic(), self._places.get(who, len(self._places) + 1)
-            if not self._places or place <= self._let_in or now >= self._read_at + _STALE_SECONDS:
-                return 0
-            if now >= self._renewed_at + _FRESH_SECONDS:
-                self._renewed_at = now
-                return 0
-            self._places[who], self._unwritten[who] = place, _deadline()
+    def remembered_place(self, client: str) -> int | None:
+        """From 1, by this process's copy; or None if only the store can tell."""
+        with self._lock:
+            now = time.monotonic()
+            place = self._places.get(client, len(self._places) + 1)
+            if not self._places or place <= self._admissible or now >= self._read_at + _STALE_SECONDS:
+                return None
+            if now >= self._refresh_begun_at + _REFRESH_SECONDS:
+                self._refresh_begun_at = now
+                return None
+            self._places[client] = place
+            self._unwritten[client] = _expiry()
             return place
 
-    def place(self, who: str, room: int, skips: bool) -> int:
-        """Within the store's lock. From 1; or 0 for one who is let in, and so leaves the line."""
-        written = str(self._store.get("line") or "").split()
-        with self._memory:
-            entries = dict(entry.split(":") for entry in written) | self._unwritten | {who: _deadline()}
-            line = {other: until for other, until in entries.items() if float(until) > time.time()}
-            place = list(line).index(who) + 1
-            if room > 0 and (skips or place <= room + self._front):
-                del line[who]
-                place, room = 0, room - 1
-            self._places, self._unwritten = {other: k for k, other in enumerate(line, start=1)}, {}
-            self._let_in = room + self._front if room > 0 else 0
-            self._read_at = self._renewed_at = time.monotonic()
-        if line or written:
-            self._store.set("line", " ".join(map(":".join, line.items())))
-        return place
+    def place(self, client: str, room: int, skips: bool) -> int | None:
+        """From 1; or None for a client that is admitted, and so leaves the queue. Call this within the store's lock.
+
+        There is `room` for so many more jobs. A client that `skips` may have it wherever it stands.
+        """
+        written: dict[str, int] = read_json(self._store, "queue", {})
+        with self._lock:
+            expiries = written | self._unwritten | {client: _expiry()}  # one who is there already keeps its place
+            queue = {other: expiry for other, expiry in expiries.items() if expiry > time.time()}
+            place = list(queue).index(client) + 1
+            is_admitted = room > 0 and (skips or place <= room + self._front)
+            if is_admitted:
+                del queue[client]
+                room -= 1
+            self._places = {other: k for k, other in enumerate(queue, start=1)}
+            self._unwritten = {}
+            self._admissible = room + self._front if room > 0 else 0
+            self._read_at = self._refresh_begun_at = time.monotonic()
+        if queue or written:
+            write_json(self._store, "queue", queue)
+        return None if is_admitted else place
 
 
-def _deadline() -> str:
-    return f"{time.time() + _PLACE_SECONDS:.0f}"
+def _expiry() -> int:
+    """By the wall clock, since processes share it."""
+    return round(time.time() + _PLACE_SECONDS)

@@ -1,4 +1,4 @@
-"""Runs jobs inside an engine process, be it the server's own or a Celery worker."""
+"""The compute worker, be it the server's own or one of Celery's: runs jobs, reports on them, and cancels them."""
 
 import ctypes
 import gc
@@ -14,126 +14,159 @@ from ..engines.warm_up import warm_up
 from ..model.parameters import ParameterError
 from .logs import log
 from .points import Points
-from .pool import SharedPool, Workshop
+from .pool import JobPool, TaskRunner
 from .registry import JobRegistry
-from .scheduler import Account
+from .scheduler import RunningJob
+from .status import JobState, Status
 from .stores import StoreError
 
-Work = Callable[[SharedPool], Iterator[Any]]  # yields ever better snapshots
-Report = Callable[[Any, bool], bool]  # given a snapshot and whether the job waits for a core: was it sent?
+Work = Callable[[JobPool], Iterator[Any]]  # yields ever better snapshots
+Report = Callable[[Any, Status], bool]  # is offered a snapshot, and returns whether it sent it to the page
 
-_FIRST_REPORT = 0.03  # seconds, for the first few points to come
-_REPORT_EVERY = 0.4  # a browser draws no faster
-_REPORT_SHARE = 0.08  # for each running job
-_LONGEST_SILENCE = 3.0
-_WAITING_AFTER = 0.7
+# All in seconds:
+_LEASE_CHECK_INTERVAL = 0.25
+_HEARTBEAT_INTERVAL = 2.0
+_FIRST_REPORT_AFTER = 0.03  # for the first few points to come
+_SHORTEST_REPORT_INTERVAL = 0.4  # a browser draws no faster
+_REPORT_INTERVAL_PER_JOB = 0.08
+_LONGEST_REPORT_INTERVAL = 3.0
+_WAITING_AFTER = 0.7  # without a core, until the user is told so
 
 
 class ComputeWorker:
     def __init__(self, registry: JobRegistry, points: Points, cores: int, job_seconds: float) -> None:
-        self.registry, self.job_seconds = registry, job_seconds
-        self.workshop = Workshop(points, cores)
-        self.running: dict[str, Account] = {}
-        self.closing = False
-        self._look_now = threading.Event()
+        self.registry = registry
+        self.job_seconds = job_seconds
+        self.jobs: dict[str, RunningJob] = {}
+        self._runner = TaskRunner(points, cores)
+        self._is_stopping = False
+        self._check_now = threading.Event()
 
-    def open(self) -> None:
+    def start(self) -> None:
         started = time.monotonic()
         log.info("Loading the kernels. The first start compiles them, which takes about a minute.")
         warm_up()
         gc.freeze()
         sys.setswitchinterval(0.0003)  # a kernel that has finished shouldn't wait long for the GIL
-        threading.Thread(target=self._watch, daemon=True).start()
-        log.info("The engine is ready after %.1f s.", time.monotonic() - started)
+        threading.Thread(target=self._monitor, daemon=True).start()
+        log.info("The compute worker is ready after %.1f s.", time.monotonic() - started)
 
-    def close(self) -> None:
-        self.closing = True
-        self._look_now.set()
+    def stop(self) -> None:
+        self._is_stopping = True
+        self._check_now.set()
 
     @contextmanager
-    def keeping(self, job: str) -> Iterator[Account]:
-        """Show the registry that this job is alive, and cancel its account once nobody wants it."""
-        account = self.running[job] = Account(job)
-        self._look_now.set()  # the job that this one replaces can end at once
+    def monitoring(self, job_id: str) -> Iterator[RunningJob]:
+        """Within the `with`, the job has a heartbeat, and is cancelled if it loses its lease."""
+        job = self.jobs[job_id] = RunningJob(job_id)
+        self._check_now.set()  # the job that this one replaces can end at once
         try:
-            yield account
+            yield job
         finally:
-            del self.running[job]
+            del self.jobs[job_id]
             with suppress(StoreError):
-                self.registry.mark_served(job)
+                self.registry.mark_served(job_id)
 
-    def run(self, name: str, account: Account, work: Work, report: Report) -> Any:
-        """Returns the last snapshot. Raises CancelledError if the job was ended first."""
-        reporter, started, outcome = _Reporter(self, account, report), time.monotonic(), "failed"
-        pool = SharedPool(self.workshop, account, reporter.tick)
+    def run(self, name: str, job: RunningJob, work: Work, report: Report) -> Any:
+        """Returns the last snapshot. Raises CancelledError if the job is cancelled first."""
+        started = time.monotonic()
+        reporter = _Reporter(self, job, report)
+
+        def tick() -> None:
+            reporter.note_stage()
+            self._raise_if_over(job)
+            reporter.send_if_due()
+
+        pool = JobPool(self._runner, job, tick)
+        outcome = "failed"
         try:
-            for reporter.latest in work(pool):
-                reporter.tick()
+            for snapshot in work(pool):
+                reporter.snapshot = snapshot
+                tick()
             outcome = "done"
-            return reporter.latest
-        except (CancelledError, ParameterError) as error:
-            outcome = "refused" if isinstance(error, ParameterError) else "ended early"
+            return reporter.snapshot
+        except CancelledError:
+            outcome = "cancelled"
+            raise
+        except ParameterError:
+            outcome = "refused"
             raise
         finally:
             pool.close()
             log.info(
                 "job %s: %s after %.2f s, %d points computed in %.2f s",
-                name, outcome, time.monotonic() - started, pool.computed, account.seconds,
+                name, outcome, time.monotonic() - started, job.points_computed, job.cpu_seconds,
             )  # fmt: skip
 
-    def _watch(self) -> None:
-        """End the jobs that nobody wants, and show that the others are alive."""
-        last_beat, tidy = 0.0, True
+    def _raise_if_over(self, job: RunningJob) -> None:
+        if job.cancelled:
+            raise CancelledError
+        if job.cpu_seconds > self.job_seconds:
+            raise ParameterError(
+                f"This has used the server's limit of {self.job_seconds} s of computing. "
+                "What has arrived is shown and saved: Resume goes on from there."
+            )
+
+    def _monitor(self) -> None:
+        last_heartbeat = 0.0
+        had_jobs = False
         while True:
             with suppress(StoreError):
-                for job, account in list(self.running.items()):
-                    account.cancelled = account.cancelled or self.closing or not self.registry.is_wanted(job)
-                if time.monotonic() - last_beat > 2 and not self.closing:
-                    self.registry.beat(list(self.running))
-                    for key in list(self.workshop.under_way):
-                        if self.workshop.under_way.get(key, (0, Account()))[1].computing:
-                            self.workshop.points.renew_claim(key)
-                    last_beat = time.monotonic()
-                    if not (self.running or tidy):
+                self._cancel_unwanted_jobs()
+                if time.monotonic() - last_heartbeat > _HEARTBEAT_INTERVAL and not self._is_stopping:
+                    self.registry.send_heartbeats(list(self.jobs))
+                    self._runner.renew_claims()
+                    last_heartbeat = time.monotonic()
+                    if had_jobs and not self.jobs:
                         _return_memory()
-                    tidy = not self.running
-            self._look_now.wait(0.25)
-            self._look_now.clear()
+                    had_jobs = bool(self.jobs)
+            self._check_now.wait(_LEASE_CHECK_INTERVAL)
+            self._check_now.clear()
+
+    def _cancel_unwanted_jobs(self) -> None:
+        for job in list(self.jobs.values()):
+            if not job.cancelled and (self._is_stopping or not self.registry.has_lease(job.id)):
+                job.cancelled = True
 
 
 class _Reporter:
     """Sends a job's latest snapshot now and then: less often when the server is full."""
 
-    def __init__(self, host: ComputeWorker, account: Account, send: Report) -> None:
-        self._host, self._account, self._send = host, account, send
-        self.latest: Any = None
+    def __init__(self, worker: ComputeWorker, job: RunningJob, send: Report) -> None:
+        self._worker, self._job, self._send = worker, job, send
+        self.snapshot: Any = None
+        self._sent_snapshot: Any = None
+        self._sent_state = JobState.RUNNING
         self._stage = 0
-        self._sent: tuple[object, bool] = (self.latest, False)
         self._started = time.monotonic()
-        self._due = self._started + _FIRST_REPORT
+        self._due = self._started + _FIRST_REPORT_AFTER
 
-    def tick(self) -> None:
-        account, now, limit = self._account, time.monotonic(), self._host.job_seconds
-        if account.stage > self._stage:  # what it has just finished is worth sending at once
-            self._stage, self._due = account.stage, min(self._due, now)
+    def note_stage(self) -> None:
+        """A job that begins a new stage has just finished curves that are worth sending at once."""
+        if self._job.stage > self._stage:
+            self._stage = self._job.stage
+            self._due = min(self._due, time.monotonic())
             with suppress(StoreError):
-                self._host.registry.mark_served(account.job)
-        if account.cancelled:
-            raise CancelledError
-        if account.seconds > limit:
-            raise ParameterError(
-                f"This has used the server's limit of {limit} s of computing. What has arrived is shown and saved: "
-                "Resume goes on from there."
-            )
-        waiting = not account.computing and now - account.last_turn > _WAITING_AFTER
-        if self.latest is None or now < self._due or (self.latest is self._sent[0] and waiting == self._sent[1]):
+                self._worker.registry.mark_served(self._job.id)
+
+    def send_if_due(self) -> None:
+        now = time.monotonic()
+        is_waiting = not self._job.cores_held and now - self._job.computed_at > _WAITING_AFTER
+        state = JobState.WAITING if is_waiting else JobState.RUNNING
+        is_news = self.snapshot is not self._sent_snapshot or state is not self._sent_state
+        if self.snapshot is None or now < self._due or not is_news:
             return
         with suppress(StoreError):
-            if self._send(self.latest, waiting):
-                self._sent = (self.latest, waiting)
-                # The first few come sooner: they hold the first points.
-                when_full = min(max(_REPORT_EVERY, _REPORT_SHARE * len(self._host.running)), _LONGEST_SILENCE)
-                self._due = now + min(when_full, max(when_full / 2, 0.2 + (now - self._started) / 2))
+            if self._send(self.snapshot, Status(state)):
+                self._sent_snapshot, self._sent_state = self.snapshot, state
+                self._due = now + self._interval(age=now - self._started)
+
+    def _interval(self, age: float) -> float:
+        """Seconds until the next report. The first few come up to twice as soon, since they hold the first points."""
+        usual = _REPORT_INTERVAL_PER_JOB * len(self._worker.jobs)
+        usual = min(max(usual, _SHORTEST_REPORT_INTERVAL), _LONGEST_REPORT_INTERVAL)
+        early = (_SHORTEST_REPORT_INTERVAL + age) / 2
+        return min(max(early, usual / 2), usual)
 
 
 def _return_memory() -> None:

@@ -24,9 +24,9 @@ def returning(tmp_path_factory):
 def end_jobs(server):
     """Or the jobs of a closed page would compute on into the next test, until they lapse."""
     [folder] = server.cache.glob("*/jobs")
-    registry = JobRegistry(DiskStore(folder, 2**28), max_jobs=0, cores=0)
+    registry = JobRegistry(DiskStore(folder, 2**28))
     for job in registry.jobs():
-        registry.end(job)
+        registry.cancel(job)
 
 
 @pytest.fixture

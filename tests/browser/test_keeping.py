@@ -102,7 +102,7 @@ def test_a_fresh_server_gives_identical_numbers_and_the_page_outlives_its_faults
         changed(page, lambda: type_in(page, "precision", "0"))
         wait_until(lambda: fresh.health()["jobs"] == 1)
         page.evaluate(LISTEN)  # each message stands for less than a second
-        fresh.engines()[0].kill()
+        fresh.compute_workers()[0].kill()
         wait_until(lambda: "interrupted" in page.evaluate("heard"))
     expect(page.locator("#status-explore")).to_contain_text("No answer")
     type_in(page, "precision", "0.05")

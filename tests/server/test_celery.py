@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from types import SimpleNamespace
 
 import pytest
+from cancelling import MTSIM_WITH_ENDLESS_LEASES, WAYS_TO_CANCEL, check_cancelling
 
 from benchmarks.browser import Browser
 from benchmarks.harness import MTSIM, Process, Server, free_port, wait_until
@@ -33,12 +34,12 @@ def cluster(tmp_path_factory):
         def start_redis():
             return stack.enter_context(Process(command, folder / "redis.log"))
 
-        redis, web = start_redis(), stack.enter_context(Server(folder, **settings))
+        redis, web = start_redis(), stack.enter_context(Server(folder, MTSIM_WITH_ENDLESS_LEASES, **settings))
         wait_until(lambda: "no engine" in web.health()["status"])
         workers = [
             stack.enter_context(Process([*MTSIM, "worker"], folder / f"worker{k}.log", settings)) for k in range(2)
         ]
-        wait_until(lambda: all("engine is ready" in worker.log.read_text() for worker in workers), 200)
+        wait_until(lambda: all("compute worker is ready" in worker.log.read_text() for worker in workers), 200)
         yield SimpleNamespace(web=web.ready(), workers=workers, redis=redis, start_redis=start_redis, settings=settings)
 
 
@@ -70,11 +71,9 @@ def test_both_workers_serve_and_share_their_points(cluster):
     assert together < 1.2 * (computed() - before - together)  # six users cost what one does
 
 
-def test_a_moved_slider_ends_its_job(cluster):
-    browser = Browser(cluster.web.port).open_page()
-    until_running(browser.job("explore", ENDLESS))
-    list(browser.job("explore", QUICK))
-    wait_until(lambda: "ended early" in "".join(logs(cluster)))
+@pytest.mark.parametrize("cancel", WAYS_TO_CANCEL)
+def test_a_cancelled_job_stops_computing(cluster, cancel):
+    check_cancelling(cluster.web, cluster.workers, cancel)
 
 
 def test_redis_can_be_restarted(cluster):

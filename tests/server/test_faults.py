@@ -5,6 +5,7 @@ import shutil
 
 import psutil
 import pytest
+from cancelling import MTSIM_WITH_ENDLESS_LEASES, WAYS_TO_CANCEL, cancelled_jobs, check_cancelling
 
 from benchmarks.browser import Browser
 from benchmarks.harness import Server, wait_until
@@ -28,22 +29,38 @@ def as_the_page_would(server, state=QUICK):
     return numbers(wait_until(lambda: (last := [*browser.job("explore", state)][-1])["status"] == "done" and last, 60))
 
 
-def ended_early(server):
-    return server.log.read_text().count("ended early")
-
-
 def test_a_cached_answer_is_not_computed_again(lab, expected):
     assert as_the_page_would(lab) == expected
-    assert re.findall(r"(\d+) points computed", lab.log.read_text())[-1] == "0"
+    first, *_, last = map(int, re.findall(r"(\d+) points computed", lab.log.read_text()))
+    assert first > 0 and last == 0
 
 
-def test_a_moved_slider_and_a_closed_tab_end_their_jobs(lab):
-    browser, before = Browser(lab.port).open_page(), ended_early(lab)
-    old = until_running(browser.job("explore", ENDLESS))
-    until_running(browser.job("explore", f"{ENDLESS}&seed=2"))
-    assert [*old][-1]["status"] == "stopped"
-    wait_until(lambda: ended_early(lab) == before + 2)  # nobody polls the second
-    assert lab.health()["jobs"] == 0 and len(lab.family()) == 4
+@pytest.fixture(scope="module")
+def lab_with_endless_leases(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("leases"), MTSIM_WITH_ENDLESS_LEASES, MTSIM_CORES="1").ready() as running:
+        yield running
+
+
+@pytest.mark.parametrize("cancel", WAYS_TO_CANCEL)
+def test_a_cancelled_job_stops_computing(lab_with_endless_leases, cancel):
+    check_cancelling(lab_with_endless_leases, [lab_with_endless_leases], cancel)
+
+
+def test_a_job_ends_when_its_tab_stops_polling_and_not_before(lab):
+    before = cancelled_jobs([lab])
+    browser = Browser(lab.port).open_page()
+    open_tab = until_running(browser.job("explore", ENDLESS))
+    closed_tab = until_running(Browser(lab.port).open_page().job("explore", f"{ENDLESS}&seed=2"))
+
+    def poll_only_the_open_tab():
+        assert next(open_tab).get("status") in (None, "running", "waiting")
+        return cancelled_jobs([lab]) > before
+
+    wait_until(poll_only_the_open_tab)
+    assert "interrupted" in [*closed_tab][-1]["words"]
+    until_running(open_tab)  # its lease is the older, so it would have expired first
+    assert lab.health()["jobs"] == 1 and len(lab.family()) == 4
+    browser.stop("explore")
 
 
 def test_a_request_that_was_overtaken_does_not_replace_the_newer_one(lab):
@@ -58,7 +75,7 @@ def test_a_request_that_was_overtaken_does_not_replace_the_newer_one(lab):
 
 
 def test_a_waiting_user_is_told_so(lab):
-    """One job only needs polish, and newcomers keep the one core busy with rough curves."""
+    """One job only needs its final precision, and newcomers keep the one core busy with rough curves."""
     patient, others = Browser(lab.port).open_page(), [Browser(lab.port).open_page() for _ in range(6)]
     polls = patient.job("explore", f"{QUICK}&precision=0&seed=3")
     next(message for message in polls if float(message.get("progress", 0)) > 0.4)
@@ -72,24 +89,27 @@ def test_a_waiting_user_is_told_so(lab):
         list(browser.job("explore", None))
 
 
-@pytest.mark.parametrize("victim", ["engine", "its web worker"])
+@pytest.mark.parametrize("victim", ["compute worker", "its web worker"])
 def test_a_killed_process_is_reported_and_replaced(lab, expected, victim):
     polls = until_running(Browser(lab.port).open_page().job("explore", ENDLESS))
-    [engine] = lab.engines()
-    (engine if victim == "engine" else engine.parent()).kill()
+    [worker] = lab.compute_workers()
+    (worker if victim == "compute worker" else worker.parent()).kill()
     wait_until(lambda: lab.health()["status"] != "ok")
     assert "interrupted" in [*polls][-1]["words"]
     assert as_the_page_would(lab) == expected
-    assert len(lab.engines()) == 1 and all(member.status() != psutil.STATUS_ZOMBIE for member in lab.family())
+    assert len(lab.compute_workers()) == 1 and all(member.status() != psutil.STATUS_ZOMBIE for member in lab.family())
 
 
 @pytest.mark.parametrize("harm", ["overwritten", "deleted"])
 def test_a_ruined_cache_gives_no_wrong_number_and_no_dead_page(lab, expected, harm):
     if harm == "deleted":
         shutil.rmtree(lab.cache, ignore_errors=True)
-    for file in [] if harm == "deleted" else [*lab.cache.rglob("cache.db"), *lab.cache.rglob("cache.db-wal")]:
-        with file.open("r+b") as database:
-            database.write(b"junk" * (file.stat().st_size // 4))
+    else:
+        files = [*lab.cache.rglob("cache.db"), *lab.cache.rglob("cache.db-wal")]
+        assert files
+        for file in files:
+            with file.open("r+b") as database:
+                database.write(b"junk" * (file.stat().st_size // 4))
     assert as_the_page_would(lab) == expected
 
 
@@ -104,3 +124,4 @@ def test_sigterm_ends_everything_and_a_restart_survives_a_damaged_cache(tmp_path
         file.write_bytes(b"junk" * 1000)
     with Server(tmp_path).ready() as second:
         assert as_the_page_would(second) == expected
+    assert "is damaged: starting it afresh" in second.log.read_text()

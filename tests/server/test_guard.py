@@ -105,10 +105,12 @@ def test_past_the_cap_the_server_says_that_it_is_busy(strict):
     first, second, third = (member(strict.port).open_page() for _ in range(3))
     for k, browser in enumerate((first, second)):
         until_running(browser.job("explore", f"{ENDLESS}&seed={k}"))
-    assert [message["status"] for message in third.job("explore", QUICK)] == ["busy"]
+    [answer] = third.job("explore", QUICK)
+    assert (answer["status"], answer["place"]) == ("busy", 1) and "number 1 in the queue" in answer["words"]
     for browser in (first, second):
         assert [message["status"] for message in browser.job("explore", None)] == ["idle"]
-    wait_until(lambda: next(m for m in third.job("explore", QUICK) if m)["status"] != "busy", 3)
+    assert strict.health()["jobs"] == 0  # at once, and not only when their leases expire
+    wait_until(lambda: next(m for m in third.job("explore", QUICK) if m)["status"] in ("running", "waiting", "done"))
     list(third.job("explore", None))
 
 
@@ -135,7 +137,9 @@ def test_behind_nginx(strict, tmp_path, upstream_path):
         wait_until((tmp_path / "pid").exists)
         browser = member(port).open_page()
         addresses = re.findall(r'(?:src|href)="(/[^"]*)"', browser.request("GET", "/lab/mt/")[1].decode())
-        assert len(addresses) > 8 and all(browser.request("GET", address)[0] == 200 for address in addresses)
+        assert len(addresses) > 8
+        for address in addresses:  # Dash answers an unknown address with the page, and with 200
+            assert browser.request("GET", address)[0] == 200 and "html" not in browser.last_headers["Content-Type"]
         polls = browser.job("explore", QUICK)
         assert any(document_of(message)["points"] for message in polls if "plots" in message)
         list(browser.job("explore", None))

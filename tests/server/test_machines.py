@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from cancelling import mtsim_after
 from mtsim._web.callbacks.hosting.settings import read_settings
 
 from benchmarks.browser import Browser
@@ -16,12 +17,8 @@ from mtsim.jobs.stores import RedisStore, StoreError
 from support import ENDLESS, QUICK, program, until_running
 
 
-def after(code):
-    return sys.executable, "-c", f"{code}; import sys, mtsim.cli; sys.exit(mtsim.cli.main())"
-
-
 def test_a_class_fits_in_256_open_files_even_as_a_hard_limit(tmp_path):
-    limited = after("import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256))")
+    limited = mtsim_after("import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 256))")
     with Server(tmp_path, limited, MTSIM_CORES="3").ready() as server, ThreadPoolExecutor(40) as room:
 
         def student(seed):
@@ -36,24 +33,28 @@ def test_a_class_fits_in_256_open_files_even_as_a_hard_limit(tmp_path):
 def test_a_soft_limit_on_open_files_is_raised(tmp_path):
     import resource
 
-    limited = after("import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 1024))")
+    limited = mtsim_after("import resource; resource.setrlimit(resource.RLIMIT_NOFILE, (256, 1024))")
     with Server(tmp_path, limited).ready() as server:
-        assert server.engines()[0].rlimit(resource.RLIMIT_NOFILE) == (1024, 1024)
+        assert server.compute_workers()[0].rlimit(resource.RLIMIT_NOFILE) == (1024, 1024)
 
 
 def test_scripts_are_scripts_whatever_the_registry_says(tmp_path):
     registry = "import mimetypes; [mimetypes.add_type('text/plain', end) for end in ('.js', '.mjs', '.css')]"
     kinds = {"assets/main.mjs": "javascript", "assets/js/plot.js": "javascript", "assets/css/base.css": "css"}
     kinds["_dash-component-suites/dash/dcc/async-graph.js"] = "javascript"
-    with Server(tmp_path, after(registry)).ready() as server:
+    with Server(tmp_path, mtsim_after(registry)).ready() as server:
         browser = Browser(server.port)
         for path, kind in kinds.items():
             assert browser.request("GET", f"/{path}")[0] == 200 and kind in browser.last_headers["Content-Type"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_the_engine_has_no_stdin_to_block_on(server):
-    assert Path(f"/proc/{server.engines()[0].pid}/fd/0").readlink() == Path("/dev/null")
+def test_the_compute_worker_has_no_stdin_to_block_on(tmp_path):
+    with_a_pipe = mtsim_after("import os; os.dup2(os.pipe()[0], 0)")  # under pytest, stdin is /dev/null already
+    with Server(tmp_path, with_a_pipe).ready() as server:
+        [worker] = server.compute_workers()
+        assert Path(f"/proc/{worker.ppid()}/fd/0").is_fifo()
+        assert Path(f"/proc/{worker.pid}/fd/0").readlink() == Path("/dev/null")
 
 
 @pytest.mark.parametrize(
@@ -89,4 +90,4 @@ def test_celery_works_over_tls_with_any_password(tmp_path):
         browser = Browser(stack.enter_context(Server(tmp_path, **settings)).ready().port).open_page()
         wait_until(lambda: [*browser.job("explore", QUICK)][-1]["status"] == "done", 60)
         with pytest.raises(StoreError, match="CERTIFICATE_VERIFY_FAILED"):
-            RedisStore(read_settings({"MTSIM_REDIS_URL": url}).redis_url).get("engine")
+            RedisStore(read_settings({"MTSIM_REDIS_URL": url}).redis_url).get("anything")

@@ -1,4 +1,4 @@
-"""The scheduler, the shared points and the pool, in this process."""
+"""Admission, the scheduler, the shared points and the pool, in this process."""
 
 import sqlite3
 import threading
@@ -11,15 +11,18 @@ from benchmarks.harness import wait_until
 from mtsim import Bundle, ParameterError
 from mtsim.engines.protocol import Workers
 from mtsim.jobs import points as points_module
+from mtsim.jobs.admission import Admission
 from mtsim.jobs.points import Points
-from mtsim.jobs.pool import SharedPool, Workshop
+from mtsim.jobs.pool import JobPool, TaskRunner
 from mtsim.jobs.registry import JobRegistry
-from mtsim.jobs.scheduler import Account, Scheduler
+from mtsim.jobs.scheduler import RunningJob, Scheduler
+from mtsim.jobs.status import JobState, Status
 from mtsim.jobs.stores import DiskStore, private_folder
 from mtsim.measure.settings import Settings
 from mtsim.measure.stall import StallTask
 from mtsim.measure.velocity import VelocityTask
 
+ADMITTED = Status(JobState.RUNNING)
 SETTINGS = Settings(1, 0.05, "auto", 10**7)
 TASKS = [VelocityTask(Bundle(), 5.0, SETTINGS), VelocityTask(Bundle(), 47.0, SETTINGS), StallTask(Bundle(), SETTINGS)]
 
@@ -33,7 +36,7 @@ def test_no_more_compute_at_once_than_there_are_cores():
     scheduler, inside, counts = Scheduler(2), set(), []
 
     def work(k):
-        with scheduler.turn(Account(), 0):
+        with scheduler.core(RunningJob(), 0):
             inside.add(k)
             time.sleep(0.02)
             counts.append(len(inside))
@@ -44,18 +47,18 @@ def test_no_more_compute_at_once_than_there_are_cores():
     assert max(counts) == 2
 
 
-def test_rough_work_overtakes_polish_even_while_it_runs():
-    scheduler, order, gone = Scheduler(1), [], Account()
+def test_rough_work_overtakes_final_work_even_while_it_runs():
+    scheduler, order, gone = Scheduler(1), [], RunningJob()
 
-    def work(name, polish, account):
-        with scheduler.turn(account, polish):
+    def work(name, priority, job):
+        with scheduler.core(job, priority):
             order.append(name)
 
-    with ThreadPoolExecutor(4) as executor, scheduler.turn(Account(), 2) as running:
+    with ThreadPoolExecutor(4) as executor, scheduler.core(RunningJob(), 2) as running:
         queue = [
-            ("polish", 2, Account(seconds=9)),
-            ("rough, served", 0, Account(seconds=1)),
-            ("rough", 0, Account()),
+            ("final", 2, RunningJob(cpu_seconds=9)),
+            ("slow", 0, RunningJob(cpu_seconds=1)),
+            ("rough", 0, RunningJob()),
             ("gone", 0, gone),
         ]
         futures = [executor.submit(work, *entry) for entry in queue]
@@ -64,52 +67,67 @@ def test_rough_work_overtakes_polish_even_while_it_runs():
         assert isinstance(futures[-1].exception(), CancelledError)
         running.pause()
         order.append("resumed")
-    assert order == ["rough", "rough, served", "resumed", "polish"]
+    assert order == ["rough", "slow", "resumed", "final"]
 
 
-def remember_the_line_for(seconds, monkeypatch):
-    for name in ("_FRESH_SECONDS", "_STALE_SECONDS"):
+def trust_the_copy_of_the_queue_for(seconds, monkeypatch):
+    for name in ("_REFRESH_SECONDS", "_STALE_SECONDS"):
         monkeypatch.setattr(f"mtsim.jobs.waiting.{name}", seconds)
 
 
-def test_a_crowd_waits_in_line_and_is_let_in_in_order(store, monkeypatch):
-    remember_the_line_for(60, monkeypatch)
-    registry = JobRegistry(store, max_jobs=96, cores=1)
-    registry.beat([])
+def queued(place):
+    return Status(JobState.QUEUED, place)
+
+
+def test_a_crowd_queues_and_is_admitted_in_order(store, monkeypatch):
+    trust_the_copy_of_the_queue_for(60, monkeypatch)
+    registry = JobRegistry(store)
+    admission = Admission(registry, max_jobs=96, cores=1)
 
     def ask(user, sequence=0):
-        return registry.admit(f"job{user}.{sequence}", f"seat{user}", sequence, stop=False)
+        return admission.request(f"client{user}", sequence, f"job{user}.{sequence}")
 
-    assert [ask(user) for user in range(37)] == [""] * 15 + [f"busy {place}" for place in range(1, 23)]
-    assert ask(20, sequence=1) == "busy 6"  # a moved slider keeps its place
-    assert ask(3, sequence=1) == ""  # and its turn
+    assert ask(0) == Status(JobState.STARTING)
+    registry.send_heartbeats([])
+    assert [ask(user) for user in range(37)] == [ADMITTED] * 15 + [queued(place) for place in range(1, 23)]
+    assert ask(20, sequence=1) == queued(6)  # a moved slider keeps its place
+    assert ask(3, sequence=1) == ADMITTED  # and its admission
     registry.mark_served("job0.0")
-    remember_the_line_for(0, monkeypatch)
-    assert [ask(36), ask(99), ask(15), ask(16)] == ["busy 22", "busy 23", "", "busy 1"]
+    trust_the_copy_of_the_queue_for(0, monkeypatch)
+    assert [ask(36), ask(99), ask(15), ask(16)] == [queued(22), queued(23), ADMITTED, queued(1)]
 
 
-def test_a_crowd_gets_its_places_without_the_lock_and_other_workers_learn_them(store, monkeypatch):
-    one, other = (JobRegistry(store, max_jobs=1, cores=1) for _ in range(2))
-    one.beat([])
-    assert [one.admit(f"job{user}", f"seat{user}", 0, stop=False) for user in (0, 1)] == ["", "busy 1"]
+def test_a_crowd_gets_its_places_without_the_lock_and_other_web_workers_learn_them(store, monkeypatch):
+    registry = JobRegistry(store)
+    registry.send_heartbeats([])
+    one, other = (Admission(registry, max_jobs=1, cores=1) for _ in range(2))
+    assert [one.request(f"client{user}", 0, f"job{user}") for user in (0, 1)] == [ADMITTED, queued(1)]
     with monkeypatch.context() as patch:
-        remember_the_line_for(60, patch)
+        trust_the_copy_of_the_queue_for(60, patch)
         patch.setattr(store, "exclusive", None)
-        assert all(one.admit("job", f"seat{user}", 0, stop=False) == f"busy {user}" for user in range(2, 300))
-    remember_the_line_for(0, monkeypatch)
-    assert one.admit("job", "seat1", 0, stop=False) == "busy 1"
-    assert other.admit("job", "seat150", 0, stop=False) == "busy 150"
+        assert all(one.request(f"client{user}", 0, "job") == queued(user) for user in range(2, 300))
+    trust_the_copy_of_the_queue_for(0, monkeypatch)
+    assert one.request("client1", 0, "job") == queued(1)
+    assert other.request("client150", 0, "job") == queued(150)
+
+
+@pytest.mark.parametrize("state", JobState)
+def test_a_status_passes_between_processes_whole(state):
+    status = Status(state, place=7, reason='a "reason", in µM {}')
+    received = Status.from_json(status.to_json().encode())
+    assert received == status and received.state is state
 
 
 def test_forty_who_ask_together_compute_once(store):
-    workshop, together = Workshop(Points(store, 0), 2), threading.Barrier(40)
+    runner, together = TaskRunner(Points(store, 0), 2), threading.Barrier(40)
 
     def ask(_):
-        pool = SharedPool(workshop, Account(), lambda: None)
+        job = RunningJob()
+        pool = JobPool(runner, job, lambda: None)
         together.wait()
         results = dict(pool.run(TASKS, 0))
         pool.close()
-        return results, pool.computed
+        return results, job.points_computed
 
     with ThreadPoolExecutor(40) as executor:
         answers = list(executor.map(ask, range(40)))
