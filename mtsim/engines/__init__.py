@@ -1,6 +1,7 @@
-"""Engines turn a bundle, a force and a seed into ever better estimates of the velocity. None knows the theory.
+"""Engines turn a bundle, a force and a random seed into ever better estimates of the velocity.
 
-Each is a module with one function, `estimates`: see `protocol.py`. Listing them here loads none, and so no numba.
+None knows the theory. Each is a module with one function, `estimates`: see `protocol.py`. Listing them here loads
+none, and so no numba.
 """
 
 from typing import NamedTuple
@@ -11,38 +12,44 @@ from .protocol import Engine, Kind
 ENGINES = {
     engine.name: engine
     for engine in (
-        Engine("gillespie", Kind.COUNTS, "Gillespie", "plain Gillespie, as in the paper"),
-        Engine("weighted", Kind.WEIGHS, "weighted ensemble", "weighted ensemble"),
+        Engine("gillespie", Kind.DIRECT, "Gillespie", "plain Gillespie, as in the paper"),
+        Engine("weighted", Kind.RARE_EVENT, "weighted ensemble", "weighted ensemble"),
         Engine(
-            "exact", Kind.SOLVES, "master equation", "exact (small N)", most_protofilaments=6, quick_protofilaments=4
+            "exact", Kind.EXACT, "master equation", "exact (small N)", most_protofilaments=6, quick_protofilaments=4
         ),
-        Engine("lattice", Kind.COUNTS, "lattice with nucleotides", "lattice with nucleotides", knows_nucleotides=True),
+        Engine("lattice", Kind.DIRECT, "lattice with nucleotides", "lattice with nucleotides", knows_nucleotides=True),
     )
 }
 METHODS = ("auto", *ENGINES)
 
 
 class EngineChoice(NamedTuple):
-    """The engines that serve one method, by their part in a measurement."""
+    """The engine of each kind that a measurement may use."""
 
     chosen: Engine | None  # the one that was asked for, if any
-    counter: Engine
-    weigher: Engine | None
-    solver: Engine | None
+    direct: Engine
+    rare_event: Engine | None
+    exact: Engine | None
 
 
 def choose_engines(method: str, bundle: Bundle | None = None) -> EngineChoice:
-    """The chosen engine plays its own part, and the first listed ones the rest. A counter, if chosen, works alone.
+    """The chosen engine stands for its own kind, and the first listed ones for the rest.
 
-    With hydrolysis, the counting goes to an engine that knows nucleotides, and any other kind of engine is refused.
+    A direct engine, if chosen, works alone. With hydrolysis the direct engine is one that knows nucleotides, and any
+    other kind of engine is refused.
     """
     chosen = ENGINES.get(method)
     if bundle and bundle.k_hyd and not (chosen and chosen.knows_nucleotides):
-        if chosen and chosen.kind is not Kind.COUNTS:
+        if chosen and chosen.kind is not Kind.DIRECT:
             chosen.check(bundle)
         chosen = next(engine for engine in ENGINES.values() if engine.knows_nucleotides)
-    if chosen and chosen.kind is Kind.COUNTS:
-        return EngineChoice(chosen, chosen, None, None)
-    ranked = sorted(ENGINES.values(), key=lambda engine: engine is not chosen)
-    counter, weigher = (next(e for e in ranked if e.kind is kind) for kind in (Kind.COUNTS, Kind.WEIGHS))
-    return EngineChoice(chosen, counter, weigher, chosen if chosen and chosen.kind is Kind.SOLVES else None)
+    if chosen and chosen.kind is Kind.DIRECT:
+        return EngineChoice(chosen, direct=chosen, rare_event=None, exact=None)
+
+    def of_kind(kind: Kind) -> Engine:
+        if chosen and chosen.kind is kind:
+            return chosen
+        return next(engine for engine in ENGINES.values() if engine.kind is kind)
+
+    exact = chosen if chosen and chosen.kind is Kind.EXACT else None
+    return EngineChoice(chosen, direct=of_kind(Kind.DIRECT), rare_event=of_kind(Kind.RARE_EVENT), exact=exact)

@@ -31,14 +31,14 @@ def events(law: RateLaw, counts: Sequence[int], uniform: Callable[[], float]) ->
     @lru_cache(maxsize=256)  # a tip keeps coming back to the same few shapes
     def moves_from(shape: State) -> tuple[Moves, list[float], float]:
         moves = law.moves(shape)
-        ladder = np.cumsum(moves.rate.T).tolist()
-        return moves, ladder, 2 * float(moves.rate[ATTACH].sum()) / ladder[-1] - 1
+        running_sums = np.cumsum(moves.rate.T).tolist()
+        return moves, running_sums, 2 * float(moves.rate[ATTACH].sum()) / running_sums[-1] - 1
 
     state = list(counts)
     while True:
-        moves, ladder, drift = moves_from(tuple(state))
-        total = ladder[-1]
-        i, move = divmod(bisect_right(ladder, uniform() * total), 2)
+        moves, running_sums, drift = moves_from(tuple(state))
+        total = running_sums[-1]
+        i, move = divmod(bisect_right(running_sums, uniform() * total), 2)
         change = 1 if move == ATTACH else -1
         state[i] += change
         yield Event(i, change, float(moves.contact[move, i]), float(moves.wall_step[move, i]), 1 / total, drift)
@@ -63,10 +63,10 @@ def lattice_events(
         moves = moves_from(tuple(state))
         on, off = moves.rate[ATTACH].tolist(), [rate * leaving(i) for i, rate in enumerate(moves.rate[DETACH].tolist())]
         exposed = [(i, level) for i, own in enumerate(gtp) for level in own if level <= state[i] - depth]
-        ladder = list(accumulate([*on, *off, *[k_hyd] * len(exposed)]))
-        if not ladder[-1]:
+        running_sums = list(accumulate([*on, *off, *[k_hyd] * len(exposed)]))
+        if not running_sums[-1]:
             return
-        chosen, wait = bisect_right(ladder, uniform() * ladder[-1]), 1 / ladder[-1]
+        chosen, wait = bisect_right(running_sums, uniform() * running_sums[-1]), 1 / running_sums[-1]
         drift, (move, i) = (sum(on) - sum(off)) * wait, divmod(chosen, len(state))
         if move > DETACH:
             i, level = exposed[chosen - 2 * len(state)]

@@ -12,8 +12,8 @@ import numpy as np
 from ..model.bundle import Bundle
 from ..model.parameters import MAX_PROTOFILAMENTS, ParameterError
 
-RESOLVING_SIGMAS = 4.0
-MOSTLY_ALLOWANCE = 1.25  # an error that is this many times the measured one is only a bound
+RESOLVING_SIGMAS = 4.0  # a value is resolved if it lies this many error bars from zero
+BOUND_RATIO = 1.25  # an error that allowances make this many times the measured one is only a bound
 LAYERS_TO_TRUST = 3  # moved by a typical bundle; with fewer, rare wells and the start still show
 
 
@@ -26,13 +26,15 @@ class Flux(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
+    """A velocity in nm/min, from all the work that an engine has done so far."""
+
     value: float
     error: float
     trusted: bool  # whether the run saw enough for its error bar to mean something
     method: str
     events: int  # the work behind this estimate
     is_bound: bool = False  # the error is a cautious bound, and no standard error
-    layers: float = 0.0  # how far a typical bundle was seen to move, by an engine that counts
+    layers: float = 0.0  # how far a typical bundle was seen to move, by a direct engine
     roughening: bool = False  # the tip is still getting rougher
     j_plus: Flux | None = None
     j_minus: Flux | None = None
@@ -54,7 +56,7 @@ class Estimate:
 
 @dataclass
 class Budget:
-    """Work, not seconds, so that load never changes a number. One unit is an event, or a move that was weighed."""
+    """Work, not seconds, so that a busy machine never changes a number. The unit is one Gillespie event."""
 
     total: int
     spent: int = 0
@@ -73,7 +75,7 @@ class Workers:
     pause: Callable[[int], object] = lambda work: None
 
 
-class Order(NamedTuple):
+class VelocityRequest(NamedTuple):
     """One velocity, as asked of an engine."""
 
     bundle: Bundle
@@ -90,12 +92,14 @@ class OutOfReachError(ParameterError):
 
 
 class Kind(Enum):
-    COUNTS = auto()  # follows events, so it is blind where layers are rare; it always has an estimate
-    WEIGHS = auto()  # measures J+ and J− however rare they are; it may have no estimate
-    SOLVES = auto()  # has no noise, and one estimate
+    DIRECT = auto()  # follows events one by one, so it sees no motion where layers are rare; it always has an estimate
+    RARE_EVENT = auto()  # measures the fluxes J+ and J− however small they are; it may have no estimate
+    EXACT = auto()  # has no noise, and one estimate
 
 
 class Engine(NamedTuple):
+    """What is known of an engine without loading its module."""
+
     name: str  # of its module in this folder, of its method, and in its results
     kind: Kind
     label: str  # beside a result
@@ -115,14 +119,14 @@ class Engine(NamedTuple):
                 f"The {self.name} engine needs N from 1 to {self.most_protofilaments}; got {bundle.n}."
             )
 
-    def estimates(self, order: Order) -> Iterator[Estimate]:
+    def estimates(self, request: VelocityRequest) -> Iterator[Estimate]:
         """Ever better estimates, until the budget is spent. Calls the function of this name in the engine's module."""
-        self.check(order.bundle)
-        return import_module(f".{self.name}", __package__).estimates(order)
+        self.check(request.bundle)
+        return import_module(f".{self.name}", __package__).estimates(request)
 
 
 def settling_steps(n: int) -> int:
-    """Events before a tip forgets its start: a kink takes of the order of N² to wander round the ring."""
+    """Events before a tip forgets its start: a kink takes of the request of N² to wander round the ring."""
     return max(1024, 16 * n * n)
 
 

@@ -7,6 +7,7 @@ from .tables import FAR_BELOW, LAYER, RANK_MASK, Heights
 
 @inlined
 def zone(lead: int) -> int:
+    """0 to 3, as a neighbour's tip is over a layer behind, less behind, up to a layer ahead, or further ahead."""
     return (lead > -LAYER) + (lead > 0) + (lead > LAYER)
 
 

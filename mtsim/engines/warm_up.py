@@ -7,7 +7,7 @@ import numpy as np
 from ..model.bundle import Bundle
 from ..model.load import Load
 from . import ENGINES, EngineChoice
-from .protocol import Budget, Engine, Order, Workers
+from .protocol import Budget, Engine, VelocityRequest, Workers
 
 
 def warm_up(engines: EngineChoice | None = None) -> None:
@@ -19,7 +19,7 @@ def warm_up(engines: EngineChoice | None = None) -> None:
 @cache
 def _try_out(engine: Engine) -> None:
     bundle = Bundle(n=2, k_hyd=float(engine.knows_nucleotides))
-    next(engine.estimates(Order(bundle, 8.0, np.random.SeedSequence(0), 1.0, Budget(10**6), Workers())))
+    next(engine.estimates(VelocityRequest(bundle, 8.0, np.random.SeedSequence(0), 1.0, Budget(10**6), Workers())))
     if engine.knows_nucleotides:
         from .lattice.filaments import Filaments
 

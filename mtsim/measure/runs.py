@@ -1,4 +1,4 @@
-"""An engine at work on one point, which can be taken further step by step."""
+"""An engine at work on one point, which can be advanced one estimate at a time."""
 
 import math
 from collections.abc import Callable
@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..engines import EngineChoice
-from ..engines.protocol import Budget, Engine, Estimate, Order, Workers
+from ..engines.protocol import Budget, Engine, Estimate, VelocityRequest, Workers
 from ..model.bundle import Bundle
 from .settings import Settings
 
 LEAST_FLUX_SHARE = 1e-7  # far from stall the smaller flux adds nothing to v
-_QUICK_WEIGHTED = 1_000_000  # a smooth tip's first weighted estimate fits in this
-_LONG_LOOK = 1_500_000  # events
-_FEW_LAYERS = 1.2  # if a typical bundle moves less in a long look, weighing beats counting
-_GLIMPSE = 2.2  # error bars, in a first glance
+_QUICK_RUN_EVENTS = 1_000_000  # a smooth tip's first weighted estimate fits in this
+_DIRECT_TRIAL_EVENTS = 1_500_000  # a direct engine gets this many, to show that layers come and go
+_FEW_LAYERS = 1.2  # if a typical bundle moves less in that trial, the rare-event engine does better
+_PILOT_SIGMAS = 2.2  # a pilot run has seen motion if its velocity lies this many error bars from zero
 
 
 class Draft(NamedTuple):
@@ -30,13 +30,15 @@ class Draft(NamedTuple):
 
 @dataclass(frozen=True)
 class Point:
+    """One bundle under one load, with all that an engine needs to work on it."""
+
     bundle: Bundle
     force: float
     settings: Settings
     budget: Budget
     workers: Workers
-    purpose: str = "velocity"
-    least_share: float = 0.0  # see Order
+    purpose: str = "velocity"  # enters the random numbers, so that runs for different purposes are independent
+    least_share: float = 0.0  # see VelocityRequest
 
     @property
     def engines(self) -> EngineChoice:
@@ -44,13 +46,23 @@ class Point:
 
 
 class Run:
+    """One engine's estimates of one point. `latest` is the best so far."""
+
     def __init__(self, point: Point, engine: Engine, first_within: int | None = None) -> None:
         """Get the first estimate; `latest` stays None if the engine has none, or none within `first_within` work."""
-        self.engine, budget, total = engine, point.budget, point.budget.total
+        self.engine = engine
+        budget, total = point.budget, point.budget.total
         seed = point.settings.stream(point.bundle, point.force, f"{point.purpose} {engine.name}")
-        self._estimates = engine.estimates(
-            Order(point.bundle, point.force, seed, point.settings.precision, budget, point.workers, point.least_share)
+        request = VelocityRequest(
+            bundle=point.bundle,
+            force=point.force,
+            seed=seed,
+            precision=point.settings.precision,
+            budget=budget,
+            workers=point.workers,
+            least_share=point.least_share,
         )
+        self._estimates = engine.estimates(request)
         if first_within is not None:
             budget.total = min(total, budget.spent + first_within)
         self.latest: Estimate | None = next(self._estimates, None)
@@ -58,18 +70,21 @@ class Run:
 
     def until(self, enough: Callable[[Estimate], bool]) -> Estimate | None:
         """Go on until an estimate is enough, or the budget ends."""
-        while self.latest and not enough(self.latest) and (estimate := next(self._estimates, None)):
+        while self.latest and not enough(self.latest):
+            estimate = next(self._estimates, None)
+            if estimate is None:
+                break
             self.latest = estimate
         return self.latest
 
     @property
     def sees_layers(self) -> bool:
-        return self.latest is not None and abs(self.latest.value) > _GLIMPSE * self.latest.error
+        return self.latest is not None and abs(self.latest.value) > _PILOT_SIGMAS * self.latest.error
 
-    def settle(self) -> Estimate | None:
-        """Go past a counting engine's first glance."""
-        glance = self.latest
-        return self.until(lambda estimate: estimate is not glance or estimate.trusted)
+    def go_past_pilot(self) -> Estimate | None:
+        """A direct engine's first estimate is from a short pilot run. Unless that is trusted, get the next."""
+        pilot = self.latest
+        return self.until(lambda estimate: estimate is not pilot or estimate.trusted)
 
     @property
     def cost(self) -> float:
@@ -79,29 +94,34 @@ class Run:
         return self.latest.relative_error**2 * self.latest.events * self.engine.cost
 
 
-def weighed_if_better(point: Point, direct: Callable[[], Run], weigher: Engine, quick: Run | None = None) -> Run | None:
-    """The weighted engine at work; or None if it fails, or is slow where Gillespie sees layers come and go."""
-    rare = quick or weighed_quickly(point, weigher)
-    if rare.latest is None and point.budget.left > _LONG_LOOK:
-        seen = direct().until(
-            lambda estimate: estimate.events >= _LONG_LOOK or estimate.meets(point.settings.precision)
-        )
-        if seen and is_nearly_blind(seen):
-            rare = Run(point, weigher)
-    return rare if rare.latest else None
+def rare_event_run_if_needed(
+    point: Point, direct: Callable[[], Run], engine: Engine, quick: Run | None = None
+) -> Run | None:
+    """The rare-event engine at work; or None if it fails, or is slow where the direct one sees layers come and go.
+
+    `direct` gives the direct engine's run, which is started only if it is needed. `quick` is an earlier `quick_run`.
+    """
+    run = quick or quick_run(point, engine)
+    if run.latest is None and point.budget.left > _DIRECT_TRIAL_EVENTS:
+        trial = direct().until(lambda e: e.events >= _DIRECT_TRIAL_EVENTS or e.meets(point.settings.precision))
+        if trial and saw_few_layers(trial):
+            run = Run(point, engine)
+    return run if run.latest else None
 
 
-def weighed_quickly(point: Point, weigher: Engine) -> Run:
-    return Run(point, weigher, first_within=_QUICK_WEIGHTED)
+def quick_run(point: Point, engine: Engine) -> Run:
+    """A run that gives up unless its first estimate is cheap."""
+    return Run(point, engine, first_within=_QUICK_RUN_EVENTS)
 
 
-def is_nearly_blind(counted: Estimate) -> bool:
-    return not counted.trusted and counted.layers < _FEW_LAYERS
+def saw_few_layers(direct: Estimate) -> bool:
+    return not direct.trusted and direct.layers < _FEW_LAYERS
 
 
 def gdp_share(bundle: Bundle, estimate: Estimate | None) -> dict[str, Any]:
     """A result's two fields. Without k_hyd, the share is the input p_d."""
     if not bundle.k_hyd:
         return {"gdp_share": bundle.p_d, "gdp_share_error": 0.0}
-    share, error = (estimate and estimate.trusted and estimate.gdp_share) or (None, None)
-    return {"gdp_share": share, "gdp_share_error": error}
+    if estimate and estimate.trusted and estimate.gdp_share:
+        return {"gdp_share": estimate.gdp_share.value, "gdp_share_error": estimate.gdp_share.error}
+    return {"gdp_share": None, "gdp_share_error": None}

@@ -34,7 +34,7 @@ class Settings:
             precision = STALL_PRECISION if for_stall else PARAMETERS["precision"].default
         method = check_choice("method", method, METHODS)
         engines = choose_engines(method)
-        may_retry = max_events is None and engines.weigher is not None and engines.solver is None
+        may_retry = max_events is None and engines.rare_event is not None and engines.exact is None
         if max_events is None:
             max_events = STALL_EVENTS if for_stall else PARAMETERS["max_events"].default
         return cls(

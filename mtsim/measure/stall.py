@@ -37,7 +37,12 @@ class StallTask:
         started = time.perf_counter()
         search = StallSearch(self.bundle, self.settings, workers, self.draft)
         root = search.find()
-        needs_retry = root is None and bool(search.blind) and self.settings.may_retry and engines.weigher is not None
+        needs_retry = (
+            root is None
+            and bool(search.bracket.unresolved)
+            and self.settings.may_retry
+            and engines.rare_event is not None
+        )
         is_draft = search.broke_off or (needs_retry and self.draft is not None)
         if needs_retry and not is_draft:
             spent, search = (
@@ -46,9 +51,11 @@ class StallTask:
             )
             search.events = spent
             root = search.find()
-        low, high = search.low, search.high
-        failure = _SHRINKS if high == 0 else _OUT_OF_RANGE if high is None and not search.blind else _BLIND
-        failure = next(filter(None, (search.probes[force].caveat for force in search.blind)), failure)
+        low, high = search.bracket.low, search.bracket.high
+        failure = _SHRINKS if high == 0 else _OUT_OF_RANGE if high is None and not search.bracket.unresolved else _BLIND
+        failure = next(
+            filter(None, (search.bracket.probes[force].caveat for force in search.bracket.unresolved)), failure
+        )
         spanned = Flux(math.nan, math.nan) if low is None or high is None else Flux((low + high) / 2, (high - low) / 2)
         value, error = root or spanned
         return StallForce(

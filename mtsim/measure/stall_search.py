@@ -1,6 +1,17 @@
-"""The stall search: bracket the load at which the measured velocity changes sign, then refine it.
+"""The stall search: the load at which the measured velocity changes sign. It knows nothing of the theory.
 
-It knows nothing of the theory. Its first guess is the thermal force scale N·kT/d, and every slope is measured.
+First it brackets the root. It starts at the thermal force scale N·kT/d, and doubles or bisects the load. At each load
+it makes a probe: a short run that only has to tell whether the bundle grows or shrinks. `stall_bracket.py` picks the
+loads, and `stall_probes.py` says when a probe may stop.
+
+Then it refines the root, in one of two ways. Near stall the velocity is usually tiny and flat, but the rare-event
+engine measures the fluxes of layers gained and lost, and r = ln(J+/J−) is nearly straight in the load. So the search
+measures r afresh at the interpolated root F₀. With s the slope across the bracket, the stall force is F₀ − r/s, and its
+error is that of r over |s|. Where layers come and go often, and always with hydrolysis, a direct engine measures the
+velocity itself. That is curved, and needs more care: see `stall_root.py`.
+
+If the exact engine was asked for, the simulated root is only its starting point. If no engine sees a sign near the
+root, there is no root to report, only the bracket. docs/engines/stall-search.md has an example.
 """
 
 import math
@@ -8,220 +19,183 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
-from ..engines.protocol import Budget, Estimate, Flux, Workers
+from ..engines.protocol import Budget, Engine, Estimate, Flux, Workers
 from ..model.bundle import Bundle
-from .bent_root import roots
-from .runs import Draft, Point, Run, weighed_if_better
+from .runs import Draft, Point, Run, rare_event_run_if_needed
 from .settings import Settings
-from .signals import (
-    LONG_PROBE,
-    SHORT_PROBE,
-    Signal,
-    has_counted_enough,
-    log_ratio_of,
-    tells_the_side,
-    velocity_of,
-)
+from .stall_bracket import Bracket
+from .stall_probes import LONG_PROBE, SHORT_PROBE, direct_probe_is_done, rare_event_probe_is_done, resolves_at_once
+from .stall_root import velocity_roots
 
-_MOST_PROBES, _MOST_CORRECTIONS = 40, 4
-_BEND = 0.1  # how far the slope of ln(J+/J−) at the root may be from that across the bracket, as a share
-_SETTLED = 1.2  # the most that doubt about the slope may widen the error, for that to count as a standard one
-_TIGHT = 2.6  # kT/d: if counting sees no sign over a wider range of loads, it will not find the root
+_MOST_PROBES = 40
+_MOST_CORRECTIONS = 4  # of the root of ln(J+/J−)
+_MOST_EXACT_STEPS = 8
+_CURVATURE = 0.1  # how far the slope of ln(J+/J−) at the root may be from that across the bracket, as a share
+_MOST_WIDENING = 1.2  # the most that doubt about the slope may widen the error, for that to count as a standard one
+_ROUNDING = 1e-10  # the least relative error of a root
 
 
 class StallSearch:
+    """Call `find` once. The attributes then tell how the search went."""
+
     def __init__(self, bundle: Bundle, settings: Settings, workers: Workers, draft: Draft | None = None) -> None:
         self.bundle, self.settings, self.workers, self.draft = bundle, settings, workers, draft
-        self.broke_off = self.is_bound = self.cannot_weigh = False
-        self.thermal_force = bundle.kt / bundle.d
-        self.probes: dict[float, Estimate] = {}
-        self.at_root: Estimate | None = None
         self.engines = settings.engines(bundle)
-        self.engine, self.events = self.engines.counter, 0  # the engine that finds the root
-        self.weigh_above = -1.0  # more load makes the tip smoother
-
-    @property
-    def low(self) -> float | None:
-        return max((force for force, e in self.probes.items() if e.resolved and e.value > 0), default=None)
-
-    @property
-    def high(self) -> float | None:
-        return min((force for force, e in self.probes.items() if e.resolved and e.value < 0), default=None)
-
-    @property
-    def blind(self) -> list[float]:
-        """The loads inside the bracket at which no sign was seen."""
-        low, high = -1.0 if self.low is None else self.low, math.inf if self.high is None else self.high
-        return sorted(force for force in self.probes if low < force < high)
+        self.bracket = Bracket(bundle)
+        self.engine = self.engines.direct  # the one that found the root
+        self.events = 0
+        self.broke_off = False  # because a draft was due
+        self.is_bound = False  # the root's error is a bound, and no standard error
+        self.at_root: Estimate | None = None  # a direct engine's, from a load very near the root
+        # The rare-event engine fails on rough tips. More load makes a tip smoother, so it is tried again above this.
+        self._rare_event_above = -1.0
+        self._long_probe_failed = False
 
     def find(self) -> Flux | None:
+        """The stall force in pN; or None if there is none, or only a bracket."""
         if self.engines.chosen:
             self.engines.chosen.check(self.bundle)  # now, and not after the search
-        force: float | None = min(self.bundle.n * self.thermal_force, self.bundle.max_force)
-        while force is not None and len(self.probes) < _MOST_PROBES:
+        bracket = self.bracket
+        force: float | None = bracket.first_load()
+        while force is not None and len(bracket.probes) < _MOST_PROBES:
             if self._breaks_off(math.inf):
                 return None
-            self.probes[force] = self._probe(force)
-            if self.high == 0:
+            bracket.probes[force] = self._probe(force)
+            if bracket.high == 0:  # it shrinks even without a load
                 return None
-            if self.engines.weigher and (pair := self._straddling(log_ratio_of)):
-                self.engine = self.engines.weigher
-                return self._finish(self._refine(*pair))
-            force = self._next_force()
-            if not any(map(log_ratio_of, self.probes.values())) and self._is_countable():
+            loads = bracket.of_log_ratio()
+            if loads and self.engines.rare_event:
+                self.engine = self.engines.rare_event
+                return self._exact_if_asked(self._root_of_log_ratio(*loads))
+            if not bracket.log_ratios and bracket.suits_a_direct_engine():
                 break
-        pair = self._straddling(velocity_of)
-        if pair and (self.engine.knows_nucleotides or pair[1] - pair[0] <= _TIGHT * self.thermal_force):
-            return self._finish(self._follow_the_bend(*pair))
+            force = bracket.next_load()
+        loads = bracket.of_velocity()
+        if loads and (self.engine.knows_nucleotides or bracket.is_tight(loads)):
+            return self._exact_if_asked(self._root_of_velocity(*loads))
         return None
 
-    def _follow_the_bend(self, low: float, high: float) -> Flux | None:
-        def measure(force: float, share: float, enough: Callable[[Estimate], bool]) -> Estimate:
-            point = self._point(force, share, f"stall {self.events}")
-            estimate = Run(point, self.engine).until(lambda e: enough(e) or self._breaks_off(math.inf, e.events))
-            assert estimate is not None
-            self.events, self.probes[force] = self.events + point.budget.spent, estimate
-            return estimate
-
-        best, flanks = None, {force: self.probes[force] for force in (low, high)}
-        for root in roots(measure, flanks, self.settings.precision):
-            if root:
-                best, self.is_bound, self.at_root = root
-            if self._breaks_off(best.error / best.value if best else math.inf):
-                break
-        return best
-
-    def _is_countable(self) -> bool:
-        """Whether Gillespie has a tight bracket, and was nowhere blind within it."""
-        pair = self._straddling(velocity_of)
-        is_tight = pair is not None and pair[1] - pair[0] <= _TIGHT * self.thermal_force
-        return is_tight and all(self.probes[force].trusted for force in self.blind)
-
     def _breaks_off(self, relative_error: float, more_work: int = 0) -> bool:
-        self.broke_off |= self.draft is not None and self.draft.is_due(relative_error, self.events + more_work)
+        if self.draft is not None and self.draft.is_due(relative_error, self.events + more_work):
+            self.broke_off = True
         return self.broke_off
 
-    def _point(self, force: float, share: float = 1.0, purpose: str = "stall") -> Point:
-        budget = Budget(max(1000, int(self.settings.max_events * share)))
-        settings = replace(self.settings, precision=0.05)
+    def _point(self, force: float, budget_share: float = 1.0, purpose: str = "stall") -> Point:
+        budget = Budget(max(1000, int(self.settings.max_events * budget_share)))
+        settings = replace(self.settings, precision=0.05)  # only a hint: the search says when each run stops
         return Point(self.bundle, force, settings, budget, self.workers, purpose)
 
     def _probe(self, force: float) -> Estimate:
-        """A sign, as cheaply as it can be had; and once there are fluxes, more of those."""
-        point, (chosen, counter, weigher, _) = self._point(force), self.engines
-        direct = cache(lambda: Run(point, counter))
-        rare, ratio_costs = None, [e.events for e in self.probes.values() if e.log_ratio]
-        patience = max(SHORT_PROBE, 3 * max(ratio_costs)) if ratio_costs else 0
-        if weigher and force > 0 and (chosen is weigher or ratio_costs):
-            rare = Run(point, weigher)
-        elif not (direct().sees_layers and (first := direct().settle()) and first.resolved) and weigher:
-            rare = weighed_if_better(point, direct, weigher) if force > self.weigh_above else None
-            self.weigh_above = self.weigh_above if rare else max(self.weigh_above, 1.2 * force)
-        estimate = rare and rare.until(partial(tells_the_side, patience))
-        estimate = estimate or direct().until(partial(has_counted_enough, point.budget))
+        """The velocity's sign, as cheaply as it can be had; or both fluxes, once an earlier probe has had those."""
+        point, rare_event = self._point(force), self.engines.rare_event
+        direct = cache(lambda: Run(point, self.engines.direct))  # started only if it is needed
+        earlier_costs = [e.events for e in self.bracket.probes.values() if e.log_ratio]
+        rare_run = None
+        if rare_event and force > 0 and (self.engines.chosen is rare_event or earlier_costs):
+            rare_run = Run(point, rare_event)
+        elif not resolves_at_once(direct()) and rare_event:
+            if force > self._rare_event_above:
+                rare_run = rare_event_run_if_needed(point, direct, rare_event)
+            if rare_run is None:
+                self._rare_event_above = max(self._rare_event_above, 1.2 * force)
+
+        estimate = None
+        if rare_run:
+            patience = max(SHORT_PROBE, 3 * max(earlier_costs)) if earlier_costs else 0
+            estimate = rare_run.until(partial(rare_event_probe_is_done, patience))
+        if estimate is None:
+            estimate = direct().until(partial(direct_probe_is_done, point.budget))
         assert estimate is not None
-        if weigher and not rare and not estimate.trusted and not self.cannot_weigh:
-            # Too few layers came and went: weighing is worth a longer try after all.
-            weighed = Run(point, weigher, first_within=LONG_PROBE).until(partial(tells_the_side, LONG_PROBE))
-            estimate, self.cannot_weigh = weighed or estimate, weighed is None
+        if rare_event and rare_run is None and not estimate.trusted:
+            estimate = self._long_probe(point, rare_event) or estimate
         self.events += point.budget.spent
         return estimate
 
-    def _straddling(self, signal: Signal) -> tuple[float, float] | None:
-        """The closest loads at which the signal is clearly positive and clearly negative."""
-        clear = {f: s.value for f, e in self.probes.items() if (s := signal(e)) and abs(s.value) > 4 * s.error}
-        below, above = [f for f in clear if clear[f] > 0], [f for f in clear if clear[f] < 0]
-        return (max(below), min(above)) if below and above and max(below) < min(above) else None
+    def _long_probe(self, point: Point, engine: Engine) -> Estimate | None:
+        """Too few layers came and went, so the rare-event engine gets a longer try; but none after one has failed."""
+        if self._long_probe_failed:
+            return None
+        estimate = Run(point, engine, first_within=LONG_PROBE).until(partial(rare_event_probe_is_done, LONG_PROBE))
+        self._long_probe_failed = estimate is None
+        return estimate
 
-    def _next_force(self) -> float | None:
-        low, high, blind = self.low or 0.0, self.high, self.blind
-        ratios = sorted((abs(s.value), f, s) for f, e in self.probes.items() if (s := log_ratio_of(e)))
-        if ratios and (guess := self._across_the_root([(f, s) for _, f, s in ratios])) not in (None, *self.probes):
-            return guess
-        if self.low is None and 0.0 not in self.probes:
-            return 0.0
-        if high is None:
-            highest = max(self.probes)
-            further = min(max(2 * highest, self.bundle.n * self.thermal_force), self.bundle.max_force)
-            if further > highest and len(blind) < 4:
-                return further
-        # Close in on the blind stretch from both sides, until the gaps are small beside it.
-        gaps = [(low, blind[0] if blind else high)] + ([(blind[-1], high)] if blind else [])
-        width, start = max(((end - start, start) for start, end in gaps if end is not None), default=(0.0, 0.0))
-        small = max(self.thermal_force / 2, (blind[-1] - blind[0]) / 8 if blind else 0.0)
-        return (
-            start + width / 2 if width > min(small, (start + width) / 8) and width > self.thermal_force / 64 else None
-        )
-
-    def _across_the_root(self, ratios: list[tuple[float, Flux]]) -> float | None:
-        """A load at which ln(J+/J−) should clearly have the sign that it has not yet shown."""
-        force, nearest = ratios[0]
-        has_grown = any(s.value > 4 * s.error for _, s in ratios)
-        direction = 1 if has_grown else -1
-        guess = force + direction * min(force / 4, 4 * self.thermal_force)
-        for other, signal in ratios[1:]:
-            rise = signal.value - nearest.value
-            if abs(rise) > 4 * math.hypot(signal.error, nearest.error) and (slope := rise / (other - force)) < 0:
-                root = force - nearest.value / slope
-                margin = max(1.0, 8 * nearest.error, abs(nearest.value) / 10) / -slope
-                guess = min(max(root + direction * margin, root / 2, force / 4), 8 * force + self.thermal_force)
-                break
-        return min(guess, self.bundle.max_force) if guess > 0 and len(ratios) < 8 else None
-
-    def _refine(self, low: float, high: float) -> Flux:
-        """Measure ln(J+/J−) at the interpolated root, correct that with the bracket's slope, and repeat."""
-        a, b = self.probes[low].log_ratio, self.probes[high].log_ratio
-        assert a is not None and b is not None
-        slope = (b.value - a.value) / (high - low)
-        # The slope at the root is not quite the bracket's: that doubt counts against each correction.
-        doubt = math.hypot(math.hypot(a.error, b.error) / (a.value - b.value), _BEND)
-        force = low - a.value / slope
+    def _root_of_log_ratio(self, low: float, high: float) -> Flux:
+        """Measure ln(J+/J−) at the interpolated root, correct that root with the bracket's slope, and repeat."""
+        below, above = self.bracket.log_ratios[low], self.bracket.log_ratios[high]
+        slope = (above.value - below.value) / (high - low)
+        # The slope at the root is not quite the bracket's. This relative error counts against each correction.
+        slope_error = math.hypot(math.hypot(below.error, above.error) / (below.value - above.value), _CURVATURE)
+        force = low - below.value / slope
         # Until the root itself is measured, there is only the bracket.
-        best = Flux(force, math.hypot(max(a.error, b.error) / slope, doubt * min(force - low, high - force)))
+        to_nearer_end = min(force - low, high - force)
+        best = Flux(force, math.hypot(max(below.error, above.error) / slope, slope_error * to_nearer_end))
         self.is_bound = True
         for attempt in range(_MOST_CORRECTIONS):
             if self._breaks_off(best.error / best.value):
                 break
             point = self._point(force, purpose=f"stall {attempt}")
-            estimate = Run(point, self.engine).until(partial(self._is_enough, force * -slope, doubt))
+            estimate = Run(point, self.engine).until(partial(self._log_ratio_is_done, force * -slope, slope_error))
             self.events += point.budget.spent
-            if estimate is None or (measured := estimate.log_ratio) is None:
+            if estimate is None or estimate.log_ratio is None:
                 continue
-            self.probes[force] = estimate
-            correction, noise = -measured.value / slope, measured.error / -slope
+            self.bracket.probes[force] = estimate
+            correction = -estimate.log_ratio.value / slope
+            noise = estimate.log_ratio.error / -slope
             force = min(max(force + correction, low), high)
-            best = Flux(force, math.hypot(noise, doubt * correction, 1e-10 * force))
-            self.is_bound = estimate.is_bound or best.error > _SETTLED * noise
-            if self.broke_off or abs(doubt * correction) < noise * math.sqrt(_SETTLED**2 - 1):
+            best = Flux(force, math.hypot(noise, slope_error * correction, _ROUNDING * force))
+            self.is_bound = estimate.is_bound or best.error > _MOST_WIDENING * noise
+            if self.broke_off or abs(slope_error * correction) < noise * math.sqrt(_MOST_WIDENING**2 - 1):
                 break
         return best
 
-    def _is_enough(self, scale: float, doubt: float, estimate: Estimate) -> bool:
-        """Precise enough, or clearly not at the root. `scale` is the slope times the force."""
-        s = estimate.log_ratio
-        if s and (s.error * _SETTLED <= self.settings.precision * scale or doubt * abs(s.value) > s.error):
-            return True
-        return self._breaks_off(s.error / scale if s else math.inf, estimate.events)
+    def _log_ratio_is_done(self, scale: float, slope_error: float, estimate: Estimate) -> bool:
+        """`scale` is the slope times the force: the error of ln(J+/J−) over that is the root's relative error."""
+        ratio = estimate.log_ratio
+        if ratio is None:
+            return self._breaks_off(math.inf, estimate.events)
+        is_precise = ratio.error * _MOST_WIDENING <= self.settings.precision * scale
+        is_off_the_root = slope_error * abs(ratio.value) > ratio.error
+        return is_precise or is_off_the_root or self._breaks_off(ratio.error / scale, estimate.events)
 
-    def _finish(self, root: Flux | None) -> Flux | None:
-        """With an engine that has no noise, the simulated root only says where to look."""
-        if root is None or self.broke_off or (solver := self.engines.solver) is None:
+    def _root_of_velocity(self, low: float, high: float) -> Flux | None:
+        def measure(force: float, budget_share: float, enough: Callable[[Estimate], bool]) -> Estimate:
+            point = self._point(force, budget_share, f"stall {self.events}")
+            estimate = Run(point, self.engine).until(lambda e: enough(e) or self._breaks_off(math.inf, e.events))
+            assert estimate is not None
+            self.events += point.budget.spent
+            self.bracket.probes[force] = estimate
+            return estimate
+
+        best = None
+        ends = {force: self.bracket.probes[force] for force in (low, high)}
+        for root in velocity_roots(measure, ends, self.settings.precision):
+            if root:
+                best, self.is_bound, self.at_root = root.force, root.is_bound, root.estimate
+            if self._breaks_off(best.error / best.value if best else math.inf):
+                break
+        return best
+
+    def _exact_if_asked(self, root: Flux | None) -> Flux | None:
+        """Newton's method on the exact engine's velocity, from the simulated root and with the slope there."""
+        exact = self.engines.exact
+        if root is None or self.broke_off or exact is None:
             return root
 
         def solve(force: float) -> Estimate:
-            estimate = Run(replace(self._point(force), settings=replace(self.settings, precision=1e-4)), solver).latest
+            point = replace(self._point(force), settings=replace(self.settings, precision=1e-4))
+            estimate = Run(point, exact).latest
             assert estimate is not None
             self.events += estimate.events
             return estimate
 
-        self.engine, self.is_bound = solver, True
+        self.engine, self.is_bound = exact, True
         force, step = root.value, max(root.error, 1e-6 * root.value)
         here, beside = solve(force), solve(force + step)
         slope = (beside.value - here.value) / step
-        for _ in range(8):
+        for _ in range(_MOST_EXACT_STEPS):
             correction = -here.value / slope
             force += correction
-            if abs(correction) <= max(here.error / -slope, 1e-10 * force):
+            if abs(correction) <= max(here.error / -slope, _ROUNDING * force):
                 break
             here = solve(force)
-        return Flux(force, math.hypot(here.error / slope, correction, 1e-10 * force))
+        return Flux(force, math.hypot(here.error / slope, correction, _ROUNDING * force))

@@ -10,7 +10,7 @@ from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
 from .notes import DRAFT, missed
 from .results import Velocity
-from .runs import LEAST_FLUX_SHARE, Draft, Point, Run, gdp_share, is_nearly_blind, weighed_if_better, weighed_quickly
+from .runs import LEAST_FLUX_SHARE, Draft, Point, Run, gdp_share, quick_run, rare_event_run_if_needed, saw_few_layers
 from .settings import RETRY_EVENTS, Settings
 
 _ROUGH, _FAIR = Draft(0.25, 400_000, 6_000_000), Draft(0.05, 400_000, 8_000_000)
@@ -51,7 +51,7 @@ class VelocityTask:
             return is_due and not estimate.meets(self.settings.precision)
 
         estimate, note = _measure(point, lambda e: e.meets(self.settings.precision) or is_early(e))
-        needs_retry = self.settings.may_retry and engines.weigher and not self._conclusive(estimate)
+        needs_retry = self.settings.may_retry and engines.rare_event and not self._conclusive(estimate)
         if is_early(estimate) or (self.draft and needs_retry):
             note = DRAFT
         elif needs_retry:
@@ -81,10 +81,10 @@ class VelocityTask:
 
 
 def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate, str]:
-    chosen, thrifty = point.engines.chosen, replace(point, least_share=LEAST_FLUX_SHARE)
-    run = Run(point, chosen) if chosen else _choose(thrifty)
+    chosen, larger_flux_only = point.engines.chosen, replace(point, least_share=LEAST_FLUX_SHARE)
+    run = Run(point, chosen) if chosen else _choose(larger_flux_only)
     if run.latest is None:  # the budget may still do for the larger flux alone
-        run = Run(thrifty, run.engine)
+        run = Run(larger_flux_only, run.engine)
     if estimate := run.until(enough):
         return estimate, ""
     return bound_only(point), _NO_ESTIMATE.format(run.engine.name)
@@ -92,35 +92,35 @@ def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate
 
 def bound_only(point: Point) -> Estimate:
     """An upper bound from a short Gillespie run, for a point that the chosen engine cannot do."""
-    glance = Run(point, point.engines.counter).settle()
-    assert glance is not None
-    return replace(glance, trusted=False, error=max(glance.error, abs(glance.value) / 3))
+    short_run = Run(point, point.engines.direct).go_past_pilot()
+    assert short_run is not None
+    return replace(short_run, trusted=False, error=max(short_run.error, abs(short_run.value) / 3))
 
 
 def _choose(point: Point) -> Run:
     """Pilot runs, the cheapest first, until one engine is clearly good enough; failing that, the better one."""
     precision, budget = point.settings.precision, point.budget
-    _, counter, weigher, _ = point.engines
-    assert weigher is not None
+    rare_event = point.engines.rare_event
+    assert rare_event is not None
 
     def work_needed(run: Run) -> float:
         return run.cost / precision**2 if precision > 1e-9 else math.inf
 
-    direct, quick = Run(point, counter), None
+    direct, quick = Run(point, point.engines.direct), None
     if not direct.sees_layers and budget.left > 0:
-        quick = weighed_quickly(point, weigher)
+        quick = quick_run(point, rare_event)
         if quick.cost < _GOOD_COST:
             return quick
-    direct.settle()
+    direct.go_past_pilot()
     too_rough_to_weigh = direct.latest and direct.latest.resolved and direct.latest.roughening
     if too_rough_to_weigh or work_needed(direct) <= _CHEAP or budget.left <= 0:
         return direct
-    rare = weighed_if_better(point, lambda: direct, weigher, quick)
+    rare = rare_event_run_if_needed(point, lambda: direct, rare_event, quick)
     return rare if rare and _noise(rare) <= _noise(direct) else direct
 
 
 def _noise(run: Run) -> float:
     """The error times the root of the work, which is about the same however long it runs."""
     assert run.latest is not None
-    is_blind = run.engine.kind is Kind.COUNTS and is_nearly_blind(run.latest)
-    return math.inf if is_blind else run.latest.error * math.sqrt(run.latest.events * run.engine.cost)
+    saw_too_little = run.engine.kind is Kind.DIRECT and saw_few_layers(run.latest)
+    return math.inf if saw_too_little else run.latest.error * math.sqrt(run.latest.events * run.engine.cost)

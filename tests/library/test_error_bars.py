@@ -9,7 +9,7 @@ from benchmarks.calibration import CASES, examine
 from benchmarks.stall_sweep import random_position
 from mtsim import Bundle, theory
 from mtsim.engines import weighted
-from mtsim.engines.protocol import Budget, Order, Workers
+from mtsim.engines.protocol import Budget, VelocityRequest, Workers
 from mtsim.measure import text
 
 
@@ -26,8 +26,10 @@ def test_no_way_round_is_missed_on_nearly_flat_tips():
     for seed in range(120):
         n, h = int(rng.integers(6, 15)), rng.choice([0, 4, 8 / 3, 2]) + rng.uniform(-0.35, 0.35)
         bundle = Bundle(n=n, h=h, eps_l=rng.uniform(0.6, 5), theta_l=rng.random(), theta_f=rng.random())
-        order = Order(bundle, theory.stall_force(bundle), np.random.SeedSequence(seed), 0, Budget(10**8), Workers())
-        ratio = next(e.log_ratio for e in weighted.estimates(order) if e.log_ratio and e.log_ratio.error < 0.1)
+        request = VelocityRequest(
+            bundle, theory.stall_force(bundle), np.random.SeedSequence(seed), 0, Budget(10**8), Workers()
+        )
+        ratio = next(e.log_ratio for e in weighted.estimates(request) if e.log_ratio and e.log_ratio.error < 0.1)
         misses.append(ratio.value / ratio.error)
     assert np.abs(misses).max() < 4.5 and 0.75 < np.std(misses) < 1.25
 
@@ -44,8 +46,10 @@ def test_no_way_round_is_missed_on_nearly_flat_tips():
 def test_gain_and_loss_balance_at_stall_where_a_way_is_easily_missed(bundle):
     misses = []
     for seed in range(8):
-        order = Order(bundle, theory.stall_force(bundle), np.random.SeedSequence(seed), 0, Budget(10**8), Workers())
-        ratio = next(e.log_ratio for e in weighted.estimates(order) if e.log_ratio and e.events > 4_000_000)
+        request = VelocityRequest(
+            bundle, theory.stall_force(bundle), np.random.SeedSequence(seed), 0, Budget(10**8), Workers()
+        )
+        ratio = next(e.log_ratio for e in weighted.estimates(request) if e.log_ratio and e.events > 4_000_000)
         misses.append(ratio.value / ratio.error)
     assert abs(np.mean(misses)) < 4 / np.sqrt(len(misses)) and np.std(misses) > 0.3
 

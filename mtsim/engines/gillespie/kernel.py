@@ -1,4 +1,9 @@
-"""Gillespie's direct method on BLOCK independent bundles at once. `plain.py` is its readable twin."""
+"""Gillespie's direct method on BLOCK independent bundles at once. `plain.events` is its readable twin.
+
+Each bundle has one lane of the processor's vector registers, so a variable here holds a number for every bundle, and
+`where` stands in for `if`. An event has three parts: list the 2N rates as running sums; draw a target below their
+total; and make the move whose stretch of the running sums holds the target.
+"""
 
 from typing import Any
 
@@ -11,7 +16,10 @@ from ..jit import inlined, inner, kernel
 from ..lanes import BLOCK, WIDTH, as_index, gather, load, spread, store, where
 from ..tables import FAR_BELOW, LAYER, RANK_MASK, RateTables
 
-TIME, DRIFT = 0, 1
+TIME, DRIFT = 0, 1  # the rows of `sums`
+# Of RateTables.bond, which is read as a flat array so that the compiler knows its strides.
+_BOND_STRIDE, _SIDE_STRIDE, _MOVE_STRIDE = 16, 8, 4
+_RELEASE_STRIDE = LAYER + 1  # likewise of RateTables.release
 
 
 @inlined
@@ -19,8 +27,9 @@ def _bond_factors(bond: Floats, i: int, lead: Any) -> Any:
     """Bond i's factors on attaching and detaching: for protofilament i, and then for the next one."""
 
     def factor(side: int, move: int, zone: int) -> float:
-        return bond[np.uint64(16 * i + 8 * side + 4 * move + zone)]  # flat, so that the strides are constants
+        return bond[np.uint64(_BOND_STRIDE * i + _SIDE_STRIDE * side + _MOVE_STRIDE * move + zone)]
 
+    # Each factor is the same in two of the four zones, so three cases will do.
     past_0, past_1, past_2 = lead > -LAYER, lead > 0, lead > LAYER
     return (
         where(past_2, factor(0, ATTACH, 3), where(past_1, factor(0, ATTACH, 2), factor(0, ATTACH, 1))),
@@ -38,15 +47,15 @@ def _two_highest(top: Any, second: Any, height: Any) -> Any:
 
 @kernel
 def advance(
-    tables: RateTables, heights: Floats, random: NDArray[np.uint64], sums: Floats, ladder: Floats, steps: int
+    tables: RateTables, heights: Floats, random: NDArray[np.uint64], sums: Floats, running_sums: Floats, steps: int
 ) -> None:
     """Take `steps` events in each lane (column) of `heights`. They are floats, so that masks are as wide as rates.
 
     Each visited state adds its mean holding time to sums[TIME], and its expected gain of monomers to sums[DRIFT].
-    `ladder` is room for the 2N running sums of the rates.
+    `running_sums` is room for the 2N running sums of the rates.
     """
     for lane in range(0, BLOCK, WIDTH):
-        own = heights[:, lane:], random[:, lane:], sums[:, lane:], ladder[:, lane:]
+        own = heights[:, lane:], random[:, lane:], sums[:, lane:], running_sums[:, lane:]
         if len(tables.push_own):  # the compiler then makes one version for each case
             _advance(tables, tables.bond.reshape(-1), own, steps, True)
         else:
@@ -55,7 +64,9 @@ def advance(
 
 @inner
 def _advance(tables: RateTables, bond: Floats, own: Any, steps: int, one_theta_f: bool) -> None:
-    (rank, _, _, push, release, push_own, push_leader), (heights, random, sums, ladder) = tables, own
+    rank, push, release = tables.rank, tables.push, tables.release
+    push_own, push_leader = tables.push_own, tables.push_leader
+    heights, random, sums, running_sums = own
     n = len(rank)
     top = second = spread(float(FAR_BELOW))
     for i in range(n):
@@ -63,11 +74,11 @@ def _advance(tables: RateTables, bond: Floats, own: Any, steps: int, one_theta_f
 
     for _ in range(steps):
         leader, lead = as_index(top) & RANK_MASK, as_index(top - second)
-        released = gather(release, leader * (LAYER + 1) + where(lead > LAYER, LAYER, lead))
+        released = gather(release, leader * _RELEASE_STRIDE + where(lead > LAYER, LAYER, lead))
         from_above = from_below = released  # placeholders, which fix the type
         if one_theta_f:
             from_above, from_below = gather(push_leader, leader + leader), gather(push_leader, leader + leader + 1)
-        reach = top - LAYER
+        reach = top - LAYER  # a tip above this pushes the wall when it takes a monomer
 
         total = attaching = spread(0.0)
         height = load(heights, 0)
@@ -84,9 +95,9 @@ def _advance(tables: RateTables, bond: Floats, own: Any, steps: int, one_theta_f
             off = where(height == top, off * released, off)
             attaching = attaching + on
             total = total + on
-            store(ladder, 2 * i, total)
+            store(running_sums, 2 * i, total)
             total = total + off
-            store(ladder, 2 * i + 1, total)
+            store(running_sums, 2 * i + 1, total)
             height, on_left, off_left = following, next_on_left, next_off_left
 
         target = uniform(random) * total
@@ -94,12 +105,14 @@ def _advance(tables: RateTables, bond: Floats, own: Any, steps: int, one_theta_f
         store(sums, TIME, load(sums, TIME) + holding_time)
         store(sums, DRIFT, load(sums, DRIFT) + (attaching + attaching - total) * holding_time)
 
-        # Each rung is a layer if the target lies above it. Their second difference is the move, or else 0.
+        # Make the move without a branch. `before`, `between` and `after` are LAYER if the target lies past the running
+        # sum before protofilament i's two rates, between them, and after them; else 0. So before − between is LAYER
+        # only if i attaches, and after − between is −LAYER only if it detaches.
         top = second = spread(float(FAR_BELOW))
         before = spread(float(LAYER))
         for i in range(n):
-            between = where(load(ladder, 2 * i) <= target, float(LAYER), 0.0)
-            after = where(load(ladder, 2 * i + 1) <= target, float(LAYER), 0.0)
+            between = where(load(running_sums, 2 * i) <= target, float(LAYER), 0.0)
+            after = where(load(running_sums, 2 * i + 1) <= target, float(LAYER), 0.0)
             height = load(heights, i) + (before - between) + (after - between)
             store(heights, i, height)
             top, second = _two_highest(top, second, height)

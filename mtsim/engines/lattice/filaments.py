@@ -1,4 +1,4 @@
-"""A few independent runs of one bundle with its nucleotides, which can be taken on in time and looked at."""
+"""A few independent runs of one bundle with its nucleotides, which can be advanced in time and inspected."""
 
 import math
 from collections.abc import Sequence
@@ -24,8 +24,8 @@ _NEAR_SEED = 3  # layers
 class Filaments:
     """Each starts as a seed; or, given `caps`, as that many layers of GTP on an endless GDP lattice.
 
-    Each remembers at most `most_stamps` buried monomers. Older ones count as GDP, and its "doubt" keeps the score.
-    `runs` has their records, as in run.py.
+    Each remembers at most `most_stamps` buried monomers. Older ones count as GDP, and its "doubt" sums the
+    chances that they were not. `runs` has their records, as in run.py.
     """
 
     def __init__(
@@ -50,7 +50,7 @@ class Filaments:
         self._place_walls()
 
     def run(self, events: int, until: float = math.inf) -> None:
-        """Take on those that have not fallen. Each one's "outcome" is then SPENT, ON_TIME or FELL."""
+        """Advance every run that has had no catastrophe. Each one's "outcome" is then SPENT, ON_TIME or FELL."""
         runs, outcome, clock = self.runs, self.runs["outcome"], self.runs["clock"]
         runs["last_event"] = runs["events"] + events
         is_going = (outcome == SPENT) | (outcome == ON_TIME)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...model.bundle import Bundle
 from ...model.rate_law import Floats
-from ..protocol import Estimate, Flux, Order, widening
+from ..protocol import Estimate, Flux, VelocityRequest, widening
 from .chain import Tally, fluxes_leaving_out
 from .plan import Plan
 
@@ -28,26 +28,32 @@ _ROUNDING = 1e-12
 _TRUSTED_ERROR = 0.3  # of a flux
 
 
-def estimates(order: Order) -> Iterator[Estimate]:
+def estimates(request: VelocityRequest) -> Iterator[Estimate]:
     """There are none if the tip too seldom returns to an anchor.
 
     Tall clusters are cut only if a flux that matters stays unseen: where it is seen, whole ones give surer error bars.
     """
-    plan, may_cut = Plan(order.bundle, order.force, order.least_share), True
-    for estimate in _estimates(order, plan):
+    plan, may_cut = Plan(request.bundle, request.force, request.least_share), True
+    for estimate in _estimates(request, plan):
         yield estimate
         is_close = estimate.log_ratio is None and plan.fluxes.min() > _MATTERS * plan.fluxes.max()
         if may_cut and estimate.events > _LONG_BLIND and (is_close or not estimate.trusted):
-            cut, may_cut = Plan(order.bundle, order.force, order.least_share, may_cut=True), False
-            others = _estimates(order, cut)
+            cut, may_cut = Plan(request.bundle, request.force, request.least_share, may_cut=True), False
+            others = _estimates(request, cut)
             if cut.count > plan.count and (first := next(others, None)):
                 yield first
                 yield from others
                 return
 
 
-def _estimates(order: Order, plan: Plan) -> Iterator[Estimate]:
-    bundle, _, seed, precision, budget, workers, _ = order
+def _estimates(request: VelocityRequest, plan: Plan) -> Iterator[Estimate]:
+    bundle, seed, precision, budget, workers = (
+        request.bundle,
+        request.seed,
+        request.precision,
+        request.budget,
+        request.workers,
+    )
     pilot_rng, *rngs = map(np.random.default_rng, np.random.default_rng(seed).integers(2**63, size=1 + _GROUPS))
     workable = plan.prepare(pilot_rng, budget.left / STEP / 2, workers)
     work = plan.steps * STEP
