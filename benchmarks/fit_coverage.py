@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 import mtsim
+from mtsim import Fit, text
 from mtsim.fitting.problem import Problem
 from mtsim.fitting.search import fit_steps
-from mtsim.fitting.summary import Fit
 from mtsim.measure.sweep import Threads
 from mtsim.reading import Point
+from mtsim.results.lab_data import LabData
 
 NOISE = 0.1
 
@@ -38,7 +39,7 @@ class Outcome(NamedTuple):
 
     @property
     def ends(self) -> tuple[float, float]:
-        return self.fit.stall.low or 0.0, self.fit.stall.high or np.inf
+        return self.fit.stall_interval[0] or 0.0, self.fit.stall_interval[1] or np.inf
 
     @property
     def holds(self) -> bool:
@@ -61,12 +62,13 @@ def fit_one(case: Case, seed: int, number: int) -> Outcome:
     bundle = mtsim.Bundle(n=n, k_off=200 / rng.uniform(1.5, 10), eps_l=rng.uniform(0, 2))
     points = [p if case.has_errors else p._replace(error=None) for p in synthetic_points(bundle, case.reach, rng)]
     started = time.perf_counter()
-    *_, (_, fit) = fit_steps(Problem.checked(mtsim.Bundle(), points, {}, {}), number, Threads())
+    *_, (_, fit) = fit_steps(Problem.checked(mtsim.Bundle(), LabData(points=tuple(points)), {}, {}), number, Threads())
     assert fit is not None
     outcome = Outcome(mtsim.theory.stall_force(bundle), fit, time.perf_counter() - started)
     print(
         f"{number:2} N={n} k_on/k_off={200 / bundle.k_off:4.1f} eps_l={bundle.eps_l:.2f}  true {outcome.truth:5.2f} "
-        f"pN, fitted {fit.stall.words('pN'):18} {'' if outcome.holds else 'MISSED':6} chi2 {fit.chi2:4.1f} "
+        f"pN, fitted {text.interval(*fit.stall_interval, 'pN'):18} "
+        f"{'' if outcome.holds else 'MISSED':6} chi2 {fit.chi2 or np.nan:4.1f} "
         f"{'BAD' if fit.bad_fit else '':3} {outcome.seconds:.0f} s",
         flush=True,
     )
@@ -75,11 +77,11 @@ def fit_one(case: Case, seed: int, number: int) -> Outcome:
 
 def print_summary(name: str, outcomes: list[Outcome]) -> None:
     widths = [(o.ends[1] - o.ends[0]) / o.truth for o in outcomes]
-    misses = [abs(o.fit.stall.best / o.truth - 1) for o in outcomes]
+    misses = [abs(o.fit.stall_force / o.truth - 1) for o in outcomes]
     seconds = [o.seconds for o in outcomes]
     print(
         f"{name}: {sum(o.holds for o in outcomes)} of {len(outcomes)} intervals hold the true stall force; "
-        f"{np.isinf(widths).sum()} are open above; {sum(o.fit.bad_fit for o in outcomes)} fits were called bad\n"
+        f"{np.isinf(widths).sum()} are open above; {sum(bool(o.fit.bad_fit) for o in outcomes)} fits were called bad\n"
         f"  median width {np.median(widths):.1%}; the best value is off by {np.median(misses):.1%} in the median, and "
         f"{max(misses):.1%} at most; {np.median(seconds):.0f} s in the median, and {max(seconds):.0f} s at most\n",
         flush=True,

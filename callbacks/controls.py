@@ -175,7 +175,7 @@ def _more() -> html.Details:
             dropdown("method", "Engine", methods),
             html.P(id="problem-method", className="problem", role="alert"),
             *(field(PARAMETERS[name], "field") for name in ("precision", "seed")),
-            button("New seed", "new-seed", lambda state: edited(state, "seed", new_seed())),
+            button("New random seed", "new-seed", lambda state: edited(state, "seed", new_seed())),
         ]
     )
     clientside_callback(

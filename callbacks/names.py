@@ -1,6 +1,6 @@
 """What to call a bundle. A name depends on that bundle alone, so a pin keeps its own."""
 
-from mtsim.measure import text
+from mtsim import text
 from mtsim.model.bundle import BUNDLE_NAMES
 from mtsim.model.parameters import PARAMETERS
 from mtsim.model.presets import PRESETS

@@ -9,15 +9,21 @@ from typing import Any
 from dash import Input, Output, dcc, html, no_update
 
 from mtsim import ParameterError
-from mtsim.formats import exports
+from mtsim.formats.export import Export
+from mtsim.formats.json_format import from_json, to_document
 from mtsim.reading import limits
+from mtsim.results.base import LAYOUTS, Result, result_from
+from mtsim.results.curve import Curve
+from mtsim.results.fit import Fit
+from mtsim.results.lab_data import LabData
+from mtsim.results.simulated_value import SimulatedValue
 
 from . import link
 from .asking import insistent_callback
 from .bindings import GO_TO
 from .edits import edited
 from .parts import data, store
-from .plots import OPENED, PLOTS
+from .plots import MOST_CELLS, OPENED, PLOTS
 from .state import MODEL_NAMES, NO_GEOMETRY, Model, State
 
 DOCUMENT = store("opened-document")  # for a view that has more to restore
@@ -44,19 +50,19 @@ def open_button() -> html.Div:
     return upload("export-file", label, "")
 
 
-def link_of(document: exports.Document) -> str:
+def link_of(export: Export) -> str:
     """An export from the command line has no link, only its parameters."""
-    if isinstance(document.get("link"), str):
-        return document["link"]
-    parameters, kind = document["parameters"], str(document.get("kind"))
+    if export.origin.link is not None:
+        return export.origin.link
+    parameters, kind = export.parameters, export.kind
     model = {name: value for name, value in parameters.items() if name in MODEL_NAMES}
     state = State(Model().changed((NO_GEOMETRY if model.keys() & NO_GEOMETRY.keys() else {}) | model))
     settings = {
-        "seed": document["seed"],
+        "seed": export.seed,
         "method": parameters.get("method_asked"),
         "precision": None if kind.startswith("stall") else parameters.get("precision"),
         "against": parameters.get("against"),
-        "figure": document.get("figure"),
+        "figure": export.summary.get("figure"),
         "tab": _TAB_OF_KIND.get(kind),
     }
     settings |= SETTINGS_OF_KIND[kind](state, parameters) if kind in SETTINGS_OF_KIND else {}
@@ -65,22 +71,25 @@ def link_of(document: exports.Document) -> str:
     return link.write(state)
 
 
-def saved_points(document: exports.Document, address: str) -> dict[str, Any]:
+def saved_points(result: Result, address: str) -> dict[str, Any]:
     try:
         state = link.read(address)
     except link.DamagedLinkError as error:
         state = error.rest
     saved = {}
     for plot in PLOTS:
-        pairs = [p for p in plot.saved(document) if all(isinstance(x, int | float) and math.isfinite(x) for x in p)]
+        pairs = [p for p in plot.saved(result) if all(isinstance(x, int | float) and math.isfinite(x) for x in p)]
         if plot.job and pairs:
             saved[plot.name] = {"asked": plot.job.wanted(state), "points": pairs}
     return saved
 
 
-def resolved_rows(document: exports.Document, *kinds: str) -> list[exports.Document]:
-    """None unless the document is of one of these kinds."""
-    return [row for row in document.get("points", [document]) if row.get("resolved") and document.get("kind") in kinds]
+def resolved_points(result: Result, *kinds: str) -> list[Any]:
+    """The velocities or stall forces of a curve, or the one of a single result. None unless it is of these kinds."""
+    if result.export_layout().kind not in kinds:
+        return []
+    assert isinstance(result, Curve | SimulatedValue)
+    return [point for point in (result.points if isinstance(result, Curve) else [result]) if point.resolved]
 
 
 @insistent_callback(
@@ -92,7 +101,8 @@ def resolved_rows(document: exports.Document, *kinds: str) -> list[exports.Docum
     prevent_initial_call=True,
 )
 def reopen(contents: object) -> tuple[Any, ...]:
-    document = exports.from_json(uploaded(contents).decode(errors="replace"))
-    address = link_of(document)
+    export = from_json(uploaded(contents).decode(errors="replace"), LAYOUTS, MOST_CELLS)
+    result, address = result_from(export), link_of(export)
     go_to = {"link": address, "nonce": secrets.token_hex(4)}
-    return go_to, saved_points(document, address), document if "data" in document else no_update, None
+    with_data = to_document(export) if isinstance(result, Fit | LabData) else no_update
+    return go_to, saved_points(result, address), with_data, None

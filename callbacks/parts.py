@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import dcc, html, set_props
 
-from mtsim.measure.text import SUBSCRIPTED
+from mtsim.text import SUBSCRIPTED
 
 STORES: list[Any] = []
 

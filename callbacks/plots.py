@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dash import ClientsideFunction, Input, Output, clientside_callback, ctx, dcc, html, no_update
@@ -11,7 +11,10 @@ from dash import State as Peek
 from mtsim import ParameterError
 from mtsim.figures.parts import Plot
 from mtsim.figures.stamp import stamp
-from mtsim.formats import exports
+from mtsim.formats.csv_format import to_csv
+from mtsim.formats.export import Export
+from mtsim.formats.json_format import from_document, to_document, to_json
+from mtsim.results.base import LAYOUTS, Result
 
 from . import link
 from .asking import insistent_callback
@@ -23,6 +26,7 @@ from .state import TAB, Option, State
 
 STYLE = store("style")  # the theme and the size of type
 OPENED = store("opened")  # by plot: the points of an opened export, and the request that they belong to
+MOST_CELLS = 500_000  # in an export that a browser sends
 PLOTS: list["PlotCard"] = []
 _CONFIG: Any = {"displayModeBar": False, "showTips": False, "doubleClick": "autosize", "showAxisRangeEntryBoxes": False}
 _BLANK = {
@@ -38,22 +42,23 @@ _EXPORTS = {"svg": "Figure as SVG", "png": "Figure as PNG", "csv": "Data as CSV"
 
 def content(
     figures: Plot,
-    document: exports.Document | None = None,
+    result: Result | None = None,
     code: dict[str, str] | None = None,
     *,
     asked: State | None = None,
     key: str = "",
     points: int = 1,
-    done: bool = True,
 ) -> dict[str, Any]:
     """What a card shows and exports. `asked` is the state that it was made for; a new `key` means a new curve.
 
     The bulk goes as text: web workers pass it on unread, and the page sees at a glance whether it has changed.
     """
-    document = document and document | {"complete": done}
-    parts = {"figures": figures, "document": document, "code": code, "stamp": stamp(document) if document else []}
+    export = result and result.export()
+    document, lines = (to_document(export), stamp(export)) if export else (None, [])
+    parts = {"figures": figures, "document": document, "code": code, "stamp": lines}
     bulk = json.dumps(parts, separators=(",", ":"), allow_nan=False)
-    about = {"key": key, "points": points, "done": done, "name": _file_name(document or {"kind": "plot"})}
+    done, name = (export.complete, _file_name(export)) if export else (True, "mtsim-plot")
+    about = {"key": key, "points": points, "done": done, "name": name}
     return about | {"asked": asked and link.write(asked), "bulk": bulk}
 
 
@@ -67,7 +72,7 @@ class PlotCard:
     job: Job | None = None
     # How to draw it in a state. assets/js/plot.js knows scale, cursor, cursorLabel, falls, layers, ghost, unit, marks.
     view: Callable[[State], dict[str, Any]] = lambda state: {}
-    saved: Callable[[exports.Document], Sequence[tuple[Any, Any]]] = lambda document: ()  # its points in an export
+    saved: Callable[[Result], Sequence[tuple[Any, Any]]] = lambda result: ()  # its points in an opened result
 
     def __post_init__(self) -> None:
         self.output = Output(store(f"content-{self.name}"), "data")  # write `content(...)` here
@@ -135,13 +140,13 @@ class PlotCard:
             ]
         if self.job and drawn["asked"] and drawn["asked"] != self.job.wanted(state):  # the sliders have moved on
             state = TAB.set(link.read(drawn["asked"]), TAB.of(state))
-        document = exports.checked(bulk["document"]) | {"link": link.write(state)}
-        # The mark tells Excel that a CSV is UTF-8.
-        text = "\ufeff" + exports.to_csv(document) if kind == "csv" else exports.to_json(document)
-        return dcc.send_string(text, f"{_file_name(document)}.{kind}"), no_update
+        export = from_document(bulk["document"], LAYOUTS, MOST_CELLS)
+        export = replace(export, origin=replace(export.origin, link=link.write(state)))
+        text = "\ufeff" + to_csv(export) if kind == "csv" else to_json(export)  # the mark tells Excel that it is UTF-8
+        return dcc.send_string(text, f"{_file_name(export)}.{kind}"), no_update
 
 
-def _file_name(document: exports.Document) -> str:
-    stem = f"figure-{document['figure']}" if "figure" in document else str(document.get("kind"))
+def _file_name(export: Export) -> str:
+    stem = f"figure-{export.summary['figure']}" if "figure" in export.summary else export.kind
     stem = "".join(letter if letter.isalnum() else "-" for letter in stem[:40])
-    return f"mtsim-{stem}" + ("" if document.get("complete", True) else "-draft")
+    return f"mtsim-{stem}" + ("" if export.complete else "-draft")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mtsim import Bundle
-from mtsim.figures.panels import Panel
+from mtsim.measure.panels import Panel
 from mtsim.measure.settings import Settings
 
 _ALWAYS_SHOWN = ("n", "h", "offsets", "eps_l", "theta_l")

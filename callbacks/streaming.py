@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from mtsim.figures.panels import Panel
-from mtsim.formats.exports import Document
+from mtsim.measure.panels import Panel
 from mtsim.measure.sweep import Pool, Snapshot, Task, sweep
+from mtsim.results.curve import Curve
 
 from .job import Update
 from .plots import content
@@ -17,12 +17,10 @@ from .state import State
 class StreamedPanel:
     """A panel that is drawn again only when one of its own points has changed."""
 
-    def __init__(
-        self, panel: Panel, asked: State, document: Callable[[Snapshot], Document], code: dict[str, str]
-    ) -> None:
+    def __init__(self, panel: Panel, asked: State, result: Callable[[Snapshot], Curve], code: dict[str, str]) -> None:
         self.tasks = panel.tasks
         self._on_curves = {task for series in panel.curves.values() for task in series.tasks}
-        self._panel, self._asked, self._document, self._code = panel, asked, document, code
+        self._panel, self._asked, self._result, self._code = panel, asked, result, code
         self._key = hashlib.sha256(repr([series.tasks for series in panel.curves.values()]).encode()).hexdigest()[:16]
         self._drawn: object = None
         self._content: dict[str, Any] = {}
@@ -35,8 +33,8 @@ class StreamedPanel:
         if (results, done) != self._drawn:
             self._drawn = results, done
             self._content = content(
-                self._panel.plot(snapshot), self._document(snapshot), self._code, asked=self._asked, key=self._key,
-                points=self.points(snapshot), done=done,
+                self._panel.plot(snapshot), self._result(snapshot), self._code, asked=self._asked, key=self._key,
+                points=self.points(snapshot),
             )  # fmt: skip
         return self._content
 

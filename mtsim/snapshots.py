@@ -4,48 +4,55 @@ from collections.abc import Generator
 from typing import Any
 
 from . import progress
-from .measure.results import Curve
-from .measure.settings import Settings
-from .measure.sweep import Series, Threads, sweep
+from .measure.panels import Panel
+from .measure.sweep import Snapshot, Threads, sweep
 from .model.parameters import ParameterError
+from .results.curve import Curve
 
 
 class Snapshots(Generator[Curve, None, None]):
     """A generator of ever better snapshots of a curve. `result()` runs it to the end, and gives the last."""
 
-    def __init__(self, kind: str, series: Series, threads: object, settings: Settings) -> None:
-        shared = series.origin.as_dict() | settings.as_parameters()
-        shared |= {name: value for name, value in series.options.items() if name in ("force", "against")}
-        pool = Threads(threads)
+    def __init__(self, panel: Panel, threads: object) -> None:
+        self._panel, self._pool = panel, Threads(threads)
+        self._wants_drafts = True
+        self._sweep = self._snapshots_with_points()
+        self._latest: Snapshot | None = None
+        self._curve: Curve | None = None  # of the latest snapshot, once it has been asked for
 
-        def snapshots() -> Generator[Curve, None, None]:
-            for snapshot in sweep([series.tasks], pool):
-                if points := series.points(snapshot):
-                    yield Curve(points, snapshot.progress, settings.seed, kind=kind, parameters=shared)
-
-        self._kind, self._snapshots = kind, snapshots()
-        self._last: Curve | None = None
+    def _snapshots_with_points(self) -> Generator[Snapshot, None, None]:
+        for snapshot in sweep([self._panel.tasks], self._pool, self._wants_drafts):
+            if snapshot.results:
+                self._latest, self._curve = snapshot, None
+                yield snapshot
 
     def send(self, value: None) -> Curve:
-        self._last = self._snapshots.send(value)
-        return self._last
+        self._sweep.send(value)
+        return self._latest_curve()
 
     def throw(self, *error: Any) -> Curve:
-        return self._snapshots.throw(*error)
+        self._sweep.throw(*error)
+        return self._latest_curve()
 
     def result(self) -> Curve:
         """If it was interrupted or closed, a further call gives what had finished, as a draft."""
+        self._wants_drafts = False  # nobody would see them. This counts only if the sweep has not yet begun
         try:
-            progress.last_of(f"{self._kind} curve", self)
+            progress.follow(f"{self._panel.kind} curve", self._sweep)
         finally:
             self.close()
-        if self._last is None:
+        return self._latest_curve()
+
+    def _latest_curve(self) -> Curve:
+        if self._latest is None:
             raise ParameterError("This curve was stopped before its first point. Make a new one.")
-        return self._last
+        self._curve = self._curve or self._panel.curve(self._latest)
+        return self._curve
 
     def __getattr__(self, name: str) -> Any:
-        hint = f": use .result().{name}" * (hasattr(Curve, name) or name in Curve.__annotations__)
+        is_a_curves = hasattr(Curve, name) or name in Curve.__annotations__
+        hint = f": use .result().{name}" if is_a_curves else ""
         raise AttributeError(f"A curve's snapshots have no {name}{hint}")
 
     def __repr__(self) -> str:
-        return f"<{self._kind} curve: call .result() for all of it, or iterate for snapshots>"
+        return f"<{self._panel.kind} curve: call .result() for all of it, or iterate for snapshots>"

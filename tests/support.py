@@ -60,3 +60,14 @@ def until_running(polls):
     message = next(message for message in polls if message)
     assert message["status"] in ("running", "waiting"), message
     return polls
+
+
+def losses(old, new, place=""):
+    """Each value of `old` that `new` lacks or has changed. `new` may have more keys."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        found = [f"{place}/{key} is missing" for key in old if key not in new]
+        return found + [loss for key in old if key in new for loss in losses(old[key], new[key], f"{place}/{key}")]
+    if isinstance(old, list) and isinstance(new, list | tuple) and len(old) == len(new):
+        return [loss for k in range(len(old)) for loss in losses(old[k], new[k], f"{place}/{k}")]
+    is_same = old == new and isinstance(old, bool) == isinstance(new, bool)
+    return [] if is_same else [f"{place} was {old!r}, and is {new!r}"]

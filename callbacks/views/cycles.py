@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Input, Output, Patch, clientside_callback, html
 
-from mtsim import theory
+from mtsim import text, theory
 from mtsim.figures.layers import layers_plot
-from mtsim.formats import exports
-from mtsim.measure import text
+from mtsim.figures.parts import MarkedCurve
 from mtsim.measure.sweep import Pool, Snapshot, sweep
 from mtsim.model.bundle import resized
 from mtsim.model.parameters import check
 from mtsim.model.rate_law import filling_order
+from mtsim.results.curve import Curve, Label
 from mtsim.theory.cycles import cycle
 
 from .. import link
@@ -25,7 +25,7 @@ from ..bindings import button, segments, shows
 from ..controls import hydrolysis_note
 from ..edits import edited, new_seed, random_offsets
 from ..job import Job, Update
-from ..opening import resolved_rows
+from ..opening import resolved_points
 from ..parts import aria, count, data, enlarger, named, readout, rich, rows, scrolling, store, table
 from ..plots import PlotCard, content
 from ..state import NO_GEOMETRY, TAB, Option, State, choice
@@ -96,9 +96,7 @@ def go_to_step(path: Any, forward: int | None, back: int | None) -> tuple[int, s
 
 
 JOB = Job("layers")
-LAYERS = PlotCard(
-    "layers", JOB, saved=lambda d: [(r.get("force"), r.get("velocity")) for r in resolved_rows(d, "layers")]
-)
+LAYERS = PlotCard("layers", JOB, saved=lambda result: [(p.force, p.value) for p in resolved_points(result, "layers")])
 
 
 @JOB.streams(LAYERS.output, Output("layer-stalls-body", "children"))
@@ -110,13 +108,17 @@ def layers(state: State, pool: Pool) -> Iterator[Update]:
 
     def values(snapshot: Snapshot) -> list[Any]:
         curves: dict[str, Any] = {label: series.points(snapshot) for label, series, _ in study}
-        points = [{"curve": label, **exports.row(point)} for label, found in curves.items() for point in found]
-        done = snapshot.progress == 1
-        document = exports.document("layers", bundle.as_dict(), state.seed, complete=done, points=points)
+        points = tuple(point for found in curves.values() for point in found)
+        labels = tuple(Label(curve=label) for label, found in curves.items() for _ in found)
+        result = Curve(points, snapshot.progress, state.seed, kind="layers", parameters=bundle.as_dict(), labels=labels)
+        *approximations, exact = (MarkedCurve(label, [p.mark() for p in found]) for label, found in curves.items())
         roots = [(label, snapshot.results.get(root)) for label, _, root in study]
         stalls = [[label, "…" if r is None else f"{r.value:.6f} pN" if r.resolved else "none"] for label, r in roots]
         stalls.append(["the formula", f"{theory.stall_force(bundle):.6f} pN".replace("-", "−")])
-        return [content(layers_plot(bundle, curves), document, asked=state, key=repr(bundle), done=done), rows(stalls)]
+        return [
+            content(layers_plot(bundle, approximations, exact), result, asked=state, key=repr(bundle)),
+            rows(stalls),
+        ]
 
     tasks = [task for _, series, root in study for task in (*series.tasks, root)]
     return (Update(snapshot.progress, partial(values, snapshot)) for snapshot in sweep([tasks], pool, drafts=False))

@@ -9,16 +9,21 @@ from typing import Any
 from dash import Input, Output, dcc, html, no_update
 from dash import State as Peek
 
-from mtsim import ParameterError
-from mtsim.measure import text
+from mtsim import ParameterError, text
+from mtsim.fitting.asking import data_of
+from mtsim.formats.json_format import from_document, from_json, to_json
 from mtsim.reading import ROLES, Choices, Reading, limits, read
 from mtsim.reading.records import MOST_ANSWERS
 from mtsim.reading.units import USUAL
+from mtsim.results.base import LAYOUTS, Result, result_from
+from mtsim.results.fit import Fit
+from mtsim.results.lab_data import LabData
 
 from ..asking import insistent_callback
 from ..controls import dropdown
 from ..opening import DOCUMENT, upload, uploaded
-from ..parts import aria, count, enlarger, named, rows, scrolling, store, table, unseen
+from ..parts import aria, count, enlarger, rows, scrolling, store, table, unseen
+from ..plots import MOST_CELLS
 from . import fit
 
 LABEL, WITH_CONTROLS = "Your data", True
@@ -58,12 +63,25 @@ def use_typed(_: int, typed: object) -> list[str] | None:
 
 @insistent_callback(*_FILE, *fit.RESTORED, Input(DOCUMENT, "data"), prevent_initial_call=True)
 def use_export(document: Any) -> list[Any]:
-    """An exported fit brings back its points and its bounds, and is fitted again with its seed."""
-    lines = ["force (pN),velocity (nm/min),standard error (nm/min),force error (pN)"]
-    for point in fit.checked_points(named(document).get("data")):
-        lines += [""] * (min(point.row - 1, 4 * limits.ROWS) - len(lines))  # keeps the rows' numbers
-        lines.append(",".join("" if value is None else f"{value:.17e}" for value in point[:4]))
-    return [*_as_upload("\n".join(lines), str(document.get("source"))), *fit.restored(document)]
+    """An exported fit brings back its data and its bounds, and is fitted again with its random seed."""
+    opened = result_from(from_document(document, LAYOUTS, MOST_CELLS))
+    data = _data_of(opened)
+    assert isinstance(opened, Fit | LabData)
+    return [*_as_upload(to_json(data.export()), data.source), *fit.restored(opened)]
+
+
+def _data_of(opened: Result) -> LabData:
+    if not isinstance(opened, Fit | LabData):
+        raise ParameterError("This export holds a simulation, and no measurements. Use Open, at the top of the page.")
+    return fit.checked_data(fit.as_stored(opened.data if isinstance(opened, Fit) else opened))
+
+
+def _read(content: bytes, choices: Choices) -> Reading:
+    """An exported JSON has its points in our units, with their rows and notes, so nothing is left to choose."""
+    if not content.startswith(b"{"):
+        return read(content, choices)
+    data = _data_of(result_from(from_json(content.decode(errors="replace"), LAYOUTS, MOST_CELLS)))
+    return Reading(names=[], columns=dict.fromkeys(ROLES), points=list(data.points), notes=list(data.notes))
 
 
 def _with_pick(choices: Choices, name: str, value: Any) -> Choices:
@@ -108,6 +126,7 @@ def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str]
     Output("reading", "hidden"),
     *(Output(name, "children") for name in ("data-source", "reading-problem", "reading-notes")),
     Output("flip", "aria-checked"),
+    Output("data-picks", "hidden"),
     *(Output(answer, "children") for answer in _ANSWERS),
     *(
         Output(target, prop)
@@ -140,7 +159,7 @@ def read_table(contents: object, flips: int | None, *arguments: Any) -> list[Any
         for answer, now, before in zip(answers, clicks, last["clicks"], strict=False):
             choices = choices if now == before else Choices.checked(answer)
     try:
-        reading = read(content, choices)
+        reading = _read(content, choices)
     except ParameterError as error:
         reading = Reading(names=[], columns=dict.fromkeys(ROLES), problem=str(error))
 
@@ -161,6 +180,7 @@ def read_table(contents: object, flips: int | None, *arguments: Any) -> list[Any
         reading.problem and _question(reading) + " The data below are still the earlier ones." * had_points,
         [html.Li(note) for note in notes],
         str(choices.flip_force).lower(),
+        bool(reading.points and not reading.names),
         *([answer.label for answer in reading.answers] + [None] * MOST_ANSWERS)[:MOST_ANSWERS],
     ]
     for name, (options, value) in picks.items():
@@ -169,7 +189,7 @@ def read_table(contents: object, flips: int | None, *arguments: Any) -> list[Any
     if reading.problem:
         return [*values, no_update, no_update, no_update]
     cells = [[p.row, *("" if x is None else text.number(x, 4) for x in p[:3])] for p in reading.points[:_ROWS_SHOWN]]
-    points = {"source": source, "notes": notes, "data": [point._asdict() for point in reading.points]}
+    points = fit.as_stored(data_of(reading, source))
     return [*values, points, False, rows(cells + [["…", "", "", ""]] * (len(reading.points) > len(cells)))]
 
 
@@ -199,7 +219,7 @@ def layout() -> list[Any]:
     flip = html.Button("Loads are negative in this file", id="flip", role="checkbox", **aria(checked=False))
     reading = [
         html.Header(html.H2(["Read from ", html.Span(id="data-source")])),
-        html.Div([*picks, flip, html.Button("Undo my choices", id="start-over")], className="picks"),
+        html.Div([*picks, flip, html.Button("Undo my choices", id="start-over")], id="data-picks", className="picks"),
         html.P(id="reading-problem", className="note", role="alert"),
         html.Div([html.Button(id=answer, className="primary") for answer in _ANSWERS], id="answers"),
         html.Ul(id="reading-notes", className="notes"),

@@ -2,28 +2,27 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from dash import Output, html
 
-from mtsim import Bundle, theory
-from mtsim.figures.panels import Panel
-from mtsim.formats import exports
-from mtsim.measure import curves, text
-from mtsim.measure.notes import DRAFT
+from mtsim import Bundle, text, theory
+from mtsim.measure import curves
+from mtsim.measure.panels import Panel
 from mtsim.measure.settings import Settings
 from mtsim.measure.stall import StallTask
 from mtsim.measure.sweep import Pool, Series, Snapshot
 from mtsim.measure.velocity import VelocityTask
 from mtsim.model.presets import PRESETS, Measured
+from mtsim.results.base import Result
+from mtsim.results.status import Status
 
 from .. import pins
 from ..bindings import button, follow, segments, shows, toggle
 from ..job import Job, Update
 from ..lessons import is_predicting
 from ..names import at_load, name_of, nearest_preset
-from ..opening import resolved_rows
+from ..opening import resolved_points
 from ..parts import readout, rich
 from ..plots import PlotCard, scale_buttons
 from ..snippets import panel_code
@@ -82,7 +81,7 @@ def _stall_panel(state: State) -> Panel:
     against = AGAINST.of(state)
     pitch = state.model.helix if against == "n" else None
     series = curves.stall_series(state.bundle, against, _settings(state, for_stall=True), pitch=pitch)
-    return Panel("stall", {"simulated": series}, against=against, marks_origin=True)
+    return Panel.of("stall", series, marks_origin=True)
 
 
 def _answers(state: State) -> dict[str, bool]:
@@ -115,22 +114,23 @@ def _h_view(state: State) -> dict[str, Any]:
     }
 
 
-def _saved(x: str, y: str, *kinds: str) -> Callable[[exports.Document], list[tuple[Any, Any]]]:
-    return lambda document: [
-        (row.get(x or str(document["parameters"].get("against", "eps_l"))), row.get(y))
-        for row in resolved_rows(document, *kinds)
-    ]
+def _saved_forces(result: Result) -> list[tuple[Any, Any]]:
+    return [(point.force, point.value) for point in resolved_points(result, "force_curve", "velocity")]
+
+
+def _saved_offsets(result: Result) -> list[tuple[Any, Any]]:
+    return [(point.bundle.h, point.value) for point in resolved_points(result, "h_curve")]
+
+
+def _saved_stall_forces(result: Result) -> list[tuple[Any, Any]]:
+    against = getattr(result, "against", "eps_l")
+    return [(getattr(p.bundle, against), p.value) for p in resolved_points(result, "stall_curve", "stall")]
 
 
 JOB = Job("explore")
-FORCE = PlotCard("force", JOB, _force_view, _saved("force", "velocity", "force_curve", "velocity"))
-OFFSET = PlotCard("h", JOB, _h_view, _saved("h", "velocity", "h_curve"))
-STALL = PlotCard(
-    "stall",
-    JOB,
-    lambda state: {"ghost": True, "layers": _answers(state)},
-    _saved("", "stall_force", "stall_curve", "stall"),
-)
+FORCE = PlotCard("force", JOB, _force_view, _saved_forces)
+OFFSET = PlotCard("h", JOB, _h_view, _saved_offsets)
+STALL = PlotCard("stall", JOB, lambda state: {"ghost": True, "layers": _answers(state)}, _saved_stall_forces)
 PANELS = {FORCE: _force_panel, OFFSET: _h_panel, STALL: _stall_panel}
 _READOUTS = [Output(name, "children") for name in ("simulated-stall", "velocity", "explore-remark")]
 
@@ -144,26 +144,20 @@ def explore(state: State, pool: Pool) -> Iterator[Update]:
         velocity, stall = snapshot.results.get(here), snapshot.results.get(marker)
         shrinks = ": shrinking" if velocity and velocity.resolved and velocity.value < 0 else ""
         owned_up = {"The stall force": theory.stall_force(state.bundle) > 0 and stall, "The velocity": velocity}
-        notes = [f"{what}. {r.note}" for what, r in owned_up.items() if r and r.note not in ("", DRAFT)]
+        notes = [
+            f"{what}. {r.note}"
+            for what, r in owned_up.items()
+            if r and r.status in (Status.IMPRECISE, Status.UNRESOLVED)
+        ]
         return [
-            text.stall(stall) if stall else None,
-            text.velocity(velocity) + shrinks if velocity else None,
+            stall.headline(text.with_error) if stall else None,
+            velocity.headline(text.with_error) + shrinks if velocity else None,
             " ".join(notes),
         ]
 
     panels = [make(state) for make in PANELS.values()]
-    streamed = [StreamedPanel(panel, state, partial(_document, panel, state), panel_code(panel)) for panel in panels]
+    streamed = [StreamedPanel(panel, state, panel.curve, panel_code(panel)) for panel in panels]
     return stream(streamed, pool, (here,), readouts)
-
-
-def _document(panel: Panel, state: State, snapshot: Snapshot) -> exports.Document:
-    parameters = state.bundle.as_dict() | panel.tasks[0].settings.as_parameters()
-    own: dict[str, Any] = {"h": {"force": state.model.force}, "stall": {"against": panel.against}}
-    parameters |= own.get(panel.kind, {})
-    stall = snapshot.results.get(panel.marker) if panel.marker else None
-    extras = {"stall": exports.row(stall)} if stall else {}
-    complete, points = panel.is_complete(snapshot), panel.rows(snapshot, parameters)
-    return exports.document(f"{panel.kind}_curve", parameters, state.seed, complete=complete, **extras, points=points)
 
 
 def _note(state: State) -> str:

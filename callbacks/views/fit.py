@@ -4,19 +4,19 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from dash import Input, Output, ctx, dcc, html, no_update
 from dash import State as Peek
 
 from mtsim import Bundle, ParameterError
-from mtsim.figures.fit import allowed_plot, data_plot
-from mtsim.fitting import report
-from mtsim.fitting.problem import DEFAULT_BOUNDS, FITTED, RATIO, Problem
-from mtsim.formats.fits import data_document, fit_document
+from mtsim.figures.fit import data_plot
+from mtsim.fitting.problem import DEFAULT_BOUNDS, FITTED, Problem, chosen_by_the_user
 from mtsim.measure.sweep import Pool
 from mtsim.model.parameters import Parameter
 from mtsim.reading import Point, limits
+from mtsim.results.fit import ESTIMATED, Fit
+from mtsim.results.lab_data import LabData
 
 from .. import link
 from ..asking import insistent_callback
@@ -28,15 +28,11 @@ from ..plots import PlotCard, content, scale_buttons
 from ..snippets import bundle_arguments, flags, keywords
 from ..state import TAB, Model, State, choice
 
-if TYPE_CHECKING:
-    from mtsim.fitting.summary import Fit
-
 SCALE = choice("data_scale", "log", "linear")
 POINTS = store("data-points")
-_PARAMETERS = FITTED | {"ratio": RATIO}
 _BOXES = {
     f"{kind}-{name}": "" if kind == "hold" else f"{DEFAULT_BOUNDS[name][kind == 'upper']:g}"
-    for name in _PARAMETERS
+    for name in ESTIMATED
     for kind in ("lower", "upper", "hold")
     if name in FITTED or kind != "hold"
 }  # with what they hold at first
@@ -50,7 +46,7 @@ _RESULT = [
     ALLOWED.output,
     Output("analysis", "className"),
     *(Output(f"fit-{name}", "children") for name in ("stall", "quality", "notes")),
-    *(Output(f"{column}-{name}", "children") for name in _PARAMETERS for column in ("best", "interval")),
+    *(Output(f"{column}-{name}", "children") for name in ESTIMATED for column in ("best", "interval")),
 ]
 RESTORED = [Output(store("fit-at-once"), "data"), *(Output(box, "value") for box in _BOXES)]
 
@@ -58,11 +54,18 @@ RESTORED = [Output(store("fit-at-once"), "data"), *(Output(box, "value") for box
 class _Request(NamedTuple):
     state: State
     problem: Problem
-    source: str
-    notes: list[str]
 
 
-def checked_points(rows: object) -> list[Point]:
+def as_stored(data: LabData) -> dict[str, Any]:
+    """For the store POINTS."""
+    return {"source": data.source, "notes": data.notes, "data": data.export_rows()}
+
+
+def checked_data(stored: object) -> LabData:
+    """The reverse of `as_stored`, for what a browser sends."""
+    source, notes, rows = (named(stored).get(key) for key in ("source", "notes", "data"))
+    if not isinstance(notes, list | tuple):
+        raise ParameterError("A fit needs its data and its bounds.")
     if not (isinstance(rows, list) and len(rows) <= limits.ROWS and all(isinstance(row, dict) for row in rows)):
         raise ParameterError(f"The data must be a list of up to {limits.ROWS:,} points.")
 
@@ -71,31 +74,28 @@ def checked_points(rows: object) -> list[Point]:
         error, force_error = (abs(_NUMBER.check(row[n])) if row.get(n) else None for n in ("error", "force_error"))
         return Point(force, velocity, error, force_error, _ROW.check(row.get("row", 0)))
 
-    return [point(row) for row in rows]
+    return LabData(points=tuple(map(point, rows)), source=str(source)[:200], notes=tuple(map(str, notes)))
 
 
 def _checked_request(asked: Any) -> _Request:
-    if not (isinstance(asked, dict) and isinstance(asked.get("boxes"), dict) and isinstance(asked.get("notes"), list)):
+    if not (isinstance(asked, dict) and isinstance(asked.get("boxes"), dict)):
         raise ParameterError("A fit needs its data and its bounds.")
     state = link.read(asked.get("link"))
     typed = {box: re.sub(r"^(\d+),(\d{1,2})$", r"\1.\2", str(asked["boxes"].get(box) or "").strip()) for box in _BOXES}
     held = {name: typed[f"hold-{name}"] for name in FITTED if typed[f"hold-{name}"]}
-    bounds = {name: (typed[f"lower-{name}"], typed[f"upper-{name}"]) for name in _PARAMETERS}
-    problem = Problem.checked(state.bundle, checked_points(asked.get("data")), held, bounds)
-    return _Request(state, problem, str(asked.get("source"))[:200], [str(note) for note in asked["notes"]])
+    bounds = {name: (typed[f"lower-{name}"], typed[f"upper-{name}"]) for name in ESTIMATED}
+    return _Request(state, Problem.checked(state.bundle, checked_data(asked), held, bounds))
 
 
-def restored(document: dict[str, Any]) -> list[Any]:
+def restored(opened: Fit | LabData) -> list[Any]:
     """The values of RESTORED for an opened export."""
-    boxes, estimates = dict(_BOXES), document.get("estimates")
-    if not isinstance(estimates, dict):
-        return [False, *[no_update] * len(boxes)]
-    for name in _PARAMETERS:
-        match estimates.get(name):
-            case {"held": True, "bounds": [value, _]} if name in FITTED:
-                boxes[f"hold-{name}"] = str(value)
-            case {"bounds": [lower, upper]}:
-                boxes |= {f"lower-{name}": str(lower), f"upper-{name}": str(upper)}
+    if not (isinstance(opened, Fit) and opened.estimates):
+        return [False, *[no_update] * len(_BOXES)]
+    searched = {name: estimate["bounds"] for name, estimate in opened.estimates.items()}
+    held, limited = chosen_by_the_user(searched, opened.bundle.n)
+    boxes = _BOXES | {f"hold-{name}": str(value) for name, value in held.items()}
+    for name, (lower, upper) in limited.items():
+        boxes |= {f"lower-{name}": str(lower), f"upper-{name}": str(upper)}
     return [True, *boxes.values()]
 
 
@@ -104,6 +104,10 @@ def _geometry(state: State) -> str | None:
     unused = {name: getattr(Bundle(), name) for name in ("k_on", "k_off", "p_d", "k_off_d")}
     model: Model = state.model.without_hydrolysis().changed(unused | {"eps_l": 0, "force": 0})
     return link.write(State(model, seed=state.seed)) if TAB.of(state) == "data" else None
+
+
+def _unfitted(data: LabData) -> dict[str, Any]:
+    return content(data_plot(data.points), data, key="data")
 
 
 @insistent_callback(
@@ -124,8 +128,7 @@ def start_or_clear(_: int, points: Any, geometry: Any, last: Any, at_once: Any, 
         return None
     starts = "start-fit" in causes or (at_once and POINTS in causes)
     asked = named(points) | {"link": geometry, "boxes": dict(zip(_BOXES, typed, strict=True))} if starts else None
-    data = checked_points(named(points).get("data"))
-    plot = content(data_plot(data), data_document(data, points["source"], points["notes"]), key="data")
+    plot = _unfitted(checked_data(points))
     return [*JOB.ask(last["sequence"] + 1, asked), plot, *[None] * (len(_RESULT) - 1), False]
 
 
@@ -133,37 +136,37 @@ def start_or_clear(_: int, points: Any, geometry: Any, last: Any, at_once: Any, 
 def fit(request: _Request, pool: Pool) -> Iterator[Update]:
     from mtsim.fitting.search import fit_steps
 
-    state, problem, source, notes = request
-    code, drawn = _code(problem, state.seed), dict[tuple[int, bool], Any]()
-    unfitted = content(data_plot(problem.points), data_document(problem.points, source, notes), key="data")
+    state, problem = request
+    code, unfitted = _code(problem, state.seed), _unfitted(problem.data)
 
-    def values(result: "Fit | None", done: bool) -> list[Any]:
-        if result is None:
-            return [unfitted, *[None] * (len(_RESULT) - 1)]
-        if (id(result), done) not in drawn:
-            document = fit_document(result, source, state.seed, notes)
-            plots = data_plot(problem.points, result), allowed_plot(result)
-            drawn[id(result), done] = result, [
-                *(content(plot, document, code, asked=state, key="fit", done=done) for plot in plots),
-                "fitted",
-                ("" if done else "so far: ") + report.headline(result),
-                report.quality(result) if done else "…",
-                [html.Li(rich(note)) for note in result.notes if done],
-                *(cell for row in report.estimate_rows(result) for cell in row[1:3]),
-            ]  # fmt: skip
-        return drawn[id(result), done][1]
+    drawn: tuple[Fit | None, list[Any]] = None, [unfitted, *[None] * (len(_RESULT) - 1)]
 
-    steps = fit_steps(problem, state.seed, pool)
-    return (Update(step.progress, partial(values, step.fit, step.progress == 1)) for step in steps)
+    def values(result: Fit | None) -> list[Any]:
+        nonlocal drawn
+        if result is not None and result is not drawn[0]:  # many steps have the same draft
+            drawn = result, _shown(result, state, code)
+        return drawn[1]
+
+    return (Update(step.progress, partial(values, step.fit)) for step in fit_steps(problem, state.seed, pool))
+
+
+def _shown(result: Fit, state: State, code: dict[str, str]) -> list[Any]:
+    """The values of _RESULT."""
+    plots = result.data_plot(), result.allowed_plot()
+    return [
+        *(plot and content(plot, result, code, asked=state, key="fit") for plot in plots),
+        "fitted",
+        ("" if result.complete else "so far: ") + result.stall_force_in_words(),
+        result.quality_in_words() if result.complete else "…",
+        [html.Li(rich(note)) for note in result.own_notes if result.complete],
+        *(cell for row in result.estimates_in_words() for cell in (row.best, row.interval)),
+    ]
 
 
 def _code(problem: Problem, seed: int) -> dict[str, str]:
     options = {k: v for k, v in bundle_arguments(problem.bundle).items() if k not in (*FITTED, "k_off_d")}
-    for name, pair in problem.bounds.items():
-        if name in FITTED and problem.is_held(name):
-            options[name] = pair[0]
-        elif pair != DEFAULT_BOUNDS[name]:
-            options[f"{name}_bounds"] = pair
+    held, limited = chosen_by_the_user(problem.bounds, problem.bundle.n)
+    options |= held | {f"{name}_bounds": pair for name, pair in limited.items()}
     command = f"mtsim fit mtsim-fit.csv {flags(options | {'seed': seed})}"
     python = (
         f'import mtsim\n\nfit = mtsim.fit("mtsim-fit.csv", {keywords(options | {"seed": seed})})\n'
@@ -195,7 +198,7 @@ def layout(beside: Any) -> list[Any]:
         readout("How well the model fits", "fit-quality"),
     ]
     headings = ("Parameter", "Best", "95% interval", "Lower bound", "Upper bound", "Hold at")
-    parameters = table("fit-parameters", headings, [_parameter_row(name, p) for name, p in _PARAMETERS.items()])
+    parameters = table("fit-parameters", headings, [_parameter_row(name, p) for name, p in ESTIMATED.items()])
     card = [
         html.Header([title, JOB.status_line(), html.Button("Fit", id="start-fit", className="primary")]),
         hydrolysis_note("fit", "The fit stays on the paper's model, which has no hydrolysis. It leaves k_hyd out."),

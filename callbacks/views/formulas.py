@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from mtsim import theory
-from mtsim.measure.text import number
+from mtsim.text import number
 
 from ..bindings import shows
 from ..lessons import step_of

@@ -1,6 +1,5 @@
 """The paper's figures, simulated afresh."""
 
-import re
 from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
@@ -8,15 +7,15 @@ from typing import Any
 from dash import Output, html
 
 from mtsim.figures.captions import CAPTIONS
-from mtsim.figures.panels import Panel
-from mtsim.figures.paper import figure_document, figure_panels
-from mtsim.formats.exports import Document
+from mtsim.measure.panels import Panel
+from mtsim.measure.paper import figure_panels, figure_result
 from mtsim.measure.settings import Settings
 from mtsim.measure.sweep import Pool
+from mtsim.results.base import Result
+from mtsim.results.curve import Curve
 
 from ..bindings import follow, setter
 from ..job import Job, Update
-from ..opening import resolved_rows
 from ..parts import aria, rich
 from ..plots import PlotCard, scale_buttons
 from ..snippets import panel_code
@@ -38,17 +37,19 @@ def _titles(name: str) -> list[str]:
     return [panel.title for panel in _panels(name, 0)]
 
 
-def _saved(k: int, document: Document) -> list[tuple[Any, Any]]:
-    name, rows = str(document.get("figure")), resolved_rows(document, "figure")
-    if name == "4":
-        return [(row.get("h"), row.get("velocity")) for row in rows if row.get("panel") == _titles(name)[k]]
-    if name.startswith("2"):
-        return [(row.get("force"), row.get("velocity")) for row in rows]
-
-    def shift(row: Document) -> int:
-        return int(found[1]) if (found := re.search(r"\+(\d{1,3}) pN", str(row.get("curve")))) else 0
-
-    return [(row.get("eps_l"), y + shift(row)) for row in rows if isinstance(y := row.get("stall_force"), int | float)]
+def _saved(k: int, result: Result) -> list[tuple[Any, Any]]:
+    """The points of an opened figure that belong in its panel `k`, where that panel draws them."""
+    if not (isinstance(result, Curve) and result.figure in CAPTIONS and k < len(_titles(result.figure))):
+        return []
+    panels = _panels(result.figure, 0)
+    panel, shifts = panels[k], {label: place * panels[k].shift for place, label in enumerate(panels[k].curves)}
+    shares_its_points = all(other.curves is panel.curves for other in panels)  # figure 2 has them on two scales
+    points: tuple[Any, ...] = result.points
+    return [
+        (point.mark(panel.against).x, point.value + shifts.get(label.curve, 0.0))
+        for label, point in zip(result.labels, points, strict=False)
+        if point.resolved and (shares_its_points or label.panel == panel.title)
+    ]
 
 
 JOB = Job("paper")
@@ -60,7 +61,7 @@ def paper(state: State, pool: Pool) -> Iterator[Update]:
     name = FIGURE.of(state)
     command = {"command": f"mtsim figure {name} --seed {state.seed}"}
     streamed = [
-        StreamedPanel(panel, state, partial(figure_document, name, [panel]), panel_code(panel) | command)
+        StreamedPanel(panel, state, partial(figure_result, name, [panel]), panel_code(panel) | command)
         for panel in _panels(name, state.seed)
     ]
     return stream(streamed, pool, others=lambda _: [None] * (_MOST_PANELS - len(streamed)))

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
-from mtsim import ParameterError
+from mtsim import ParameterError, text
 from mtsim.engines.plain import events, lattice_events
-from mtsim.measure import text
 from mtsim.model.bundle import phases
 from mtsim.model.parameters import check
 from mtsim.model.rate_law import RateLaw, base_rates, deciding_depth, gdp_factor

@@ -1,70 +1,66 @@
-"""The commands trace and catastrophes."""
+"""The commands that grow a bundle from a seed: trace and catastrophes."""
 
 import math
-from argparse import Namespace
-from pathlib import Path
+from argparse import ArgumentParser, Namespace, _SubParsersAction
+from functools import partial
 from typing import Any
 
-from ..formats import exports
-from ..formats.documents import document_of
-from ..measure import text
-from ..measure.catastrophes import RUN_EVENTS, Study, conduct
-from ..measure.experiment import Experiment
-from ..measure.lifetimes import Catastrophes
-from ..measure.sweep import Threads, thread_count
-from ..measure.trace import TRACE_EVENTS, Trace, Tracing
+from .. import api, text
 from ..model.load import Load
-from ..model.parameters import PARAMETERS
-from . import output, progress
-from .arguments import bundle_from, given
+from ..results.catastrophes import Catastrophes
+from ..results.trace import Trace
+from . import flags
+from .flags import bundle_from, given
+from .output import print_table, report
 
+_KEYWORDS = ("minutes", "points", "runs", "drop", "max_minutes", "wash_at", "seed", "max_events", "threads")
 _MOST_LINES = 40
 
 
-def _experiment(options: Namespace, events: int) -> Experiment:
-    load, budget = Load(**given(options, "force", "stiffness", "gap")), options.max_events or events
-    return Experiment.checked(bundle_from(options), load, options.wash_at, options.seed, budget)
+def add_commands(commands: "_SubParsersAction[Any]") -> None:
+    summary = "follow one bundle from a seed: its length, load and GTP cap"
+    parser = flags.command(commands, "trace", summary, partial(_run, api.trace, _print_trace))
+    _add_flags(parser, "1e9", "minutes", "points")
+    summary = "grow many bundles from a seed, each until its catastrophe"
+    parser = flags.command(commands, "catastrophes", summary, partial(_run, api.catastrophes, _print_catastrophes))
+    _add_flags(parser, "1e7", "runs", "drop", "max_minutes")
 
 
-def _or_default(options: Namespace, *names: str) -> list[Any]:
-    return [given(options, name).get(name, PARAMETERS[name].default) for name in names]
+def _add_flags(parser: ArgumentParser, budget: str, *own: str) -> None:
+    flags.add(parser, *own, "wash_at")
+    flags.add_out(parser)
+    flags.add(parser.add_argument_group("the load: a force, or a stiffness and a gap"), "force", "stiffness", "gap")
+    flags.add_bundle(parser)
+    group = parser.add_argument_group("the run")
+    flags.add(group, "seed", "threads")
+    group.add_argument("--max-events", metavar="X", help=f"The most work to spend on one run. (default: {budget})")
+    flags.add_json(group)
 
 
-def _finish(result: Trace | Catastrophes, options: Namespace, target: Path | None, progress_made: float) -> None:
-    if options.json:
-        print(exports.to_json(document_of(result)))
-    else:
-        print(f"{result.events:,} events, seed {result.seed}. {result.note}".rstrip())
-    if target:
-        result.save(target)
-    progress.end_if_draft(progress_made == 1)
+def _run(function: Any, describe: Any, options: Namespace) -> None:
+    load = Load(**given(options, "force", "stiffness", "gap"))
+    report(options, partial(function, bundle_from(options), load, **given(options, *_KEYWORDS)), describe)
 
 
-def trace(options: Namespace) -> None:
-    tracing = Tracing(_experiment(options, TRACE_EVENTS), *_or_default(options, "minutes", "points"))
-    target, _ = output.target(options.out), thread_count(options.threads)
-    run = progress.last_step("trace", tracing.steps).result()
-    if not options.json:
-        rows = list(zip(run.time, run.length, run.force, run.cap, strict=True))
-        stride = max(1, math.ceil((len(rows) - 1) / _MOST_LINES))
-        lines = [[text.number(value, 5).replace("nan", "–") for value in row] for row in rows[::stride]]
-        output.print_table(("time (min)", "length (nm)", "force (pN)", "cap (GTP monomers)"), lines)
-        if stride > 1:
-            print(f"That is one point in {stride}; --json and --out have them all.")
-    _finish(run, options, target, tracing.progress)
+def _print_work(result: Trace | Catastrophes) -> None:
+    print(text.sentences(f"{result.events:,} events, seed {result.seed}.", result.note))
 
 
-def catastrophes(options: Namespace) -> None:
-    study = Study.checked(_experiment(options, RUN_EVENTS), *_or_default(options, "runs", "drop", "max_minutes"))
-    target, pool = output.target(options.out), Threads(options.threads)
-    last = progress.last_step("catastrophes", lambda: conduct([study], pool))
-    if (found := last.results()[0]) is None:
-        raise KeyboardInterrupt
-    if not options.json:
-        spread = f", with a spread of {text.number(found.deviation)} min" if found.resolved else ""
-        print(f"time to a catastrophe: {text.lifetime(found)}{spread}")
-        print(f"runs:                  {len(found.lives)}, of which {found.censored} censored")
-        print(f"growth until then:     {text.with_error(found.growth, found.growth_error)} nm/min")
-        if found.experiment.load.is_spring:
-            print(f"greatest force:        {text.with_error(found.peak_force, found.peak_force_error)} pN")
-    _finish(found, options, target, last.progress)
+def _print_trace(run: Trace) -> None:
+    rows = list(zip(run.time, run.length, run.force, run.cap, strict=True))
+    stride = max(1, math.ceil((len(rows) - 1) / _MOST_LINES))
+    lines = [["–" if math.isnan(value) else text.number(value, 5) for value in row] for row in rows[::stride]]
+    print_table(("time (min)", "length (nm)", "force (pN)", "cap (GTP monomers)"), lines)
+    if stride > 1:
+        print(f"That is one point in {stride}; --json and --out have them all.")
+    _print_work(run)
+
+
+def _print_catastrophes(found: Catastrophes) -> None:
+    spread = f", with a spread of {text.number(found.deviation)} min" if found.resolved else ""
+    print(f"time to a catastrophe: {found.headline(text.with_error)}{spread}")
+    print(f"runs:                  {len(found.lives)}, of which {found.censored} censored")
+    print(f"growth until then:     {text.with_error(found.growth, found.growth_error)} nm/min")
+    if found.experiment.load.is_spring:
+        print(f"greatest force:        {text.with_error(found.peak_force, found.peak_force_error)} pN")
+    _print_work(found)

@@ -1,87 +1,105 @@
 """The command fit."""
 
 import sys
-from argparse import Namespace
-from collections.abc import Iterator
+from argparse import SUPPRESS, Namespace, _SubParsersAction
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..figures.fit import allowed_plot, data_plot
-from ..figures.standalone import standalone_html
-from ..fitting import asking, report
-from ..fitting.problem import FITTED, Problem
-from ..formats import exports, files
-from ..formats.fits import data_document, fit_document
-from ..measure.settings import Settings
-from ..measure.sweep import Threads
+from ..fitting import asking
+from ..fitting.problem import FITTED
+from ..formats.export import DRAFT
+from ..model.parameters import PARAMETERS
 from ..reading import Reading, limits
 from ..reading.sources import file_content
-from . import output, progress
-from .arguments import bundle_from
+from ..results.fit import Fit
+from ..results.lab_data import LabData
+from . import flags
+from .flags import bundle_from
+from .output import print_table, report
 
 
-def _read(options: Namespace) -> Reading:
-    content = sys.stdin.buffer.read(limits.FILE_MB * 2**20 + 1) if options.file == "-" else file_content(options.file)
-    return asking.reading_of(content, vars(options), lambda name, value: f"--{name.replace('_', '-')} {value}".rstrip())
-
-
-def _show_reading(reading: Reading, with_points: bool) -> None:
-    columns = [
-        f"{role.replace('_', ' ')} from {reading.names[k]!r}"
-        + (f" in {unit}" if (unit := reading.units.get(role)) else "")
-        + (f": {reading.condition}" if role == "condition" and reading.condition else "")
-        for role, k in reading.columns.items()
-        if k is not None
-    ]
-    print(
-        f"Read {len(reading.points)} points"
-        + (f" from the sheet {reading.sheet!r}" if reading.sheet else "")
-        + ": "
-        + "; ".join(columns)
+def add_commands(commands: "_SubParsersAction[Any]") -> None:
+    summary = "fit the paper's model, without hydrolysis, to force–velocity measurements"
+    parser = flags.command(commands, "fit", summary, _fit)
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV, text or xlsx; - for standard input")
+    parser.add_argument("--check", action="store_true", help="only read the file, and show what was read")
+    parser.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html report")
+    reading = parser.add_argument_group("reading (a column is its name, or its number from 1)")
+    for quantity in ("force", "velocity", "error", "force-error"):
+        more = {"force": "", "velocity": "; 2,3,4 for replicates"}.get(quantity, "; 3,4 for low and high; or none")
+        reading.add_argument(f"--{quantity}-column", metavar="COLUMN", help=f"default: from the header{more}")
+    reading.add_argument("--force-unit", metavar="UNIT", help="pN, nN or fN")
+    reading.add_argument("--velocity-unit", metavar="UNIT", help="such as nm/s, um/min, nm/h or '1e-3 um/s'")
+    reading.add_argument("--error-unit", metavar="UNIT", help="the same, %% or fraction (default: the velocity's)")
+    reading.add_argument("--force-error-unit", metavar="UNIT", help="likewise (default: the force's)")
+    reading.add_argument(
+        "--error-kind", metavar="KIND", help="se, sd, variance, 2se, 2sd, ci95, or ci95t for Student's t"
     )
-    if with_points:
-        rows = [(f"{p.force:.6g}", f"{p.velocity:.6g}", f"{p.error:.6g}" if p.error else "") for p in reading.points]
-        output.print_table(("force (pN)", "velocity (nm/min)", "error (nm/min)"), rows)
+    reading.add_argument("--count", metavar="COLUMN", help="the n that goes with an SD: a column, n=25, or none")
+    reading.add_argument("--flip-force", action="store_true", help="the file counts an opposing load as negative")
+    reading.add_argument(
+        "--condition-column", metavar="COLUMN", help="the column that tells stacked conditions apart; or none"
+    )
+    reading.add_argument("--condition", metavar="VALUE", help="the one to fit")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet of an xlsx file (default: the one with a table)")
+    reading.add_argument("--table", metavar="NUMBER", help="which one, if there are several with different headers")
+    reading.add_argument("--doubtful", metavar="{use,skip}", help="rows that are hidden, struck out or starred")
+    reading.add_argument(
+        "--decimal", metavar="{point,comma}", help="which one marks decimals, if the file leaves it open"
+    )
+    fitting = parser.add_argument_group("fitting (a parameter that is given a value is held at it)")
+    for name in ("k_on", "k_off", "eps_l"):
+        p = PARAMETERS[name]
+        fitting.add_argument(p.flag, metavar=p.unit.upper(), help=f"hold {p.symbol} at this value")
+        fitting.add_argument(f"{p.flag}-bounds", metavar="LOW,HIGH", help=f"where to look for {p.symbol}")
+    fitting.add_argument("--ratio-bounds", metavar="LOW,HIGH", help="where to look for k_on/k_off")
+    flags.add(parser.add_argument_group("the bundle"), *asking.GEOMETRY)
+    parser.add_argument("--k-hyd", help=SUPPRESS)  # so that the fit can say why it takes none
+    run = parser.add_argument_group("the run")
+    flags.add(run, "seed", "threads")
+    flags.add_json(run)
 
 
-def _steps(problem: Problem, seed: int, pool: Threads) -> Iterator[Any]:
-    from ..fitting.search import fit_steps  # only now: checking a file needs no scipy
-
-    return fit_steps(problem, seed, pool)
-
-
-def fit(options: Namespace) -> None:
-    target, reading, source = output.target(options.out), _read(options), Path(options.file).name
-    notes = reading.notes + reading.left_out
+def _fit(options: Namespace) -> None:
+    content = sys.stdin.buffer.read(limits.FILE_MB * 2**20 + 1) if options.file == "-" else file_content(options.file)
+    reading = asking.reading_of(content, vars(options), _as_flag)
+    data = asking.data_of(reading, Path(options.file).name)
     if options.check:
-        document = data_document(reading.points, source, notes)
-        panels, lines = [("Measurements", data_plot(reading.points)["linear"])], []
-    else:
-        geometry = bundle_from(Namespace(**vars(options) | dict.fromkeys(FITTED)))
-        problem = asking.problem_of(geometry, reading, vars(options))
-        seed = Settings.checked(options.seed, None, "auto", None).seed
-        share, result = progress.last_step("fit", partial(_steps, problem, seed, Threads(options.threads)))
-        if result is None:
-            raise KeyboardInterrupt
-        document = fit_document(result, source, seed, notes, complete=share == 1)
-        panels = [(f"The fit, {scale} scale", figure) for scale, figure in data_plot(reading.points, result).items()]
-        panels.append(("What the data allow", allowed_plot(result)["linear"]))
-        lines = [f"Stall force (95%): {report.headline(result)}", f"{report.quality(result)}; seed {seed}"]
-        lines += [] if document["complete"] else [exports.DRAFT]
-        estimates = report.estimate_rows(result)
+        report(options, lambda: data, partial(_print_data, reading))
+        return
+    geometry = bundle_from(Namespace(**vars(options) | dict.fromkeys(FITTED)))
+    fit = partial(asking.fitted, geometry, data, vars(options), options.seed, options.threads)
+    report(options, fit, partial(_print_fit, reading))
 
-    if options.json:
-        print(exports.to_json(document))
-    else:
-        _show_reading(reading, with_points=options.check)
-        if not options.check:
-            output.print_table(("", "best", "95% interval", "bounds"), estimates)
-        print(*lines, *document["notes"], sep="\n", end="\n" if lines or document["notes"] else "")
-    if target:
-        details = (
-            [] if options.check else [f"{symbol} = {best} ({interval})" for symbol, best, interval, _ in estimates]
-        )
-        paragraphs = [*lines, *details, *document["notes"]]
-        files.write(target, document, lambda: standalone_html(source, panels, paragraphs, document["complete"]))
-    progress.end_if_draft(document["complete"])
+
+def _as_flag(name: str, value: str) -> str:
+    return f"--{name.replace('_', '-')} {value}".rstrip()
+
+
+def _print_reading(reading: Reading) -> None:
+    columns = []
+    for role, k in reading.columns.items():
+        if k is not None:
+            unit = f" in {reading.units[role]}" if reading.units.get(role) else ""
+            condition = f": {reading.condition}" if role == "condition" and reading.condition else ""
+            columns.append(f"{role.replace('_', ' ')} from {reading.names[k]!r}{unit}{condition}")
+    sheet = f" from the sheet {reading.sheet!r}" if reading.sheet else ""
+    print(f"Read {len(reading.points)} points{sheet}: {'; '.join(columns)}")
+
+
+def _print_data(reading: Reading, data: LabData) -> None:
+    _print_reading(reading)
+    rows = [(f"{p.force:.6g}", f"{p.velocity:.6g}", f"{p.error:.6g}" if p.error else "") for p in data.points]
+    print_table(("force (pN)", "velocity (nm/min)", "error (nm/min)"), rows)
+    for note in data.notes:
+        print(note)
+
+
+def _print_fit(reading: Reading, fit: Fit) -> None:
+    _print_reading(reading)
+    print_table(("", "best", "95% interval", "bounds"), fit.estimates_in_words())
+    print(f"Stall force (95%): {fit.stall_force_in_words()}")
+    print(f"{fit.quality_in_words()}; seed {fit.seed}")
+    for note in fit.notes if fit.complete else (DRAFT, *fit.notes):
+        print(note)

@@ -1,46 +1,34 @@
-"""Progress bars, and what is left of a run after Ctrl-C."""
+"""What a command shows while it simulates, and what is left of a run after Ctrl-C."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from tqdm import tqdm
-
-from ..progress import EVENTS, SHARE, WithProgress, ticking
+from ..progress import TERMINAL
 
 
-@contextmanager
-def _ticking(title: str, **style: Any) -> Iterator[Any]:
-    with (
-        ticking(tqdm(desc=title, delay=0.1, miniters=0, leave=False, disable=None, **style)) as bar,
-        _announcing_compilation(),
-    ):
-        yield bar
+class _Terminal:
+    was_interrupted = False
 
+    @contextmanager
+    def bar(self, **style: Any) -> Iterator[Any]:
+        from tqdm import tqdm
 
-def last_step(title: str, start: Callable[[], Iterator[WithProgress]]) -> WithProgress:
-    """Run through steps that have a `progress`, and return the last. After Ctrl-C, its progress is below 1."""
-    steps: list[Any] = []
-    with _ticking(title, **SHARE) as bar, suppress(KeyboardInterrupt):
-        for step in start():
-            steps = [step]
-            bar.update(steps[0].progress - bar.n)
-    if not steps:
-        raise KeyboardInterrupt
-    return steps[0]
+        with _announcing_compilation():
+            yield tqdm(delay=0.1, disable=None, **style)  # None: only if standard error is a terminal
 
 
 @contextmanager
-def work_bar(title: str, budget: int | None) -> Iterator[Callable[[int], None]]:
-    """A bar of the events spent. The budget is a ceiling: most runs reach their precision far below it."""
-    with _ticking(title, total=budget, **EVENTS) as bar:
-        yield bar.update
-
-
-def end_if_draft(complete: bool) -> None:
-    """Once an interrupted run's results are written, exit as Ctrl-C does."""
-    if not complete:
+def in_terminal() -> Iterator[None]:
+    """Within it, the library shows progress bars, and answers Ctrl-C with a draft. It then ends as Ctrl-C does."""
+    terminal = _Terminal()
+    token = TERMINAL.set(terminal)
+    try:
+        yield
+    finally:
+        TERMINAL.reset(token)
+    if terminal.was_interrupted:
         print("mtsim: interrupted. What had finished is kept, marked as a draft.", file=sys.stderr)
         raise KeyboardInterrupt
 
@@ -48,6 +36,7 @@ def end_if_draft(complete: bool) -> None:
 @contextmanager
 def _announcing_compilation() -> Iterator[None]:
     from numba.core import event
+    from tqdm import tqdm
 
     class Announcer(event.Listener):
         has_spoken = False

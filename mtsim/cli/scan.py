@@ -1,27 +1,48 @@
-"""The commands scan and diffusion."""
+"""The command scan."""
 
-from argparse import Namespace
+from argparse import Namespace, _SubParsersAction
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
 
-from .. import api, scanning
-from ..formats import exports
-from ..formats.documents import document_of
-from ..measure import text
-from ..measure.diffusion import DiffusionTask
-from ..measure.settings import Settings
-from ..measure.sweep import run_alone
+from .. import api, text
 from ..model.bundle import BUNDLE_NAMES, THREE_START_PITCH
 from ..model.parameters import PARAMETERS, PITCH, ParameterError, check, check_choice, quote
-from . import output, progress
-from .arguments import SCANNED, bundle_from, given
+from ..results.scan import Scan
+from . import flags
+from .flags import bundle_from, given
+from .output import print_table, report
 
 _KEYWORDS = ("force", "stiffness", "gap", "wash_at", "runs", "drop", "max_minutes", "precision", "max_events")
-_QUANTITY = {"stall": "stall_force", "catastrophes": "minutes"}
+SCANNED: dict[str, Any] = {
+    "velocity": api.velocity,
+    "stall": api.stall_force,
+    "diffusion": api.diffusion,
+    "catastrophes": api.catastrophes,
+}
 _GEOMETRIES = ("h", "offsets", "pitch")
 _MOST_STEPS = 100_000
+
+
+def add_commands(commands: "_SubParsersAction[Any]") -> None:
+    parser = flags.command(commands, "scan", "run a measurement over a grid of parameters", _scan)
+    parser.add_argument("measurement", metavar="MEASUREMENT", choices=list(SCANNED), help=", ".join(SCANNED))
+    parser.add_argument(
+        "--over",
+        action="append",
+        required=True,
+        metavar="NAME=VALUES",
+        help="such as n=3,5,8, or eps_l=0:5:11 for 11 values from 0 to 5; repeat it for a grid",
+    )
+    parser.add_argument("--pitch", help="let h follow N as pitch·d/N (default: the preset's, or 1.5; --h stays)")
+    parser.add_argument("--file", help="a .json that points are saved to as they finish, and that a scan resumes from")
+    flags.add_out(parser)
+    parser.add_argument("--dask", metavar="ADDRESS", help="run on the Dask cluster that has this scheduler")
+    own = parser.add_argument_group("the measurement's own")
+    flags.add(own, "force", "stiffness", "gap", "wash_at", "runs", "drop", "max_minutes")
+    flags.add_bundle(parser)
+    flags.add_run(parser)
 
 
 def _axis(spec: str) -> tuple[str, list[Any]]:
@@ -52,15 +73,12 @@ def _cluster(address: str | None) -> AbstractContextManager[Any]:
         raise ParameterError(f"No Dask scheduler answers at {quote(address)}: {' '.join(str(error).split())}") from None
 
 
-def scan(options: Namespace) -> None:
-    grid, target = dict(map(_axis, options.over)), output.target(options.out)
-    if len(grid) < len(options.over) or (twice := given(options, *grid)):
-        raise ParameterError(
-            f"Give each parameter once: {', '.join(grid if len(grid) < len(options.over) else twice)}."
-        )
-    keywords = {name: check(name, v) for name, v in given(options, *_KEYWORDS).items()} | given(
-        options, "method", "pitch"
-    )
+def _scan(options: Namespace) -> None:
+    grid = dict(map(_axis, options.over))
+    if repeated := grid if len(grid) < len(options.over) else given(options, *grid):
+        raise ParameterError(f"Give each parameter once: {', '.join(repeated)}.")
+    keywords = {name: check(name, value) for name, value in given(options, *_KEYWORDS).items()}
+    keywords |= given(options, "method", "pitch")
     start: Any = bundle_from(options)
     if options.preset is not None:
         start, keywords = options.preset, keywords | given(options, "concentration", *BUNDLE_NAMES)
@@ -70,45 +88,28 @@ def scan(options: Namespace) -> None:
         keywords["pitch"] = THREE_START_PITCH  # as each single command would have it
     elif options.pitch is not None and given(options, "h", "offsets"):
         raise ParameterError("Give only one of --h, --offsets and --pitch.")
-    plan = scanning.Plan.checked(getattr(api, SCANNED[options.measurement]), start, grid, keywords, options.seed)
-    with _cluster(options.dask) as cluster:
-        steps = scanning.steps(plan, cluster, options.threads, options.file, options.seed is not None)
-        try:
-            found = progress.last_step("scan", lambda: steps).result()
-        finally:
-            steps.close()
-    if options.json:
-        print(exports.to_json(document_of(found)))
-    else:
-        quantity = _QUANTITY.get(options.measurement, options.measurement)
-        lines = [[*(f"{row[name]}" for name in grid), *_outcome(row, quantity)] for row in found.rows]
-        output.print_table((*grid, f"{quantity} ({exports.UNITS[quantity]})", ""), lines)
-        print(f"seed {found.seed}. {found.note}".rstrip())
-    if target:
-        found.save(target)
-    progress.end_if_draft(found.complete)
-    if len(found.failures) == len(found.rows):
+
+    def run() -> Scan:
+        keywords.update(given(options, "seed", "file", "threads"))
+        with _cluster(options.dask) as cluster:
+            return api.scan(SCANNED[options.measurement], start, grid, executor=cluster, **keywords)
+
+    found = report(options, run, _print_scan)
+    if found.complete and len(found.failures) == len(found.rows):
         raise ParameterError(f"Every point failed; the first with: {found.failures[0]['failure']}")
 
 
-def _outcome(row: dict[str, Any], quantity: str) -> tuple[str, str]:
-    if row["failure"]:
-        return "failed", row["failure"]
-    return text.with_error(row[quantity], row["error"]) if row["resolved"] else "unresolved", row["note"]
-
-
-def diffusion(options: Namespace) -> None:
-    bundle, target = bundle_from(options), output.target(options.out)
-    precision = api.DIFFUSION_PRECISION if options.precision is None else options.precision
-    settings = Settings.checked(options.seed, precision, "lattice", options.max_events)
-    with progress.work_bar("diffusion", settings.max_events) as on_work:
-        task = DiffusionTask(bundle, bundle.check_force(options.force or 0), settings)
-        found = run_alone(task, options.threads, on_work)
-    if options.json:
-        print(exports.to_json(document_of(found)))
-    else:
-        speed = f", and v = {text.with_error(found.velocity, found.velocity_error)} nm/min"
-        print(f"D = {text.with_error(found.value, found.error)} nm²/min{speed}" if found.resolved else "unresolved")
-        print(f"{found.events:,} events, {found.seconds:.2g} s, seed {found.seed}. {found.note}".rstrip())
-    if target:
-        found.save(target)
+def _print_scan(found: Scan) -> None:
+    quantity = next((column for column in found.export_layout().rows if column.label), None)
+    lines = []
+    for row in found.rows:
+        if row["failure"] or quantity is None:
+            outcome = "failed", row["failure"]
+        else:
+            outcome = (
+                text.with_error(row[quantity.name], row["error"]) if row["resolved"] else "unresolved",
+                row["note"],
+            )
+        lines.append([*(f"{row[name]}" for name in found.grid), *outcome])
+    print_table((*found.grid, f"{quantity.name} ({quantity.unit})" if quantity else "", ""), lines)
+    print(text.sentences(f"seed {found.seed}.", found.note))

@@ -4,10 +4,42 @@ None knows the theory. Each is a module with one function, `estimates`: see `pro
 none, and so no numba.
 """
 
+from collections.abc import Iterator
+from importlib import import_module
 from typing import NamedTuple
 
 from ..model.bundle import Bundle
-from .protocol import Engine, Kind
+from ..model.parameters import MAX_PROTOFILAMENTS, ParameterError
+from .protocol import Estimate, Kind, VelocityRequest
+
+
+class Engine(NamedTuple):
+    """What is known of an engine without loading its module."""
+
+    name: str  # of its module in this folder, of its method, and in its results
+    kind: Kind
+    label: str  # beside a result
+    menu: str  # in a list to choose from
+    cost: float = 1  # of one unit of its work, in Gillespie events
+    most_protofilaments: int = MAX_PROTOFILAMENTS
+    quick_protofilaments: int | None = None  # where a default grid of N should end
+    knows_nucleotides: bool = False
+
+    def check(self, bundle: Bundle) -> None:
+        if bundle.k_hyd and not self.knows_nucleotides:
+            raise ParameterError(
+                f"The {self.name} engine knows only the tips' heights, so it needs k_hyd = 0. Use the method auto."
+            )
+        if bundle.n > self.most_protofilaments:
+            raise ParameterError(
+                f"The {self.name} engine needs N from 1 to {self.most_protofilaments}; got {bundle.n}."
+            )
+
+    def estimates(self, request: VelocityRequest) -> Iterator[Estimate]:
+        """Ever better estimates, until the budget is spent. Calls the function of this name in the engine's module."""
+        self.check(request.bundle)
+        return import_module(f".{self.name}", __package__).estimates(request)
+
 
 ENGINES = {
     engine.name: engine

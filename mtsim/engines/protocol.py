@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.bundle import Bundle
-from ..model.parameters import MAX_PROTOFILAMENTS, ParameterError
+from ..model.parameters import ParameterError
 
 RESOLVING_SIGMAS = 4.0  # a value is resolved if it lies this many error bars from zero
 BOUND_RATIO = 1.25  # an error that allowances make this many times the measured one is only a bound
@@ -95,34 +94,6 @@ class Kind(Enum):
     DIRECT = auto()  # follows events one by one, so it sees no motion where layers are rare; it always has an estimate
     RARE_EVENT = auto()  # measures the fluxes J+ and J− however small they are; it may have no estimate
     EXACT = auto()  # has no noise, and one estimate
-
-
-class Engine(NamedTuple):
-    """What is known of an engine without loading its module."""
-
-    name: str  # of its module in this folder, of its method, and in its results
-    kind: Kind
-    label: str  # beside a result
-    menu: str  # in a list to choose from
-    cost: float = 1  # of one unit of its work, in Gillespie events
-    most_protofilaments: int = MAX_PROTOFILAMENTS
-    quick_protofilaments: int | None = None  # where a default grid of N should end
-    knows_nucleotides: bool = False
-
-    def check(self, bundle: Bundle) -> None:
-        if bundle.k_hyd and not self.knows_nucleotides:
-            raise ParameterError(
-                f"The {self.name} engine knows only the tips' heights, so it needs k_hyd = 0. Use the method auto."
-            )
-        if bundle.n > self.most_protofilaments:
-            raise ParameterError(
-                f"The {self.name} engine needs N from 1 to {self.most_protofilaments}; got {bundle.n}."
-            )
-
-    def estimates(self, request: VelocityRequest) -> Iterator[Estimate]:
-        """Ever better estimates, until the budget is spent. Calls the function of this name in the engine's module."""
-        self.check(request.bundle)
-        return import_module(f".{self.name}", __package__).estimates(request)
 
 
 def settling_steps(n: int) -> int:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..model.bundle import Bundle
 from ..model.load import Load
-from . import ENGINES, EngineChoice
-from .protocol import Budget, Engine, VelocityRequest, Workers
+from . import ENGINES, Engine, EngineChoice
+from .protocol import Budget, VelocityRequest, Workers
 
 
 def warm_up(engines: EngineChoice | None = None) -> None:

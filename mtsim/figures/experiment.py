@@ -5,15 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import theory
-from ..measure import text
-from ..measure.lifetimes import Catastrophes
-from ..measure.trace import Trace as Run
-from ..model.presets import Measured
 from . import parts
-from .parts import Figure, Plot, Trace
+from .parts import TIME_TITLE, Figure, Mark, Plot, Trace
 
-TIME_TITLE = "Time (min)"
 _GROWTH_TITLE = "Growth<br>(nm/min)"
 _WIDE = {"l": 76, "r": 12, "t": 26, "b": 44}
 _BARE = {"showlegend": False, "margin": {"l": 62, "r": 12, "t": 10, "b": 44}}
@@ -39,34 +33,43 @@ def _upright(x: float, label: str, colour: str, dash: str = "dash", is_left: boo
     }  # fmt: skip
 
 
-def trace_plot(run: Run, with_cap: bool = True) -> Plot:
-    """The force is left out where it is constant or has no value; the cap then takes its place."""
-    is_spring, wash_at = run.experiment.load.is_spring, run.experiment.wash_at
-    rows: list[tuple[str, Sequence[float], str]] = [("Length<br>(nm)", run.length, "@series0")]
-    rows += [("Force<br>(pN)", run.force, "@stall")] * is_spring
-    rows += [("Cap<br>(GTP)", run.cap, "@gtp-ink")] * (with_cap or not is_spring)
+def trace_plot(
+    time: Sequence[float],
+    length: Sequence[float],
+    force: Sequence[float] | None,
+    cap: Sequence[float] | None,
+    minutes: float,
+    wash_at: float | None,
+) -> Plot:
+    """One strip under another, for each quantity that is given."""
+    quantities = (
+        ("Length<br>(nm)", length, "@series0"),
+        ("Force<br>(pN)", force, "@stall"),
+        ("Cap<br>(GTP)", cap, "@gtp-ink"),
+    )
+    rows = [(title, values, colour) for title, values, colour in quantities if values is not None]
     traces = [
-        parts.line(title.replace("<br>", " "), run.time, values, colour, yaxis=f"y{k + 1}" if k else "y", meta="played")
+        parts.line(title.replace("<br>", " "), time, values, colour, yaxis=f"y{k + 1}" if k else "y", meta="played")
         for k, (title, values, colour) in enumerate(rows)
     ]
     ys = [parts.axis(title, parts.linear_range(values), nticks=4) for title, values, _ in rows]
-    shapes = [_upright(wash_at, " washout", "@muted")] if wash_at is not None and wash_at < run.minutes else []
-    x, wide = parts.axis(TIME_TITLE, parts.padded(0, run.minutes, 0.01)), {"margin": _WIDE | {"l": 82, "t": 10}}
+    shapes = [_upright(wash_at, " washout", "@muted")] if wash_at is not None and wash_at < minutes else []
+    x, wide = parts.axis(TIME_TITLE, parts.padded(0, minutes, 0.01)), {"margin": _WIDE | {"l": 82, "t": 10}}
     return {"linear": _stacked(traces, x, [y | {"automargin": False} for y in ys], shapes=shapes, **_BARE | wide)}
 
 
-def survival_plot(found: Catastrophes) -> Plot:
-    """Kaplan and Meier's curve, in a band of one standard error. A tick marks each censored run."""
-    times, shares, errors = np.array(found.survival()).T
+def survival_plot(survival: Sequence[tuple[float, float, float]], censored: Sequence[float], runs: int) -> Plot:
+    """Steps of a time, a share and its error, in a band of that error. A tick marks the time of each censored run."""
+    times, shares, errors = np.array(survival).T
     steps = {"line": {"width": 0, "shape": "hv"}, "hoverinfo": "skip", "showlegend": False}
-    curve = parts.line(f"{len(found.lives)} runs", times, shares, "@series0", meta="simulated")
+    curve = parts.line(f"{runs} runs", times, shares, "@series0", meta="simulated")
     curve["line"]["shape"] = "hv"
     traces = [
         parts.line("", times, shares - errors, "@band") | steps,
         parts.line("", times, shares + errors, "@band", fill="tonexty", fillcolor="@band") | steps,
         curve,
     ]
-    if censored := [life.time for life in found.lives if life.is_censored]:
+    if censored:
         heights = shares[np.searchsorted(times, censored, "right") - 1].tolist()
         tick = {"symbol": "line-ns-open", "size": 11, "color": "@warning", "line": {"width": 1.4}}
         name = f"{len(censored)} censored"
@@ -75,21 +78,14 @@ def survival_plot(found: Catastrophes) -> Plot:
     return {"linear": parts.figure(traces, x, parts.axis("Still growing", [-0.04, 1.04], tickformat=".0%"))}
 
 
-def loads_plot(studies: Sequence[Catastrophes], most_force: float) -> Plot:
-    """Growth between catastrophes, and under it the lifetime. With censored runs, that is a bound or an estimate."""
-    speeds, lifetimes, extrapolated, bounds = [], [], [], []
-    for found in studies:
-        force = found.experiment.load.force
-        place, note = f"F = {text.number(force)} pN<br>", parts.note_lines(found.note)
-        if found.too_short <= len(found.lives) / 2:  # otherwise its records are only flickers on the seed
-            speed = found.growth, found.growth_error
-            speeds.append((force, *speed, f"{place}growth between catastrophes:<br>{text.with_error(*speed)} nm/min"))
-        if found.resolved:
-            lifetimes.append((force, found.value, found.error, f"{place}{text.lifetime(found)}{note}"))
-        elif (steady := found.at_a_steady_rate) and not found.too_short:
-            extrapolated.append((force, *steady, f"{place}{text.lifetime(found)}{note}"))
-        elif not found.too_short:
-            bounds.append((force, found.value, 0.0, f"{place}{text.lifetime(found)}{note}"))
+def loads_plot(
+    speeds: Sequence[Mark],
+    lifetimes: Sequence[Mark],
+    extrapolated: Sequence[Mark],
+    bounds: Sequence[Mark],
+    most_force: float,
+) -> Plot:
+    """Growth between catastrophes; and under it the lifetime, as measured, as extrapolated, or as a lower bound."""
     guide: dict[str, Any] = {"mode": "lines+markers", "line": {"color": "@series0", "width": 1, "dash": "dot"}}
     traces = [
         parts.markers("growth", 0, speeds, showlegend=False, meta="simulated", **guide),
@@ -99,26 +95,24 @@ def loads_plot(studies: Sequence[Catastrophes], most_force: float) -> Plot:
     ]
     traces[-1]["marker"] |= {"symbol": "triangle-up", "size": 9}
     ys = [
-        parts.axis(_GROWTH_TITLE, parts.linear_range(row[1] for row in speeds), nticks=4, automargin=False),
-        parts.log_axis("Lifetime<br>(min)", (row[1] for row in lifetimes + extrapolated + bounds))
-        | {"tickformat": "~g"},
+        parts.axis(_GROWTH_TITLE, parts.linear_range(parts.heights(speeds)), nticks=4, automargin=False),
+        parts.log_axis("Lifetime<br>(min)", parts.heights([*lifetimes, *extrapolated, *bounds])) | {"tickformat": "~g"},
     ]
     return {
         "linear": _stacked(traces, parts.axis(parts.FORCE_TITLE, parts.padded(0, most_force, 0.05)), ys, margin=_WIDE)
     }
 
 
-def peak_plot(found: Catastrophes, measured: Measured | None = None) -> Plot:
-    """A histogram of each run's greatest load, beside the stall force without hydrolysis."""
-    peaks, exact = [life.greatest_force for life in found.lives], theory.stall_force(found.experiment.bundle)
-    end = 1.08 * max(*peaks, exact, measured.force if measured else 0, 1e-9)
+def peak_plot(peaks: Sequence[float], exact: float, measured: float | None) -> Plot:
+    """A histogram of each run's greatest load, beside the stall force without hydrolysis, and a measured force."""
+    end = 1.08 * max(*peaks, exact, measured or 0, 1e-9)
     counts, edges = np.histogram(peaks, 44, (0, end))
     middles = ((edges[1:] + edges[:-1]) / 2).round(6).tolist()
     bars = {"type": "bar", "name": "simulated", "x": middles, "y": counts.tolist(), "marker": {"color": "@series0"}}
     shapes = (
         [_upright(exact, "formula, <br>without <br>hydrolysis ", "@stall", "solid", True, 0.8)] if exact > 0 else []
     )
-    shapes += [_upright(measured.force, " measured", "@ink")] if measured else []
+    shapes += [_upright(measured, " measured", "@ink")] if measured else []
     y = parts.axis("Runs", parts.linear_range(1.15 * counts))
     x = parts.axis("Greatest force (pN)", [0, end])
     return {"linear": parts.figure([bars | {"meta": "simulated"}], x, y, shapes=shapes, bargap=0.08, **_BARE)}

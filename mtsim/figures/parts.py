@@ -14,6 +14,7 @@ Plot = dict[str, Figure]  # one figure for each scale: "linear", and perhaps "lo
 
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 FORCE_TITLE = "Load <i>F</i> (pN)"
+TIME_TITLE = "Time (min)"
 VELOCITY_TITLE = "Velocity <i>v</i> (nm/min)"
 SPEED_TITLE = "Speed |<i>v</i>| (nm/min)"
 BOND_TITLE = "Lateral bond <i>ε</i><sub>l</sub> (pN)"
@@ -21,11 +22,39 @@ ABOVE_STRIP = (0.3, 1)
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}, "tracegroupgap": 0}
 
 
-class Labelled(NamedTuple):
+class Mark(NamedTuple):
+    """A point to plot. If it is unresolved it has no `y`, and lies between `low` and `high`; None is an open end."""
+
+    x: float
+    y: float | None
+    error: float
+    hover: str
+    is_imprecise: bool = False  # it missed its precision
+    low: float | None = None
+    high: float | None = None
+
+    @property
+    def width(self) -> float:
+        """Of its interval; 0 if an end is open."""
+        return 0.0 if self.low is None or self.high is None else self.high - self.low
+
+
+class MarkedCurve(NamedTuple):
     label: str
-    points: Sequence[Any]
-    style: int = 0
+    marks: Sequence[Mark]
+    style: int = 0  # its colour and its symbol
     listed: bool = True  # in the legend
+
+
+def heights(marks: Iterable[Mark]) -> list[float]:
+    """Of those that are resolved."""
+    return [mark.y for mark in marks if mark.y is not None]
+
+
+def titled(title: str, plot: Plot, first: str) -> dict[str, Figure]:
+    """A plot's figures by title, with the scale `first` in front."""
+    scales = sorted(plot, key=lambda scale: scale != first)
+    return {title + (", logarithmic" if scale == "log" else ""): plot[scale] for scale in scales}
 
 
 def axis(title: str, limits: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:
@@ -64,26 +93,22 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **more
     return {"data": [*anchors, *traces], "layout": layout | more}
 
 
-def markers(
-    name: str, style: int, rows: Sequence[tuple[float, float, float, str]], hollow: bool = False, **more: Any
-) -> Trace:
-    """Simulated points from rows of (x, y, error, hover text)."""
-    x, y, error, hover = zip(*rows, strict=True) if rows else ((), (), (), ())
+def markers(name: str, style: int, marks: Sequence[Mark], hollow: bool = False, **more: Any) -> Trace:
     colour = series_colour(style)
     return {
         "type": "scatter",
         "name": name,
         "mode": "markers",
-        "x": x,
-        "y": y,
-        "error_y": {"array": error, "color": colour, "thickness": 1.4, "width": 0},
+        "x": [mark.x for mark in marks],
+        "y": [mark.y for mark in marks],
+        "error_y": {"array": [mark.error for mark in marks], "color": colour, "thickness": 1.4, "width": 0},
         "marker": {
             "color": "@card" if hollow else colour,
             "size": 7,
             "symbol": SYMBOLS[style % len(SYMBOLS)],
             "line": {"color": colour, "width": 1.6 if hollow else 0},
         },
-        "hovertext": hover,
+        "hovertext": [mark.hover for mark in marks],
         "hoverinfo": "text",
     } | more
 
@@ -93,11 +118,12 @@ def note_lines(note: str) -> str:
     return "".join(f"<br>{escape(words, quote=False)}" for words in textwrap.wrap(note, 44))
 
 
-def shortfalls(places: Sequence[tuple[float, float]], **more: Any) -> list[Trace]:
+def imprecise(marks: Iterable[Mark]) -> list[Trace]:
     """A box around each point that missed its precision."""
     box = {"symbol": "square-open", "size": 14, "color": "@warning", "line": {"width": 1.4}}
     trace = {"type": "scatter", "name": "missed its precision", "mode": "markers", "meta": "short", "hoverinfo": "skip"}
-    return [trace | {"x": [x for x, _ in places], "y": [y for _, y in places], "marker": box} | more] if places else []
+    boxed = [mark for mark in marks if mark.is_imprecise]
+    return [trace | {"x": [mark.x for mark in boxed], "y": heights(boxed), "marker": box}] if boxed else []
 
 
 def line(name: str, x: Iterable[float], y: Iterable[float], colour: str, dash: str = "solid", **more: Any) -> Trace:

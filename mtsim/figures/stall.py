@@ -2,92 +2,96 @@
 
 from collections.abc import Sequence
 
-from .. import theory
-from ..measure import text
-from ..measure.notes import is_short
-from ..measure.results import StallForce
+from .. import text, theory
 from ..model.bundle import Bundle
 from . import parts
 from .palette import series_colour
-from .parts import Labelled, Plot, Trace
+from .parts import Mark, MarkedCurve, Plot, Trace
 
 _TITLES = {"eps_l": parts.BOND_TITLE, "n": "Protofilaments <i>N</i>"}
 
 
 def stall_plot(
-    against: str, curves: Sequence[Labelled], grids: Sequence[Sequence[Bundle]], shift: float, own: Bundle | None
+    against: str,
+    curves: Sequence[MarkedCurve],
+    grids: Sequence[Sequence[Bundle]],
+    shift: float = 0.0,
+    own: Bundle | None = None,
 ) -> Plot:
     """`grids` holds each curve's bundles, simulated yet or not. Each curve is drawn `shift` pN above the one before.
 
     The user's `own` bundle is ringed.
     """
-    traces: list[Trace] = []
     hydrolyses = bool(grids[0][0].k_hyd)  # then the line is no prediction, and differences from it mean nothing
-    heights, places, worst = list[float](), list[float](), 0.0
+    traces: list[Trace] = []
+    places, heights, differences, shown = list[float](), list[float](), list[Mark](), list[Mark]()
     for k, (curve, grid) in enumerate(zip(curves, grids, strict=True)):
-        x = [getattr(bundle, against) for bundle in grid]
-        exact = [theory.stall_force(bundle) + k * shift for bundle in grid]
-        places, heights = places + x, heights + exact
+        exact = {getattr(bundle, against): theory.stall_force(bundle) + k * shift for bundle in grid}
+        marks = [_raised(mark, k * shift) for mark in curve.marks]
+        resolved = [mark for mark in marks if mark.y is not None]
+        name = "exact, without hydrolysis" if hydrolyses else "exact"
         colour = series_colour(curve.style) if len(curves) > 1 else "@stall"
-        traces.append(
-            parts.line(
-                "exact" + ", without hydrolysis" * hydrolyses,
-                x,
-                exact,
-                colour,
-                showlegend=k == 0,
-                legendrank=2000,
-                meta="exact",
-            )
-        )
-        found, spans, misses = [], [], []
-        for point in curve.points:
-            place, (low, high) = getattr(point.bundle, against), point.interval
-            if point.resolved:
-                sigmas = (point.value - theory.stall_force(point.bundle)) / point.error
-                found.append((place, point.value + k * shift, point.error, _hover(point)))
-                misses.append((place, sigmas, 0.0, f"{text.number(sigmas, 2)} error bars from the exact value"))
-                worst = max(worst, abs(sigmas))
-            elif low is not None:
-                spans.append((place, low + k * shift, 0.0 if high is None else high - low, _hover(point)))
+        traces.append(parts.line(name, exact, exact.values(), colour, showlegend=k == 0, legendrank=2000, meta="exact"))
         group = f"curve{curve.style}"
-        traces.append(parts.markers(curve.label, curve.style, found, legendgroup=group, meta="simulated"))
+        traces.append(parts.markers(curve.label, curve.style, resolved, legendgroup=group, meta="simulated"))
         traces[-1]["marker"]["size"] = 9
-        heights += [row[1] for row in found] * hydrolyses
-        strip = parts.markers(
-            "difference", curve.style, misses, legendgroup=group, showlegend=False, yaxis="y2", meta="exact"
-        )
-        traces += [] if hydrolyses else [strip]
-        if spans:
-            traces.append(parts.markers("interval only", curve.style, spans, True, showlegend=k == 0, meta="simulated"))
-            traces[-1]["marker"]["symbol"] = "triangle-up"
-            traces[-1]["error_y"] |= {"symmetric": False, "arrayminus": [0] * len(spans), "width": 4}
+        if hydrolyses:
+            heights += parts.heights(resolved)
+        else:
+            own_differences = [_difference(mark, exact[mark.x]) for mark in resolved if mark.error]
+            strip = parts.markers("difference", curve.style, own_differences, legendgroup=group, showlegend=False)
+            traces.append(strip | {"yaxis": "y2", "meta": "exact"})
+            differences += own_differences
+        if intervals := [mark for mark in marks if mark.y is None and mark.low is not None]:
+            traces.append(_intervals(intervals, curve.style) | {"showlegend": k == 0})
+        places, heights, shown = [*places, *exact], [*heights, *exact.values()], shown + resolved
 
-    short = [(k, point) for k, curve in enumerate(curves) for point in curve.points if is_short(point)]
-    traces += parts.shortfalls([(getattr(point.bundle, against), point.value + k * shift) for k, point in short])
-    simulated = {point.bundle: point.value for point in curves[0].points if point.resolved}
-    if own and (not hydrolyses or own in simulated):
-        height = simulated[own] if hydrolyses else theory.stall_force(own)
-        ring = {"symbol": "circle-open", "size": 19, "color": "@ink", "line": {"width": 1.6}}
-        place = {"x": [getattr(own, against)], "y": [height], "hoverinfo": "skip", "showlegend": False}
-        is_right = getattr(own, against) > (min(places) + max(places)) / 2
-        label = {"text": ["your bundle"], "textposition": "middle left" if is_right else "middle right"}
-        traces.append(
-            {"type": "scatter", "mode": "markers+text", "name": "your bundle", "marker": ring, "meta": "exact"}
-            | place
-            | label
-        )
+    traces += parts.imprecise(shown)
+    if own:
+        x = getattr(own, against)
+        simulated = next((mark.y for mark in curves[0].marks if mark.x == x), None)
+        if (y := simulated if hydrolyses else theory.stall_force(own)) is not None:
+            traces.append(_ring(x, y, is_on_the_right=x > (min(places) + max(places)) / 2))
     x_axis = parts.axis(_TITLES[against], parts.padded(min(places), max(places)))
     y_axis = parts.axis("<i>F</i><sub>stall</sub> (pN)", parts.linear_range(heights))
     if hydrolyses:
         return {"linear": parts.figure(traces, x_axis, y_axis)}
     x_axis["anchor"], y_axis["domain"] = "y2", parts.ABOVE_STRIP
+    worst = max(map(abs, parts.heights(differences)), default=0.0)
     return {"linear": parts.figure(traces, x_axis, y_axis, **parts.residual_strip(worst))}
 
 
-def _hover(point: StallForce) -> str:
-    exact = text.number(theory.stall_force(point.bundle), 5)
-    label = "without hydrolysis" if point.bundle.k_hyd else "exact"
-    place = f"N = {point.bundle.n}, ε<sub>l</sub> = {point.bundle.eps_l:g} pN"
-    found = f"simulated: {text.stall(point)}<br>{label}: {exact} pN<br>engine: {point.method}"
-    return f"{place}<br>{found}{parts.note_lines(point.note)}"
+def _raised(mark: Mark, shift: float) -> Mark:
+    y, low, high = (None if height is None else height + shift for height in (mark.y, mark.low, mark.high))
+    return mark._replace(y=y, low=low, high=high)
+
+
+def _difference(mark: Mark, exact: float) -> Mark:
+    assert mark.y is not None
+    sigmas = (mark.y - exact) / mark.error
+    return Mark(mark.x, sigmas, 0.0, f"{text.number(sigmas, 2)} error bars from the exact value")
+
+
+def _intervals(marks: Sequence[Mark], style: int) -> Trace:
+    """Each is a triangle at its lower end, with a bar up to its upper end, if it has one."""
+    spans = [mark._replace(y=mark.low, error=mark.width) for mark in marks]
+    trace = parts.markers("interval only", style, spans, hollow=True, meta="simulated")
+    trace["marker"]["symbol"] = "triangle-up"
+    trace["error_y"] |= {"symmetric": False, "arrayminus": [0] * len(spans), "width": 4}
+    return trace
+
+
+def _ring(x: float, y: float, is_on_the_right: bool) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "markers+text",
+        "name": "your bundle",
+        "x": [x],
+        "y": [y],
+        "text": ["your bundle"],
+        "textposition": "middle left" if is_on_the_right else "middle right",
+        "marker": {"symbol": "circle-open", "size": 19, "color": "@ink", "line": {"width": 1.6}},
+        "meta": "exact",
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }

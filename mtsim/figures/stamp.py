@@ -3,8 +3,8 @@
 import textwrap
 from typing import Any
 
-from ..formats.exports import Document
-from ..measure import text
+from .. import text
+from ..formats.export import Export
 from ..model.parameters import PARAMETERS
 
 _WIDTH = 118  # letters
@@ -18,12 +18,12 @@ def _value(value: Any) -> str:
     return text.number(value, 4) if isinstance(value, float) else str(value)
 
 
-def stamp(document: Document) -> list[str]:
+def stamp(export: Export) -> list[str]:
     """Lines of plotly's HTML. A parameter that changes from point to point is left to the axes and the legend."""
-    given, rows = dict(document["parameters"]), document.get("points") or []
+    given, rows = export.parameters, export.rows
     own = [row for row in rows if row.get("curve") == rows[0].get("curve")]
     unused = {*_UNSAID, *(name for name in _NEUTRAL if not given.get(name))}
-    unused |= {name for name in given if document["kind"] != "trace" and len({repr(row.get(name)) for row in own}) > 1}
+    unused |= {name for name in given if export.kind != "trace" and len({repr(row.get(name)) for row in own}) > 1}
     unused |= set() if given.get("k_hyd") else {"gdp_rule", *(() if given.get("p_d") else ["k_off_d"])}
     unused |= {"force"} if given.get("stiffness") else set()
     parts = []
@@ -31,7 +31,7 @@ def stamp(document: Document) -> list[str]:
         if value is not None and name not in unused and (name in PARAMETERS or name == "offsets"):
             symbol, unit = (PARAMETERS[name].symbol, PARAMETERS[name].unit) if name in PARAMETERS else (name, "nm")
             parts.append(f"{symbol} = {_value(value)} {unit}".rstrip().replace(" ", "\N{NO-BREAK SPACE}", 3))
-    source = [f"Data: {document['source']}."] if document.get("source") else []
-    seed = "" if document["seed"] is None else f", seed {document['seed']}"
-    words = " ".join([*source, ", ".join(parts) + "." * bool(parts), f"mtsim {document['version']}{seed}."])
+    source = [f"Data: {export.summary['source']}."] if export.summary.get("source") else []
+    seed = "" if export.seed is None else f", seed {export.seed}"
+    words = " ".join([*source, ", ".join(parts) + "." * bool(parts), f"mtsim {export.origin.version}{seed}."])
     return [text.subscripted(line) for line in textwrap.wrap(words.strip(), _WIDTH)]

@@ -4,10 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-import plotly.graph_objects
-import plotly.io
-
-from ..formats.exports import DRAFT, Document
+from ..formats.export import DRAFT, Export
 from .palette import paint
 from .parts import FONT, Figure
 from .stamp import stamp
@@ -19,19 +16,23 @@ def _as_draft(figure: Figure) -> Figure:
     return figure | {"layout": figure["layout"] | {"title": title, "margin": figure["layout"]["margin"] | {"t": 70}}}
 
 
-def plotly_figure(figure: Figure, document: Document) -> Any:
+def plotly_figure(figure: Figure, export: Export) -> Any:
     """With its parameters under it."""
-    lines, margin = stamp(document), figure["layout"]["margin"]
+    import plotly.graph_objects  # only now, since it is slow to import
+
+    lines, margin = stamp(export), figure["layout"]["margin"]
     under = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left", "yanchor": "top", "yshift": -50}
     words = {"text": "<br>".join(lines), "align": "left", "showarrow": False, "font": {"size": 10, "color": "@muted"}}
     more = {"annotations": [under | words], "margin": margin | {"b": 58 + 15 * len(lines)}, "template": "none"}
     figure = figure | {"layout": figure["layout"] | more}
-    return plotly.graph_objects.Figure(paint(figure if document.get("complete", True) else _as_draft(figure)))
+    return plotly.graph_objects.Figure(paint(figure if export.complete else _as_draft(figure)))
 
 
 def standalone_html(
     title: str, panels: Sequence[tuple[str, Figure]], paragraphs: Sequence[str] = (), complete: bool = True
 ) -> str:
+    import plotly.io
+
     title = title if complete else f"{title} (draft)"
     plots = "".join(
         f"<section><h2>{escape(name)}</h2>"

@@ -6,40 +6,44 @@ from typing import Any
 
 import numpy as np
 
-from .. import theory
-from ..engines import ENGINES
-from ..measure import text
-from ..measure.notes import is_short
-from ..measure.results import StallForce, Velocity
+from .. import text, theory
 from ..model.bundle import Bundle
 from ..theory.closed_forms import equal_sharing_curve, force_scale
 from ..theory.cycles import one_cycle_curve
 from . import parts
 from .palette import series_colour
-from .parts import Figure, Labelled, Plot, Trace
+from .parts import Figure, Mark, MarkedCurve, Plot, Trace
 
 PAST_STALL = 1.17
 _GAUGE = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}  # for marks at a fixed height
 
 
 def force_plot(
-    bundles: Sequence[Bundle], curves: Sequence[Labelled], stall: StallForce | None = None, overlays: bool = False
+    bundles: Sequence[Bundle],
+    curves: Sequence[MarkedCurve],
+    stall: Mark | None = None,
+    fluxes: tuple[Sequence[Mark], Sequence[Mark]] | None = None,
 ) -> Plot:
-    """The stall line and the overlays are those of the first bundle; the axis holds them all."""
-    end = max([PAST_STALL * force_scale(b) for b in bundles] + [p.force for c in curves for p in c.points])
+    """The exact line is that of the first bundle; the axis holds them all. The `stall` mark's y is a force.
+
+    With `fluxes`, the layers gained and lost, it has the overlays too: those, and the approximations.
+    """
+    end = max([PAST_STALL * force_scale(b) for b in bundles] + [mark.x for curve in curves for mark in curve.marks])
     exact = theory.stall_force(bundles[0])
-    turn = exact if not bundles[0].k_hyd else stall.value if stall and stall.resolved else end
+    shrinks_from = exact
+    if bundles[0].k_hyd:  # then the formula does not hold
+        shrinks_from = stall.y if stall and stall.y is not None else end
     plot = {}
     for scale in ("linear", "log"):
         log = scale == "log"
-        extras = [*_overlays(bundles[0], end, log)] if overlays else []
-        if overlays and log:
-            extras += _fluxes(curves[0].points)
+        extras = [*_overlays(bundles[0], end, log)] if fluxes else []
+        if fluxes and log:
+            extras += _fluxes(*fluxes)
         if exact > 0:
             name = "exact stall, without hydrolysis" if bundles[0].k_hyd else "exact stall"
             extras.append(parts.line(name, [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x", meta="exact"))
         marker = _stall_marker(stall, log) if stall and (exact > 0 or bundles[0].k_hyd) else []
-        zone = [_shrinking_zone(max(turn, 0.0), 2 * end)] if turn < end else []
+        zone = [_shrinking_zone(max(shrinks_from, 0.0), 2 * end)] if shrinks_from < end else []
         x = parts.axis(parts.FORCE_TITLE, parts.padded(0, end))
         plot[scale] = _figure(curves, "force", x, log, zone + extras, marker)
     return plot
@@ -53,39 +57,35 @@ def _shrinking_zone(start: float, end: float) -> Trace:
     return {"type": "scatter", "name": "past stall", "x": [start, end], "y": [1, 1], "yaxis": "y2"} | style | label
 
 
-def h_plot(bundle: Bundle, curves: Sequence[Labelled]) -> Plot:
+def h_plot(bundle: Bundle, curves: Sequence[MarkedCurve]) -> Plot:
     peaks = [bundle.d * i / bundle.n for i in range(1, bundle.n)]
     ticks = {"tickvals": peaks, "ticks": "inside", "ticklen": 6, "tickcolor": "@muted", "showgrid": False}
-    offsets = [0.0, bundle.d] + [p.bundle.h for c in curves for p in c.points]
+    offsets = [0.0, bundle.d] + [mark.x for curve in curves for mark in curve.marks]
     title = "Offset <i>h</i> (nm), ticks at <i>i·d</i>/<i>N</i>"
     x = parts.axis(title, parts.padded(min(offsets), max(offsets)), minor=ticks)
     return {scale: _figure(curves, "h", x, scale == "log", [], []) for scale in ("linear", "log")}
 
 
 def _figure(
-    curves: Sequence[Labelled], against: str, x: dict[str, Any], log: bool, below: list[Trace], above: list[Trace]
+    curves: Sequence[MarkedCurve], against: str, x: dict[str, Any], log: bool, below: list[Trace], above: list[Trace]
 ) -> Figure:
-    traces = [trace for curve in curves for trace in _points(curve, against, log)]
+    traces = [trace for curve in curves for trace in _points(curve, log)]
     on_top = sorted(traces, key=lambda trace: trace["meta"] == "simulated")
-    points: list[Velocity] = [point for curve in curves for point in curve.points]
+    marks = [mark for curve in curves for mark in curve.marks]
+    velocities, upper_bounds = parts.heights(marks), [mark.high for mark in marks if mark.high is not None]
     if log:
-        speeds = (abs(p.value) if p.resolved else p.upper_bound for p in points)
-        y = parts.log_axis(parts.SPEED_TITLE, speeds, (0.12, 0.06) if against == "force" else (0.03, 0.0))
+        room = (0.12, 0.06) if against == "force" else (0.03, 0.0)
+        y = parts.log_axis(parts.SPEED_TITLE, [*map(abs, velocities), *upper_bounds], room)
     else:
-        y = parts.axis(parts.VELOCITY_TITLE, parts.linear_range(p.value for p in points if p.resolved))
-    short = [(_place(p, against), abs(p.value) if log else p.value) for p in points if is_short(p)]
-    keys = parts.shortfalls(short)
-    if log and any(p.resolved and p.value < 0 for p in points) and (against != "force" or len(curves) > 1):
+        y = parts.axis(parts.VELOCITY_TITLE, parts.linear_range(velocities))
+    keys = parts.imprecise(mark._replace(y=abs(mark.y)) if log and mark.y else mark for mark in marks)
+    if log and min(velocities, default=0.0) < 0 and (against != "force" or len(curves) > 1):
         keys.append(_key("shrinking", "circle-open"))
-    if any(not p.resolved for p in points):
+    if upper_bounds:
         keys.append(_key("upper bound", "triangle-down-open"))
     for rank, trace in enumerate(traces + keys + above):
         trace["legendrank"] = rank
     return parts.figure(below + on_top + keys + above, x, y, yaxis2=_GAUGE)
-
-
-def _place(point: Velocity, against: str) -> Any:
-    return point.force if against == "force" else point.bundle.h
 
 
 def _key(name: str, symbol: str) -> Trace:
@@ -93,21 +93,16 @@ def _key(name: str, symbol: str) -> Trace:
     return {"type": "scatter", "name": name, "mode": "markers", "x": [None], "y": [None], "marker": marker}
 
 
-def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
+def _points(curve: MarkedCurve, log: bool) -> list[Trace]:
     label = text.subscripted(curve.label)
     growing, shrinking, bounds = [], [], []
-    for p in curve.points:
-        x = _place(p, against)
-        place = f"F = {text.number(x, 4)} pN" if against == "force" else f"h = {text.number(x, 4)} nm"
-        hover = f"{place}<br>{text.velocity(p).replace('<', '&lt;')}<br>engine: {ENGINES[p.method].label}"
-        hover += f"<br>GDP at the tips: {p.gdp_share:.1%}" if p.bundle.k_hyd and p.gdp_share is not None else ""
-        hover += parts.note_lines(p.note)
-        if not p.resolved:
-            bounds.append((x, p.upper_bound, 0.0, hover))
-        elif log and p.value < 0:
-            shrinking.append((x, -p.value, p.error, f"shrinking<br>{hover}"))
+    for mark in curve.marks:
+        if mark.y is None:
+            bounds.append(mark._replace(y=mark.high))
+        elif log and mark.y < 0:
+            shrinking.append(mark._replace(y=-mark.y, hover=f"shrinking<br>{mark.hover}"))
         else:
-            growing.append((x, p.value, p.error, hover))
+            growing.append(mark)
     group: dict[str, Any] = {"legendgroup": f"curve{curve.style}", "meta": "pinned" if curve.style else "simulated"}
     guide: dict[str, Any] = {
         "mode": "lines+markers",
@@ -122,35 +117,27 @@ def _points(curve: Labelled, against: str, log: bool) -> list[Trace]:
     return traces
 
 
-def _stall_marker(stall: StallForce, log: bool) -> list[Trace]:
-    low, high = stall.interval
-    hover = f"simulated stall force<br>{text.stall(stall)}<br>engine: {ENGINES[stall.method].label}"
-    hover += parts.note_lines(stall.note)
+def _stall_marker(stall: Mark, log: bool) -> list[Trace]:
     height = {"y": [0.05], "yaxis": "y2"} if log else {"y": [0]}
-    trace = {"type": "scatter", "mode": "markers", "hovertext": [hover], "hoverinfo": "text", "meta": "marker"} | height
+    trace = {"type": "scatter", "mode": "markers", "hovertext": [stall.hover], "hoverinfo": "text", "meta": "marker"}
     bar = {"color": "@stall", "thickness": 2, "width": 6}
-    if stall.resolved:
+    if stall.y is not None:
         diamond = {"symbol": "diamond", "size": 12, "color": "@stall", "line": {"color": "@card", "width": 1.5}}
         error = {"array": [stall.error]} | bar
-        name = "stall (missed its precision)" if is_short(stall) else "stall"
-        return [trace | {"name": name, "x": [stall.value], "error_x": error, "marker": diamond}]
-    if low is None:
+        name = "stall (missed its precision)" if stall.is_imprecise else "stall"
+        return [trace | height | {"name": name, "x": [stall.y], "error_x": error, "marker": diamond}]
+    if stall.low is None:
         return []
     start = {"symbol": "triangle-right", "size": 11, "color": "@stall"}
-    span = {"symmetric": False, "array": [0 if high is None else high - low], "arrayminus": [0]} | bar
-    name = "stall lies above" if high is None else "stall lies within"
-    return [trace | {"name": name, "x": [low], "error_x": span, "marker": start}]
+    span = {"symmetric": False, "array": [stall.width], "arrayminus": [0]} | bar
+    name = "stall lies above" if stall.high is None else "stall lies within"
+    return [trace | height | {"name": name, "x": [stall.low], "error_x": span, "marker": start}]
 
 
-def _fluxes(points: Sequence[Velocity]) -> list[Trace]:
+def _fluxes(gained: Sequence[Mark], lost: Sequence[Mark]) -> list[Trace]:
     traces = []
-    for name, attribute, colour, symbol in (("+", "j_plus", "@step", "cross"), ("−", "j_minus", "@contact", "x")):
-        known = [(p, flux) for p in points if (flux := getattr(p, attribute)) and flux.error < flux.value]
-        rows = [
-            (p.force, p.bundle.d * f.value, p.bundle.d * f.error, f"J{name} = {text.with_error(*f)} layers/min")
-            for p, f in known
-        ]
-        trace = parts.markers(f"<i>d·J</i><sub>{name}</sub>", 0, rows, meta="fluxes", mode="lines+markers")
+    for sign, marks, colour, symbol in (("+", gained, "@step", "cross"), ("−", lost, "@contact", "x")):
+        trace = parts.markers(f"<i>d·J</i><sub>{sign}</sub>", 0, marks, meta="fluxes", mode="lines+markers")
         trace["marker"] |= {"color": colour, "symbol": symbol, "size": 6}
         trace["error_y"]["color"] = colour
         traces.append(trace | {"line": {"color": colour, "width": 1, "dash": "dot"}})

@@ -1,17 +1,22 @@
-"""From a fit's choices, named as the flags are, to a reading and a problem."""
+"""From a fit's choices, named as the flags are, to its reading, its problem and its result."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any
 
-from ..model.bundle import Bundle
-from ..model.parameters import ParameterError
+from .. import progress
+from ..measure.sweep import Threads
+from ..model.bundle import Bundle, changed
+from ..model.parameters import ParameterError, check_seed, quote
 from ..reading import ROLES, Choices, Reading, read
+from ..results.fit import Fit
+from ..results.lab_data import LabData
 from .problem import DEFAULT_BOUNDS, FITTED, Problem
 
 _PLAIN = [field.name for field in fields(Choices) if field.name not in ("columns", "units")]
 READING = (*(f"{role}_column" for role in ROLES), *(f"{role}_unit" for role in ROLES[:-1]), *_PLAIN)
 FITTING = (*FITTED, *(f"{name}_bounds" for name in DEFAULT_BOUNDS))
+GEOMETRY = ("n", "h", "offsets", "theta_l", "theta_f", "d", "kt")
 _WAYS_OUT = {"condition": "condition_column", "error_kind": "error_column", "error_unit": "error_column"}
 
 
@@ -32,5 +37,27 @@ def reading_of(content: bytes, choices: Mapping[str, Any], spelled: Callable[[st
     return reading
 
 
-def problem_of(bundle: Bundle, reading: Reading, choices: Mapping[str, Any]) -> Problem:
-    return Problem.checked(bundle, reading.points, _given(choices, FITTED), _given(choices, DEFAULT_BOUNDS, "_bounds"))
+def data_of(reading: Reading, source: str) -> LabData:
+    return LabData(points=tuple(reading.points), source=source, notes=(*reading.notes, *reading.left_out))
+
+
+def geometry_of(bundle: object, choices: Mapping[str, Any]) -> Bundle:
+    """The bundle with the choices on top. It refuses a choice that no fit has."""
+    known = (*FITTING, *READING, *GEOMETRY)
+    if unknown := [name for name in choices if name not in known]:
+        raise ParameterError(f"A fit's choices are {', '.join(known)}; got {quote(unknown[0])}.")
+    if bundle is not None and not isinstance(bundle, Bundle):
+        raise ParameterError(f"The second argument must be a Bundle, such as mtsim.Bundle(n=13); got {quote(bundle)}.")
+    geometry = {name: choices[name] for name in GEOMETRY if name in choices}
+    return changed(bundle, geometry) if bundle else Bundle(**geometry)
+
+
+def fitted(geometry: Bundle, data: LabData, choices: Mapping[str, Any], seed: object, threads: object) -> Fit:
+    problem = Problem.checked(geometry, data, _given(choices, FITTED), _given(choices, DEFAULT_BOUNDS, "_bounds"))
+    seed, pool = check_seed(seed), Threads(threads)
+    from . import search  # only now, since it loads scipy
+
+    last = progress.last_of("fit", search.fit_steps(problem, seed, pool))
+    if last.fit is None:  # Ctrl-C came before the first draft
+        raise KeyboardInterrupt
+    return last.fit

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..measure import text
-from ..measure.results import Velocity
+from .. import text
 from ..model.rate_law import Floats
+from ..results.velocity import Velocity
 from .likelihood import Likelihood
 
 OUT_OF_ROUNDS = (

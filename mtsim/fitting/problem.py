@@ -1,20 +1,19 @@
 """What is to be fitted: the data, the bundle, and where to look."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.bundle import Bundle
-from ..model.parameters import PARAMETERS, Parameter, ParameterError, check, check_list
+from ..model.parameters import PARAMETERS, RATIO, ParameterError, check, check_list
 from ..model.rate_law import Floats
 from ..reading import Point
+from ..results.lab_data import LabData
+from ..theory.closed_forms import StallFormula
 
-RATIO = Parameter(
-    name="ratio", symbol="k_on/k_off", label="Ratio of the rates", default=None, low=1e-12, high=1e12, help=""
-)
 FITTED = {name: PARAMETERS[name] for name in ("k_on", "k_off", "eps_l")}
 DEFAULT_BOUNDS = {"k_on": (0.01, 1e6), "k_off": (1e-4, 1e7), "eps_l": (0.0, 5.0), "ratio": (0.01, 1000.0)}
 SIMULATED_K_ON = 200.0  # scaling both rates only scales v, so one value serves for all
@@ -33,13 +32,11 @@ class Box(NamedTuple):
 @dataclass(frozen=True)
 class Problem:
     bundle: Bundle  # its k_on, k_off and ε_l are not used
-    points: tuple[Point, ...]  # all of them, pulls included
+    data: LabData  # all points, pulls included
     bounds: dict[str, tuple[float, float]]  # a held parameter has equal ones
 
     @classmethod
-    def checked(
-        cls, bundle: Bundle, points: Sequence[Point], held: Mapping[str, Any], bounds: Mapping[str, Any]
-    ) -> "Problem":
+    def checked(cls, bundle: Bundle, data: LabData, held: Mapping[str, Any], bounds: Mapping[str, Any]) -> "Problem":
         if bundle.k_hyd:
             raise ParameterError("The fit stays on the paper's model, which has no hydrolysis: k_hyd must be 0.")
         ranges = DEFAULT_BOUNDS | {name: _bounds(name, pair) for name, pair in bounds.items()}
@@ -48,13 +45,13 @@ class Problem:
             ranges["eps_l"] = (0.0, 0.0)
         if {"k_on", "k_off"} <= held.keys():
             ranges["ratio"] = (RATIO.check(ranges["k_on"][0] / ranges["k_off"][0]),) * 2
-        problem = cls(replace(bundle, p_d=0.0), tuple(points), ranges)
+        problem = cls(replace(bundle, p_d=0.0), data, ranges)
         problem._check()
         return problem
 
     @property
     def fitted(self) -> list[Point]:
-        return [point for point in self.points if point.force >= 0]
+        return [point for point in self.data.points if point.force >= 0]
 
     def is_held(self, name: str) -> bool:
         return self.bounds[name][0] == self.bounds[name][1]
@@ -70,22 +67,22 @@ class Problem:
 
     @property
     def whole_box(self) -> Box:
-        thermal = self.bundle.n * self.bundle.kt / self.bundle.d
-        low, high = (
-            self.bundle.n * e + thermal * r for e, r in zip(self.bounds["eps_l"], self.log_ratios, strict=True)
-        )
+        formula = StallFormula(self.bundle)
+        thermal = formula.thermal_force
+        ends = zip(self.bounds["eps_l"], self.log_ratios, strict=True)
+        low, high = (formula.force(eps_l, 0.0) + thermal * log_ratio for eps_l, log_ratio in ends)
         if high <= _LEAST_STALL * thermal:
             raise ParameterError("Within these bounds the bundle never grows. Raise k_on/k_off or ε_l.")
         return Box((math.log(max(low, _LEAST_STALL * thermal)), math.log(high)), self.bounds["eps_l"])
 
     def log_ratio(self, log_stall: Any, eps_l: Any) -> Any:
         """ln(k_on/k_off), from the exact stall force."""
-        return (np.exp(log_stall) / self.bundle.n - eps_l) * self.bundle.d / self.bundle.kt
+        return StallFormula(self.bundle).log_ratio(np.exp(log_stall), eps_l)
 
     def grid(self, box: Box, across: Floats, along: Floats) -> tuple[Floats, Floats]:
         """ln(stall force) and ε_l at these shares of the box; for each stall force, only as far as the bounds allow."""
         log_stall = (box.log_stall[0] + across * (box.log_stall[1] - box.log_stall[0]))[:, None]
-        high, low = (np.exp(log_stall) / self.bundle.n - r * self.bundle.kt / self.bundle.d for r in self.log_ratios)
+        high, low = (StallFormula(self.bundle).eps_l(np.exp(log_stall), ratio) for ratio in self.log_ratios)
         start, end = (np.clip(np.clip(edge, low, high), *self.bounds["eps_l"]) for edge in box.eps_l)
         eps_l = start + along * (end - start)
         return np.broadcast_to(log_stall, eps_l.shape), eps_l
@@ -100,12 +97,12 @@ class Problem:
             raise ParameterError("The bounds on k_on, on k_off and on k_on/k_off leave no value that meets all three.")
         if self.free_count == 0:
             raise ParameterError("k_on, k_off and ε_l are all held, so there is nothing to fit. Free at least one.")
-        for point in self.points:
+        for point in self.data.points:
             _check_point(point)
         fitted = self.fitted
         if len(fitted) <= self.free_count or len({point.force for point in fitted}) < 2:
             pulls = " Points with a negative force don't count: should the sign be flipped?" * (
-                len(fitted) < len(self.points)
+                len(fitted) < len(self.data.points)
             )
             raise ParameterError(
                 f"Fitting {self.free_count} parameters needs at least {self.free_count + 1} points, at two or more "
@@ -147,3 +144,20 @@ def _bounds(name: str, given: Any) -> tuple[float, float]:
             f"The bounds of {parameter.symbol} must be two numbers, the lower first; got {list(pair)}."
         )
     return pair[0], pair[1]
+
+
+def chosen_by_the_user(
+    bounds: Mapping[str, tuple[float, float]], n: int
+) -> tuple[dict[str, float], dict[str, tuple[float, float]]]:
+    """What `Problem.checked` was given to make these bounds: the held values, and the bounds that are not the default.
+
+    It leaves out what only follows from the rest, such as the ratio of two rates that are both held.
+    """
+    implied = {"eps_l"} if n == 1 else set()
+    held = {name: low for name, (low, high) in bounds.items() if low == high and name in FITTED.keys() - implied}
+    if {"k_on", "k_off"} <= held.keys():
+        implied.add("ratio")
+    limited = {
+        name: pair for name, pair in bounds.items() if name not in {*held, *implied} and pair != DEFAULT_BOUNDS[name]
+    }
+    return held, limited

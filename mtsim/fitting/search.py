@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..measure.results import Velocity
 from ..measure.settings import Settings
 from ..measure.sweep import Pool
 from ..measure.velocity import VelocityTask
 from ..model.rate_law import Floats
+from ..results.fit import Fit
+from ..results.velocity import Velocity
 from . import notes
 from .likelihood import Landscape, Likelihood, Noise, zoomed
 from .problem import SIMULATED_K_ON, Box, Problem
-from .summary import Fit, summarise
+from .summary import summarise
 from .surface import Node, Surface, places_to_simulate, simulated_forces
 
 _SCOUTING = (0.1, 1_500_000)  # precision and budget: the first rounds only have to find the valley
@@ -33,7 +34,7 @@ class FitProgress(NamedTuple):
 
 
 def fit_steps(problem: Problem, seed: int, pool: Pool) -> Iterator[FitProgress]:
-    """Ever better fits. The last has progress 1."""
+    """Ever better fits. All but the last are drafts."""
     search = _Search(problem, seed, pool)
     box = search.first_box()
     for number in range(_MOST_ROUNDS):
@@ -50,18 +51,18 @@ def fit_steps(problem: Problem, seed: int, pool: Pool) -> Iterator[FitProgress]:
             break
         box = wider
     else:
-        fit = replace(fit, notes=[*fit.notes, notes.OUT_OF_ROUNDS])
+        fit = replace(fit, notes=(*fit.notes, notes.OUT_OF_ROUNDS))
     yield FitProgress(search.progress, fit)
 
-    end = min(max(1.05 * fit.stall.best, *search.noise.forces), fit.bundle.max_force)
-    if fit.stall.high is None:  # the best stall force means little, so stay near the data
+    end = min(max(1.05 * fit.stall_force, *search.noise.forces), fit.bundle.max_force)
+    if fit.stall_interval[1] is None:  # the best stall force means little, so stay near the data
         end = min(end, 1.3 * search.noise.forces.max())
     settings = Settings(seed, 0.01, "auto", 20_000_000)
     tasks = [
         VelocityTask(fit.bundle, float(force), settings) for force in end * np.linspace(0, 1, _CURVE_POINTS) ** 1.4
     ]
     curve = yield from search.simulate(tasks, 2, 0.04)
-    yield FitProgress(1.0, replace(fit, curve=tuple(curve), notes=fit.notes + notes.on_curve(curve)))
+    yield FitProgress(1.0, replace(fit, curve=tuple(curve), notes=(*fit.notes, *notes.on_curve(curve)), complete=True))
 
 
 def _area(box: Box) -> float:
@@ -109,14 +110,14 @@ class _Search:
         (stall, eps_l), step = [np.array([x[land.best]]) for x in land[:2]], 1e-4 * np.ptp(self.noise.forces)
         here, beside = (likelihood.surface.predict(stall, eps_l, self.noise.forces + x).slowest[0] for x in (0, step))
         self.slopes = (beside - here) / step * np.exp(land.log_k_on[land.best]) / SIMULATED_K_ON
-        self.latest = summarise(likelihood, box)
+        self.latest = summarise(likelihood, box, self.seed)
         rise = _KEEP * max(3.84, likelihood.allowance(land))
         return self._widened(zoomed(box, land, rise, 0.15, _LEAST_SHARE), box, land, rise)
 
     def conclude(self, box: Box) -> tuple[Fit, Box]:
         """The fit; and a wider box, if this one cuts off what the data allow."""
         likelihood = self._likelihood(box, cautious=False)
-        land, self.latest = likelihood.over(box), summarise(likelihood, box)
+        land, self.latest = likelihood.over(box), summarise(likelihood, box, self.seed)
         return self.latest, self._widened(box, box, land, 1.5 * likelihood.allowance(land))
 
     def _widened(self, wanted: Box, box: Box, land: Landscape, rise: float) -> Box:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander2d
 
-from ..measure.results import Velocity
 from ..model.rate_law import Floats
+from ..results.velocity import Velocity
 
 _DEGREES = (6, 4)
 _LEAST_ERROR = 0.01  # so that no one simulation pins the polynomial

@@ -1,52 +1,25 @@
 """What a likelihood says: intervals, a map and a band."""
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
-from ..measure import text
-from ..measure.results import Velocity
-from ..model.bundle import Bundle
+from .. import text
+from ..figures.fit import MOST_RISE, RISE_AT_95, Band, Map, Profile
 from ..model.rate_law import Floats
+from ..results.fit import ESTIMATED, Estimate, Fit, Interval
 from .likelihood import BAD_FIT, Landscape, Likelihood, zoomed
 from .notes import on_bounds, on_quality
-from .problem import DEFAULT_BOUNDS, FITTED, RATIO, SIMULATED_K_ON, Box, Problem
+from .problem import DEFAULT_BOUNDS, SIMULATED_K_ON, Box, Problem
 from .surface import Prediction
 
-_SYMBOLS = {name: parameter.symbol for name, parameter in (FITTED | {"ratio": RATIO}).items()}
+_SYMBOLS = {name: parameter.symbol for name, parameter in ESTIMATED.items()}
 _TOO_MUCH_SCATTER = 0.5  # relative, for data without errors
 
 
-class Interval(NamedTuple):
-    best: float
-    low: float | None  # of 95%; None where the data set no limit
-    high: float | None
-
-    def words(self, unit: str) -> str:
-        return text.interval(self.low, self.high, unit)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Fit:
-    problem: Problem
-    bundle: Bundle  # the best
-    stall: Interval
-    estimates: dict[str, Interval]
-    chi2: float
-    spare: int  # degrees of freedom
-    p_value: float | None  # None if the data have no errors
-    bad_fit: bool
-    notes: list[str]
-    model: Floats  # at the fitted points
-    residuals: Floats  # in error bars
-    band: Floats  # [force | low | high]
-    profile: Floats  # [stall force | the rise in χ², scaled so that 3.84 is the 95% limit]
-    map: tuple[Floats, Floats, Floats] | None  # stall forces, ε_l, and that rise by [stall force, ε_l]
-    curve: tuple[Velocity, ...] = ()  # simulated at the best parameters
-
-
-def summarise(likelihood: Likelihood, box: Box) -> Fit:
+def summarise(likelihood: Likelihood, box: Box, seed: int) -> Fit:
+    """A draft: it still lacks its simulated curve."""
     problem, noise, wide = likelihood.problem, likelihood.noise, likelihood.over(box)
     close_box, land = box, wide
     for _ in range(2):  # a finer grid, which needs no new simulations
@@ -65,10 +38,10 @@ def summarise(likelihood: Likelihood, box: Box) -> Fit:
         "ratio": np.exp([log_ratio] * 3),
     }
     estimates = {
-        name: _interval(problem, name, float(values[0][best]), values[1][allowed].min(), values[2][allowed].max())
+        name: _estimate(problem, name, float(values[0][best]), values[1][allowed].min(), values[2][allowed].max())
         for name, values in ranges.items()
     }
-    stall, notes = _stall_interval(
+    stall_interval, notes = _stall_interval(
         problem, land, chi2 + allowance, {name: values[0] for name, values in ranges.items()}
     )
 
@@ -84,28 +57,41 @@ def summarise(likelihood: Likelihood, box: Box) -> Fit:
     scatter, p_value = float(np.sqrt(chi2 / spare)), likelihood.p_value(land)
     bad_fit = p_value < BAD_FIT if p_value is not None else 0.1 * scatter > _TOO_MUCH_SCATTER
     shown = zoomed(box, wide, 12 * allowance, 0.1)
-    rise = (land.chi2.min(axis=1) - chi2) * 3.84 / allowance
+    rise = (land.chi2.min(axis=1) - chi2) * RISE_AT_95 / allowance
+    residuals = likelihood.residuals(model)[0][0] / (1.0 if noise.known else max(scatter, 1e-9))
+    notes = on_quality(likelihood, chi2, spare, bad_fit) + on_bounds(noise.forces[vague]) + notes
+    mapped = close_box if np.ptp(shown.log_stall) > 3 * np.ptp(close_box.log_stall) else shown
     return Fit(
-        problem=problem,
-        bundle=problem.bundle_at(land.log_stall[best], land.eps_l[best], estimates["k_on"].best),
-        stall=stall,
+        stall_force=float(np.exp(land.log_stall[best])),
+        stall_interval=stall_interval,
+        bundle=problem.bundle_at(land.log_stall[best], land.eps_l[best], estimates["k_on"]["value"]),
+        seed=seed,
+        complete=False,
         estimates=estimates,
-        chi2=chi2,
-        spare=spare,
+        chi2=None if p_value is None else chi2,
+        degrees_of_freedom=spare,
         p_value=p_value,
         bad_fit=bad_fit,
-        notes=on_quality(likelihood, chi2, spare, bad_fit) + on_bounds(noise.forces[vague]) + notes,
-        model=model.value[0],
-        residuals=likelihood.residuals(model)[0][0] / (1.0 if noise.known else max(scatter, 1e-9)),
-        band=np.array([forces, extremes.min(axis=0), extremes.max(axis=0)]),
-        profile=np.array([np.exp(land.log_stall[:, 0]), rise]),
-        map=_map(
-            likelihood,
-            close_box if np.ptp(shown.log_stall) > 3 * np.ptp(close_box.log_stall) else shown,
-            chi2,
-            allowance,
-        ),
+        notes=(*problem.data.notes, *notes),
+        data=problem.data,
+        model_velocities=_at_each_point(problem, model.value[0]),
+        residuals=_at_each_point(problem, residuals),
+        band=Band(_rounded(forces), _rounded(extremes.min(axis=0)), _rounded(extremes.max(axis=0))),
+        profile=Profile(_rounded(np.exp(land.log_stall[:, 0])), _rounded(rise)),
+        map=_map(likelihood, mapped, chi2, allowance),
     )
+
+
+def _at_each_point(problem: Problem, at_fitted_points: Floats) -> tuple[float | None, ...]:
+    """With None for each pull, which is not fitted, and for what is not finite."""
+    values = iter(at_fitted_points.tolist())
+    with_pulls = (next(values) if point.force >= 0 else np.nan for point in problem.data.points)
+    return tuple(value if np.isfinite(value) else None for value in with_pulls)
+
+
+def _rounded(values: Iterable[float]) -> tuple[float, ...]:
+    """These are only drawn, so six digits do, and keep a saved fit small."""
+    return tuple(float(f"{value:.6g}") for value in np.clip(np.nan_to_num(list(values)), -1e300, 1e300))
 
 
 def _at_bound(problem: Problem, name: str, value: float, end: int) -> bool:
@@ -116,9 +102,11 @@ def _at_bound(problem: Problem, name: str, value: float, end: int) -> bool:
     )
 
 
-def _interval(problem: Problem, name: str, best: float, low: float, high: float) -> Interval:
-    ends = [None if _at_bound(problem, name, value, k) else float(value) for k, value in enumerate((low, high))]
-    return Interval(best, *ends)
+def _estimate(problem: Problem, name: str, best: float, least: float, most: float) -> Estimate:
+    low, high = (
+        None if _at_bound(problem, name, value, end) else float(value) for end, value in enumerate((least, most))
+    )
+    return Estimate(value=best, interval=(low, high), bounds=problem.bounds[name], held=problem.is_held(name))
 
 
 def _stall_interval(
@@ -150,15 +138,17 @@ def _stall_interval(
         notes.append(
             "So the best value is only one of many that fit. Points at higher loads, or a held parameter, would help."
         )
-    return Interval(float(np.exp(land.log_stall[land.best])), *ends), notes
+    return (ends[0], ends[1]), notes
 
 
-def _map(likelihood: Likelihood, box: Box, chi2: float, allowance: float) -> tuple[Floats, Floats, Floats] | None:
+def _map(likelihood: Likelihood, box: Box, chi2: float, allowance: float) -> Map | None:
     problem, (low, high) = likelihood.problem, likelihood.problem.log_ratios
     if problem.is_held("eps_l") or high - low < 1e-9:
         return None
     side = 70 if len(likelihood.sigma) < 300 else 35
     log_stall, eps_l = np.meshgrid(np.linspace(*box.log_stall, side), np.linspace(*box.eps_l, side), indexing="ij")
-    rise = (likelihood.at(log_stall, eps_l).chi2 - chi2) * 3.84 / allowance
+    rise = (likelihood.at(log_stall, eps_l).chi2 - chi2) * RISE_AT_95 / allowance
     log_ratio = problem.log_ratio(log_stall, eps_l)
-    return np.exp(log_stall[:, 0]), eps_l[0], np.where((low <= log_ratio) & (log_ratio <= high), rise, np.inf)
+    is_within_bounds = (low <= log_ratio) & (log_ratio <= high)
+    shown = np.where(is_within_bounds, np.clip(rise, 0, MOST_RISE), MOST_RISE).round(2)
+    return Map(_rounded(np.exp(log_stall[:, 0])), _rounded(eps_l[0]), tuple(map(tuple, shown.tolist())))

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from ..measure.results import Velocity
 from ..model.rate_law import Floats
+from ..results.velocity import Velocity
 from .problem import Box, Problem
 from .sheet import Sheet, basis_at
 

@@ -1,14 +1,14 @@
 """Exports on disk."""
 
-import math
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
 
 from ..model.parameters import ParameterError, quote
-from . import exports
-from .from_csv import from_csv
+from .csv_format import from_csv
+from .export import Export, Layout
+from .json_format import from_json
 
 
 def checked_target(name: object, what: str = "--out", kinds: tuple[str, ...] = (".csv", ".json", ".html")) -> Path:
@@ -24,25 +24,24 @@ def checked_target(name: object, what: str = "--out", kinds: tuple[str, ...] = (
     return path
 
 
-def read(name: object) -> exports.Document:
+def read(name: object, layouts: Mapping[str, Layout]) -> Export:
     if not isinstance(name, str | os.PathLike):
         raise ParameterError(f"The file must be a file's name; got {quote(name)}.")
     try:
         content = Path(name).read_bytes().decode("utf-8-sig", errors="replace")
     except (OSError, ValueError) as error:
         raise ParameterError(f"Cannot read {str(name)!r}: {getattr(error, 'strerror', error)}.") from None
-    return exports.from_json(content, math.inf) if content.lstrip().startswith("{") else from_csv(content)
+    return from_json(content, layouts) if content.lstrip().startswith("{") else from_csv(content, layouts)
 
 
-def write(path: Path, document: exports.Document, html: Callable[[], str]) -> None:
-    suffix = path.suffix.lower()
-    content = html() if suffix == ".html" else (exports.to_csv if suffix == ".csv" else exports.to_json)(document)
+def write(path: Path, content: str) -> None:
     try:
         if path.is_file() and not path.is_symlink() and os.access(path.parent, os.W_OK):
             # Whole or not at all, so that being killed now can't spoil what a scan has saved before.
-            (draft := path.with_name(f".{path.name}.{os.getpid()}")).write_text(content, encoding="utf-8", newline="")
-            shutil.copymode(path, draft)
-            draft.replace(path)
+            temporary = path.with_name(f".{path.name}.{os.getpid()}")
+            temporary.write_text(content, encoding="utf-8", newline="")
+            shutil.copymode(path, temporary)
+            temporary.replace(path)
         else:
             path.write_text(content, encoding="utf-8", newline="")
     except OSError as error:

@@ -1,31 +1,32 @@
-"""Finished points, shared by all users. Whatever goes wrong here only means that a point is computed again."""
+"""Finished points, shared by all users. Whatever goes wrong here only means that a point is computed again.
+
+A task names the record that it makes in `result_type`. msgspec turns any such record into plain values, and back.
+"""
 
 import hashlib
 import json
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import msgspec
 import numpy as np
 
-from ..engines.protocol import Flux
-from ..measure.catastrophes import Batch
-from ..measure.lifetimes import Life
-from ..measure.notes import DRAFT
-from ..measure.results import StallForce, Velocity
+from ..results.status import Status
 from .logs import log
 from .stores import RedisStore, Store, StoreError
 
-Result = Velocity | StallForce | Batch
 CLAIM_SECONDS = 5.0
-_BYTES_IN_REDIS = 800  # for a point, with its key and its place in the list
+_BYTES_IN_REDIS = 1200  # for a point, with its key and its place in the list
 
 
 def _engine_version() -> str:
     """Any change to the code that makes the numbers retires the saved ones."""
     root = Path(__file__).parents[1]
-    sources = sorted(path for folder in ("model", "engines", "measure") for path in (root / folder).rglob("*.py"))
+    sources = sorted(
+        path for folder in ("model", "engines", "results", "measure") for path in (root / folder).rglob("*.py")
+    )
     return hashlib.sha256(np.__version__.encode() + b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
@@ -42,11 +43,11 @@ class Points:
     def key(self, task: Any) -> str:
         return "point:" + _digest(self._version + repr(task))
 
-    def load(self, task: Any) -> Result | None:
+    def load(self, task: Any) -> Any:
         """For a draft, the whole result will do."""
         return self._load(replace(task, draft=None)) or (self._load(task) if task.draft else None)
 
-    def _load(self, task: Any) -> Result | None:
+    def _load(self, task: Any) -> Any:
         key = self.key(task)
         try:
             checksum, _, text = self._store.get(key).partition(" ")
@@ -54,19 +55,13 @@ class Points:
             return None
         if checksum != _digest(key + text):
             return None
-        saved = json.loads(text)
-        if "lives" in saved:
-            return Batch(**saved | {"lives": tuple(Life(*life) for life in saved["lives"])})
-        saved["bundle"] = task.bundle
-        if "interval" in saved:
-            return StallForce(**saved | {"interval": tuple(saved["interval"])})
-        return Velocity(**saved | {name: saved[name] and Flux(*saved[name]) for name in ("j_plus", "j_minus")})
+        return msgspec.convert(json.loads(text), task.result_type)
 
-    def save(self, task: Any, result: Result) -> None:
-        key = self.key(task if result.note == DRAFT else replace(task, draft=None))
-        text = json.dumps(
-            {field.name: getattr(result, field.name) for field in fields(result) if field.name != "bundle"}
-        )
+    def save(self, task: Any, result: Any) -> None:
+        """A draft's run may have turned out to be the whole one, and then serves for that."""
+        is_draft = task.draft is not None and result.status is Status.DRAFT
+        key = self.key(task if is_draft else replace(task, draft=None))
+        text = json.dumps(msgspec.to_builtins(result))  # json, since msgspec's own encoder would turn NaN into null
         try:
             self._store.set(key, f"{_digest(key + text)} {text}")
             if isinstance(self._store, RedisStore):

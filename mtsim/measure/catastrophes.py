@@ -4,12 +4,13 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from ..engines.protocol import Workers
+from ..model.experiment import Experiment
 from ..model.parameters import ParameterError, check
-from .experiment import STRETCH, Experiment
-from .lifetimes import Catastrophes, Life
+from ..results.catastrophes import Catastrophes, Life
+from .experiment import STRETCH, filaments_of
 from .sweep import Pool
 
 RUN_EVENTS = 10_000_000
@@ -20,7 +21,6 @@ _RUNS_IN_A_TASK = 16  # they share the kernel, which is fastest with many
 class Batch:
     lives: tuple[Life, ...]
     seconds: float = field(compare=False)
-    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,12 @@ class BatchTask:
     max_minutes: float
     numbers: range
     draft: None = None
+    result_type: ClassVar = Batch
 
     def run(self, workers: Workers) -> Batch:
         from ..engines.lattice.run import FELL, SPENT
 
-        filaments = self.experiment.filaments("life", self.numbers, self.drop)
+        filaments = filaments_of(self.experiment, "life", self.numbers, self.drop)
         started, runs, budget = time.perf_counter(), filaments.runs, self.experiment.max_events
         stretch = STRETCH // _RUNS_IN_A_TASK
         for done in range(0, budget, stretch):

@@ -1,7 +1,8 @@
 """Which points make a curve."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .sweep import Series
 from .velocity import VelocityTask
 
 STALL_AXES = ("eps_l", "n")
+MOST_POINTS = 100_000
 # Dense at low load, where a linear plot falls fastest, and on both sides of stall; never at it, where v is noise.
 _SHARES_OF_STALL = (
     0, 0.01, 0.025, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98,
@@ -26,7 +28,7 @@ def force_series(bundle: Bundle, settings: Settings, forces: Sequence[float] | N
     if forces is None:
         grid = (float(f"{share * force_scale(bundle):.6g}") for share in _SHARES_OF_STALL)
         forces = [force for force in grid if force <= bundle.max_force]
-    forces = [bundle.check_force(force) for force in _at_least_one("force", forces)]
+    forces = [bundle.check_force(force) for force in _checked_grid("force", forces)]
     return Series([VelocityTask(bundle, force, settings) for force in forces], [bundle] * len(forces), bundle, {})
 
 
@@ -40,7 +42,7 @@ def h_grid(n: int, d: float) -> list[float]:
 def h_series(bundle: Bundle, force: float, settings: Settings, h_values: Sequence[float] | None = None) -> Series:
     """On the default grid, h and d − h share one simulation if the mirrored ring has the same rates."""
     force = bundle.check_force(force)
-    grid = h_grid(bundle.n, bundle.d) if h_values is None else _at_least_one("h", h_values)
+    grid = h_grid(bundle.n, bundle.d) if h_values is None else _checked_grid("h", h_values)
     shown = [replace(bundle, h=h, offsets=None) for h in grid]
     mirrors = h_values is None and np.ptp(bundle.theta_l) == np.ptp(bundle.theta_f) == 0
     simulated = [shown[min(k, len(shown) - 1 - k)] for k in range(len(shown))] if mirrors else shown
@@ -58,7 +60,7 @@ def stall_series(
     quick = chosen and chosen.quick_protofilaments
     usual = range(1, quick + 1) if against == "n" and quick else _STALL_GRID[against]
     bundles = []
-    for value in sorted({*usual, own}) if values is None else _at_least_one(against, values):
+    for value in sorted({*usual, own}) if values is None else _checked_grid(against, values):
         try:
             varied = replace(bundle, eps_l=value) if against == "eps_l" else resized(bundle, int(value), pitch)
         except ParameterError:
@@ -70,8 +72,12 @@ def stall_series(
     return Series([StallTask(each, settings) for each in bundles], bundles, bundle, options)
 
 
-def _at_least_one(name: str, values: object) -> tuple[float, ...]:
+def _checked_grid(name: str, values: object) -> tuple[float, ...]:
+    if isinstance(values, Iterable) and not isinstance(values, str) and getattr(values, "ndim", 1) > 0:
+        values = list(islice(values, MOST_POINTS + 1))  # so that a huge grid is refused at once
     listed = check_list(PARAMETERS[name], values)
+    if len(listed) > MOST_POINTS:
+        raise ParameterError(f"A curve can have from 1 to {MOST_POINTS:,} values of {name}; got more.")
     if not listed:
         raise ParameterError(f"A curve needs at least one value of {name}; got none.")
     return listed

@@ -14,12 +14,12 @@ from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
 from ..model.load import Load
 from ..model.rate_law import Floats
-from .notes import missed
-from .results import Diffusion
+from ..results import status
+from ..results.diffusion import Diffusion
 from .settings import Settings
 
-_TEAMS, _TEAM = 4, 16
-_RUNS = _TEAMS * _TEAM
+_GROUPS, _RUNS_IN_A_GROUP = 4, 16
+_RUNS = _GROUPS * _RUNS_IN_A_GROUP
 _MOST_STAMPS, _CAP = 1 << 15, 32
 _STRETCH = 1 << 13  # events for each run, between pauses
 _WORTH_A_THREAD = 4000  # likewise
@@ -47,8 +47,10 @@ class _Runs:
         from ..engines.lattice.filaments import Filaments
 
         self.bundle, self.workers, self.most = bundle, workers, settings.max_events // _RUNS
-        seeds, caps = settings.stream(bundle, force, "diffusion").spawn(_TEAMS), [0, _CAP] * (_TEAM // 2)
-        self.groups = [Filaments(bundle, Load(force=force), seed, _TEAM, _MOST_STAMPS, caps) for seed in seeds]
+        seeds, caps = settings.stream(bundle, force, "diffusion").spawn(_GROUPS), [0, _CAP] * (_RUNS_IN_A_GROUP // 2)
+        self.groups = [
+            Filaments(bundle, Load(force=force), seed, _RUNS_IN_A_GROUP, _MOST_STAMPS, caps) for seed in seeds
+        ]
         self.is_coupled, self._last_work = bundle.n > 1 and bool(bundle.eps_l or force), 0
 
     def column(self, name: str) -> Floats:
@@ -128,10 +130,15 @@ class DiffusionTask:
             for lag in range(1, min(8, lengths.shape[1] // 2) + 1):
                 gains = lengths[:, lag:] - lengths[:, :-lag]
                 variances.append((lag * window, *_mean(((gains - gains.mean()) ** 2).mean(axis=1))))
+        verdict = (
+            status.judge_precision(value, error, self.settings.precision)
+            if resolved
+            else status.unresolved(_UNRESOLVED)
+        )
         return Diffusion(
             value=value, error=error, resolved=resolved, velocity=velocity.value, velocity_error=velocity.error,
             variances=tuple(variances), events=int(runs.column("events").sum()), seconds=time.perf_counter() - started,
             bundle=self.bundle, force=self.force, seed=self.settings.seed,
-            note=missed(value, error, self.settings.precision) if resolved else _UNRESOLVED,
+            status=verdict.status, note=verdict.note,
             asked={"precision": self.settings.precision, "max_events": self.settings.max_events},
         )  # fmt: skip

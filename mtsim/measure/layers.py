@@ -10,8 +10,10 @@ from scipy.optimize import brentq
 from ..engines import exact
 from ..engines.protocol import Workers
 from ..model.bundle import Bundle
+from ..results.stall_force import StallForce
+from ..results.status import Status
+from ..results.velocity import Velocity
 from ..theory.closed_forms import force_scale
-from .results import StallForce, Velocity
 from .settings import Settings
 from .stall import StallTask
 from .sweep import Series
@@ -28,6 +30,10 @@ class LayersTask:
     depth: int
     force: float | None = None
     draft: None = None
+
+    @property
+    def result_type(self) -> type:
+        return StallForce if self.force is None else Velocity
 
     def drafts(self) -> tuple[None, None]:
         return None, None
@@ -50,7 +56,8 @@ class LayersTask:
             low, high = high, min(2 * high, self.bundle.max_force)
         found = velocity(low) > 0 >= velocity(high)
         root = brentq(velocity, low, high, xtol=1e-10 * high) if found else math.nan
-        return StallForce(value=root, resolved=found, interval=(low, high) if found else (None, None), **record())
+        interval, status = ((low, high), Status.FINAL) if found else ((None, None), Status.UNRESOLVED)
+        return StallForce(value=root, resolved=found, interval=interval, status=status, **record())
 
 
 def layer_study(bundle: Bundle) -> list[tuple[str, Series, Any]]:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..engines import EngineChoice
-from ..engines.protocol import Budget, Engine, Estimate, VelocityRequest, Workers
+from ..engines import Engine, EngineChoice
+from ..engines.protocol import Budget, Estimate, VelocityRequest, Workers
 from ..model.bundle import Bundle
 from .settings import Settings
 

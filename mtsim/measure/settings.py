@@ -1,14 +1,13 @@
 """How to run a measurement, as opposed to what to measure."""
 
 import hashlib
-import secrets
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..engines import METHODS, EngineChoice, choose_engines
 from ..model.bundle import Bundle
-from ..model.parameters import PARAMETERS, check, check_choice
+from ..model.parameters import PARAMETERS, check, check_choice, check_seed
 
 RETRY_EVENTS = 1_500_000_000
 STALL_PRECISION = 1e-3
@@ -38,7 +37,7 @@ class Settings:
         if max_events is None:
             max_events = STALL_EVENTS if for_stall else PARAMETERS["max_events"].default
         return cls(
-            secrets.randbelow(2**32) if seed is None else check("seed", seed),
+            check_seed(seed),
             check("precision", precision),
             method,
             check("max_events", max_events),
@@ -54,14 +53,18 @@ class Settings:
         return {"precision": self.precision, "method_asked": self.method, "max_events": budget}
 
     def stream(self, bundle: Bundle, force: float, purpose: str) -> np.random.SeedSequence:
-        """Random numbers of a point's own, so that its error is independent of its neighbours'.
+        return random_stream(self.seed, bundle, force, purpose)
 
-        Any other parameter counts only away from its default, so that adding one changes no seeded result.
-        """
-        values = bundle.as_dict()
-        if not bundle.k_hyd:
-            del values["gdp_rule"]
-        always = tuple(map(values.pop, _ALWAYS_HASHED))
-        others = sorted((name, value) for name, value in values.items() if value != PARAMETERS[name].default)
-        question = repr((always, force, purpose, *others))
-        return np.random.SeedSequence([self.seed, int.from_bytes(hashlib.sha256(question.encode()).digest()[:16])])
+
+def random_stream(seed: int, bundle: Bundle, force: float, purpose: str) -> np.random.SeedSequence:
+    """Random numbers of a point's own, so that its error is independent of its neighbours'.
+
+    Any other parameter counts only away from its default, so that adding one changes no seeded result.
+    """
+    values = bundle.as_dict()
+    if not bundle.k_hyd:
+        del values["gdp_rule"]
+    always = tuple(map(values.pop, _ALWAYS_HASHED))
+    others = sorted((name, value) for name, value in values.items() if value != PARAMETERS[name].default)
+    question = repr((always, force, purpose, *others))
+    return np.random.SeedSequence([seed, int.from_bytes(hashlib.sha256(question.encode()).digest()[:16])])

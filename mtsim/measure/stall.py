@@ -3,19 +3,20 @@
 import math
 import time
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from ..engines.protocol import Flux, Workers
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
-from .notes import DRAFT, missed
-from .results import StallForce
+from ..results import status
+from ..results.stall_force import StallForce
 from .runs import Draft, gdp_share
 from .settings import RETRY_EVENTS, Settings
 from .stall_search import StallSearch
 
 _ROUGH = Draft(0.02, 3_000_000, 40_000_000)
 _SHRINKS = "The bundle shrinks even without a load, so there is no force at which it stalls."
-_BLIND = "Near stall the velocity is lost in noise, so only an interval is known."
+_LOST_IN_NOISE = "Near stall the velocity is lost in noise, so only an interval is known."
 _OUT_OF_RANGE = "The bundle was not seen to shrink at any load that the rates can hold."
 
 
@@ -24,6 +25,7 @@ class StallTask:
     bundle: Bundle
     settings: Settings
     draft: Draft | None = None
+    result_type: ClassVar = StallForce
 
     def __post_init__(self) -> None:
         self.settings.engines(self.bundle)  # refuses what can't be combined
@@ -45,19 +47,19 @@ class StallTask:
         )
         is_draft = search.broke_off or (needs_retry and self.draft is not None)
         if needs_retry and not is_draft:
-            spent, search = (
-                search.events,
-                StallSearch(self.bundle, replace(self.settings, max_events=RETRY_EVENTS), workers),
-            )
+            spent = search.events
+            search = StallSearch(self.bundle, replace(self.settings, max_events=RETRY_EVENTS), workers)
             search.events = spent
             root = search.find()
         low, high = search.bracket.low, search.bracket.high
-        failure = _SHRINKS if high == 0 else _OUT_OF_RANGE if high is None and not search.bracket.unresolved else _BLIND
-        failure = next(
-            filter(None, (search.bracket.probes[force].caveat for force in search.bracket.unresolved)), failure
-        )
         spanned = Flux(math.nan, math.nan) if low is None or high is None else Flux((low + high) / 2, (high - low) / 2)
         value, error = root or spanned
+        if is_draft:
+            verdict = status.DRAFT
+        elif root:
+            verdict = status.judge_precision(value, error, self.settings.precision)
+        else:
+            verdict = status.unresolved(_why_unresolved(search))
         return StallForce(
             value=value,
             error=error,
@@ -68,7 +70,18 @@ class StallTask:
             seconds=time.perf_counter() - started,
             bundle=self.bundle,
             seed=self.settings.seed,
-            note=DRAFT if is_draft else missed(value, error, self.settings.precision) if root else failure,
+            status=verdict.status,
+            note=verdict.note,
+            asked=self.settings.as_parameters(),
             error_is_bound=root is not None and search.is_bound,
             **gdp_share(self.bundle, search.at_root),
         )
+
+
+def _why_unresolved(search: StallSearch) -> str:
+    for force in search.bracket.unresolved:
+        if caveat := search.bracket.probes[force].caveat:
+            return caveat
+    if search.bracket.high == 0:
+        return _SHRINKS
+    return _OUT_OF_RANGE if search.bracket.high is None and not search.bracket.unresolved else _LOST_IN_NOISE

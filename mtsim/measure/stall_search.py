@@ -19,7 +19,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
-from ..engines.protocol import Budget, Engine, Estimate, Flux, Workers
+from ..engines import Engine
+from ..engines.protocol import Budget, Estimate, Flux, Workers
 from ..model.bundle import Bundle
 from .runs import Draft, Point, Run, rare_event_run_if_needed
 from .settings import Settings

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple, Protocol
 from ..engines.protocol import Budget, OutOfReachError, Workers
 from ..model.bundle import Bundle
 from ..model.parameters import check
+from ..results.stall_force import StallForce
+from ..results.status import Status
+from ..results.velocity import Velocity
 from .cores import available_cores
-from .notes import DRAFT
-from .results import StallForce, Velocity
 from .runs import Point
 from .stall import StallTask
 from .velocity import VelocityTask, bound_only
@@ -21,6 +22,7 @@ from .velocity import VelocityTask, bound_only
 Task = VelocityTask | StallTask
 _ROUGH, _FAIR, _WHOLE = range(3)
 _SHARES = (0.3, 0.6)  # of a task, on the progress bar, after its rough and its fair draft
+_MOST_SNAPSHOTS = 500  # in one pass. Each holds all results so far, so one for every point would take quadratic time
 
 
 class Pool(Protocol):
@@ -57,12 +59,14 @@ def run_in_curve(task: Task, workers: Workers) -> Velocity | StallForce:
         if isinstance(task, StallTask):
             return StallForce(
                 value=math.nan, error=math.nan, resolved=False, interval=(None, None), method=task.settings.method,
-                events=0, seconds=0.0, bundle=task.bundle, seed=task.settings.seed, note=str(refusal),
+                events=0, seconds=0.0, bundle=task.bundle, seed=task.settings.seed, status=Status.UNRESOLVED,
+                note=str(refusal), asked=task.settings.as_parameters(),
             )  # fmt: skip
         bound = bound_only(Point(task.bundle, task.force, task.settings, Budget(task.settings.max_events), workers))
         return Velocity(
             value=bound.value, error=bound.error, resolved=False, method=bound.method, events=bound.events, seconds=0.0,
-            bundle=task.bundle, force=task.force, seed=task.settings.seed, note=str(refusal),
+            bundle=task.bundle, force=task.force, seed=task.settings.seed, status=Status.UNRESOLVED,
+            note=str(refusal), asked=task.settings.as_parameters(),
         )  # fmt: skip
 
 
@@ -111,25 +115,30 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
     if len(finished) < len(tasks):
         yield Snapshot(dict(results), frozenset(finished), 0.0)
 
-    first, second, *rest = *groups, (), ()
-    early = [(first, _ROUGH, 0), (first, _FAIR, 1), (second, _ROUGH, 1), (list(chain(*rest)), _ROUGH, 2)]
-    computed = 0
-    for group, stage, priority in [*early * drafts, (tasks, _WHOLE, 2)]:
+    computed, stride = 0, math.ceil(len(tasks) / _MOST_SNAPSHOTS)
+    for group, stage, priority in [*(_draft_passes(groups) if drafts else ()), (tasks, _WHOLE, 2)]:
         versions = {task: (*task.drafts(), task)[stage] for task in group if task not in finished}
         wanted = [(task, v) for task, v in versions.items() if v and _is_worth_it(v, results.get(task))]
         if drafts and stage == _WHOLE:  # the longest first, so that no core waits for it at the end
             wanted.sort(key=lambda pair: -_work_left(pair[0], results.get(pair[0])))
         is_first_to_see = drafts and stage == _ROUGH and computed < 2
         for index, result in pool.run([version for _, version in wanted], 0 if is_first_to_see else priority):
-            task, is_whole = wanted[index][0], result.note != DRAFT
-            computed, shares[task] = computed + 1, 1.0 if is_whole else _SHARES[stage]
+            task, is_whole = wanted[index][0], result.status is not Status.DRAFT
+            shares[task] = 1.0 if is_whole else _SHARES[stage]
             if is_whole:
                 finished.add(task)
             if is_whole or result.resolved:  # a draft that saw nothing says nothing about the whole run
                 results[task] = result
-            if len(finished) < len(tasks):
+            if computed % stride == 0 and len(finished) < len(tasks):
                 yield Snapshot(dict(results), frozenset(finished), sum(shares.values()) / len(tasks))
+            computed += 1
     yield Snapshot(results, frozenset(finished), 1.0)
+
+
+def _draft_passes(groups: Sequence[Sequence[Task]]) -> list[tuple[Sequence[Task], int, int]]:
+    """Which tasks to draft, how well, and at what priority. Only the first group gets a second, fair draft."""
+    first, second, *rest = *groups, (), ()
+    return [(first, _ROUGH, 0), (first, _FAIR, 1), (second, _ROUGH, 1), (list(chain(*rest)), _ROUGH, 2)]
 
 
 def _work_left(task: Task, known: Any) -> float:

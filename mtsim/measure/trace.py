@@ -1,41 +1,18 @@
-"""One run's length, load and cap against time."""
+"""Follows one run from a seed, and looks at it at evenly spaced times."""
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..model.experiment import Experiment
 from ..model.parameters import check
-from .experiment import NO_FORCE, STRETCH, Experiment
-from .notes import forgetful
-from .shown import Shown
+from ..results import caveats
+from ..results.trace import Trace
+from ..text import sentences
+from .experiment import STRETCH, filaments_of
 
 TRACE_EVENTS = 1_000_000_000
 _LOOKING = 4  # buried monomers that cost as much to look at as one event
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Trace(Shown):
-    """One run from a seed, at evenly spaced times. It is a single sample, so it has no error bar."""
-
-    time: tuple[float, ...]  # min
-    length: tuple[float, ...]  # of the mean tip past the seed, in nm
-    force: tuple[float, ...]  # pN; NaN at a rigid barrier
-    cap: tuple[int, ...]  # how many monomers are GTP, without the seed
-    experiment: Experiment
-    minutes: float  # as asked for
-    points: int  # likewise
-    events: int
-    seconds: float = field(compare=False)
-    note: str = ""
-
-    @property
-    def seed(self) -> int:
-        return self.experiment.seed
-
-    @property
-    def complete(self) -> bool:
-        return len(self.time) == self.points
 
 
 class Frame(NamedTuple):
@@ -49,9 +26,9 @@ class Frame(NamedTuple):
 class Tracing:
     """A trace that is under way. Iterating takes it further, and gives itself."""
 
-    def __init__(self, experiment: Experiment, minutes: object, points: object, layers: int = 0) -> None:
-        """With `layers`, it also keeps a frame that deep for each time."""
-        self.experiment, self._layers = experiment, layers
+    def __init__(self, experiment: Experiment, minutes: object, points: object, layers: int = 0, run: int = 0) -> None:
+        """With `layers`, it also keeps a frame that deep for each time. Each `run` has random numbers of its own."""
+        self.experiment, self._layers, self._runs = experiment, layers, range(run, run + 1)
         self.minutes, self.points = float(check("minutes", minutes)), int(check("points", points))
         self.frames: list[Frame] = []
         self._rows: list[tuple[float, float, float, int]] = []
@@ -62,7 +39,7 @@ class Tracing:
         return 1.0 if self._is_spent else len(self._rows) / self.points
 
     def steps(self, pause: Callable[[int], object] = lambda work: None) -> Iterator["Tracing"]:
-        filaments, bundle = self.experiment.filaments("trace"), self.experiment.bundle
+        filaments, bundle = filaments_of(self.experiment, "trace", self._runs), self.experiment.bundle
         run, started, looked, reported = filaments.runs[0], time.perf_counter(), 0, 0
         while self.progress < 1:
             until, left = self.minutes * len(self._rows) / (self.points - 1), self.experiment.max_events - looked
@@ -81,12 +58,19 @@ class Tracing:
                 reported = work
                 yield self
 
+    @property
+    def shortfall(self) -> str:
+        """In words, how it falls short of what was asked."""
+        early_end = ""
+        if len(self._rows) < self.points:
+            why = "Its budget (max_events) ran out" if self._is_spent else "A draft: it was interrupted"
+            early_end = f"{why} after {self._rows[-1][0]:.4g} of {self.minutes:g} min."
+        return sentences(early_end, caveats.on_forgotten_gtp(self._doubt))
+
     def result(self) -> Trace:
         times, lengths, forces, caps = zip(*self._rows, strict=True)
-        why = "Its budget (max_events) ran out" if self._is_spent else "A draft: it was interrupted"
-        notes = [f"{why} after {times[-1]:.4g} of {self.minutes:g} min."] * (len(times) < self.points)
-        notes += [forgetful(self._doubt), NO_FORCE * self.experiment.load.is_rigid]
+        note = sentences(self.shortfall, caveats.on_load(self.experiment.load))
         return Trace(
             time=times, length=lengths, force=forces, cap=caps, experiment=self.experiment, minutes=self.minutes,
-            points=self.points, events=self._events, seconds=self._seconds, note=" ".join(filter(None, notes)),
+            points=self.points, events=self._events, seconds=self._seconds, note=note,
         )  # fmt: skip

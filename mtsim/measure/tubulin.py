@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.experiment import Experiment
 from ..model.load import Load
 from ..model.presets import preset
+from ..results.catastrophes import Catastrophes
+from ..text import with_error
 from .catastrophes import RUN_EVENTS, Study
-from .experiment import Experiment
-from .lifetimes import Catastrophes
-from .text import lifetime, with_error
 
 _WASH_AT, _SHORT_DROP = 2.5, 500.0
 _DEEP, _DEEPER = 3000.0, 5000.0  # nm under the record: no GTP is left there to slow the fall
@@ -55,7 +55,7 @@ def comparisons(results: Sequence[Catastrophes]) -> list[Comparison]:
          "a prediction", "Dogterom, Yurke, 1997"),
         ("Greatest force in the trap", f"{with_error(trapped.peak_force, trapped.peak_force_error)} pN",
          "about 5 pN", "a prediction", "as the paper sums up"),
-        ("Lifetime at 12 µM; at 14 µM", f"{lifetime(dilute)}; {lifetime(richer)}", "6.4 min; 7.8 min",
-         "far too steep", "Gardner et al., 2011"),
+        ("Lifetime at 12 µM; at 14 µM", f"{dilute.headline(with_error)}; {richer.headline(with_error)}",
+         "6.4 min; 7.8 min", "far too steep", "Gardner et al., 2011"),
     )  # fmt: skip
     return [Comparison(*row) for row in rows]

@@ -4,12 +4,14 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from ..engines.protocol import Budget, Estimate, Kind, Workers
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
-from .notes import DRAFT, missed
-from .results import Velocity
+from ..results import status
+from ..results.status import Verdict
+from ..results.velocity import Velocity
 from .runs import LEAST_FLUX_SHARE, Draft, Point, Run, gdp_share, quick_run, rare_event_run_if_needed, saw_few_layers
 from .settings import RETRY_EVENTS, Settings
 
@@ -27,6 +29,7 @@ class VelocityTask:
     force: float
     settings: Settings
     draft: Draft | None = None
+    result_type: ClassVar = Velocity
 
     def __post_init__(self) -> None:
         self.settings.engines(self.bundle)  # refuses what can't be combined
@@ -50,13 +53,13 @@ class VelocityTask:
             is_due = self.draft is not None and self.draft.is_due(error, point.budget.spent)
             return is_due and not estimate.meets(self.settings.precision)
 
-        estimate, note = _measure(point, lambda e: e.meets(self.settings.precision) or is_early(e))
+        estimate, why_unresolved = _measure(point, lambda e: e.meets(self.settings.precision) or is_early(e))
         needs_retry = self.settings.may_retry and engines.rare_event and not self._conclusive(estimate)
-        if is_early(estimate) or (self.draft and needs_retry):
-            note = DRAFT
-        elif needs_retry:
+        is_draft = is_early(estimate) or (self.draft and needs_retry)
+        if needs_retry and not is_draft:
             point.budget.total = RETRY_EVENTS
-            estimate, note = _measure(replace(point, purpose="retry"), self._conclusive)
+            estimate, why_unresolved = _measure(replace(point, purpose="retry"), self._conclusive)
+        verdict = status.DRAFT if is_draft else self._verdict(estimate, why_unresolved)
         return Velocity(
             value=estimate.value,
             error=estimate.error,
@@ -69,18 +72,22 @@ class VelocityTask:
             seed=self.settings.seed,
             j_plus=estimate.j_plus,
             j_minus=estimate.j_minus,
-            note=note or self._shortfall(estimate),
+            status=verdict.status,
+            note=verdict.note,
+            asked=self.settings.as_parameters(),
             error_is_bound=estimate.resolved and estimate.is_bound,
             **gdp_share(self.bundle, estimate),
         )
 
-    def _shortfall(self, estimate: Estimate) -> str:
+    def _verdict(self, estimate: Estimate, why_unresolved: str) -> Verdict:
         if estimate.resolved:
-            return missed(estimate.value, estimate.error, self.settings.precision)
-        return estimate.caveat or (_AT_STALL if self._conclusive(estimate) else _UNRESOLVED)
+            return status.judge_precision(estimate.value, estimate.error, self.settings.precision)
+        usual = _AT_STALL if self._conclusive(estimate) else _UNRESOLVED
+        return status.unresolved(why_unresolved or estimate.caveat or usual)
 
 
 def _measure(point: Point, enough: Callable[[Estimate], bool]) -> tuple[Estimate, str]:
+    """An estimate; and, if the engine had none and this is only a bound, a note that says so."""
     chosen, larger_flux_only = point.engines.chosen, replace(point, least_share=LEAST_FLUX_SHARE)
     run = Run(point, chosen) if chosen else _choose(larger_flux_only)
     if run.latest is None:  # the budget may still do for the larger flux alone

@@ -1,7 +1,7 @@
 """The bundle: its parameters, checked, and its geometry."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import cycle, islice
 from typing import Any, cast
@@ -25,6 +25,9 @@ class Bundle:
     Give `h` for a helix or `offsets` for any other geometry; with neither, it is the three-start helix, h = 1.5·d/N.
     `theta_l` and `theta_f` take one number, or one for each protofilament. With `k_hyd` above 0, each monomer turns
     from GTP to GDP at that rate, and `gdp_rule` says whose nucleotide picks `k_off` or `k_off_d` for a tip.
+
+    >>> mtsim.Bundle(n=12).h
+    1.0
     """
 
     n: int = cast(int, None)  # 13, or as many as there are offsets
@@ -103,6 +106,11 @@ def check_bundle(value: object) -> Bundle:
         got = "the class itself" if value is Bundle else quote(value)
         raise ParameterError(f"The first argument must be a Bundle, such as mtsim.Bundle(n=13); got {got}.")
     return value
+
+
+def bundle_from_values(values: Mapping[str, Any]) -> Bundle:
+    """From those of the values that are a bundle's. One that is missing or None takes its default."""
+    return Bundle(**{name: values[name] for name in BUNDLE_NAMES if values.get(name) is not None})
 
 
 def phases(bundle: Bundle) -> list[float]:

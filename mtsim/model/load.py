@@ -17,6 +17,10 @@ class Load:
     """A constant `force` in pN; or a spring of `stiffness` pN/nm that starts `gap` nm past the seed's highest tip.
 
     With `stiffness=math.inf` it is a rigid barrier, which no tip may pass. `Load()` is free growth.
+
+    >>> trap = mtsim.Load(stiffness=0.02, gap=1000)
+    >>> float(trap.force_at(1100))
+    2.0
     """
 
     force: float = 0.0

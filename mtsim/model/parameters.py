@@ -3,6 +3,7 @@
 import math
 import numbers
 import reprlib
+import secrets
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -132,8 +133,8 @@ PARAMETERS = {p.name: p for p in (
               help="How far under its record length a bundle must fall, to count as a catastrophe."),
     Parameter(name="precision", symbol="precision", label="Precision", default=0.01, low=0, high=1,
               help="The relative standard error to aim for; 0 spends the whole budget."),
-    Parameter(name="seed", symbol="seed", label="Seed", default=None, low=0, high=2**53 - 1, whole=True,
-              help="The same seed gives the same numbers."),
+    Parameter(name="seed", symbol="seed", label="Random seed", default=None, low=0, high=2**53 - 1, whole=True,
+              help="The same random seed gives the same numbers."),
     Parameter(name="max_events", symbol="max_events", label="Budget", default=100_000_000, low=1000, high=1e12,
               whole=True, help="The most work to spend on one velocity, in events."),
     Parameter(name="threads", symbol="threads", label="Threads", default=None, low=1, high=1024, whole=True,
@@ -150,10 +151,18 @@ OFFSET = Parameter(
     help="One for each protofilament, instead of h.",
 )
 PITCH = Parameter(name="pitch", symbol="pitch", label="Pitch", unit="d", default=None, low=-64, high=64, help="")
+RATIO = Parameter(
+    name="ratio", symbol="k_on/k_off", label="Ratio of the rates", default=None, low=1e-12, high=1e12, help=""
+)
 
 
 def check(name: str, value: object) -> Any:
     return PARAMETERS[name].check(value)
+
+
+def check_seed(seed: object) -> int:
+    """A random seed that is not given is drawn."""
+    return secrets.randbelow(2**32) if seed is None else int(check("seed", seed))
 
 
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:

@@ -81,6 +81,9 @@ def preset(name: str, concentration: float | None = None) -> Bundle:
     """A named bundle. "tubulin" (20 µM) and "actin" (1 µM) take a `concentration` in µM, which scales k_on.
 
     Tubulin's rates were tuned at 20 µM. Its lifetime depends on concentration far more steeply than the measured one.
+
+    >>> mtsim.preset("tubulin", concentration=10).k_on == mtsim.preset("tubulin").k_on / 2
+    True
     """
     chosen = PRESETS[check_choice("preset", name, tuple(PRESETS))]
     if concentration is None:

@@ -8,8 +8,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from ..formats.export import Row
 from ..measure.sweep import thread_count
-from ..measure.tables import Row
 from ..model.parameters import ParameterError, quote
 from ..progress import CALLED_OFF
 from .grid import Place

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..measure.tables import Scan
 from ..model.load import Load
+from ..results.scan import Scan
 from . import older_files
 from .fingerprints import fingerprints, hash_of, public_name
 from .plan import Plan

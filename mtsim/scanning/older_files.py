@@ -7,9 +7,10 @@ from collections import Counter
 from types import CodeType
 from typing import Any
 
-from ..measure.tables import Row, Scan
+from ..formats.export import Row
 from ..model.bundle import Bundle
 from ..model.load import Load
+from ..results.scan import Scan
 
 
 def is_older(saved: Scan) -> bool:

@@ -6,11 +6,10 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
-from ..measure.settings import Settings
-from ..measure.tables import Row
+from ..formats.export import Row
 from ..model.bundle import BUNDLE_NAMES, Bundle, changed
 from ..model.load import Load
-from ..model.parameters import PARAMETERS, PITCH, ParameterError, quote
+from ..model.parameters import PARAMETERS, PITCH, ParameterError, check_seed, quote
 from ..model.presets import PRESETS, preset
 from .grid import Grid, Place, checked_grid, plain
 from .rows import failed_rows, measured_rows
@@ -53,7 +52,7 @@ class Plan:
             keywords = measure.keywords | keywords
             measure = measure.func
         seed = keywords.pop("seed", seed)
-        plan = cls(measure, start, checked_grid(grid), keywords, Settings.checked(seed, None, "auto", None).seed)
+        plan = cls(measure, start, checked_grid(grid), keywords, check_seed(seed))
         plan._check_names()
         if plan._has_mtsim_arguments:
             plan._check_mtsim_arguments()

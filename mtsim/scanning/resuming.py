@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NoReturn
 
-from ..measure.tables import Row
+from ..formats.export import Row
 from ..model.parameters import ParameterError
 from . import older_files
 from .grid import Grid, spelling

@@ -1,14 +1,13 @@
 """What a measurement gave, or why it failed, as rows of a scan."""
 
+import math
 import numbers
 from collections.abc import Mapping
 from typing import Any
 
-from ..formats import exports
-from ..formats.documents import document_of
-from ..measure.shown import Shown
-from ..measure.tables import Row
+from ..formats.export import Row
 from ..model.parameters import ParameterError, quote
+from ..results.base import Result
 from .grid import plain
 
 
@@ -16,7 +15,7 @@ def measured_rows(measured: Any) -> list[Row]:
     """From a result, a number or a dict."""
     if hasattr(measured, "result"):  # a curve, which is computed only now
         measured = measured.result()
-    if isinstance(measured, Shown):
+    if isinstance(measured, Result):
         rows = _rows_of_result(measured)
     elif isinstance(measured, numbers.Real):
         rows = [{"value": _cell(measured)}]
@@ -34,12 +33,10 @@ def failed_rows(error: BaseException) -> list[Row]:
     return [{"failure": f"{type(error).__name__}: {message}"}]
 
 
-def _rows_of_result(result: Shown) -> list[Row]:
+def _rows_of_result(result: Result) -> list[Row]:
     """Without the time taken, so that the same scan gives the same table wherever it runs."""
-    document = document_of(result)
-    rows = [exports.summary_of(document)] if document["kind"] == "catastrophes" else exports.rows_of(document)
-    return [{name: value for name, value in row.items() if name != "seconds"} for row in rows]
+    return [{name: value for name, value in row.items() if name != "seconds"} for row in result.scan_rows()]
 
 
 def _cell(value: Any) -> Any:
-    return exports.finite(value) if isinstance(value, float) else plain(value)
+    return None if isinstance(value, float) and math.isnan(value) else plain(value)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..formats import files
-from ..measure.tables import Row, Scan
+from ..formats.export import Row
+from ..results.scan import Scan
 from .executors import checked_runner, finished_points
 from .grid import places_of, plain
 from .identity import Identity

@@ -16,22 +16,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..formats import files
-from ..formats.documents import document_of
-from ..formats.restoring import restored
-from ..measure.tables import Row, Scan
+from ..formats.export import Row
+from ..formats.json_format import to_json
 from ..model.parameters import ParameterError
+from ..results.base import read_file
+from ..results.scan import Scan
 
 _LEAST_PAUSE = 0.25  # seconds between two rewrites
 _PAUSE_PER_WRITING_TIME = 5  # so rewriting takes at most a sixth of the time
-
-
-def _read_scan(path: Path) -> Scan | None:
-    result = restored(files.read(path))
-    return result if isinstance(result, Scan) else None
-
-
-def _write_scan(path: Path, scan: Scan) -> None:
-    files.write(path, document_of(scan), str)
 
 
 class ScanFile:
@@ -49,7 +41,8 @@ class ScanFile:
 
     def read(self) -> Scan | None:
         """None if the file holds another kind of result."""
-        return _read_scan(self.path)
+        result = read_file(self.path)
+        return result if isinstance(result, Scan) else None
 
     def read_journal(self) -> Scan | None:
         """The points of a scan that was killed. Its first line says which scan; each other has the rows of a point."""
@@ -141,10 +134,10 @@ class ScanFile:
 
     def _rewrite(self, scan: Scan) -> None:
         if self.path.exists():
-            _write_scan(self.path, scan)  # in one step only if the file is there already
+            files.write(self.path, to_json(scan.export()))  # in one step only if the file is there already
             return
         draft = self.path.with_name(f".{os.getpid()}.{self.path.name}")
-        _write_scan(draft, scan)
+        files.write(draft, to_json(scan.export()))
         with _refusing_in_one_line(self.path):
             draft.replace(self.path)
 

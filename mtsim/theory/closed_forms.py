@@ -1,6 +1,8 @@
 """The stall force, and the single ratchet."""
 
 import math
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,13 +10,46 @@ from ..model import rate_law
 from ..model.bundle import Bundle, check_bundle
 
 
+@dataclass(frozen=True)
+class StallFormula:
+    """F = N·(ε_l + (kT/d)·ln(k_on/k_off)) for one geometry, solved for each of its unknowns. It takes arrays too."""
+
+    bundle: Bundle  # its own ε_l and rates are not used
+
+    @property
+    def thermal_force(self) -> float:
+        """What the stall force gains when k_on/k_off grows by a factor of e."""
+        return self.bundle.n * self.bundle.kt / self.bundle.d
+
+    def force(self, eps_l: Any, log_ratio: Any) -> Any:
+        bundle = self.bundle
+        return bundle.n * (bonds_per_strand(bundle) * eps_l + bundle.kt / bundle.d * log_ratio)
+
+    def log_ratio(self, force: Any, eps_l: Any) -> Any:
+        bundle = self.bundle
+        return (force / bundle.n - bonds_per_strand(bundle) * eps_l) * bundle.d / bundle.kt
+
+    def eps_l(self, force: Any, log_ratio: Any) -> Any:
+        """Without bonds any ε_l will do, and this gives 0."""
+        bundle, bonds = self.bundle, bonds_per_strand(self.bundle)
+        return (force / bundle.n - log_ratio * bundle.kt / bundle.d) / bonds if bonds else 0.0 * force
+
+
+def bonds_per_strand(bundle: Bundle) -> float:
+    """A ring has as many lateral bonds as strands. A lone strand has none."""
+    return 1.0 if bundle.n > 1 else 0.0
+
+
 def stall_force(bundle: Bundle) -> float:
     """N·(ε_l + (kT/d)·ln(k_on/k_off)), in pN. A negative value means that the bundle shrinks even unloaded.
 
     It is the value without hydrolysis: no closed form holds with `k_hyd`, which this and the approximations ignore.
+
+    >>> round(mtsim.theory.stall_force(mtsim.Bundle(n=13, eps_l=3)), 2)
+    48.24
     """
-    check_bundle(bundle)
-    return bundle.n * (_lateral(bundle) + bundle.kt / bundle.d * math.log(bundle.k_on / bundle.effective_k_off))
+    formula = StallFormula(check_bundle(bundle))
+    return float(formula.force(bundle.eps_l, math.log(bundle.k_on / bundle.effective_k_off)))
 
 
 def force_scale(bundle: Bundle) -> float:
@@ -24,17 +59,19 @@ def force_scale(bundle: Bundle) -> float:
 
 
 def equal_sharing_velocity(bundle: Bundle, force: float) -> float:
-    """One protofilament that bears F/N, and gains or loses a contact of length d with each monomer. In nm/min."""
+    """One protofilament that bears F/N, and gains or loses a contact of length d with each monomer. In nm/min.
+
+    >>> round(mtsim.theory.equal_sharing_velocity(mtsim.Bundle(eps_l=0), force=0))
+    1200
+    """
     return float(equal_sharing_curve(bundle, np.array([check_bundle(bundle).check_force(force)]))[0])
 
 
 def equal_sharing_curve(bundle: Bundle, forces: rate_law.Floats) -> rate_law.Floats:
     theta_l, theta_f = (theta.mean() for theta in rate_law.shares(bundle))
-    by_contact = rate_law.contact_factors(np.full(2, _lateral(bundle) * bundle.d), theta_l, bundle.kt)
+    by_contact = rate_law.contact_factors(
+        np.full(2, bonds_per_strand(bundle) * bundle.eps_l * bundle.d), theta_l, bundle.kt
+    )
     by_wall = rate_law.wall_factors(np.array([forces / bundle.n * bundle.d] * 2), theta_f, bundle.kt)
     on, off = (rate_law.base_rates(bundle) * by_contact)[:, None] * by_wall
     return bundle.d * (on - off)
-
-
-def _lateral(bundle: Bundle) -> float:
-    return bundle.eps_l if bundle.n > 1 else 0.0

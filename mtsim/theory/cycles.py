@@ -31,7 +31,12 @@ def cycle(bundle: Bundle, force: float, order: Sequence[int]) -> list[Attachment
 
 
 def one_cycle_velocity(bundle: Bundle, force: float) -> float:
-    """The one-layer approximation, in nm/min: monomers go on lowest tip first, and come off in the reverse order."""
+    """The one-layer approximation, in nm/min: monomers go on lowest tip first, and come off in the reverse order.
+
+    >>> bundle = mtsim.Bundle()
+    >>> mtsim.theory.one_cycle_velocity(bundle, 48) > 0 > mtsim.theory.one_cycle_velocity(bundle, 49)
+    True
+    """
     return float(one_cycle_curve(bundle, np.array([check_bundle(bundle).check_force(force)]))[0])
 
 

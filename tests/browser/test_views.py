@@ -94,6 +94,27 @@ def test_upload_fit_and_export(visit):
     assert exported(other, "fit")["stall_interval"] == saved["stall_interval"]
 
 
+def test_a_fit_that_is_opened_again_has_its_own_units_rows_notes_and_holds(visit):
+    page = visit("v=1&tab=data&n=1")
+    table = "F (pN),speed 1,speed 2,Operator\n0,20,19,A\n0.2,11,12,A\n0.4,5,6,B\n0.6,1.5,1.8,B\n"
+    page.set_input_files("#data-file input", {"name": "a.csv", "mimeType": "text/csv", "buffer": table.encode()})
+    page.locator("#answers").get_by_role("button", name="replicates").click()
+    choose(page, "velocity_unit", "nm/s")
+    page.get_by_label("Hold k_off at").fill("50")
+    page.get_by_role("button", name="Fit", exact=True).click()
+    finished(page, "fit")
+    file = export(page, "fit", "json")
+    saved = json.loads(file.read_text())
+    assert [row["row"] for row in saved["data"]] == [2, 2, 3, 3, 4, 4, 5, 5] and "Operator" in str(saved["notes"])
+
+    page.set_input_files("#export-file input", file)  # in the same tab, where nm/s was the last unit chosen
+    expect(page.locator("#data-picks")).to_be_hidden()
+    finished(page, "fit")
+    again = exported(page, "fit")
+    assert all(again[key] == saved[key] for key in ("data", "notes", "estimates", "source", "stall_interval"))
+    expect(page.get_by_label("Hold ε_l at")).to_have_value("")  # a lone strand has no bond, but nobody held it
+
+
 def test_a_question_is_one_click_and_what_is_left_out_is_listed(visit):
     page = visit("v=1&tab=data")
     table = "Force (pN),Growth speed (nm/s),Growth speed after taxol (nm/s),Operator\n1,9,5,A\n2,7,4,A\n3,4,1,A\n"

@@ -10,7 +10,6 @@ from benchmarks.stall_sweep import random_position
 from mtsim import Bundle, theory
 from mtsim.engines import weighted
 from mtsim.engines.protocol import Budget, VelocityRequest, Workers
-from mtsim.measure import text
 
 
 @pytest.mark.parametrize("number", [0, 6, 7, 10, 17, 19, 23, 24])
@@ -76,4 +75,4 @@ def test_an_error_that_is_only_a_bound_says_so():
     solved, counted = (mtsim.velocity(Bundle(n=3), 5, method=method, seed=1) for method in ("exact", "gillespie"))
     unsettled = mtsim.velocity(Bundle(), 0, method="gillespie", max_events=200_000, seed=1)
     assert solved.error_is_bound and unsettled.error_is_bound and not counted.error_is_bound
-    assert "at most" in text.velocity(unsettled) and "at most" not in text.velocity(counted)
+    assert "at most" in unsettled.headline() and "at most" not in counted.headline()

@@ -8,10 +8,10 @@ import mtsim
 from benchmarks.fit_coverage import synthetic_points
 from mtsim import Bundle, ParameterError
 from mtsim.cli import main
-from mtsim.fitting import report
-from mtsim.fitting.problem import Problem
+from mtsim.fitting.problem import Problem, chosen_by_the_user
 from mtsim.fitting.search import fit_steps
 from mtsim.measure.sweep import Threads
+from mtsim.results.lab_data import LabData
 from support import EXAMPLE
 
 SMALL = Bundle(n=5, eps_l=1.5, k_on=900, k_off=300)
@@ -19,14 +19,15 @@ TRUTH = mtsim.theory.stall_force(SMALL)
 
 
 def fitted(points, **held):
-    *_, last = fit_steps(Problem.checked(Bundle(n=5), points, held, {}), 1, Threads())
+    *_, last = fit_steps(Problem.checked(Bundle(n=5), LabData(points=tuple(points)), held, {}), 1, Threads())
     assert last.progress == 1
     return last.fit
 
 
-def holds(interval, truth):
+def holds(best, interval, truth):
     """Within twice the 95% interval: four error bars."""
-    return 2 * interval.low - interval.best < truth < 2 * interval.high - interval.best
+    low, high = interval
+    return 2 * low - best < truth < 2 * high - best
 
 
 @pytest.fixture(scope="module")
@@ -50,26 +51,32 @@ def test_the_example(capsys, tmp_path):
 
 def test_data_far_below_stall_give_no_confident_number():
     fit = fitted(synthetic_points(SMALL, 0.1, np.random.default_rng(1)))
-    assert fit.stall.high is None and (fit.stall.low or 0) < TRUTH
-    assert "don't bound the stall force from above" in " ".join(fit.notes) and "(" not in report.headline(fit)
+    assert fit.stall_interval[1] is None and (fit.stall_interval[0] or 0) < TRUTH
+    assert "don't bound the stall force from above" in " ".join(fit.notes) and "(" not in fit.stall_force_in_words()
 
 
 @pytest.mark.parametrize("held", [{"eps_l": 1.5}, {"k_on": 900, "k_off": 300}, {"k_off": 300, "eps_l": 1.5}])
 def test_held_parameters_stay(points, held):
     fit = fitted(points, **held)
     assert all(getattr(fit.bundle, name) == pytest.approx(value) for name, value in held.items())
-    assert holds(fit.stall, TRUTH) and not fit.bad_fit
+    assert holds(fit.stall_force, fit.stall_interval, TRUTH) and not fit.bad_fit
 
 
 def test_without_errors_the_scatter_sets_the_interval_and_a_pull_is_left_out(points):
     fit = fitted([points[0]._replace(force=-2.0, velocity=1.0), *(p._replace(error=None) for p in points)], eps_l=1.5)
-    assert holds(fit.stall, TRUTH) and holds(fit.estimates["k_on"], 900) and "no errors" in fit.notes[0]
-    assert len(fit.residuals) == len(points)
+    assert (
+        holds(fit.stall_force, fit.stall_interval, TRUTH)
+        and holds(fit.bundle.k_on, fit.estimates["k_on"]["interval"], 900)
+        and "no errors" in fit.notes[0]
+    )
+    assert [residual is None for residual in fit.residuals] == [True] + [False] * len(points)
 
 
 def test_errors_in_the_force_widen_the_interval(points):
-    sharp, blurred = (fitted([p._replace(force_error=error) for p in points], eps_l=1.5).stall for error in (None, 0.5))
-    assert blurred.high - blurred.low > 1.5 * (sharp.high - sharp.low)
+    sharp, blurred = (
+        fitted([p._replace(force_error=error) for p in points], eps_l=1.5).stall_interval for error in (None, 0.5)
+    )
+    assert np.ptp(blurred) > 1.5 * np.ptp(sharp)
 
 
 def test_a_model_that_fits_badly_says_so(points):
@@ -90,4 +97,13 @@ def test_a_model_that_fits_badly_says_so(points):
 )
 def test_an_impossible_fit_is_refused(points, count, held, bounds, words):
     with pytest.raises(ParameterError, match=words):
-        Problem.checked(SMALL, points[:count], held, bounds)
+        Problem.checked(SMALL, LabData(points=tuple(points[:count])), held, bounds)
+
+
+@pytest.mark.parametrize(
+    ("held", "limited"),
+    [({}, {}), ({"k_on": 900, "k_off": 300}, {"eps_l": (1, 2)}), ({"eps_l": 1}, {"ratio": (3, 3), "k_on": (1, 1e4)})],
+)
+def test_what_the_user_chose_is_told_from_what_follows_from_it(points, held, limited):
+    problem = Problem.checked(SMALL, LabData(points=tuple(points)), held, limited)
+    assert chosen_by_the_user(problem.bounds, SMALL.n) == (held, limited)

@@ -7,13 +7,12 @@ import pytest
 
 import mtsim
 from mtsim import Bundle, ParameterError
-from mtsim.figures.fit import allowed_plot, data_plot
-from mtsim.fitting import likelihood, report, search
+from mtsim.fitting import likelihood, search
 from mtsim.fitting.problem import Problem
-from mtsim.formats import exports
-from mtsim.formats.fits import fit_document
-from mtsim.measure.results import Velocity
+from mtsim.formats.json_format import to_json
 from mtsim.reading import Point
+from mtsim.results.lab_data import LabData
+from mtsim.results.velocity import Velocity
 
 TRUE = Bundle(n=5, eps_l=1.5, k_on=200, k_off=70)
 STALL = mtsim.theory.stall_force(TRUE)
@@ -61,13 +60,16 @@ def measured(count=10):
 
 
 def fitted(points, pool=None, **held):
-    *_, last = search.fit_steps(Problem.checked(Bundle(n=5), points, held, {}), 1, pool or Formula())
+    *_, last = search.fit_steps(
+        Problem.checked(Bundle(n=5), LabData(points=tuple(points)), held, {}), 1, pool or Formula()
+    )
     return last.fit
 
 
-def holds(interval, truth):
+def holds(best, interval, truth):
     """Within twice the 95% interval: four error bars."""
-    return 2 * interval.low - interval.best < truth < 2 * interval.high - interval.best
+    low, high = interval
+    return 2 * low - best < truth < 2 * high - best
 
 
 def says(fit, words):
@@ -81,7 +83,7 @@ def coarse_grid(monkeypatch):
 
 def test_with_every_simulation_resolved_there_is_nothing_to_note():
     fit = fitted(measured())
-    assert holds(fit.stall, STALL) and fit.notes == [] and fit.spare == 7
+    assert holds(fit.stall_force, fit.stall_interval, STALL) and fit.notes == () and fit.degrees_of_freedom == 7
 
 
 @pytest.mark.parametrize("count", [10, 30])  # simulated at the data's own forces, and on a grid
@@ -89,9 +91,12 @@ def test_with_every_simulation_resolved_there_is_nothing_to_note():
 def test_a_force_with_no_resolved_simulation_counts_by_its_bound(count, slack):
     points = measured(count)
     fit = fitted(points, Formula(lambda bundle, force: 5.5 < force < 7.5, slack))
-    assert holds(fit.stall, STALL) and not fit.bad_fit and says(fit, "rests on upper bounds")
-    assert fit.spare < count - 3
-    assert all(model < 1.1 * slack * formula(fit.bundle, p.force) for p, model in zip(points, fit.model, strict=True))
+    assert holds(fit.stall_force, fit.stall_interval, STALL) and not fit.bad_fit and says(fit, "rests on upper bounds")
+    assert fit.degrees_of_freedom < count - 3
+    assert all(
+        model < 1.1 * slack * formula(fit.bundle, p.force)
+        for p, model in zip(points, fit.model_velocities, strict=True)
+    )
 
 
 def test_a_point_above_the_bound_counts_against_the_fit():
@@ -107,13 +112,15 @@ def test_a_few_resolved_simulations_do_not_lift_the_model_above_the_others_bound
 
     points = measured()
     fit = fitted(points, Formula(hides, 1.2))
-    assert holds(fit.stall, STALL) and not fit.bad_fit and says(fit, "rests on upper bounds")
-    assert all(model < 1.1 * 1.2 * formula(fit.bundle, p.force) for p, model in zip(points, fit.model, strict=True))
+    assert holds(fit.stall_force, fit.stall_interval, STALL) and not fit.bad_fit and says(fit, "rests on upper bounds")
+    assert all(
+        model < 1.1 * 1.2 * formula(fit.bundle, p.force) for p, model in zip(points, fit.model_velocities, strict=True)
+    )
 
 
 def test_bounds_alone_give_no_confident_number():
     fit = fitted(measured(), Formula(lambda bundle, force: True))
-    assert fit.stall.high is None and says(fit, "rests on upper bounds") and says(fit, "32 of its 32 points")
+    assert fit.stall_interval[1] is None and says(fit, "rests on upper bounds") and says(fit, "32 of its 32 points")
 
 
 def test_unresolved_points_of_the_best_curve_are_noted():
@@ -171,6 +178,8 @@ def test_an_odd_table_gives_a_fit_or_one_line(name):
     except ParameterError as refusal:
         assert "\n" not in str(refusal)
         return
-    assert np.isfinite([fit.stall.best, fit.chi2, *fit.model, *fit.residuals, *fit.band.flat]).all()
-    assert "nan" not in f"{report.headline(fit)} {report.quality(fit)} {report.estimate_rows(fit)} {fit.notes}"
-    assert exports.to_json(fit_document(fit, "", 1, [])) and data_plot(fit.problem.points, fit) and allowed_plot(fit)
+    fitted_points = [k for k, point in enumerate(fit.data.points) if point.force >= 0]
+    at_points = [column[k] for column in (fit.model_velocities, fit.residuals) for k in fitted_points]
+    assert np.isfinite([fit.stall_force, fit.chi2 or 0, *at_points, *np.ravel(fit.band)]).all()
+    assert "nan" not in " ".join(fit.paragraphs())
+    assert to_json(fit.export()) and len(fit.figures()) == 3

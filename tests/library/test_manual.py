@@ -2,7 +2,7 @@
 
 On a page, `python` blocks run in order and share their variables; a `text` block right after one is its output. A
 `console` block holds commands after `$ `, each with its output. A block that opens with `csv NAME` is a file for them.
-A `sh` block is not run.
+A `sh` or `py` block is not run.
 """
 
 import re
@@ -26,6 +26,8 @@ WITH_EXAMPLES = [
     "docs/fitting.md",
     "docs/reading.md",
     "docs/benchmarks.md",
+    "docs/notebook.md",
+    "docs/formats.md",
 ]
 FENCED_BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 NUMBER = r"\d+(?:\.\d+)?(?:e[-+]\d+)?"

@@ -12,9 +12,11 @@ import pytest
 from library.tables import SE, TABLE, F, V, as_csv, lines, matches, outcomes, reading_of
 from mtsim import Bundle, ParameterError
 from mtsim.cli import main
-from mtsim.formats import exports
-from mtsim.formats.fits import data_document
+from mtsim.formats.csv_format import to_csv
+from mtsim.formats.export import Export, column_names, units_of
 from mtsim.reading import Choices, Point
+from mtsim.results.base import LAYOUTS
+from mtsim.results.lab_data import LabData
 
 PARAMETERS = Bundle(n=3, offsets=(0, 2.5, 5)).as_dict() | {"precision": 0.01, "method_asked": "auto"}
 POINTS = [Point(f, v, se, 0.1, k) for k, (f, v, se) in enumerate(TABLE)]
@@ -27,8 +29,9 @@ def curve(factor=1.0, **names):
     return [names | row | fluxes for row in rows]
 
 
-def exported(rows, kind="force_curve"):
-    return exports.to_csv(exports.document(kind, PARAMETERS, 7, points=rows))
+def exported(rows, kind="force_curve", **summary):
+    units = units_of(LAYOUTS["force_curve" if kind == "figure" else kind], column_names(rows))
+    return to_csv(Export(layout=LAYOUTS[kind], parameters=PARAMETERS, seed=7, rows=rows, summary=summary, units=units))
 
 
 def as_from_the_page(text):
@@ -40,17 +43,16 @@ def as_from_the_page(text):
 
 
 def test_data_and_fits_come_back():
-    data = data_document(POINTS, "run 1; 2, 3.csv", [])
-    rows = [row | {"model_velocity": 2 * row["velocity"], "residual": 0.3} for row in data["data"]]
-    fit = exports.document("fit", PARAMETERS, 7, source="a", stall_force=9.0, stall_interval=(8.0, None), data=rows)
-    for text in map(exports.to_csv, (data, fit)):
+    data = LabData(points=tuple(POINTS), source="run 1; 2, 3.csv").export()
+    rows = [row | {"model_velocity": 2 * row["velocity"], "residual": 0.3} for row in data.rows]
+    for text in (to_csv(data), exported(rows, "fit", source="a", stall_force=9.0, stall_interval=(8.0, None))):
         assert [point[:4] for point in reading_of(text).points] == [point[:4] for point in POINTS]
         assert "draft" in (page := reading_of(as_from_the_page(text))).notes[0] and matches(page, TABLE)
 
 
 def test_data_without_errors_come_back():
     points = [Point(-1.0, 2.0, row=2), Point(1.0, 1e-7, row=3)]
-    assert reading_of(exports.to_csv(data_document(points, "a", []))).points == points
+    assert reading_of(to_csv(LabData(points=tuple(points)).export())).points == points
 
 
 def test_a_force_curve_comes_back_without_its_unresolved_rows():

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 import sys
 from pathlib import Path
 from urllib.parse import parse_qsl
@@ -15,6 +16,7 @@ import mtsim
 from callbacks import link
 from callbacks.lessons import read_lesson
 from mtsim import Bundle, Load, ParameterError
+from support import losses
 
 FOLDER = Path(__file__).parents[1] / "reference" / "release-1fb11a9"
 SAMPLES = sorted(path.stem for path in FOLDER.glob("*.json"))
@@ -22,12 +24,6 @@ FILES = [f"{sample}.{suffix}" for sample in SAMPLES for suffix in ("json", "csv"
 PYTHON_OF_THE_SAMPLES = (3, 11)
 SINGLE_ROW_KINDS = ("velocity", "stall", "diffusion")
 WITHOUT_VARIANCES = ("library-diffusion.csv", "library-diffusion-unresolved.csv", "library-diffusion-unresolved.json")
-
-
-def cases(names, faults):
-    """`faults` says why a case is known to fail."""
-    marks = {name: pytest.mark.xfail(reason=reason, strict=True) for name, reason in faults.items()}
-    return [pytest.param(name, marks=marks.get(name, ())) for name in names]
 
 
 def released_json(name):
@@ -51,18 +47,8 @@ def csv_rows(path):
             return cell
 
     with path.open(encoding="utf-8-sig", newline="") as file:
-        return [{column: parsed(cell) for column, cell in row.items()} for row in csv.DictReader(file)]
-
-
-def losses(old, new, place=""):
-    """Each value of `old` that `new` lacks or has changed. `new` may have more keys."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        found = [f"{place}/{key} is missing" for key in old if key not in new]
-        return found + [loss for key in old if key in new for loss in losses(old[key], new[key], f"{place}/{key}")]
-    if isinstance(old, list) and isinstance(new, list | tuple) and len(old) == len(new):
-        return [loss for k in range(len(old)) for loss in losses(old[k], new[k], f"{place}/{k}")]
-    is_same = old == new and isinstance(old, bool) == isinstance(new, bool)
-    return [] if is_same else [f"{place} was {old!r}, and is {new!r}"]
+        rows = [{column: parsed(cell) for column, cell in row.items()} for row in csv.DictReader(file)]
+    return [row | {"units": dict(re.findall(r"(\w+): ([^;]+)", row["units"]))} for row in rows]
 
 
 def test_there_is_a_sample_of_every_kind():
@@ -90,19 +76,12 @@ def test_a_json_saved_again_holds_all_that_it_had(sample, tmp_path):
     assert not losses(released_json(sample), json.loads((tmp_path / "again.json").read_text("utf-8")))
 
 
-COLUMN_FAULTS = {
-    "library-scan-own-function.csv": "columns that differ only in their units are merged",
-    "library-scan-trace-trap.csv": "each row's force is replaced by the load's",
-}
-DRAFTS = [f"{sample}.csv" for sample in SAMPLES if not released_json(sample)["complete"]]
-DRAFT_FAULTS = dict.fromkeys(DRAFTS, "the note that it is a draft is doubled")
-INFINITY_FAULTS = {f"library-scan-trace-stiffness.{suffix}": "inf is text" for suffix in ("json", "csv")}
-
-
-@pytest.mark.parametrize("name", cases(FILES, COLUMN_FAULTS | DRAFT_FAULTS))
+@pytest.mark.parametrize("name", FILES)
 def test_saved_as_csv_it_holds_all_that_the_releases_csv_had(name, tmp_path):
     mtsim.read_result(FOLDER / name).save(tmp_path / "again.csv")
     assert not losses(csv_rows((FOLDER / name).with_suffix(".csv")), csv_rows(tmp_path / "again.csv"))
+    before, now = (list(csv_rows(path)[0]) for path in ((FOLDER / name).with_suffix(".csv"), tmp_path / "again.csv"))
+    assert name.endswith(".csv") or now[: len(before)] == before  # each column has kept its place
 
 
 def as_in_json(value):
@@ -112,7 +91,7 @@ def as_in_json(value):
     return None if pandas.isna(value) else value
 
 
-@pytest.mark.parametrize("name", cases(FILES, COLUMN_FAULTS | INFINITY_FAULTS))
+@pytest.mark.parametrize("name", FILES)
 def test_its_frame_has_the_files_rows(name):
     document, frame = released_json(name), mtsim.read_result(FOLDER / name).to_frame()
     rows = rows_in(document)

@@ -1,12 +1,13 @@
 """What every result can do: print, tabulate, plot, save, and be read back."""
 
+import itertools
 import json
 import math
 import pickle
 import re
 import sys
 from collections.abc import Generator
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
 
@@ -15,10 +16,13 @@ import pytest
 
 import mtsim
 from mtsim import Bundle, Load, ParameterError
-from mtsim.formats import exports
-from support import EXAMPLE
+from mtsim.formats.export import plain
+from mtsim.measure import curves
+from mtsim.results.status import Status
+from support import EXAMPLE, losses
 
 SMALL, TUBULIN = Bundle(n=3, eps_l=1), mtsim.preset("tubulin")
+TRAP = Load(stiffness=0.02, gap=100)
 RELEASED = sorted((Path(__file__).parents[1] / "reference" / "format-1").glob("*.json"))
 MAKERS = {
     "velocity": lambda: mtsim.velocity(Bundle(offsets=[0, 5, 1], theta_l=[0, 1, 0.5]), 9, seed=1),
@@ -30,6 +34,10 @@ MAKERS = {
     "diffusion": lambda: mtsim.diffusion(SMALL, 1, precision=0.1, seed=1),
     "trace": lambda: mtsim.trace(TUBULIN, Load(stiffness=0.02, gap=100), 1, wash_at=0.8, points=20, seed=1),
     "catastrophes": lambda: mtsim.catastrophes(TUBULIN, Load(stiffness=0.02, gap=1000), 9, max_minutes=1.3, seed=1),
+    "barrier": lambda: mtsim.catastrophes(TUBULIN, Load(stiffness=math.inf, gap=600), 3, max_minutes=1, seed=1),
+    "scanned trace": lambda: mtsim.scan(
+        mtsim.trace, TUBULIN, {"wash_at": [0.2, 1]}, load=TRAP, minutes=0.3, points=3, seed=1
+    ),
     "scan": lambda: mtsim.scan(mtsim.velocity, SMALL, {"n": [0, 2], "force": [1, 2]}, seed=1),
 }
 
@@ -48,20 +56,106 @@ def test_results_print_as_a_value_with_its_error():
     assert "<script>" not in replace(point, note="<script>")._repr_html_()
 
 
+def fields_of(result, suffix):
+    """As text, so that NaN equals NaN. It leaves out what a CSV is documented to lack."""
+    lacking = {"variances", "seconds"} if suffix == "csv" else set()
+    values = {field.name: getattr(result, field.name) for field in fields(result) if field.name not in lacking}
+    if isinstance(result, mtsim.Curve):
+        values["points"] = [fields_of(point, suffix) for point in result.points]
+    if isinstance(result, mtsim.Scan):  # in a CSV, a row has every column
+        values["rows"] = [{name: cell for name, cell in row.items() if cell not in (None, "")} for row in result.rows]
+    return json.dumps(plain(values), default=repr, sort_keys=True)
+
+
 @pytest.mark.parametrize("suffix", ["json", "csv"])
 @pytest.mark.parametrize("name", MAKERS)
 def test_what_is_saved_is_read_back(name, suffix, tmp_path):
     result = made(name)
     result.save(path := tmp_path / f"saved.{suffix}")
     again = mtsim.read_result(path)
-    assert type(again) is type(result) and repr(again) == repr(result) and len(repr(result)) < 250
-    if name not in ("no stall", "diffusion") or (name, suffix) == ("diffusion", "json"):  # NaN; no variances in a CSV
-        assert getattr(again, "lives", again) == getattr(result, "lives", result) or name in ("trace", "scan")
-    ours, theirs = result.to_frame(), again.to_frame()
-    numbers = ours.select_dtypes("number").dropna(axis=1).columns
-    pandas.testing.assert_frame_equal(theirs[numbers], ours[numbers], check_dtype=False)
-    assert theirs.attrs["seed"] == 1 and theirs.attrs["units"] == ours.attrs["units"]
-    assert name != "scan" or again.parameters == result.parameters
+    assert type(again) is type(result) and repr(again) == repr(result) and len(repr(result)) < 400
+    assert fields_of(again, suffix) == fields_of(result, suffix)
+    assert again.to_frame().attrs["units"] == result.to_frame().attrs["units"]
+
+
+@pytest.mark.parametrize("name", MAKERS)
+def test_a_csv_is_read_back_after_a_spreadsheet_has_saved_it(name, tmp_path):
+    made(name).save(path := tmp_path / "saved.csv")
+    as_saved = mtsim.read_result(path)
+    path.write_text(path.read_text("utf-8").replace("True", "TRUE").replace("False", "FALSE") + ",,,\n", "utf-8")
+    assert fields_of(mtsim.read_result(path), "csv") == fields_of(as_saved, "csv")
+
+
+@pytest.mark.parametrize("word", ["WAHR", "yes", "2"])
+def test_a_truth_that_is_not_understood_is_refused(word, tmp_path):
+    made("catastrophes").save(path := tmp_path / "saved.csv")
+    header, *lines = path.read_text("utf-8").splitlines()
+    path.write_text("\n".join([header, *(line.replace("False", word, 1) for line in lines)]), "utf-8")
+    with pytest.raises(ParameterError, match="damaged"):
+        mtsim.read_result(path)
+
+
+AWKWARD = {
+    "speed (nm/s)": 1.5, "speed (nm/min)": 90.0, "kind": "slow", "seed": 7, "units": "=A1", "eps_l": -1.0, "row:a": 1,
+    "parameter:n": 2, "label": "007", "answer": "TRUE", "quoted": "'=1", "pairs": [[1, "a b"], []], "ends": [1.5, None],
+    "limit": math.inf, "is_slow": True, "-dash": "[1 2]", "fixed": "n", "two\nlines": "a\nb",
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv"])
+def test_a_users_own_columns_come_back_whatever_their_names_and_values(suffix, tmp_path):
+    scan = mtsim.scan(lambda bundle, **_: AWKWARD, SMALL, {"my x": [1, 2.5]}, seed=1, version="b", note="x")
+    scan.save(path := tmp_path / f"scan.{suffix}")
+    again = mtsim.read_result(path)
+    assert (again.grid, again.parameters, again.seed) == (scan.grid, scan.parameters, 1)
+    assert [{name: row[name] for name in scan.rows[0]} for row in again.rows] == list(scan.rows)
+    assert again.to_frame()["limit"].tolist() == [math.inf] * 2
+
+
+def test_a_frame_holds_an_infinite_stiffness_as_a_number():
+    scan = mtsim.scan(mtsim.trace, TUBULIN, {"stiffness": [0.02, math.inf]}, gap=100, minutes=0.1, points=2, seed=1)
+    assert scan.to_frame()["stiffness"].tolist() == [0.02, 0.02, math.inf, math.inf]
+    assert made("barrier").to_frame().attrs["parameters"]["stiffness"] == math.inf
+
+
+@pytest.mark.parametrize(("name", "change"), [("velocity", {"value": 7.0}), ("force curve", {"seed": 7})])
+def test_what_is_saved_is_the_fields_even_of_a_result_from_a_file(name, change, tmp_path):
+    made(name).save(path := tmp_path / "saved.json")
+    replace(mtsim.read_result(path), **change).save(path)
+    assert all(getattr(mtsim.read_result(path), field) == value for field, value in change.items())
+
+
+def test_each_shortfall_has_its_status():
+    draft = next(mtsim.force_curve(Bundle(n=4), [1], precision=2e-4, seed=1)).points[0]
+    starved = mtsim.velocity(SMALL, precision=1e-6, max_events=10**5, seed=1)
+    found = [point.status for point in (made("velocity"), draft, starved, made("no stall"))]
+    assert found == [Status.FINAL, Status.DRAFT, Status.IMPRECISE, Status.UNRESOLVED]
+
+
+def test_survival_is_kaplan_and_meiers_with_greenwoods_error():
+    life = made("catastrophes").lives[0]
+    times = [(1.0, False), (2.0, True), (3.0, False), (4.0, False)]
+    lives = tuple(life._replace(time=time, is_censored=is_censored) for time, is_censored in times)
+    first, second = 0.75 * math.sqrt(1 / 12), 0.375 * math.sqrt(1 / 12 + 1 / 2)
+    expected = [(0, 1, 0), (1, 0.75, first), (2, 0.75, first), (3, 0.375, second), (4, 0, 0)]
+    assert replace(made("catastrophes"), lives=lives).survival() == [pytest.approx(step) for step in expected]
+
+
+@pytest.mark.parametrize(
+    "forces", [range(10**6), itertools.count(), "0," * 100_000 + "0"], ids=lambda f: type(f).__name__
+)
+def test_a_curve_with_too_many_points_is_refused(forces):
+    with pytest.raises(ParameterError, match=f"1 to {curves.MOST_POINTS:,} values"):
+        mtsim.force_curve(SMALL, forces)
+
+
+def test_the_number_of_snapshots_does_not_grow_with_the_points(monkeypatch):
+    """Each one holds all points so far, so with one for each point the time would grow as their square."""
+    point = made("velocity")
+    monkeypatch.setattr("mtsim.measure.sweep.run_in_curve", lambda task, workers: point)
+    monkeypatch.setattr("mtsim.measure.sweep._MOST_SNAPSHOTS", 20)
+    few, many = (sum(1 for _ in mtsim.force_curve(SMALL, [k / n for k in range(n)], seed=1)) for n in (100, 400))
+    assert few == many == 21
 
 
 @pytest.mark.parametrize("name", MAKERS)
@@ -76,14 +170,16 @@ def test_every_result_has_a_figure_and_the_exports_columns(name, tmp_path):
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
 def test_every_export_of_the_first_release_opens_whole(path, tmp_path):
     saved, result = json.loads(path.read_text()), mtsim.read_result(path)
-    rows, frame = exports.rows_of(saved), result.to_frame()
+    rows, frame = saved.get("points") or saved.get("data") or [saved], result.to_frame()
     assert len(frame) == len(rows) and frame["error"].tolist() == [row["error"] for row in rows]
     assert result.seed == saved["seed"] and result.plot().data and result._repr_html_()
     result.save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == saved
+    assert not losses(saved, json.loads((tmp_path / "again.json").read_text()))
 
     result.save(tmp_path / "again.csv")
-    as_released = pandas.read_csv(tmp_path / "again.csv", dtype=str).drop(columns=["kind", "complete", "note"])
+    as_released = pandas.read_csv(tmp_path / "again.csv", dtype=str)
+    later = ["kind", "complete", "note", "status", "figure", *as_released.filter(like="parameter:")]
+    as_released = as_released.drop(columns=later, errors="ignore")
     as_released.to_csv(tmp_path / "old.csv", index=False)
     from_csv = mtsim.read_result(tmp_path / "old.csv")
     assert from_csv.to_frame()["error"].tolist() == frame["error"].tolist() and from_csv.plot().data
@@ -135,6 +231,10 @@ def test_a_fit_takes_a_table_and_is_read_back(tmp_path):
         fit.save(path := tmp_path / f"fit.{suffix}")
         again = mtsim.read_result(path)
         assert (again.stall_interval, again.bundle, again.chi2) == ((low, high), fit.bundle, fit.chi2)
+        assert again.data.points == fit.data.points and again.residuals == fit.residuals
+    assert mtsim.read_result(tmp_path / "fit.json") == fit
+    replace(fit, notes=("Mine.",)).save(tmp_path / "mine.json")
+    assert mtsim.read_result(tmp_path / "mine.json").notes == ("Mine.",)
 
 
 @pytest.mark.parametrize(

@@ -14,10 +14,10 @@ import pytest
 
 import mtsim
 from benchmarks.harness import MTSIM
-from mtsim import Bundle
+from mtsim import Bundle, text
 from mtsim.cli import main
 from mtsim.fitting import search
-from mtsim.measure import sweep, text, velocity
+from mtsim.measure import sweep, velocity
 from mtsim.reading import Choices, read
 from support import EXAMPLE
 

@@ -15,8 +15,9 @@ from callbacks.names import name_of, preset_of
 from callbacks.pins import pinned
 from callbacks.state import MAX_PINS, MODEL_NAMES, OPTIONS, State
 from mtsim import ParameterError
-from mtsim.formats import exports
+from mtsim.formats.json_format import from_json
 from mtsim.model.presets import PRESETS
+from mtsim.results.base import LAYOUTS, result_from
 
 NAMES = [*MODEL_NAMES, "precision", "seed", "method", *OPTIONS]
 RELEASED = Path(__file__).parents[1] / "reference" / "format-1"
@@ -113,9 +114,9 @@ def test_the_first_releases_links_open_whole(line):
 
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("*.json")), ids=lambda path: path.stem)
 def test_the_first_releases_exports_open_whole(path):
-    document = exports.from_json(path.read_text("utf-8"))
-    address = opening.link_of(document)
-    state, saved = link.read(address), opening.saved_points(document, address)
+    document, export = json.loads(path.read_text("utf-8")), from_json(path.read_text("utf-8"), LAYOUTS)
+    address = opening.link_of(export)
+    state, saved = link.read(address), opening.saved_points(result_from(export), address)
     if "data" in document:
         assert OPTIONS["tab"].of(state) == "data"
         return
@@ -133,7 +134,7 @@ def test_the_first_releases_exports_open_whole(path):
 )  # fmt: skip
 def test_a_bad_export_is_refused(text, words):
     with pytest.raises(ParameterError, match=words):
-        exports.from_json(text)
+        from_json(text, LAYOUTS)
 
 
 @pytest.mark.parametrize(

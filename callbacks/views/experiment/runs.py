@@ -7,16 +7,14 @@ from typing import Any
 
 from dash import Output, html
 
-from mtsim import Load, theory
-from mtsim.figures.experiment import loads_plot, peak_plot, survival_plot
-from mtsim.formats.experiments import catastrophes_document, loads_document
-from mtsim.formats.exports import Document
-from mtsim.measure import text, tubulin
+from mtsim import Load, text, theory
+from mtsim.measure import tubulin
 from mtsim.measure.catastrophes import Progress, Study, conduct
-from mtsim.measure.experiment import NO_FORCE
-from mtsim.measure.lifetimes import Catastrophes
 from mtsim.measure.sweep import Pool
 from mtsim.model.presets import PRESETS
+from mtsim.results.base import Result
+from mtsim.results.catastrophe_curve import CatastropheCurve, plot_against_load
+from mtsim.results.catastrophes import Catastrophes
 from mtsim.theory.closed_forms import force_scale
 
 from ...bindings import shows
@@ -34,9 +32,8 @@ _TUBULIN_GIVES_WAY = 8.4  # pN under the formula: past this it hardly leaves its
 _PER_NM_A_MINUTE = {"nm/min": 1, "nm/s": 1 / 60, "µm/min": 1e-3}
 
 
-def _saved_growth(document: Document) -> list[tuple[Any, Any]]:
-    found = document.get("points", []) if document.get("kind") == "catastrophe_curve" else []
-    return [(row.get("force"), row.get("growth")) for row in found]
+def _saved_growth(result: Result) -> list[tuple[Any, Any]]:
+    return [(row["force"], row["growth"]) for row in result.rows] if isinstance(result, CatastropheCurve) else []
 
 
 JOB = Job("runs")
@@ -56,12 +53,12 @@ def _studies(state: State) -> list[Study]:
     return [Study.checked(experiment, runs, DROP.of(state), _MINUTES) for experiment, runs in many + few]
 
 
-def _content(state: State, plot: Any, document: Document, studies: list[Study], found: list[Catastrophes]) -> Any:
+def _content(state: State, plot: Any, result: Result, studies: list[Study], points: int = 1) -> Any:
     arguments = {"runs": studies[0].runs, "drop": studies[0].drop, "max_minutes": _MINUTES}
     shown = "result.value, result.error, result.censored, result.growth, result.peak_force"
     snippets = code(state, "catastrophes", [study.experiment for study in studies], shown, **arguments)
     key = f"{hash(tuple(studies)):x}"
-    return content(plot, document, snippets, asked=state, key=key, points=len(found), done=document["complete"])
+    return content(plot, result, snippets, asked=state, key=key, points=points)
 
 
 def _values(state: State, studies: list[Study], results: list[Catastrophes | None]) -> list[Any]:
@@ -69,16 +66,17 @@ def _values(state: State, studies: list[Study], results: list[Catastrophes | Non
     at_loads, unit = [found for found in clamped if found], LAB_UNIT.of(state)
     measured = PRESETS["tubulin" if is_tubulin(state) else nearest_preset(state.model)].measured
     is_whole, per = all(found and found.complete for found in clamped), _PER_NM_A_MINUTE[unit]
-    loads = loads_plot(at_loads, studies[-1].experiment.load.force)
+    loads = plot_against_load(at_loads, studies[-1].experiment.load.force)
     return [
-        own and _content(state, survival_plot(own), catastrophes_document(own), studies[:1], [own]),
-        _content(state, loads, loads_document(at_loads, is_whole), studies[2:], at_loads) if at_loads else None,
-        trapped
-        and _content(state, peak_plot(trapped, measured), catastrophes_document(trapped), studies[1:2], [trapped]),
+        own and _content(state, own.survival_plot(), own, studies[:1]),
+        _content(state, loads, CatastropheCurve.of(at_loads, is_whole), studies[2:], len(at_loads))
+        if at_loads
+        else None,
+        trapped and _content(state, trapped.peak_plot(measured.force), trapped, studies[1:2]),
         trapped and f"{text.with_error(trapped.peak_force, trapped.peak_force_error)} pN",
-        own and text.lifetime(own),
+        own and own.headline(text.with_error),
         own and f"{text.with_error(own.growth * per, own.growth_error * per)} {unit}",
-        own.note.replace(NO_FORCE, "").strip() if own and own.complete else "",
+        own.shortfall if own and own.complete else "",
     ]
 
 

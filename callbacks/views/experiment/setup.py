@@ -7,7 +7,7 @@ from typing import Any
 from dash import Input, html
 
 from mtsim import Bundle, Load, preset
-from mtsim.measure.experiment import Experiment
+from mtsim.model.experiment import Experiment
 from mtsim.model.parameters import PARAMETERS, Parameter
 
 from ...bindings import button, control, segments, shows

@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
-from mtsim.figures.experiment import trace_plot
-from mtsim.formats.experiments import trace_document
-from mtsim.formats.exports import Document
-from mtsim.measure.experiment import NO_FORCE
 from mtsim.measure.sweep import Pool
 from mtsim.measure.trace import Tracing
 from mtsim.model.bundle import phases
+from mtsim.results.base import Result
+from mtsim.results.trace import Trace
 
 from ... import link
 from ...glossary import explained
@@ -29,9 +27,9 @@ _SAVED_POINTS = 60
 _DESCRIPTION = "The filament against its load, and its tip close up. GTP is green. The plot beside it has the same run."
 
 
-def _saved(document: Document) -> list[tuple[Any, Any]]:
-    rows = document.get("points", []) if document.get("kind") == "trace" else []
-    return [(row.get("time"), row.get("length")) for row in rows[:: len(rows) // _SAVED_POINTS + 1]]
+def _saved(result: Result) -> list[tuple[Any, Any]]:
+    points = list(zip(result.time, result.length, strict=True)) if isinstance(result, Trace) else []
+    return points[:: len(points) // _SAVED_POINTS + 1]
 
 
 JOB = Job("watch")
@@ -83,15 +81,8 @@ def watch(state: State, pool: Pool) -> Iterator[Update]:
     pool.call(lambda: list(tracing.steps()), 0)
     run = tracing.result()
     snippets = code(state, "trace", [experiment], "result.length", minutes=run.minutes, points=run.points)
-    plot = content(
-        trace_plot(run, with_cap=False),
-        trace_document(run),
-        snippets,
-        asked=state,
-        key=link.write(state),
-        done=run.complete,
-    )
-    yield Update(1.0, lambda: [_reel(state, tracing), plot, run.note.replace(NO_FORCE, "").strip()], is_bare=True)
+    plot = content(run.against_time(with_cap=False), run, snippets, asked=state, key=link.write(state))
+    yield Update(1.0, lambda: [_reel(state, tracing), plot, tracing.shortfall], is_bare=True)
 
 
 def layout() -> list[html.Section]:

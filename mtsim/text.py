@@ -4,16 +4,9 @@ import html
 import math
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from .results import StallForce, Velocity
-
-if TYPE_CHECKING:
-    from .lifetimes import Catastrophes
-
-Writer = Callable[[float, float], str]
+Writer = Callable[[float, float], str]  # writes a value with its error
 SUBSCRIPTED = r"\b([εθkpFJ])_([A-Za-z]+(?:,D)?|[+−])"  # such as ε_l and k_off,D
-_AT_MOST = " (± at most)"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -69,22 +62,6 @@ def subscripted(plain: str) -> str:
     return re.sub(SUBSCRIPTED, r"<i>\1</i><sub>\2</sub>", html.escape(plain, quote=False))
 
 
-def velocity(point: Velocity, write: Writer = with_error) -> str:
-    if point.resolved:
-        return f"{write(point.value, point.error)} nm/min{_AT_MOST * point.error_is_bound}"
-    return f"unresolved: |v| < {number(point.upper_bound, 2)} nm/min"
-
-
-def stall(point: StallForce, write: Writer = with_error) -> str:
-    low, high = point.interval
-    if point.resolved:
-        return f"{write(point.value, point.error)} pN{_AT_MOST * point.error_is_bound}"
-    if high == 0:
-        return "none"
-    if high is None:
-        return "unresolved" if low is None else f"unresolved: above {number(low)} pN"
-    return f"unresolved: between {number(low or 0.0)} and {number(high)} pN"
-
-
-def lifetime(found: "Catastrophes", write: Writer = with_error) -> str:
-    return f"{write(found.value, found.error)} min" if found.resolved else f"at least {number(found.value)} min"
+def sentences(*parts: str) -> str:
+    """Those that are not empty, as one text."""
+    return " ".join(part for part in parts if part)

@@ -1,17 +1,18 @@
 """What to simulate for each of the paper's figures."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from .. import theory
-from ..formats import exports
-from ..measure.curves import force_series, h_series, stall_series
-from ..measure.settings import Settings
-from ..measure.stall import StallTask
-from ..measure.sweep import Snapshot
 from ..model.bundle import BUNDLE_NAMES, Bundle
+from ..results.curve import Curve, Label
+from .curves import force_series, h_series, stall_series
 from .panels import Panel
+from .settings import Settings
+from .stall import StallTask
+from .sweep import Snapshot
 
 _D = 8.0
 _GEOMETRIES = {"h = 0": 0.0, "h = d/13": _D / 13, "h = 1.5·d/13": 1.5 * _D / 13, "h = d/2": _D / 2}
@@ -50,10 +51,22 @@ def _offset_panel(n: int, theta_l: float, settings: Settings) -> Panel:
     return Panel("h", {f"{f:g} pN": h_series(bundle, f, settings) for f in forces}, f"N = {n}, θ_l = {theta_l:g}")
 
 
-def figure_document(name: str, panels: list[Panel], snapshot: Snapshot) -> exports.Document:
+def figure_result(name: str, panels: list[Panel], snapshot: Snapshot) -> Curve:
     settings = panels[0].tasks[0].settings
-    shared = {key: getattr(Bundle(), key) for key in _SHARED}
-    distinct = panels[:1] if name in _BONDS else panels
-    points = [{"panel": panel.title} | row for panel in distinct for row in panel.rows(snapshot, shared)]
-    parameters, complete = shared | settings.as_parameters(), all(panel.is_complete(snapshot) for panel in panels)
-    return exports.document("figure", parameters, settings.seed, complete=complete, figure=name, points=points)
+    distinct = panels[:1] if name in _BONDS else panels  # figure 2 shows the same points on two scales
+    points, labels = list[Any](), list[Label]()
+    for panel in distinct:
+        curve = panel.curve(snapshot)
+        points += curve.points
+        labels += [Label(panel.title, label.curve) for label in curve.labels]
+    is_complete = all(panel.is_complete(snapshot) for panel in panels)
+    parameters = {key: getattr(Bundle(), key) for key in _SHARED} | settings.as_parameters()
+    return Curve(
+        tuple(points),
+        1.0 if is_complete else snapshot.progress,
+        settings.seed,
+        kind="figure",
+        parameters=parameters,
+        labels=tuple(labels),
+        figure=name,
+    )

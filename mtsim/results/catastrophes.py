@@ -1,0 +1,255 @@
+"""What many runs say about the time to a catastrophe, the growth before it, and the load that was reached."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from .. import text, theory
+from ..engines.protocol import Flux, widening
+from ..figures.experiment import peak_plot, survival_plot
+from ..figures.parts import Figure, Plot
+from ..formats.export import Column, Export, Layout, Row
+from ..formats.records import record_from, row_of
+from ..model.experiment import Experiment
+from . import caveats
+from .base import Result
+
+_FEWEST_FOR_A_RATE = 5  # catastrophes
+_MANY_FALSE_STARTS = 0.25  # of the time
+_WITHIN_ONE_SIGMA = math.erf(1 / math.sqrt(2))
+_FROM_THE_RUNS: Any = None
+
+SUMMARY = (
+    Column("minutes", "min", "value", label="Time to a catastrophe", is_brief=True),
+    Column("error", "min", is_brief=True),
+    Column("deviation", "min"),
+    Column("censored", is_brief=True),
+    Column("resolved", is_brief=True, is_in_csv=False),
+    Column("growth", "nm/min", is_brief=True),
+    Column("growth_error", "nm/min", is_brief=True),
+    Column("peak_force", "pN", is_brief=True),
+    Column("peak_force_error", "pN", is_brief=True),
+    Column("events", is_in_csv=False),
+    Column("seconds", "s", is_in_csv=False),
+    Column("note", is_text=True, is_in_csv=False),
+)
+_LIFE = (
+    Column("time", "min"),
+    Column("is_censored"),
+    Column("record", "nm"),
+    Column("record_time", "min"),
+    Column("rise", "nm"),
+    Column("rise_time", "min"),
+    Column("greatest_force", "pN"),
+    Column("events"),
+    Column("doubt"),
+)
+
+
+class Life(NamedTuple):
+    """One run."""
+
+    time: float  # min, until its catastrophe; or, if it is censored, until it was given up
+    is_censored: bool
+    record: float  # its greatest length, nm
+    record_time: float
+    rise: float  # nm, from last leaving the seed up to the record
+    rise_time: float
+    greatest_force: float  # pN
+    events: int
+    doubt: float  # see caveats.on_forgotten_gtp
+
+
+def _ratio_of_sums(amounts: Any, per: Any) -> Flux:
+    """With its standard error, from the scatter between the runs."""
+    count = len(amounts)
+    if not per.sum():
+        return Flux(0.0, 0.0)
+    ratio = amounts.sum() / per.sum()
+    scatter = float(np.std(amounts - ratio * per, ddof=1) / per.mean())
+    return Flux(float(ratio), scatter / math.sqrt(count) * widening(count - 1))
+
+
+def _mean(values: Any) -> Flux:
+    return _ratio_of_sums(values, np.ones(len(values))) if np.ptp(values) else Flux(float(values[0]), 0.0)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Catastrophes(Result):
+    """The mean time from a seed to a catastrophe, in minutes, with one standard error.
+
+    A run that ended before its catastrophe is `censored`, and counts with the time that it had lasted. If there is one,
+    the result is not `resolved`: `value` and `deviation` are then lower bounds.
+    """
+
+    layouts = (Layout("catastrophes", (Column("run"), *_LIFE), SUMMARY),)
+
+    lives: tuple[Life, ...]
+    experiment: Experiment
+    runs: int  # as asked for; a draft has fewer lives
+    drop: float
+    max_minutes: float
+    seconds: float = field(default=math.nan, compare=False)  # of computing, summed over the threads
+    # These come from the runs. They are fields so that a result from a file keeps the error bars it was saved with.
+    error: float = _FROM_THE_RUNS
+    growth_error: float = _FROM_THE_RUNS
+    peak_force_error: float = _FROM_THE_RUNS
+
+    def __post_init__(self) -> None:
+        if self.error is _FROM_THE_RUNS:
+            runs = self._columns
+            object.__setattr__(self, "error", _mean(runs.time).error)
+            object.__setattr__(self, "growth_error", _ratio_of_sums(runs.rise, runs.rise_time).error)
+            object.__setattr__(self, "peak_force_error", _mean(runs.greatest_force).error)
+
+    @cached_property
+    def _columns(self) -> Any:
+        """A Life whose every field is an array, with an entry for each run."""
+        return Life(*np.array(self.lives, float).T)
+
+    @property
+    def value(self) -> float:
+        return _mean(self._columns.time).value
+
+    @property
+    def deviation(self) -> float:
+        return float(self._columns.time.std(ddof=1))
+
+    @property
+    def times(self) -> tuple[float, ...]:
+        """Of the catastrophes that were seen. The other runs are in `lives`."""
+        return tuple(life.time for life in self.lives if not life.is_censored)
+
+    @property
+    def censored(self) -> int:
+        return len(self.lives) - len(self.times)
+
+    @property
+    def resolved(self) -> bool:
+        return not self.censored
+
+    @property
+    def growth(self) -> float:
+        """The speed up to the record length, in nm/min, since last leaving the seed: all rises over all their times."""
+        return _ratio_of_sums(self._columns.rise, self._columns.rise_time).value
+
+    @property
+    def peak_force(self) -> float:
+        """The mean of each run's greatest load, in pN. NaN at a rigid barrier."""
+        return _mean(self._columns.greatest_force).value
+
+    @property
+    def events(self) -> int:
+        return sum(life.events for life in self.lives)
+
+    @property
+    def seed(self) -> int:
+        return self.experiment.seed
+
+    @property
+    def complete(self) -> bool:
+        return len(self.lives) == self.runs
+
+    @property
+    def too_short(self) -> int:
+        """How many runs never grew as long as the drop, and so could not have a catastrophe."""
+        return sum(life.is_censored and life.record < self.drop for life in self.lives)
+
+    @property
+    def false_starts(self) -> float:
+        """The share of the time spent on growths that fell back to the seed before they were as long as the drop."""
+        lives = self._columns
+        return float((lives.record_time - lives.rise_time).sum() / (lives.time.sum() or 1))
+
+    @property
+    def at_a_steady_rate(self) -> Flux | None:
+        """The mean if catastrophes come at a constant rate: all the time watched, over those seen, if enough were."""
+        seen, watched = len(self.times), float(self._columns.time.sum())
+        return Flux(watched / seen, watched / seen**1.5) if seen >= _FEWEST_FOR_A_RATE else None
+
+    def survival(self) -> list[tuple[float, float, float]]:
+        """Kaplan and Meier's steps: a time, the share of runs still growing after it, and Greenwood's error of that."""
+        from scipy import stats  # only now, since it is slow to import
+
+        times = stats.CensoredData.right_censored(self._columns.time, self._columns.is_censored > 0)
+        curve = stats.ecdf(times).sf
+        with warnings.catch_warnings(action="ignore"):  # once no run is left there is no error, and scipy warns of that
+            low, high = (end.probabilities for end in curve.confidence_interval(_WITHIN_ONE_SIGMA))
+        shares = curve.probabilities
+        errors = np.nan_to_num(np.maximum(high - shares, shares - low))  # one end may have been cut off, at 0 or 1
+        return [(0.0, 1.0, 0.0), *zip(curve.quantiles.tolist(), shares.tolist(), errors.tolist(), strict=True)]
+
+    @property
+    def shortfall(self) -> str:
+        """In words, how the runs fall short of what was asked."""
+        count, notes = len(self.lives), []
+        if not self.complete:
+            notes.append(f"A draft: {count} of {self.runs} runs had finished.")
+        if self.censored:
+            notes.append(
+                f"Censored: {self.censored} of {count} runs ended before a catastrophe, "
+                "so the mean time is only a lower bound."
+            )
+        if self.too_short:
+            notes.append(f"{self.too_short} never grew as long as the drop of {text.number(self.drop)} nm.")
+        elif self.censored and self.experiment.wash_at is None and (steady := self.at_a_steady_rate):
+            notes.append(f"If catastrophes come at a constant rate, it is {text.with_error(*steady)} min.")
+        if self.false_starts > _MANY_FALSE_STARTS and not self.too_short:
+            notes.append(
+                f"{self.false_starts:.0%} of the time went on false starts, too short to count as catastrophes."
+            )
+        return text.sentences(*notes, caveats.on_forgotten_gtp(float(self._columns.doubt.sum())))
+
+    @property
+    def note(self) -> str:
+        return text.sentences(self.shortfall, caveats.on_load(self.experiment.load))
+
+    def headline(self, write: text.Writer = text.briefly) -> str:
+        return f"{write(self.value, self.error)} min" if self.resolved else f"at least {text.number(self.value)} min"
+
+    def survival_plot(self) -> Plot:
+        censored = [life.time for life in self.lives if life.is_censored]
+        return survival_plot(self.survival(), censored, len(self.lives))
+
+    def peak_plot(self, measured_force: float | None = None) -> Plot:
+        peaks = [life.greatest_force for life in self.lives]
+        return peak_plot(peaks, theory.stall_force(self.experiment.bundle), measured_force)
+
+    def figures(self) -> dict[str, Figure]:
+        figures = {"Survival": self.survival_plot()["linear"]}
+        if self.experiment.load.is_spring:
+            figures["Greatest force"] = self.peak_plot()["linear"]
+        return figures
+
+    def notebook_table(self, export: Export) -> list[Row]:
+        return [{column.name: export.summary[column.name] for column in SUMMARY if column.is_brief}]
+
+    def scan_rows(self) -> list[Row]:
+        return [self.export_summary()]
+
+    def export_parameters(self) -> Row:
+        limit = self.max_minutes if self.max_minutes < math.inf else None
+        return self.experiment.as_parameters() | {"runs": self.runs, "drop": self.drop, "max_minutes": limit}
+
+    def export_rows(self) -> list[Row]:
+        return [{"run": number} | row_of(life, _LIFE) for number, life in enumerate(self.lives, start=1)]
+
+    @classmethod
+    def from_export(cls, export: Export) -> Self:
+        if len(export.rows) < 2:
+            raise ValueError("it has fewer than two runs")
+        parameters = export.parameters
+        return record_from(
+            export.summary,
+            SUMMARY,
+            cls,
+            lives=[[math.nan if row[name] is None else row[name] for name in Life._fields] for row in export.rows],
+            experiment=Experiment.from_parameters(parameters, export.seed),
+            runs=parameters["runs"],
+            drop=parameters["drop"],
+            max_minutes=parameters["max_minutes"] or math.inf,
+        )

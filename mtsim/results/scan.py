@@ -1,0 +1,126 @@
+"""One measurement over a grid of parameters."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from .. import text
+from ..figures import standalone
+from ..figures.parts import Figure
+from ..figures.table import Axis, is_number, table_map, table_plot
+from ..formats.export import PARAMETER_UNITS, Column, Export, Layout, Row, column_names, units_of
+from ..formats.records import record_from
+from ..model.parameters import PARAMETERS, ParameterError, check_choice
+from .base import LAYOUTS, Result
+
+_OWN_COLUMNS = (Column("note", is_text=True, is_brief=True), Column("failure", is_text=True, is_brief=True))
+_SUMMARY = (Column("measurement", is_text=True), Column("grid", is_in_csv=False), Column("note", is_in_csv=False))
+_USERS_NUMBER = Column("value", label="Value", is_brief=True)  # from a function that gives a bare number
+_INNER_AXES = ("time", "force", "h", "eps_l", "n")  # of a curve or a trace at one point
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Scan(Result):
+    """One measurement over a grid. Each row has its place on the grid, its `point`'s number, and a `failure` or ""."""
+
+    layouts = (Layout("scan", _OWN_COLUMNS, _SUMMARY),)
+
+    measurement: str
+    grid: dict[str, tuple[Any, ...]]
+    rows: tuple[Row, ...]
+    parameters: dict[str, Any]  # what is the same for all
+    seed: int
+    complete: bool
+
+    @property
+    def failures(self) -> tuple[Row, ...]:
+        return tuple(row for row in self.rows if row["failure"])
+
+    @property
+    def note(self) -> str:
+        notes = [] if self.complete else ["A draft: the scan had not finished."]
+        if failed := self.failures:
+            notes.append(f"{len(failed)} of its points failed; the first with: {failed[0]['failure']}")
+        if short := sum(bool(row.get("note")) for row in self.rows):
+            notes.append(f"{short} of its rows {'has' if short == 1 else 'have'} a note.")
+        return text.sentences(*notes)
+
+    def headline(self) -> str:
+        return f"{self.measurement} over " + " × ".join(f"{len(v)} of {name}" for name, v in self.grid.items())
+
+    def plot(self, x: str | None = None, y: str | None = None) -> Any:
+        """The column `y` against the column `x`, with a line for each other setting. Without `x`, two give a map.
+
+        >>> grid = dict(n=[3, 5, 8], eps_l=[1, 2])
+        >>> figure = mtsim.scan(mtsim.theory.stall_force, mtsim.Bundle(), grid).plot(x="n")
+        """
+        return standalone.plotly_figure(self._figure(x, y), self.export())
+
+    def figures(self) -> dict[str, Figure]:
+        return {f"A scan of {self.measurement}": self._figure(None, None)}
+
+    def _figure(self, x: str | None, y: str | None) -> Figure:
+        """Failed and unresolved points are left out, and counted in the title."""
+        rows = [row for row in self.rows if not row["failure"]]
+        if not rows:
+            raise ParameterError(f"There is nothing to plot. {self.note}")
+        layout = self.export_layout()
+        numeric = [n for n in column_names(rows) if n in self.grid or any(is_number(row.get(n)) for row in rows)]
+        labels = {column.name: column.label for column in layout.rows if column.label and column.name in numeric}
+        measured = [name for name in dict.fromkeys([*labels, *numeric]) if name not in (*self.grid, "point")]
+        if not measured:
+            raise ParameterError("There is nothing to plot: this scan's measurement gave no numbers.")
+        main, y = measured[0], check_choice("y", y or measured[0], tuple(measured))
+        error = "error" if y == main else f"{y}_error"
+        known = [row for row in rows if is_number(row.get(y)) and (row.get("resolved", True) or y != main)]
+        units, left_out = units_of(layout, numeric), len(self.rows) - len(known)
+
+        def axis(name: str) -> Axis:
+            symbol = PARAMETERS[name].symbol if name in PARAMETERS else name
+            return Axis(name, labels.get(name, symbol), units.get(name, ""))
+
+        varied = [name for name, values in self.grid.items() if len(values) > 1] or [*self.grid][:1]
+        at_first_point = [row for row in rows if row["point"] == rows[0]["point"]]
+        inner = [name for name in _INNER_AXES if len({repr(row.get(name)) for row in at_first_point}) > 1][:1]
+        if x is None and len(varied) == 2 and not inner:
+            return table_map(known, {axis(name): self.grid[name] for name in varied}, axis(y), error, left_out)
+        x = check_choice("x", x or (inner + varied)[0], tuple(numeric))
+        return table_plot(known, axis(x), axis(y), error, [axis(name) for name in varied if name != x], left_out)
+
+    def export_layout(self) -> Layout:
+        """Its columns are those of the kind of result that was measured, with the grid's before them."""
+        places = tuple(Column(name, PARAMETER_UNITS.get(name, ""), is_brief=True) for name in self.grid)
+        measured = _measured_columns(set(column_names(self.rows)))
+        others = [replace(c, is_parameter=False, is_text=False) for c in measured if c.name not in (*self.grid, "note")]
+        return replace(self.layouts[0], rows=(*places, *others, *_OWN_COLUMNS))
+
+    def notebook_table(self, export: Export) -> list[Row]:
+        is_users_own = not any(column.label for column in export.layout.rows)
+        if is_users_own:
+            return [{name: value for name, value in row.items() if name != "point"} for row in self.rows]
+        return super().notebook_table(export)
+
+    def export_parameters(self) -> Row:
+        return self.parameters
+
+    def export_rows(self) -> list[Row]:
+        return list(self.rows)
+
+    @classmethod
+    def from_export(cls, export: Export) -> Self:
+        rows = [row | {"failure": row["failure"] or "", "point": int(row["point"])} for row in export.rows]
+        of_a_failure = {*export.summary["grid"], "point", "failure"}  # a CSV fills its other cells too
+        rows = [{n: v for n, v in row.items() if n in of_a_failure} if row["failure"] else row for row in rows]
+        others = {"parameters": export.parameters, "seed": export.seed, "complete": export.complete}
+        return record_from(export.summary, _SUMMARY, cls, rows=rows, **others)
+
+
+def _measured_columns(names: set[str]) -> list[Column]:
+    """Those of the named columns that some kind of result has: of the kinds whose quantity is there, the closest."""
+    closest: list[Column] = []
+    for layout in LAYOUTS.values():
+        for columns in (layout.rows, layout.summary):
+            quantities = [column.name for column in columns if column.label]
+            present = [column for column in columns if column.name in names]
+            if len(quantities) == 1 and quantities[0] in names and len(present) > len(closest):
+                closest = present
+    return closest or ([_USERS_NUMBER] if "value" in names else [])
