@@ -39,7 +39,7 @@ def test_no_way_round_is_missed_on_nearly_flat_tips():
         Bundle(n=7, h=5.06, eps_l=0, theta_l=0.68, theta_f=0.8),  # paths pass through other cores
         Bundle(n=3, h=0.08, eps_l=0, theta_l=0.47, theta_f=0),  # a way down leads through deep holes
         Bundle(n=3, h=7.865, eps_l=0.077, theta_l=0.83, theta_f=0.135),
-        random_position(np.random.default_rng([9401, 34])),  # the first sketch sees a false way down
+        random_position(np.random.default_rng([9401, 34])),  # the first coarse model sees a false way down
     ],
 )
 def test_gain_and_loss_balance_at_stall_where_a_way_is_easily_missed(bundle):

@@ -12,8 +12,10 @@ from mtsim.engines.gth import until_absorbed
 from mtsim.engines.lanes import BLOCK
 from mtsim.engines.protocol import Workers
 from mtsim.engines.tables import LAYER_BITS, rate_tables
-from mtsim.engines.weighted import plan as plan_module
+from mtsim.engines.weighted import pilot
+from mtsim.engines.weighted import sampler as sampler_module
 from mtsim.engines.weighted.chain import DURATION, REACH
+from mtsim.engines.weighted.coarse_model import NO_CORE
 from mtsim.model.rate_law import RateLaw
 
 
@@ -49,18 +51,21 @@ def test_the_gillespie_kernel_takes_the_same_steps(bundle):
     [
         pytest.param(Bundle(offsets=[0, 0, 3], eps_l=0.7, theta_l=0.5, theta_f=0.8), 4.0, False, id="plain"),
         pytest.param(Bundle(offsets=[0, 0.3, 4], eps_l=0.8, theta_l=0.2, theta_f=0), 4.0, False, id="flickering"),
-        pytest.param(Bundle(offsets=[0, 0, 3], eps_l=0.5, theta_f=0.5), 3.0, True, id="with cores and audits"),
+        pytest.param(Bundle(offsets=[0, 0, 3], eps_l=0.5, theta_f=0.5), 3.0, True, id="with cores and follow-ups"),
     ],
 )
 def test_walkers_keep_the_mean_of_an_excursion(bundle, force, has_cores, monkeypatch):
     if has_cores:
-        monkeypatch.setattr(plan_module, "_LONG_WALK", 1.01)
-        monkeypatch.setattr(plan_module, "_CORE", 0.97)
-    plan, rng, law, runs = plan_module.Plan(bundle, force), np.random.default_rng(1), RateLaw(bundle, force), 20_000
-    assert plan.prepare(rng, 10**7, Workers()) and plan.terrain.sketch.core[plan.count :].any() == has_cores
-    plan.terrain.audited[:] = 0.3
-    tally, _ = plan.run(plan.effort(3, 10**9), runs, rng)
-    anchors = [state >> LAYER_BITS for state in plan.terrain.land.anchors]
+        monkeypatch.setattr(sampler_module, "LONG_EXCURSION", 1.01)
+        monkeypatch.setattr(pilot, "LONG_EXCURSION", 1.01)
+        monkeypatch.setattr(pilot, "_CORE_SHARE", 0.97)
+    sampler, law = sampler_module.Sampler(bundle, force), RateLaw(bundle, force)
+    rng, runs = np.random.default_rng(1), 20_000
+    assert pilot.run_pilot(sampler, rng, 10**7, Workers())
+    assert (sampler.scheme.model.core[sampler.anchor_count :] != NO_CORE).any() == has_cores
+    sampler.scheme.followed_share[:] = 0.3
+    tally, _ = sampler.run(sampler.allocate(3, 10**9), runs, rng)
+    anchors = [state >> LAYER_BITS for state in sampler.scheme.strata.anchors]
 
     def layer_and_anchor(state):
         shifts = [set(state - anchor) for anchor in anchors]

@@ -1,8 +1,30 @@
 """The weighted engine: velocities far too small for plain Gillespie, as the difference of two fluxes.
 
-Under load the tip keeps returning to a few anchor shapes. Walkers measure the chances of going from each anchor to the
-next (`walk`), a pilot says where to send them (`plan`), and the small chain of anchors is then solved (`chain`).
-docs/methods.md has the equations.
+Near stall the tip sits in a deep well of free energy, and gains or loses a layer very rarely. But it keeps returning to
+a few well-packed shapes, the *anchors*, and the process starts afresh each time that it does. A path from one anchor
+until it next meets an anchor is an *excursion*. The chance that an excursion ends at each anchor, and its mean
+duration, define a small Markov chain. Solving that gives J+ and J−, the layers gained and lost in a minute, and the
+velocity is d·(J+ − J−).
+
+The durations come from *plain walkers*, which are ordinary Gillespie paths. The chances are far too small for those, so
+they come from a weighted ensemble. A *weighted walker* prefers the moves that lead towards another anchor, and carries
+a statistical weight that undoes this bias. One whose expected contribution has grown is split into copies; one whose
+contribution has shrunk plays Russian roulette, and is either dropped or given more weight.
+
+The preference is set by an *importance function*. The tip's shapes are sorted into *strata*, and a pilot run estimates
+the chances of moves between them. That *coarse model* is solved for each stratum's chance of reaching each anchor. Any
+importance function leaves the mean right: a poor one only adds noise. The error is the jackknife's, over 24 replicates.
+
+    strata.py, keys.py          sort shapes into strata, and pick the anchors
+    moves.py, flickers.py       list the moves out of one shape, into the arrays of move_list.py
+    coarse_model.py             the chances of moves between strata
+    strata_search.py, pilot.py  build the coarse model
+    importance.py               from the coarse model to the importance function
+    sampler.py                  how many walkers to send from each anchor
+    excursions.py, walkers.py   move the walkers
+    chain.py, estimator.py      from their tallies to the fluxes, and the errors of those
+
+This file runs ever more rounds of walkers. docs/engines/weighted.md has the equations and an example.
 """
 
 import math
@@ -11,126 +33,112 @@ from functools import partial
 
 import numpy as np
 
-from ...model.bundle import Bundle
-from ...model.rate_law import Floats
-from ..protocol import Estimate, Flux, VelocityRequest, widening
-from .chain import Tally, fluxes_leaving_out
-from .plan import Plan
+from ..protocol import Estimate, VelocityRequest
+from .chain import Tally
+from .estimator import estimate_velocity
+from .pilot import refine_model, run_pilot
+from .sampler import Sampler
 
-STEP = 25  # events' worth of work, since a step weighs every move
-_GROUPS, _GROUP = 4, 6  # a group of replicates is one kernel call
-REPLICATES = _GROUPS * _GROUP
-_FIRST_CLIMBERS = 6
+_EVENTS_PER_STEP = 25  # what a walker's step costs in the budget, since it looks at every move
+_GROUPS, _GROUP_SIZE = 4, 6  # a group of replicates is one kernel call
+_REPLICATES = _GROUPS * _GROUP_SIZE
+_FIRST_WALKERS = 6  # in the first round, for each replicate and each link of the chain that matters
 _LONGEST_CALL = 60_000  # steps, so that pauses keep coming
-_WORTH_LEARNING, _LEARNING = 10_000, 0.15  # after a round of more steps, this share of the next goes to the sketch
-_LONG_BLIND, _MATTERS = 10_000_000, 1e-10  # events; and the smaller flux, as a share of the other
-_ROUNDING = 1e-12
-_TRUSTED_ERROR = 0.3  # of a flux
+_REFINE_ABOVE = 10_000  # steps: a longer round is followed by another pilot run
+_REFINING_SHARE = 0.15  # the size of that run, as a share of the next round
+_SPLIT_CLUSTERS_AFTER = 10_000_000  # events without a sight of a flux that matters
+_FLUX_THAT_MATTERS = 1e-10  # as a share of the other flux
 
 
 def estimates(request: VelocityRequest) -> Iterator[Estimate]:
     """There are none if the tip too seldom returns to an anchor.
 
-    Tall clusters are cut only if a flux that matters stays unseen: where it is seen, whole ones give surer error bars.
+    If a flux that matters stays unseen, it starts again, once, with tall clusters split to give more anchors. Where
+    the flux is seen, whole clusters give surer error bars.
     """
-    plan, may_cut = Plan(request.bundle, request.force, request.least_share), True
-    for estimate in _estimates(request, plan):
+    sampler = Sampler(request.bundle, request.force, request.least_share)
+    has_tried_splitting = False
+    for estimate in _rounds(request, sampler):
         yield estimate
-        is_close = estimate.log_ratio is None and plan.fluxes.min() > _MATTERS * plan.fluxes.max()
-        if may_cut and estimate.events > _LONG_BLIND and (is_close or not estimate.trusted):
-            cut, may_cut = Plan(request.bundle, request.force, request.least_share, may_cut=True), False
-            others = _estimates(request, cut)
-            if cut.count > plan.count and (first := next(others, None)):
-                yield first
-                yield from others
-                return
+        if has_tried_splitting or estimate.events <= _SPLIT_CLUSTERS_AFTER:
+            continue
+        both_matter = sampler.model_fluxes.min() > _FLUX_THAT_MATTERS * sampler.model_fluxes.max()
+        if (both_matter and estimate.log_ratio is None) or not estimate.trusted:
+            has_tried_splitting = True
+            finer = Sampler(request.bundle, request.force, request.least_share, splits_tall_clusters=True)
+            if finer.anchor_count > sampler.anchor_count:
+                finer_estimates = _rounds(request, finer)
+                if first := next(finer_estimates, None):
+                    yield first
+                    yield from finer_estimates
+                    return
 
 
-def _estimates(request: VelocityRequest, plan: Plan) -> Iterator[Estimate]:
-    bundle, seed, precision, budget, workers = (
-        request.bundle,
-        request.seed,
-        request.precision,
-        request.budget,
-        request.workers,
-    )
-    pilot_rng, *rngs = map(np.random.default_rng, np.random.default_rng(seed).integers(2**63, size=1 + _GROUPS))
-    workable = plan.prepare(pilot_rng, budget.left / STEP / 2, workers)
-    work = plan.steps * STEP
-    budget.spent += work
-    workers.pause(work)
-    climbers, repeats, so_far = float(_FIRST_CLIMBERS), 1, 0.0
-    if not workable or REPLICATES * plan.expected_steps(plan.effort(climbers, 0)) * STEP > budget.left:
+def _rounds(request: VelocityRequest, sampler: Sampler) -> Iterator[Estimate]:
+    """The pilot run, and then an estimate after each round of walkers, from all the rounds so far."""
+    budget, workers = request.budget, request.workers
+    seeds = np.random.default_rng(request.seed).integers(2**63, size=1 + _GROUPS)
+    pilot_rng, *rngs = map(np.random.default_rng, seeds)
+    spent_here = 0  # other runs may share the budget
+
+    def spend(steps: int) -> int:
+        nonlocal spent_here
+        events = steps * _EVENTS_PER_STEP
+        spent_here += events
+        budget.spent += events
+        return events
+
+    is_ready = run_pilot(sampler, pilot_rng, budget.left / _EVENTS_PER_STEP / 2, workers)
+    workers.pause(spend(sampler.pilot_steps))
+    walkers, calls = float(_FIRST_WALKERS), 1  # a long round is made in several calls, each with this many walkers
+    if not is_ready:
         return
-    chances, extras = np.zeros(1), np.zeros(1)  # summed over rounds, for each replicate
+    if _REPLICATES * sampler.expected_steps(sampler.allocate(walkers, 0)) * _EVENTS_PER_STEP > budget.left:
+        return
+    chances, extras = np.zeros(1), np.zeros(1)  # the tallies times their walkers, summed over the calls
+    walkers_so_far = 0.0
 
     while True:
         round_steps = 0
-        for _ in range(repeats):
+        for _ in range(calls):
             # A round that is cut short is dropped whole, so the limit is far above what one should take.
-            effort = plan.effort(climbers, max(budget.left / STEP / _GROUPS, 4 * round_steps, _LONGEST_CALL))
-            tallies, is_cut = [], False
-            for tally, steps in workers.map(partial(plan.run, effort, _GROUP), rngs):
+            most_steps = max(budget.left / _EVENTS_PER_STEP / _GROUPS, 4 * round_steps, _LONGEST_CALL)
+            allocation = sampler.allocate(walkers, most_steps)
+            tallies, is_cut_short = [], False
+            for tally, steps in workers.map(partial(sampler.run, allocation, _GROUP_SIZE), rngs):
                 tallies.append(tally)
-                is_cut |= steps.max() >= effort.most_steps
+                is_cut_short |= steps.max() >= allocation.most_steps
                 round_steps += int(steps.sum())
-                budget.spent += int(steps.sum()) * STEP
-                workers.pause(int(steps.sum()) * STEP)
-            if is_cut:
+                workers.pause(spend(int(steps.sum())))
+            if is_cut_short:
                 return
-            # A round counts by its climbers, which are fixed beforehand and so add no bias.
-            chances = chances + climbers * np.concatenate([tally.chances for tally in tallies])
-            extras = extras + climbers * np.concatenate([tally.extras for tally in tallies])
-            so_far += climbers
-        work += round_steps * STEP
-        # Even if all replicates agree, a climber that none of them saw arrive might have.
-        least = np.array(plan.one_climber(effort)) * climbers / so_far / REPLICATES
-        estimate = _estimate(bundle, plan, Tally(chances / so_far, extras / so_far), least, work)
+            # A call counts by its number of walkers, which is fixed beforehand and so adds no bias.
+            chances = chances + walkers * np.concatenate([tally.chances for tally in tallies])
+            extras = extras + walkers * np.concatenate([tally.extras for tally in tallies])
+            walkers_so_far += walkers
+        mean = Tally(chances / walkers_so_far, extras / walkers_so_far)
+        # Even if all replicates agree, a walker that none of them saw arrive might have.
+        least_errors = np.array(sampler.effect_of_one_walker(allocation)) * walkers / walkers_so_far / _REPLICATES
+        estimate = estimate_velocity(request.bundle, sampler, mean, least_errors, spent_here)
         if estimate is None:
             return
         yield estimate
 
-        plan.favour_the_noisy(Tally(chances / so_far, extras / so_far), so_far)
-        cost = round_steps / (climbers * repeats)  # of one more climber in every replicate
-        short = min(1.5, estimate.relative_error / precision) if precision and estimate.trusted else 1.5
-        wanted = min(max(_FIRST_CLIMBERS / 2, so_far * max(0.2, 1.05 * short**2 - 1)), 0.8 * budget.left / STEP / cost)
-        if wanted < max(_FIRST_CLIMBERS / 2, so_far / 20) or bundle.n == 1:  # one protofilament has no noise
+        sampler.favour_the_noisy(mean, walkers_so_far)
+        steps_per_walker = round_steps / (walkers * calls)  # for one more in every replicate
+        affordable = 0.8 * budget.left / _EVENTS_PER_STEP / steps_per_walker
+        more = min(_walkers_wanted(estimate, request.precision, walkers_so_far), affordable)
+        if more < max(_FIRST_WALKERS / 2, walkers_so_far / 20) or request.bundle.n == 1:  # N = 1 has no noise
             return
-        if round_steps > _WORTH_LEARNING or estimate.is_bound:
-            learning = plan.learn(pilot_rng, wanted * REPLICATES * _LEARNING) * STEP
-            work, budget.spent = work + learning, budget.spent + learning
-        repeats = math.ceil(wanted / max(_FIRST_CLIMBERS, _LONGEST_CALL * _GROUPS / cost))
-        climbers = wanted / repeats
+        if round_steps > _REFINE_ABOVE or estimate.is_bound:
+            spend(refine_model(sampler, pilot_rng, more * _REPLICATES * _REFINING_SHARE))
+        calls = math.ceil(more / max(_FIRST_WALKERS, _LONGEST_CALL * _GROUPS / steps_per_walker))
+        walkers = more / calls
 
 
-def _estimate(bundle: Bundle, plan: Plan, tally: Tally, least_errors: Floats, work: int) -> Estimate | None:
-    fluxes = fluxes_leaving_out(tally, plan.base)
-    if not (np.isfinite(fluxes).all() and fluxes[0].max() > 0):
-        return None
-    up, down = fluxes.T
-    both = j_plus, j_minus = _jackknife(up), _jackknife(down)
-    net, major = _jackknife(bundle.d * (up - down)), max(both)
-    # A flux that few climbers have carried may be as large as the sketch has it.
-    is_seen = [flux.error < _TRUSTED_ERROR * flux.value for flux in both]
-    unseen = bundle.d * max(guess * (not seen) for guess, seen in zip(plan.fluxes, is_seen, strict=True))
-    trusted = is_seen[both.index(major)] and bool(unseen < bundle.d * major.value)
-    is_told = [seen and flux.value > plan.least_share * major.value for flux, seen in zip(both, is_seen, strict=True)]
-    least_in_ratio, least_in_net = np.maximum(least_errors, _ROUNDING) * [1, bundle.d * major.value]
-    return Estimate(
-        value=net.value,
-        error=max(net.error, float(least_in_net)) if trusted else max(net.error, bundle.d * major.value, float(unseen)),
-        trusted=trusted,
-        method="weighted",
-        events=work,
-        is_bound=bool(least_in_net > net.error),
-        j_plus=j_plus if is_told[0] or j_plus is major else None,
-        j_minus=j_minus if is_told[1] or j_minus is major else None,
-        log_ratio=_jackknife(np.log(up) - np.log(down), float(least_in_ratio)) if all(is_told) else None,
-    )
-
-
-def _jackknife(values: Floats, least_error: float = 0.0) -> Flux:
-    """values[0] is from all replicates; each of the rest leaves one out."""
-    scale = np.abs(values).max() or 1.0  # squares of tiny fluxes would underflow
-    spread = float(scale * np.std(values[1:] / scale)) * math.sqrt(REPLICATES - 1) * widening(REPLICATES - 1)
-    return Flux(float(values[0]), max(spread, least_error))
+def _walkers_wanted(estimate: Estimate, precision: float, so_far: float) -> float:
+    """For the next round: enough to reach the precision, but to cut the error by a third at most."""
+    excess = 1.5  # the error, over the one to aim for
+    if precision and estimate.trusted:
+        excess = min(excess, estimate.relative_error / precision)
+    return max(_FIRST_WALKERS / 2, so_far * max(0.2, 1.05 * excess**2 - 1))
