@@ -1,7 +1,6 @@
 """How every kernel is compiled: without the GIL, once, and cached on disk."""
 
 import hashlib
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,12 +9,21 @@ import numba
 
 from .kernel_cache import cache_for
 
-# numba drops a cached kernel only when its own file changes, but kernels take in parts and constants from others.
-_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
-_COMPILED = (
-    text for text in _SOURCES if re.search(rb"^(@(kernel|inlined|inner|intrinsic)|LAYER =|def kernel)", text, re.M)
-)
-_STAMP = hashlib.sha256(b"".join(_COMPILED)).hexdigest()
+_PACKAGE = Path(__file__).parents[1]
+# All the folders that a kernel can take a function or a constant from. numba compiles those in, but drops a cached
+# kernel only when the kernel's own file changes.
+_COMPILED_IN = ("engines", "model")
+
+
+def _hash_of_sources() -> str:
+    digest = hashlib.sha256()
+    for folder in _COMPILED_IN:
+        for path in sorted((_PACKAGE / folder).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+_STAMP = _hash_of_sources()
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -1,5 +1,6 @@
 """A tiny kernel in a process of its own, with a cache that is unwritable or damaged; and numba's versions."""
 
+import ast
 import os
 import random
 import shutil
@@ -7,10 +8,14 @@ import struct
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
+
+from mtsim.engines import jit
 
 ROOT = Path(__file__).parents[2]
 FACTOR = 1234.5678
@@ -67,6 +72,39 @@ def warm(first_start):
 
 def test_a_sound_cache_is_used(warm):
     assert start(warm) == (LOADED, "")
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("model.rate_law", "DETACH"),
+        ("model.parameters", "MAX_PROTOFILAMENTS"),
+        ("engines.lattice.run", "SPENT"),
+        ("engines.lattice.tables", "GDP"),
+    ],
+)
+def test_a_changed_constant_in_another_file_is_compiled_in(tmp_path, module, name):
+    shutil.copytree(ROOT / "mtsim", tmp_path / "mtsim", ignore=shutil.ignore_patterns("__pycache__"))
+    # The copy lies beside the script, so it is the one that gets imported.
+    (tmp_path / "tiny.py").write_text(f"from mtsim.{module} import {name}" + SCRIPT.format(factor=name))
+    value = float(getattr(import_module(f"mtsim.{module}"), name))
+    assert start(tmp_path) == (f"{value} compiled", "")
+    source = (tmp_path / "mtsim").joinpath(*module.split(".")).with_suffix(".py")
+    source.write_text(source.read_text("utf-8") + f"{name} += 1\n", "utf-8")
+    assert start(tmp_path) == (f"{value + 1} compiled", "")
+
+
+def test_the_engines_import_only_from_folders_that_are_hashed():
+    folders = set()
+    for path in (ROOT / "mtsim" / "engines").rglob("*.py"):
+        package = ".".join(path.parent.relative_to(ROOT).parts)
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import | ast.ImportFrom) else []
+            if isinstance(node, ast.ImportFrom):
+                module = resolve_name("." * node.level + (node.module or ""), package)
+                names = [f"{module}.{name}" for name in names]
+            folders |= {name.split(".")[1] for name in names if name.startswith("mtsim.")}
+    assert folders == set(jit._COMPILED_IN)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="no variable moves the user's cache there")
