@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -106,6 +107,9 @@ def relaxation_steps(n: int, roughness: float) -> float:
     return 35 * n * roughness**2
 
 
+@cache
 def widening(degrees_of_freedom: int) -> float:
     """Student's t over the normal quantile at two sigma, so that two error bars from few replicates still hold 95%."""
-    return 1 + 1.25 / degrees_of_freedom + 1.53 / degrees_of_freedom**2 + 1.6 / degrees_of_freedom**3
+    from scipy.special import ndtr, stdtrit  # here, since a web worker imports this module and needs no scipy
+
+    return float(stdtrit(degrees_of_freedom, ndtr(2.0))) / 2

@@ -9,7 +9,15 @@ from benchmarks.calibration import CASES, examine
 from benchmarks.stall_sweep import random_position
 from mtsim import Bundle, theory
 from mtsim.engines import weighted
-from mtsim.engines.protocol import Budget, VelocityRequest, Workers
+from mtsim.engines.protocol import Budget, VelocityRequest, Workers, widening
+
+
+@pytest.mark.parametrize(
+    ("degrees_of_freedom", "t"), [(1, 13.97), (2, 4.53), (3, 3.31), (4, 2.87), (10, 2.28), (20, 2.13), (50, 2.05)]
+)
+def test_the_widening_is_students_t(degrees_of_freedom, t):
+    """The tabulated t that holds 95.45%, as two sigmas of a normal distribution do."""
+    assert 2 * widening(degrees_of_freedom) == pytest.approx(t, abs=0.005)
 
 
 @pytest.mark.parametrize("number", [0, 6, 7, 10, 17, 19, 23, 24])

@@ -63,8 +63,10 @@ def test_the_hard_corners_take_little_work(bundle):
     ],
 )
 def test_a_search_that_can_find_the_root_does_not_settle_for_an_interval(bundle, seed):
-    measured = stall_force(bundle, precision=0.01, seed=seed)
-    assert measured.resolved and abs(sigmas(measured, theory.stall_force(bundle))) < 4 and not measured.note
+    """In these fine helices the noise has a heavy tail (see the limits in docs/methods.md), so the median is judged."""
+    found = [stall_force(bundle, precision=0.01, seed=seed + k) for k in range(3)]
+    assert all(measured.resolved and not measured.note for measured in found)
+    assert abs(np.median([sigmas(measured, theory.stall_force(bundle)) for measured in found])) < 3
 
 
 def test_the_marker_follows_the_rate_law_and_not_the_formula(monkeypatch):
