@@ -1,4 +1,4 @@
-"""How fast the length's variance grows. docs/methods.md has the method."""
+"""How fast the length's variance grows. docs/engines/lattice.md has the method."""
 
 import math
 import time

@@ -28,6 +28,12 @@ WITH_EXAMPLES = [
     "docs/benchmarks.md",
     "docs/notebook.md",
     "docs/formats.md",
+    "docs/methods.md",
+    "docs/engines/gillespie.md",
+    "docs/engines/weighted.md",
+    "docs/engines/exact.md",
+    "docs/engines/lattice.md",
+    "docs/engines/stall-search.md",
 ]
 FENCED_BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 NUMBER = r"\d+(?:\.\d+)?(?:e[-+]\d+)?"
