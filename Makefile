@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint kernels
+.PHONY: run quick test lint kernels
 
 run: $(VENV)/.installed
 	$(BIN)/mtsim serve $(ARGS)
@@ -10,6 +10,9 @@ run: $(VENV)/.installed
 # Before the tests, so that their processes don't each compile them.
 kernels: $(VENV)/.installed
 	$(BIN)/python -c "from mtsim.engines.warm_up import warm_up; warm_up()"
+
+quick: kernels $(VENV)/.test-tools
+	$(BIN)/pytest -n 2 -m "not slow" $(ARGS)
 
 test: kernels $(VENV)/.test-tools
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)

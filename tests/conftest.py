@@ -11,8 +11,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+# `make quick` leaves out these files, and all that need a browser or a server.
+SLOW_FILES = {
+    "test_celery.py", "test_error_bars.py", "test_experiments.py", "test_faults.py", "test_fit.py",
+    "test_fit_shortfalls.py", "test_guard.py", "test_install.py", "test_kernel_cache.py", "test_machines.py",
+    "test_scan_stopping.py",
+}  # fmt: skip
+
+
 def pytest_collection_modifyitems(items):
-    """The slowest files go first, so that no worker is left alone with one at the end."""
+    for item in items:
+        if item.path.name in SLOW_FILES or item.path.parent.name == "browser" or "server" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+    # The slowest files go first, so that no worker is left alone with one at the end.
     items.sort(key=lambda item: (item.path.name != "test_install.py", item.path.parent.name == "library"))
 
 

@@ -53,9 +53,10 @@ def _axis(spec: str) -> tuple[str, list[Any]]:
     parameter = PITCH if name == "pitch" else PARAMETERS[name]
     if ":" not in listed:
         return name, [parameter.check(value) for value in listed.split(",")]
-    start, end, count, *rest = *listed.split(":"), "", ""
-    if rest[0] or not count.isdigit() or not 2 <= int(count) <= _MOST_STEPS or parameter.choices:
+    parts = listed.split(":")
+    if len(parts) != 3 or not parts[2].isdecimal() or not 2 <= int(parts[2]) <= _MOST_STEPS or parameter.choices:
         raise ParameterError(f"A range must be FROM:TO:COUNT, with 2 to {_MOST_STEPS:,} values; got {quote(listed)}.")
+    start, end, count = parts
     values = np.linspace(parameter.check(start), parameter.check(end), int(count))
     return name, [parameter.check(f"{value:.12g}") for value in values]
 
@@ -75,16 +76,18 @@ def _cluster(address: str | None) -> AbstractContextManager[Any]:
 
 def _scan(options: Namespace) -> None:
     grid = dict(map(_axis, options.over))
-    if repeated := grid if len(grid) < len(options.over) else given(options, *grid):
+    repeated = grid if len(grid) < len(options.over) else given(options, *grid)  # under --over, or as a flag too
+    if repeated:
         raise ParameterError(f"Give each parameter once: {', '.join(repeated)}.")
     keywords = {name: check(name, value) for name, value in given(options, *_KEYWORDS).items()}
     keywords |= given(options, "method", "pitch")
     start: Any = bundle_from(options)
+    has_geometry = any(name in grid or given(options, name) for name in _GEOMETRIES)
     if options.preset is not None:
         start, keywords = options.preset, keywords | given(options, "concentration", *BUNDLE_NAMES)
     elif "concentration" in grid:
         raise ParameterError("A scan over concentration needs --preset.")
-    elif grid.keys() & {"n", "d"} and not (grid.keys() | given(options, *_GEOMETRIES).keys()) & {*_GEOMETRIES}:
+    elif grid.keys() & {"n", "d"} and not has_geometry:
         keywords["pitch"] = THREE_START_PITCH  # as each single command would have it
     elif options.pitch is not None and given(options, "h", "offsets"):
         raise ParameterError("Give only one of --h, --offsets and --pitch.")

@@ -46,7 +46,7 @@ def to_csv(export: Export) -> str:
     if rows:  # what holds for the whole is said once
         rows[0]["note"] = sentences(*_notes_on_the_whole(export), str(rows[0].get("note") or ""))
 
-    columns = sorted(column_names([*rows, shared]), key=_place)
+    columns = sorted(column_names([*rows, shared]), key=_rank)
     texts = _text_columns(export.layout)
     shared_cells = {name: to_cell(value, name in texts) for name, value in shared.items()}
     file = io.StringIO()
@@ -82,8 +82,9 @@ def _parameter_cells(export: Export, reserved: set[str]) -> Row:
         if name not in reserved:
             cells[name] = value
         in_rows = [row[name] for row in export.rows if name in row]
-        is_shown = not in_rows or (name in shown_by_rows and all(each == value for each in in_rows))
-        if name in (*reserved, "note") or not is_shown:
+        rows_repeat_it = name in shown_by_rows and all(each == value for each in in_rows)
+        is_hidden = bool(in_rows) and not rows_repeat_it
+        if is_hidden or name in (*reserved, "note"):
             cells[_PARAMETER_PREFIX + name] = value
     return cells
 
@@ -105,8 +106,8 @@ def _notes_on_the_whole(export: Export) -> list[str]:
     return [str(note) for note in notes]
 
 
-def _place(name: str) -> int:
-    """Columns of equal place keep their order."""
+def _rank(name: str) -> int:
+    """To sort the columns by. Those of equal rank keep their order."""
     if name.startswith(_PARAMETER_PREFIX):
         return len(format1.LATER_COLUMNS)
     return format1.LATER_COLUMNS.index(name) if name in format1.LATER_COLUMNS else -1
@@ -130,11 +131,15 @@ def from_csv(text: str, layouts: Mapping[str, Layout]) -> Export:
     texts = _text_columns(layout)
     rows = [{_name(h, layout): from_cell(cell, h in texts) for h, cell in line.items()} for line in cells]
 
+    if any(row.get(name) != rows[0].get(name) for row in rows for name in ("seed", "kind")):
+        raise ParameterError("That file joins several exports, of different kinds or random seeds. Open one at a time.")
     about = _taken_out(rows, _ABOUT_THE_FILE)
     complete = _is_complete(about.get("complete"))
     summary = _taken_out(rows, [column.name for column in _summary_columns(layout)])
     has_grid = any(column.name == _GRID for column in layout.summary)
     lists = _taken_out(rows, (_GRID, _FIXED) if has_grid else ())
+    if has_grid and not (len(lists) == 2 and set(_split(lists[_GRID])) <= rows[0].keys()):
+        raise ParameterError("That export is damaged: a column of its grid is missing.")
     parameters = _take_out_parameters(rows, layout, _split(lists[_FIXED]) if has_grid else None)
     summary |= _take_out_notes(rows, layout, complete)
     rows = [{name.removeprefix(_ROW_PREFIX): value for name, value in row.items()} for row in rows]
@@ -201,14 +206,14 @@ def _take_out_parameters(rows: list[Row], layout: Layout, fixed: list[str] | Non
 
 
 def _take_out_notes(rows: list[Row], layout: Layout, complete: bool) -> Row:
-    """What the first row's note says of the whole."""
+    """What the notes say of the whole. It was written in the first row, but the rows may have been sorted since."""
     if "note" not in rows[0]:
         return {}
-    if not complete:
-        rows[0]["note"] = rows[0]["note"].removeprefix(DRAFT).lstrip()
+    for row in rows if not complete else ():
+        row["note"] = row["note"].removeprefix(DRAFT).lstrip()
     if any(column.name == "note" for column in layout.rows):
         return {}
-    note = _taken_out(rows, ["note"])["note"]
+    note = sentences(*(row.pop("note") for row in rows))
     if any(column.name == "notes" for column in layout.summary):
         return {"notes": [note] if note else []}
     return {"note": note}

@@ -33,6 +33,11 @@ def record_from(row: Row, columns: Iterable[Column], record_type: type[Record], 
     return msgspec.convert(values | others, record_type, strict=False)
 
 
+def values_in(row: Row, names: Iterable[str]) -> list[Any]:
+    """For a tuple of numbers, in which one that is not known is NaN."""
+    return [math.nan if row[name] is None else row[name] for name in names]
+
+
 def _attribute(record: Any, dotted_name: str) -> Any:
     """None, if there is None on the way."""
     for name in dotted_name.split("."):

@@ -11,7 +11,6 @@ from ..engines import exact
 from ..engines.protocol import Workers
 from ..model.bundle import Bundle
 from ..results.stall_force import StallForce
-from ..results.status import Status
 from ..results.velocity import Velocity
 from ..theory.closed_forms import force_scale
 from .settings import Settings
@@ -56,8 +55,7 @@ class LayersTask:
             low, high = high, min(2 * high, self.bundle.max_force)
         found = velocity(low) > 0 >= velocity(high)
         root = brentq(velocity, low, high, xtol=1e-10 * high) if found else math.nan
-        interval, status = ((low, high), Status.FINAL) if found else ((None, None), Status.UNRESOLVED)
-        return StallForce(value=root, resolved=found, interval=interval, status=status, **record())
+        return StallForce(value=root, resolved=found, interval=(low, high) if found else (None, None), **record())
 
 
 def layer_study(bundle: Bundle) -> list[tuple[str, Series, Any]]:

@@ -41,10 +41,10 @@ class Bracket:
         """ln(J+/J−) at each load where both fluxes were measured."""
         return {force: e.log_ratio for force, e in self.probes.items() if e.log_ratio}
 
-    def of_log_ratio(self) -> Loads | None:
+    def log_ratio_sign_change(self) -> Loads | None:
         return _sign_change(self.log_ratios)
 
-    def of_velocity(self) -> Loads | None:
+    def velocity_sign_change(self) -> Loads | None:
         return _sign_change({force: Flux(e.value, e.error) for force, e in self.probes.items() if e.trusted})
 
     def is_tight(self, loads: Loads) -> bool:
@@ -53,7 +53,7 @@ class Bracket:
 
     def suits_a_direct_engine(self) -> bool:
         """Whether the velocity has a tight bracket, with layers seen to come and go at every load inside it."""
-        loads = self.of_velocity()
+        loads = self.velocity_sign_change()
         if loads is None or not self.is_tight(loads):
             return False
         return all(self.probes[force].trusted for force in self.unresolved)

@@ -64,14 +64,14 @@ class StallSearch:
             bracket.probes[force] = self._probe(force)
             if bracket.high == 0:  # it shrinks even without a load
                 return None
-            loads = bracket.of_log_ratio()
+            loads = bracket.log_ratio_sign_change()
             if loads and self.engines.rare_event:
                 self.engine = self.engines.rare_event
                 return self._exact_if_asked(self._root_of_log_ratio(*loads))
             if not bracket.log_ratios and bracket.suits_a_direct_engine():
                 break
             force = bracket.next_load()
-        loads = bracket.of_velocity()
+        loads = bracket.velocity_sign_change()
         if loads and (self.engine.knows_nucleotides or bracket.is_tight(loads)):
             return self._exact_if_asked(self._root_of_velocity(*loads))
         return None

@@ -13,7 +13,7 @@ from ..engines.protocol import Flux, widening
 from ..figures.experiment import peak_plot, survival_plot
 from ..figures.parts import Figure, Plot
 from ..formats.export import Column, Export, Layout, Row
-from ..formats.records import record_from, row_of
+from ..formats.records import record_from, row_of, values_in
 from ..model.experiment import Experiment
 from . import caveats
 from .base import Result
@@ -21,7 +21,6 @@ from .base import Result
 _FEWEST_FOR_A_RATE = 5  # catastrophes
 _MANY_FALSE_STARTS = 0.25  # of the time
 _WITHIN_ONE_SIGMA = math.erf(1 / math.sqrt(2))
-_FROM_THE_RUNS: Any = None
 
 SUMMARY = (
     Column("minutes", "min", "value", label="Time to a catastrophe", is_brief=True),
@@ -64,6 +63,15 @@ class Life(NamedTuple):
     doubt: float  # see caveats.on_forgotten_gtp
 
 
+class SavedErrors(NamedTuple):
+    """A file's error bars. An earlier release may have found them by another method, and a lab may have cited them."""
+
+    minutes: float  # the mean that they go with
+    error: float
+    growth_error: float
+    peak_force_error: float
+
+
 def _ratio_of_sums(amounts: Any, per: Any) -> Flux:
     """With its standard error, from the scatter between the runs."""
     count = len(amounts)
@@ -94,17 +102,7 @@ class Catastrophes(Result):
     drop: float
     max_minutes: float
     seconds: float = field(default=math.nan, compare=False)  # of computing, summed over the threads
-    # These come from the runs. They are fields so that a result from a file keeps the error bars it was saved with.
-    error: float = _FROM_THE_RUNS
-    growth_error: float = _FROM_THE_RUNS
-    peak_force_error: float = _FROM_THE_RUNS
-
-    def __post_init__(self) -> None:
-        if self.error is _FROM_THE_RUNS:
-            runs = self._columns
-            object.__setattr__(self, "error", _mean(runs.time).error)
-            object.__setattr__(self, "growth_error", _ratio_of_sums(runs.rise, runs.rise_time).error)
-            object.__setattr__(self, "peak_force_error", _mean(runs.greatest_force).error)
+    saved: SavedErrors | None = field(default=None, compare=False)
 
     @cached_property
     def _columns(self) -> Any:
@@ -114,6 +112,15 @@ class Catastrophes(Result):
     @property
     def value(self) -> float:
         return _mean(self._columns.time).value
+
+    @property
+    def _saved(self) -> SavedErrors | None:
+        """They hold only while the runs are those that they were saved with."""
+        return self.saved if self.saved and math.isclose(self.saved.minutes, self.value, rel_tol=1e-12) else None
+
+    @property
+    def error(self) -> float:
+        return self._saved.error if self._saved else _mean(self._columns.time).error
 
     @property
     def deviation(self) -> float:
@@ -138,9 +145,19 @@ class Catastrophes(Result):
         return _ratio_of_sums(self._columns.rise, self._columns.rise_time).value
 
     @property
+    def growth_error(self) -> float:
+        if self._saved:
+            return self._saved.growth_error
+        return _ratio_of_sums(self._columns.rise, self._columns.rise_time).error
+
+    @property
     def peak_force(self) -> float:
         """The mean of each run's greatest load, in pN. NaN at a rigid barrier."""
         return _mean(self._columns.greatest_force).value
+
+    @property
+    def peak_force_error(self) -> float:
+        return self._saved.peak_force_error if self._saved else _mean(self._columns.greatest_force).error
 
     @property
     def events(self) -> int:
@@ -247,7 +264,8 @@ class Catastrophes(Result):
             export.summary,
             SUMMARY,
             cls,
-            lives=[[math.nan if row[name] is None else row[name] for name in Life._fields] for row in export.rows],
+            lives=[values_in(row, Life._fields) for row in export.rows],
+            saved=values_in(export.summary, SavedErrors._fields),
             experiment=Experiment.from_parameters(parameters, export.seed),
             runs=parameters["runs"],
             drop=parameters["drop"],

@@ -121,6 +121,10 @@ class Fit(Result):
     def notebook_table(self, export: Export) -> list[Row]:
         return [{"parameter": r.symbol, "best": r.best, "95% interval": r.interval} for r in self.estimates_in_words()]
 
+    def scan_rows(self) -> list[Row]:
+        found = row_of(self, [column for column in _SUMMARY if column.is_in_csv])
+        return [row | found for row in self.export_rows()]
+
     def data_plot(self) -> Plot:
         curve = [(point.force, point.value) for point in self.curve if point.resolved]
         if not curve:  # it is simulated last, and a CSV lacks it

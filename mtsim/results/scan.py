@@ -15,7 +15,7 @@ from .base import LAYOUTS, Result
 _OWN_COLUMNS = (Column("note", is_text=True, is_brief=True), Column("failure", is_text=True, is_brief=True))
 _SUMMARY = (Column("measurement", is_text=True), Column("grid", is_in_csv=False), Column("note", is_in_csv=False))
 _USERS_NUMBER = Column("value", label="Value", is_brief=True)  # from a function that gives a bare number
-_INNER_AXES = ("time", "force", "h", "eps_l", "n")  # of a curve or a trace at one point
+_INNER_AXES = ("time", "force", "h", "eps_l", "n")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -64,14 +64,17 @@ class Scan(Result):
         if not rows:
             raise ParameterError(f"There is nothing to plot. {self.note}")
         layout = self.export_layout()
+        labels = {column.name: column.label for column in layout.rows if column.label}
         numeric = [n for n in column_names(rows) if n in self.grid or any(is_number(row.get(n)) for row in rows)]
-        labels = {column.name: column.label for column in layout.rows if column.label and column.name in numeric}
-        measured = [name for name in dict.fromkeys([*labels, *numeric]) if name not in (*self.grid, "point")]
+        measured = [name for name in numeric if name not in (*self.grid, "point")]
+        measured.sort(key=lambda name: name not in labels)  # the main quantity first
         if not measured:
             raise ParameterError("There is nothing to plot: this scan's measurement gave no numbers.")
         main, y = measured[0], check_choice("y", y or measured[0], tuple(measured))
         error = "error" if y == main else f"{y}_error"
-        known = [row for row in rows if is_number(row.get(y)) and (row.get("resolved", True) or y != main)]
+        known = [row for row in rows if is_number(row.get(y))]
+        if y == main:
+            known = [row for row in known if row.get("resolved", True)]
         units, left_out = units_of(layout, numeric), len(self.rows) - len(known)
 
         def axis(name: str) -> Axis:
@@ -79,11 +82,10 @@ class Scan(Result):
             return Axis(name, labels.get(name, symbol), units.get(name, ""))
 
         varied = [name for name, values in self.grid.items() if len(values) > 1] or [*self.grid][:1]
-        at_first_point = [row for row in rows if row["point"] == rows[0]["point"]]
-        inner = [name for name in _INNER_AXES if len({repr(row.get(name)) for row in at_first_point}) > 1][:1]
+        inner = _inner_axis([row for row in rows if row["point"] == rows[0]["point"]])
         if x is None and len(varied) == 2 and not inner:
             return table_map(known, {axis(name): self.grid[name] for name in varied}, axis(y), error, left_out)
-        x = check_choice("x", x or (inner + varied)[0], tuple(numeric))
+        x = check_choice("x", x or inner or varied[0], tuple(numeric))
         return table_plot(known, axis(x), axis(y), error, [axis(name) for name in varied if name != x], left_out)
 
     def export_layout(self) -> Layout:
@@ -114,8 +116,16 @@ class Scan(Result):
         return record_from(export.summary, _SUMMARY, cls, rows=rows, **others)
 
 
+def _inner_axis(rows_of_a_point: list[Row]) -> str | None:
+    """What changes from row to row, if each point of the scan is a curve or a trace."""
+    return next((name for name in _INNER_AXES if len({repr(row.get(name)) for row in rows_of_a_point}) > 1), None)
+
+
 def _measured_columns(names: set[str]) -> list[Column]:
-    """Those of the named columns that some kind of result has: of the kinds whose quantity is there, the closest."""
+    """A scan's rows don't say which kind of result they came from, so this finds it, and gives its columns among them.
+
+    It is the kind whose main quantity is in the rows, and which shares the most columns with them.
+    """
     closest: list[Column] = []
     for layout in LAYOUTS.values():
         for columns in (layout.rows, layout.summary):

@@ -33,6 +33,10 @@ class SimulatedValue(Result):
     note: str = ""  # how it falls short of what was asked, if it does
     asked: dict[str, Any] = field(default_factory=dict, compare=False)  # the precision, method and budget
 
+    def __post_init__(self) -> None:
+        if not self.resolved and self.status in (Status.FINAL, Status.IMPRECISE):
+            object.__setattr__(self, "status", Status.UNRESOLVED)
+
     @property
     def complete(self) -> bool:
         return self.status is not Status.DRAFT

@@ -88,7 +88,7 @@ class Plan:
         """Runs on the worker. Each point uses one thread, and the scan's seed, as a call of its own would."""
         try:
             bundle, arguments = self._call_at(place)
-            return measured_rows(self.measure(bundle, **arguments))
+            return measured_rows(self.measure(bundle, **arguments), place)
         except Exception as error:
             return failed_rows(error)
 

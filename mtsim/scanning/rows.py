@@ -1,6 +1,5 @@
 """What a measurement gave, or why it failed, as rows of a scan."""
 
-import math
 import numbers
 from collections.abc import Mapping
 from typing import Any
@@ -8,13 +7,15 @@ from typing import Any
 from ..formats.export import Row
 from ..model.parameters import ParameterError, quote
 from ..results.base import Result
-from .grid import plain
+from .grid import Place, plain
 
 
-def measured_rows(measured: Any) -> list[Row]:
+def measured_rows(measured: Any, place: Place) -> list[Row]:
     """From a result, a number or a dict."""
     if hasattr(measured, "result"):  # a curve, which is computed only now
         measured = measured.result()
+    if getattr(measured, "ndim", None) == 0:  # one of numpy's own numbers
+        measured = measured.item()
     if isinstance(measured, Result):
         rows = _rows_of_result(measured)
     elif isinstance(measured, numbers.Real):
@@ -23,7 +24,16 @@ def measured_rows(measured: Any) -> list[Row]:
         rows = [{str(name): _cell(value) for name, value in measured.items()}]
     else:
         raise ParameterError(f"A measurement must give a result, a number or a dict; got {quote(measured)}.")
-    return [row | {"failure": ""} for row in rows]
+    return [_clear_of_own_columns(row, place) | {"failure": ""} for row in rows]
+
+
+def _clear_of_own_columns(row: Row, place: Place) -> Row:
+    """A measured value that one of the scan's own columns would overwrite is kept, as "measured_" and its name."""
+    renamed = {}
+    for name, value in row.items():
+        is_taken = name in ("point", "failure") or (name in place and plain(place[name]) != value)
+        renamed[f"measured_{name}" if is_taken else name] = value
+    return renamed
 
 
 def failed_rows(error: BaseException) -> list[Row]:
@@ -39,4 +49,5 @@ def _rows_of_result(result: Result) -> list[Row]:
 
 
 def _cell(value: Any) -> Any:
-    return None if isinstance(value, float) and math.isnan(value) else plain(value)
+    """NaN, which alone differs from itself, is no value."""
+    return None if isinstance(value, numbers.Real) and value != value else plain(value)

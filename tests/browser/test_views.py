@@ -108,10 +108,12 @@ def test_a_fit_that_is_opened_again_has_its_own_units_rows_notes_and_holds(visit
     assert [row["row"] for row in saved["data"]] == [2, 2, 3, 3, 4, 4, 5, 5] and "Operator" in str(saved["notes"])
 
     page.set_input_files("#export-file input", file)  # in the same tab, where nm/s was the last unit chosen
+    expect(page.locator("#status-fit")).not_to_have_attribute("data-status", "done")
     expect(page.locator("#data-picks")).to_be_hidden()
     finished(page, "fit")
     again = exported(page, "fit")
-    assert all(again[key] == saved[key] for key in ("data", "notes", "estimates", "source", "stall_interval"))
+    for key in ("data", "notes", "estimates", "source", "stall_interval"):
+        assert again[key] == saved[key]
     expect(page.get_by_label("Hold ε_l at")).to_have_value("")  # a lone strand has no bond, but nobody held it
 
 

@@ -94,8 +94,13 @@ def test_those_two_tests_see_every_way_to_import(line):
 
 
 def test_no_engine_or_search_sees_the_formula():
-    searching = ("mtsim.engines.", "mtsim.measure.stall", "mtsim.measure.velocity", "mtsim.measure.runs")
-    assert not [m for m in GRAPH if m.startswith(searching) and any("theory" in other for other in GRAPH[m])]
+    """Not even through another module. The two tasks do import results, which set the formula beside their value."""
+    to_visit, seen = [m for m in GRAPH if m.startswith(("mtsim.engines.", "mtsim.measure.stall_"))], set()
+    while to_visit:
+        seen.add(module := to_visit.pop())
+        to_visit += GRAPH.get(module, set()) - seen
+    seen |= GRAPH["mtsim.measure.stall"] | GRAPH["mtsim.measure.velocity"]
+    assert {"mtsim.model.rate_law", "mtsim.measure.runs"} <= seen and not [m for m in seen if "theory" in m]
 
 
 def test_only_the_page_imports_dash():

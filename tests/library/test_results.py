@@ -11,6 +11,7 @@ from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
 
+import numpy
 import pandas
 import pytest
 
@@ -59,7 +60,10 @@ def test_results_print_as_a_value_with_its_error():
 def fields_of(result, suffix):
     """As text, so that NaN equals NaN. It leaves out what a CSV is documented to lack."""
     lacking = {"variances", "seconds"} if suffix == "csv" else set()
+    lacking.add("saved")  # only a result from a file has it
     values = {field.name: getattr(result, field.name) for field in fields(result) if field.name not in lacking}
+    if isinstance(result, mtsim.Catastrophes):
+        values["errors"] = result.error, result.growth_error, result.peak_force_error
     if isinstance(result, mtsim.Curve):
         values["points"] = [fields_of(point, suffix) for point in result.points]
     if isinstance(result, mtsim.Scan):  # in a CSV, a row has every column
@@ -110,6 +114,35 @@ def test_a_users_own_columns_come_back_whatever_their_names_and_values(suffix, t
     assert (again.grid, again.parameters, again.seed) == (scan.grid, scan.parameters, 1)
     assert [{name: row[name] for name in scan.rows[0]} for row in again.rows] == list(scan.rows)
     assert again.to_frame()["limit"].tolist() == [math.inf] * 2
+
+
+def test_error_bars_from_a_file_hold_only_for_its_runs(tmp_path):
+    whole = made("catastrophes")
+    whole.save(path := tmp_path / "saved.json")
+    part = replace(whole, lives=whole.lives[:3])
+    assert replace(mtsim.read_result(path), lives=part.lives).error == part.error != whole.error
+
+
+def test_a_csv_may_be_sorted_but_not_joined_to_another_or_cut(tmp_path):
+    def read_back(frame):
+        frame.to_csv(tmp_path / "edited.csv", index=False)
+        return mtsim.read_result(tmp_path / "edited.csv")
+
+    fit = RELEASED[0].parents[1] / "release-1fb11a9" / "page-fit.csv"
+    assert read_back(pandas.read_csv(fit)[::-1]).notes == mtsim.read_result(fit).notes != ()
+    made("scan").save(tmp_path / "scan.csv")
+    table = pandas.read_csv(tmp_path / "scan.csv")
+    for edited, words in ((pandas.concat([table, table.assign(seed=2)]), "joins"), (table.drop(columns="n"), "grid")):
+        with pytest.raises(ParameterError, match=words):
+            read_back(edited)
+
+
+def test_a_scan_keeps_what_its_own_columns_would_overwrite():
+    measured = {"failure": 0.3, "point": 7.5, "n": 99, "eps_l": 1, "unknown": numpy.float32("nan")}
+    (row,) = mtsim.scan(lambda bundle: measured, SMALL, {"n": [3], "eps_l": [1.0]}).rows
+    kept = {"measured_failure": 0.3, "measured_point": 7.5, "measured_n": 99, "unknown": None}
+    assert row == {"n": 3, "eps_l": 1, "failure": "", "point": 1} | kept
+    assert mtsim.scan(lambda bundle: numpy.True_, SMALL, {"n": [3]}).rows[0]["value"] is True
 
 
 def test_a_frame_holds_an_infinite_stiffness_as_a_number():

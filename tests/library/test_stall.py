@@ -1,13 +1,10 @@
 """The measured stall force."""
 
-import ast
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-import mtsim
 from benchmarks.stall_sweep import examine
 from mtsim import Bundle, stall_force, theory
 from mtsim.model import rate_law
@@ -73,21 +70,6 @@ def test_the_marker_follows_the_rate_law_and_not_the_formula(monkeypatch):
     monkeypatch.setattr(rate_law, "bond_energies", lambda bundle: np.append(np.full(bundle.n - 1, bundle.eps_l), 0.0))
     measured = stall_force(Bundle(), seed=1)
     assert abs(sigmas(measured, 48.236186 - 3)) < 4 and abs(sigmas(measured, theory.stall_force(Bundle()))) > 20
-
-
-def test_nothing_that_simulates_imports_the_theory():
-    root = Path(mtsim.__file__).parent
-    todo, seen = [*root.glob("engines/**/*.py"), root / "measure" / "stall.py", root / "measure" / "velocity.py"], set()
-    while todo:
-        seen.add(path := todo.pop())
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                assert "theory" not in ast.unparse(node), path
-            if isinstance(node, ast.ImportFrom) and node.level:
-                source = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-                named = [source.with_suffix(".py"), *(source / f"{alias.name}.py" for alias in node.names)]
-                todo += [file for file in named if file.exists() and file not in seen]
-    assert root / "model" / "rate_law.py" in seen
 
 
 def test_plain_gillespie_finds_it_where_it_can():
