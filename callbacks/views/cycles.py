@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Input, Output, Patch, clientside_callback, html
 
-from mtsim import text, theory
+from mtsim import text
 from mtsim.figures.layers import layers_plot
 from mtsim.figures.parts import MarkedCurve
 from mtsim.measure.sweep import Pool, Snapshot, sweep
@@ -17,6 +17,7 @@ from mtsim.model.bundle import resized
 from mtsim.model.parameters import check
 from mtsim.model.rate_law import filling_order
 from mtsim.results.curve import Curve, Label
+from mtsim.theory.closed_forms import formula_stall_force
 from mtsim.theory.cycles import cycle
 
 from .. import link
@@ -70,7 +71,7 @@ def one_cycle(address: object) -> list[Any] | None:
         lattice(model) | {"events": [{"i": step.protofilament, "change": 1, "step": step.wall_step} for step in steps]},
         rows(cells),
         text.exponential(log_product),
-        text.exponential((theory.stall_force(bundle) - model.force) * bundle.d / bundle.kt),
+        text.exponential((formula_stall_force(bundle) - model.force) * bundle.d / bundle.kt),
         ", ".join(f"{text.number(length, 4)} nm" for length in lengths),
         verdict,
     ]
@@ -114,7 +115,7 @@ def layers(state: State, pool: Pool) -> Iterator[Update]:
         *approximations, exact = (MarkedCurve(label, [p.mark() for p in found]) for label, found in curves.items())
         roots = [(label, snapshot.results.get(root)) for label, _, root in study]
         stalls = [[label, "…" if r is None else f"{r.value:.6f} pN" if r.resolved else "none"] for label, r in roots]
-        stalls.append(["the formula", f"{theory.stall_force(bundle):.6f} pN".replace("-", "−")])
+        stalls.append(["the formula", f"{formula_stall_force(bundle):.6f} pN".replace("-", "−")])
         return [
             content(layers_plot(bundle, approximations, exact), result, asked=state, key=repr(bundle)),
             rows(stalls),
@@ -142,7 +143,7 @@ def _cycle_card() -> html.Section:
         button("Shuffle the geometry", "shuffle-shape", lambda state: SHAPE.set(state, new_seed())),
         button("Unshuffle", "unshuffle", lambda state: ORDER.set(SHAPE.set(state, 0), 0)),
         button(
-            "Set the load to stall", "at-stall", lambda s: edited(s, "force", max(0.0, theory.stall_force(s.bundle)))
+            "Set the load to stall", "at-stall", lambda s: edited(s, "force", max(0.0, formula_stall_force(s.bundle)))
         ),
     ]
     story = (

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Output, html
 
-from mtsim import Bundle, text, theory
+from mtsim import Bundle, text
 from mtsim.measure import curves
 from mtsim.measure.panels import Panel
 from mtsim.measure.settings import Settings
@@ -16,6 +16,7 @@ from mtsim.measure.velocity import VelocityTask
 from mtsim.model.presets import PRESETS, Measured
 from mtsim.results.base import Result
 from mtsim.results.status import Status
+from mtsim.theory.closed_forms import formula_stall_force
 
 from .. import pins
 from ..bindings import button, follow, segments, shows, toggle
@@ -143,7 +144,7 @@ def explore(state: State, pool: Pool) -> Iterator[Update]:
     def readouts(snapshot: Snapshot) -> list[Any]:
         velocity, stall = snapshot.results.get(here), snapshot.results.get(marker)
         shrinks = ": shrinking" if velocity and velocity.resolved and velocity.value < 0 else ""
-        owned_up = {"The stall force": theory.stall_force(state.bundle) > 0 and stall, "The velocity": velocity}
+        owned_up = {"The stall force": formula_stall_force(state.bundle) > 0 and stall, "The velocity": velocity}
         notes = [
             f"{what}. {r.note}"
             for what, r in owned_up.items()
@@ -161,7 +162,7 @@ def explore(state: State, pool: Pool) -> Iterator[Update]:
 
 
 def _note(state: State) -> str:
-    notes, stall = [], theory.stall_force(state.bundle)
+    notes, stall = [], formula_stall_force(state.bundle)
     if stall <= 0 and not state.bundle.k_hyd:
         notes.append(
             f"The formula gives a stall force of {text.number(stall)} pN: monomers leave faster than the bonds can "
@@ -200,7 +201,7 @@ def _beside(real: Measured, hydrolyses: bool) -> list[str]:
 
 
 def _headline() -> list[Any]:
-    shows("exact-stall", "children", lambda state: f"{text.number(theory.stall_force(state.bundle), 5)} pN")
+    shows("exact-stall", "children", lambda state: f"{text.number(formula_stall_force(state.bundle), 5)} pN")
     follow(
         [
             Output(name, "children")

@@ -38,6 +38,7 @@ _BOXES = {
 }  # with what they hold at first
 _NUMBER = Parameter(name="a point", symbol="a point", label="", help="", default=None, low=-1e110, high=1e110)
 _ROW = replace(_NUMBER, low=0, high=1e9, whole=True)
+_REPLICATES = replace(_ROW, low=2)
 
 JOB = Job("fit")
 DATA, ALLOWED = PlotCard("fit", JOB, lambda state: {"scale": SCALE.of(state)}), PlotCard("allowed", JOB)
@@ -72,7 +73,8 @@ def checked_data(stored: object) -> LabData:
     def point(row: dict[str, Any]) -> Point:
         force, velocity = (_NUMBER.check(row.get(name)) for name in ("force", "velocity"))
         error, force_error = (abs(_NUMBER.check(row[n])) if row.get(n) else None for n in ("error", "force_error"))
-        return Point(force, velocity, error, force_error, _ROW.check(row.get("row", 0)))
+        replicates = _REPLICATES.check(row["replicates"]) if row.get("replicates") else None
+        return Point(force, velocity, error, force_error, _ROW.check(row.get("row", 0)), replicates)
 
     return LabData(points=tuple(map(point, rows)), source=str(source)[:200], notes=tuple(map(str, notes)))
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import html
 
-from mtsim import theory
 from mtsim.text import number
+from mtsim.theory.closed_forms import formula_stall_force
 
 from ..bindings import shows
 from ..lessons import step_of
@@ -46,7 +46,7 @@ def _sum(model: Model | None) -> Any:
     each = b.kt / b.d * math.log(b.k_on / b.effective_k_off)
     formula = rich("F_stall = N · (ε_l + (kT/d) · ln(k_on/k_off)) = ")
     live: list[Any] = [html.Mark(b.n), " × (", html.Mark(number(b.eps_l * (b.n > 1))), f" + {number(each, 2)}) = "]
-    return html.Span([formula, *live, html.B(f"{number(theory.stall_force(b))} pN")], className="wide")
+    return html.Span([formula, *live, html.B(f"{number(formula_stall_force(b))} pN")], className="wide")
 
 
 def layout() -> list[html.Section]:

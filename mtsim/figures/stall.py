@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from .. import text, theory
+from .. import text
 from ..model.bundle import Bundle
+from ..theory.closed_forms import formula_stall_force
 from . import parts
 from .palette import series_colour
 from .parts import Mark, MarkedCurve, Plot, Trace
@@ -26,7 +27,7 @@ def stall_plot(
     traces: list[Trace] = []
     places, heights, differences, shown = list[float](), list[float](), list[Mark](), list[Mark]()
     for k, (curve, grid) in enumerate(zip(curves, grids, strict=True)):
-        exact = {getattr(bundle, against): theory.stall_force(bundle) + k * shift for bundle in grid}
+        exact = {getattr(bundle, against): formula_stall_force(bundle) + k * shift for bundle in grid}
         marks = [_raised(mark, k * shift) for mark in curve.marks]
         resolved = [mark for mark in marks if mark.y is not None]
         name = "exact, without hydrolysis" if hydrolyses else "exact"
@@ -50,7 +51,7 @@ def stall_plot(
     if own:
         x = getattr(own, against)
         simulated = next((mark.y for mark in curves[0].marks if mark.x == x), None)
-        if (y := simulated if hydrolyses else theory.stall_force(own)) is not None:
+        if (y := simulated if hydrolyses else formula_stall_force(own)) is not None:
             traces.append(_ring(x, y, is_on_the_right=x > (min(places) + max(places)) / 2))
     x_axis = parts.axis(_TITLES[against], parts.padded(min(places), max(places)))
     y_axis = parts.axis("<i>F</i><sub>stall</sub> (pN)", parts.linear_range(heights))

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import text, theory
+from .. import text
 from ..model.bundle import Bundle
-from ..theory.closed_forms import equal_sharing_curve, force_scale
+from ..theory.closed_forms import equal_sharing_curve, force_scale, formula_stall_force
 from ..theory.cycles import one_cycle_curve
 from . import parts
 from .palette import series_colour
@@ -29,7 +29,7 @@ def force_plot(
     With `fluxes`, the layers gained and lost, it has the overlays too: those, and the approximations.
     """
     end = max([PAST_STALL * force_scale(b) for b in bundles] + [mark.x for curve in curves for mark in curve.marks])
-    exact = theory.stall_force(bundles[0])
+    exact = formula_stall_force(bundles[0])
     shrinks_from = exact
     if bundles[0].k_hyd:  # then the formula does not hold
         shrinks_from = stall.y if stall and stall.y is not None else end

@@ -1,9 +1,14 @@
-"""How well each place in a box fits the data, with the overall scale of the rates fitted at each."""
+"""How well each place in a box fits the data, with the overall scale of the rates fitted at each.
+
+A point whose error is known adds the square of its residual to χ². An error that was estimated from a few replicates is
+itself uncertain, so such a point's residual follows Student's t, and it adds (ν + 1)·ln(1 + t²/ν), with ν = n − 1. Both
+are −2 ln L, and "χ²" below stands for their sum.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from ..model.rate_law import Floats
 from .problem import SIMULATED_K_ON, Box, Problem
@@ -11,6 +16,7 @@ from .surface import Prediction, Surface
 
 BAD_FIT = 0.01  # a χ² less likely than this
 _MOST_CELLS = 1_200_000  # places times points
+_AS_GOOD_AS_NORMAL = 1e6  # degrees of freedom
 
 
 class Noise:
@@ -19,6 +25,7 @@ class Noise:
     def __init__(self, problem: Problem) -> None:
         columns = [(p.force, p.velocity, p.error or np.nan, p.force_error or 0.0) for p in problem.fitted]
         self.forces, self.velocities, errors, self.force_errors = np.array(columns).T
+        self.freedom = np.array([p.replicates - 1 if p.error and p.replicates else np.inf for p in problem.fitted])
         speed, given = np.abs(self.velocities), np.isfinite(errors)
         self.known = bool(given.any())
         self.filled_in = int((~given).sum()) if self.known else 0
@@ -40,10 +47,11 @@ class Landscape(NamedTuple):
     eps_l: Floats
     chi2: Floats
     log_k_on: Floats  # the best at each place
-    stiffness: Floats  # χ² rises by this times the square of a change in ln k_on
+    stiffness: Floats  # χ² rises by about this times the square of a change in ln k_on
     least: Floats  # the bounds on ln k_on
     most: Floats
     vague: Floats  # how many points have a model that is known only roughly, for want of resolved simulations
+    misfit: float  # at the best place: a sum of squares that has the χ² distribution if the model is right
 
     @property
     def best(self) -> tuple[int, ...]:
@@ -56,6 +64,10 @@ class Likelihood:
         self.problem, self.surface, self.noise = problem, surface, noise
         own = surface.errors(noise.forces) * (2.5 if cautious else 1.0) * np.abs(noise.velocities)
         self.sigma = np.hypot(np.hypot(noise.errors, slopes * noise.force_errors), own * (noise.known or cautious))
+        # The force's and the surface's errors are not estimated from replicates (Welch and Satterthwaite's rule).
+        self._is_student = bool(np.isfinite(noise.freedom).any())
+        with np.errstate(over="ignore"):
+            self._freedom = np.minimum(noise.freedom * (self.sigma / noise.errors) ** 4, _AS_GOOD_AS_NORMAL)
         # With error bars, residuals are plain. Otherwise, and while the model may be decades off, they are logarithmic.
         self._knee = (
             None if noise.known and not cautious else noise.errors if noise.known else np.full_like(own, noise.floor)
@@ -73,6 +85,20 @@ class Likelihood:
             return (data - model) / self.sigma, pull / self.sigma
         sigma = self.sigma / np.hypot(data, knee)
         return (np.arcsinh(data / knee) - np.arcsinh(model / knee)) / sigma, pull / np.hypot(model, knee) / sigma
+
+    def _chi2(self, misses: Floats) -> Floats:
+        terms = (self._freedom + 1) * np.log1p(misses**2 / self._freedom) if self._is_student else misses**2
+        return np.fmin(terms.sum(axis=1), 1e300)
+
+    def _weights(self, misses: Floats) -> Floats | float:
+        """Least squares with these, over and over, finds the least χ². They let a far point pull less."""
+        return (self._freedom + 1) / (self._freedom + misses**2) if self._is_student else 1.0
+
+    def _misfit(self, misses: Floats) -> float:
+        """For one place. Each t counts as the normal deviate that is as unlikely."""
+        if self._is_student:
+            misses = special.ndtri(np.maximum(special.stdtr(self._freedom, -np.abs(misses)), 1e-300))
+        return float(np.fmin((misses**2).sum(), 1e300))
 
     def is_vague(self, prediction: Prediction) -> Floats:
         """Whether the model's range is wider than a point's error bar, or than its share of the model's value."""
@@ -95,25 +121,50 @@ class Likelihood:
 
         with np.errstate(all="ignore"):
             firm = np.abs(shape.slowest) >= 0.5 * np.abs(shape.fastest)  # a bound says little about the scale
-            weighed = shape.value / SIMULATED_K_ON / self.sigma * (firm | ~firm.any(axis=1, keepdims=True))
-            guess = np.log(np.maximum(weighed @ (data / self.sigma) / (weighed**2).sum(axis=1), 1e-300))
-            log_k_on = np.clip(np.nan_to_num(guess), least, most)  # the answer, if residuals are plain
-            for _ in range(0 if self._knee is None and self.surface.is_complete else 6):  # Gauss–Newton
+            sigma = self._pooled_sigma() if self._is_student else self.sigma
+            weighed = shape.value / SIMULATED_K_ON / sigma * (firm | ~firm.any(axis=1, keepdims=True))
+            guess = np.log(np.maximum(weighed @ (data / sigma) / (weighed**2).sum(axis=1), 1e-300))
+            log_k_on = np.clip(np.nan_to_num(guess), least, most)
+            is_the_answer = self._knee is None and self.surface.is_complete and not self._is_student
+            for _ in range(0 if is_the_answer else 12 if self._is_student else 6):  # Gauss–Newton
                 misses, rise = self.residuals(model())
-                step = np.nan_to_num((misses * rise).sum(axis=1) / (rise**2).sum(axis=1))
+                pull = self._weights(misses) * rise
+                step = np.nan_to_num((misses * pull).sum(axis=1) / (rise * pull).sum(axis=1))
                 log_k_on = np.clip(log_k_on + np.clip(step, -4, 4), least, most)
             misses, rise = self.residuals(model())
-            chi2, stiffness = (np.fmin((x**2).sum(axis=1), 1e300) for x in (misses, rise))
-            vague = self.is_vague(model()).sum(axis=1)
-        columns = (chi2, log_k_on, stiffness, least, most, vague)
-        return Landscape(log_stall, eps_l, *(x.reshape(eps_l.shape) for x in columns))
+            chi2, stiffness = self._chi2(misses), np.fmin((self._weights(misses) * rise**2).sum(axis=1), 1e300)
+            vague, misfit = self.is_vague(model()).sum(axis=1), self._misfit(misses[np.argmin(chi2)])
+        by_place = [column.reshape(eps_l.shape) for column in (chi2, log_k_on, stiffness, least, most, vague)]
+        return Landscape._make([log_stall, eps_l, *by_place, misfit])
+
+    def _pooled_sigma(self) -> Floats:
+        """For a first guess, which one error bar that is tiny by chance must not decide."""
+        speed = np.maximum(np.abs(self.noise.velocities), self.sigma)
+        return np.maximum(self.sigma, np.median(self.sigma / speed) * speed)
+
+    def range_of_log_k_on(self, land: Landscape, limit: float) -> list[Floats]:
+        """At each place, the least and the most ln k_on for which χ² stays under the limit."""
+        room, ends = np.maximum(limit - land.chi2, 0), []
+        for sign in (-1, 1):
+            reach = np.sqrt(room / np.maximum(land.stiffness, 1e-12))  # if χ² is a parabola
+            if self._is_student:  # then it rises more slowly than one
+                inside = room > 0
+                shape = self.surface.predict(land.log_stall[inside], land.eps_l[inside], self.noise.forces)
+                for _ in range(8):
+                    log_k_on = np.clip(land.log_k_on + sign * reach, land.least, land.most)[inside]
+                    with np.errstate(all="ignore"):
+                        chi2 = self._chi2(self.residuals(shape.times(np.exp(log_k_on) / SIMULATED_K_ON))[0])
+                        shortfall = np.sqrt(room[inside] / np.maximum(chi2 - land.chi2[inside], 1e-12))
+                    reach[inside] *= np.clip(shortfall, 0.5, 2)
+            ends.append(np.clip(land.log_k_on + sign * reach, land.least, land.most))
+        return ends
 
     def spare(self, land: Landscape) -> int:
         """The degrees of freedom at the best place. A point that is only held against a bound gives none."""
         return max(1, self.noise.spare - int(land.vague[land.best]))
 
     def p_value(self, land: Landscape) -> float | None:
-        return float(stats.chi2.sf(land.chi2.min(), self.spare(land))) if self.noise.known else None
+        return float(stats.chi2.sf(land.misfit, self.spare(land))) if self.noise.known else None
 
     def allowance(self, land: Landscape) -> float:
         """How far above its minimum χ² may rise within a 95% interval. If the errors don't fit, the scatter sets it."""
@@ -121,7 +172,7 @@ class Likelihood:
             return float(stats.chi2.ppf(0.95, 1))
         floor = (self.surface.errors(self.noise.forces).mean() / 0.1) ** 2  # no sharper than the simulations
         spare = self.spare(land)
-        return float(stats.f.ppf(0.95, 1, spare) * max(land.chi2.min() / spare, floor, 1e-12))
+        return float(stats.f.ppf(0.95, 1, spare) * max(land.misfit / spare, floor, 1e-12))
 
 
 def zoomed(box: Box, land: Landscape, rise: float, margin: float, least_share: float = 0.0) -> Box:

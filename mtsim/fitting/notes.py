@@ -27,6 +27,8 @@ def on_quality(likelihood: Likelihood, chi2: float, spare: int, bad_fit: bool) -
             f"The model fits badly: {how}. The intervals are widened to match the scatter, but don't rely on them. "
             "Check the units, N and the geometry."
         )
+        if noise.known and np.isinf(noise.freedom).all():
+            notes[-1] += " If each error comes from only a few replicates, give their number: the fit allows for that."
     if not noise.known:
         share = text.number(10 * np.sqrt(chi2 / spare), 2)
         notes.append(

@@ -15,7 +15,9 @@ from ..results.lab_data import LabData
 from ..theory.closed_forms import StallFormula
 
 FITTED = {name: PARAMETERS[name] for name in ("k_on", "k_off", "eps_l")}
-DEFAULT_BOUNDS = {"k_on": (0.01, 1e6), "k_off": (1e-4, 1e7), "eps_l": (0.0, 5.0), "ratio": (0.01, 1000.0)}
+# Below the least ratio, not even the strongest bond lets a microtubule grow.
+DEFAULT_BOUNDS = {"k_on": (0.01, 1e6), "k_off": (1e-4, 1e7), "eps_l": (0.0, 5.0), "ratio": (1e-5, 1000.0)}
+_EARLIER_DEFAULTS = {"ratio": (0.01, 1000.0)}  # a fit that was saved with these comes back with them
 SIMULATED_K_ON = 200.0  # scaling both rates only scales v, so one value serves for all
 _LEAST_STALL = 0.02  # in units of N·kT/d: the model must grow
 _LEAST_SPAN = 1e-6  # pN
@@ -55,6 +57,9 @@ class Problem:
 
     def is_held(self, name: str) -> bool:
         return self.bounds[name][0] == self.bounds[name][1]
+
+    def has_default_bounds(self, name: str) -> bool:
+        return self.bounds[name] in (DEFAULT_BOUNDS[name], _EARLIER_DEFAULTS.get(name))
 
     @property
     def free_count(self) -> int:

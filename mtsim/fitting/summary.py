@@ -11,7 +11,7 @@ from ..model.rate_law import Floats
 from ..results.fit import ESTIMATED, Estimate, Fit, Interval
 from .likelihood import BAD_FIT, Landscape, Likelihood, zoomed
 from .notes import on_bounds, on_quality
-from .problem import DEFAULT_BOUNDS, SIMULATED_K_ON, Box, Problem
+from .problem import SIMULATED_K_ON, Box, Problem
 from .surface import Prediction
 
 _SYMBOLS = {name: parameter.symbol for name, parameter in ESTIMATED.items()}
@@ -28,8 +28,7 @@ def summarise(likelihood: Likelihood, box: Box, seed: int) -> Fit:
     best, chi2 = land.best, float(land.chi2.min())
     allowance = likelihood.allowance(land)
     allowed = land.chi2 <= chi2 + allowance
-    play = np.sqrt(np.maximum(chi2 + allowance - land.chi2, 0) / np.maximum(land.stiffness, 1e-12))
-    log_k_on = [np.clip(land.log_k_on + sign * play, land.least, land.most) for sign in (0, -1, 1)]
+    log_k_on = [land.log_k_on, *likelihood.range_of_log_k_on(land, chi2 + allowance)]
     log_ratio = problem.log_ratio(land.log_stall, land.eps_l)
     ranges = {
         "k_on": np.exp(log_k_on),
@@ -54,12 +53,12 @@ def summarise(likelihood: Likelihood, box: Box, seed: int) -> Fit:
     forces = noise.forces.min() + np.ptp(noise.forces) * np.linspace(0, 1, 60) ** 1.5
     extremes = np.vstack([edge for scale in log_k_on[1:] for edge in curves(allowed, forces, scale)[1:]])
     spare = likelihood.spare(land)
-    scatter, p_value = float(np.sqrt(chi2 / spare)), likelihood.p_value(land)
+    scatter, p_value = float(np.sqrt(land.misfit / spare)), likelihood.p_value(land)
     bad_fit = p_value < BAD_FIT if p_value is not None else 0.1 * scatter > _TOO_MUCH_SCATTER
     shown = zoomed(box, wide, 12 * allowance, 0.1)
     rise = (land.chi2.min(axis=1) - chi2) * RISE_AT_95 / allowance
     residuals = likelihood.residuals(model)[0][0] / (1.0 if noise.known else max(scatter, 1e-9))
-    notes = on_quality(likelihood, chi2, spare, bad_fit) + on_bounds(noise.forces[vague]) + notes
+    notes = on_quality(likelihood, land.misfit, spare, bad_fit) + on_bounds(noise.forces[vague]) + notes
     mapped = close_box if np.ptp(shown.log_stall) > 3 * np.ptp(close_box.log_stall) else shown
     return Fit(
         stall_force=float(np.exp(land.log_stall[best])),
@@ -68,7 +67,7 @@ def summarise(likelihood: Likelihood, box: Box, seed: int) -> Fit:
         seed=seed,
         complete=False,
         estimates=estimates,
-        chi2=None if p_value is None else chi2,
+        chi2=None if p_value is None else land.misfit,
         degrees_of_freedom=spare,
         p_value=p_value,
         bad_fit=bad_fit,
@@ -123,7 +122,7 @@ def _stall_interval(
         touched = [name for name in values if any(_at_bound(problem, name, values[name][place], k) for k in (0, 1))]
         at_the_end = beyond == last and np.ptp(problem.whole_box.log_stall) > 1e-6
         # A bound that the user chose is knowledge; a default one is only where we stopped looking.
-        is_open = at_the_end or any(problem.bounds[name] == DEFAULT_BOUNDS[name] for name in touched)
+        is_open = at_the_end or any(map(problem.has_default_bounds, touched))
         ends.append(None if is_open else force)
         because = (
             f"the bounds on {' and '.join(_SYMBOLS[name] for name in touched)}" if touched else "the edge of the search"

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import theory
 from ..model.bundle import BUNDLE_NAMES, Bundle
 from ..results.curve import Curve, Label
+from ..theory.closed_forms import formula_stall_force
 from .curves import force_series, h_series, stall_series
 from .panels import Panel
 from .settings import Settings
@@ -47,7 +47,7 @@ def figure_panels(name: str, settings: Settings, stall_settings: Settings) -> li
 
 def _offset_panel(n: int, theta_l: float, settings: Settings) -> Panel:
     bundle = Bundle(n=n, theta_l=theta_l)
-    forces = [round(share * theory.stall_force(bundle), 2) for share in (0, 0.1, 0.25, 0.5, 0.99)]
+    forces = [round(share * formula_stall_force(bundle), 2) for share in (0, 0.1, 0.25, 0.5, 0.99)]
     return Panel("h", {f"{f:g} pN": h_series(bundle, f, settings) for f in forces}, f"N = {n}, θ_l = {theta_l:g}")
 
 

@@ -41,7 +41,9 @@ class Converter:
                 if not cells.is_missing(column.cells[k]):
                     velocity, error = self._measured("error", column, k)
                     signed = 0.0 - force if self.choices.flip_force else force
-                    points.append(Point(signed, velocity, error, force_error, self.table.rows[k].number))
+                    count = self._count(self._spreads["error"], k) if error else None
+                    replicates = int(count) if count and count > 1 else None
+                    points.append(Point(signed, velocity, error, force_error, self.table.rows[k].number, replicates))
         return points
 
     def _has_errors(self, role: str, values: list[Column], kept: list[int]) -> bool:

@@ -22,6 +22,7 @@ class Point(NamedTuple):
     error: float | None = None
     force_error: float | None = None
     row: int = 0
+    replicates: int | None = None  # the n behind `error`, if that was estimated from their scatter
 
 
 class Row(NamedTuple):

@@ -1,5 +1,6 @@
 """Growth and lifetime against a constant load."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -67,7 +68,8 @@ def plot_against_load(at_loads: Sequence[Catastrophes], most_force: float) -> Pl
     for found in at_loads:
         force = found.experiment.load.force
         place = f"F = {text.number(force)} pN<br>"
-        if found.too_short <= len(found.lives) / 2:  # otherwise its records are only flickers on the seed
+        has_grown = found.too_short <= len(found.lives) / 2  # otherwise its records are only flickers on the seed
+        if has_grown and math.isfinite(found.growth_error):
             hover = f"{place}growth between catastrophes:<br>{text.with_error(found.growth, found.growth_error)} nm/min"
             speeds.append(Mark(force, found.growth, found.growth_error, hover))
         hover = place + found.headline(text.with_error) + parts.note_lines(found.note)

@@ -8,18 +8,20 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .. import text, theory
+from .. import text
 from ..engines.protocol import Flux, widening
 from ..figures.experiment import peak_plot, survival_plot
 from ..figures.parts import Figure, Plot
 from ..formats.export import Column, Export, Layout, Row
 from ..formats.records import record_from, row_of, values_in
 from ..model.experiment import Experiment
+from ..theory.closed_forms import formula_stall_force
 from . import caveats
 from .base import Result
 
 _FEWEST_FOR_A_RATE = 5  # catastrophes
 _MANY_FALSE_STARTS = 0.25  # of the time
+_SCATTER_OF_A_TAIL = 0.15  # a standard deviation over the mean
 _WITHIN_ONE_SIGMA = math.erf(1 / math.sqrt(2))
 
 SUMMARY = (
@@ -78,12 +80,26 @@ def _ratio_of_sums(amounts: Any, per: Any) -> Flux:
     if not per.sum():
         return Flux(0.0, 0.0)
     ratio = amounts.sum() / per.sum()
-    scatter = float(np.std(amounts - ratio * per, ddof=1) / per.mean())
-    return Flux(float(ratio), scatter / math.sqrt(count) * widening(count - 1))
+    rest = per.sum() - per
+    if not rest.all():  # one run has it all, so nothing shows how well it is known
+        return Flux(float(ratio), math.nan)
+    leaving_one_out = (amounts.sum() - amounts) / rest  # the jackknife
+    return Flux(float(ratio), float(leaving_one_out.std()) * math.sqrt(count - 1) * widening(count - 1))
 
 
 def _mean(values: Any) -> Flux:
     return _ratio_of_sums(values, np.ones(len(values))) if np.ptp(values) else Flux(float(values[0]), 0.0)
+
+
+def _widening_for_skew(times: Any) -> float:
+    """Lifetimes have a long tail. A few runs often miss it, and then have both a low mean and a small scatter.
+
+    Student's t does not allow for that. To first order in 1/n, two error bars hold 95% again if they are widened by
+    (7·γ²/6 − κ/12)/n, for a skewness γ and an excess kurtosis κ (Edgeworth's series). Few runs cannot tell those, so we
+    take the exponential's, 2 and 6. Only times that hardly scatter, as after a washout, have no such tail.
+    """
+    scatter = times.std(ddof=1) / (times.mean() or 1)
+    return 1 + (7 * 2**2 / 6 - 6 / 12) / len(times) * min(1.0, float(scatter / _SCATTER_OF_A_TAIL) ** 2)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -120,7 +136,9 @@ class Catastrophes(Result):
 
     @property
     def error(self) -> float:
-        return self._saved.error if self._saved else _mean(self._columns.time).error
+        if self._saved:
+            return self._saved.error
+        return _mean(self._columns.time).error * _widening_for_skew(self._columns.time)
 
     @property
     def deviation(self) -> float:
@@ -234,7 +252,7 @@ class Catastrophes(Result):
 
     def peak_plot(self, measured_force: float | None = None) -> Plot:
         peaks = [life.greatest_force for life in self.lives]
-        return peak_plot(peaks, theory.stall_force(self.experiment.bundle), measured_force)
+        return peak_plot(peaks, formula_stall_force(self.experiment.bundle), measured_force)
 
     def figures(self) -> dict[str, Figure]:
         figures = {"Survival": self.survival_plot()["linear"]}

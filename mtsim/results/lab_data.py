@@ -18,6 +18,7 @@ COLUMNS = (
     Column("error", "nm/min", is_brief=True),
     Column("force_error", "pN", is_brief=True),
     Column("row"),
+    Column("replicates"),
 )
 SOURCE = Column("source", is_text=True)
 _SUMMARY = (SOURCE, Column("notes", is_in_csv=False))

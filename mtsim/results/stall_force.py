@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from .. import text, theory
+from .. import text
 from ..figures import parts
 from ..figures.parts import Figure, Mark, MarkedCurve
 from ..figures.stall import stall_plot
 from ..formats.export import Column, Layout, Row
+from ..theory.closed_forms import formula_stall_force
 from .simulated_value import GDP_SHARE, METHOD, RESOLVED, VERDICT, WORK, SimulatedValue
 from .status import Status
 from .velocity import AT_MOST, engine_label
@@ -57,7 +58,7 @@ class StallForce(SimulatedValue):
     @property
     def theory(self) -> float:
         """The formula's value, to set beside the simulated one."""
-        return theory.stall_force(self.bundle)
+        return formula_stall_force(self.bundle)
 
     def headline(self, write: text.Writer = text.briefly) -> str:
         if self.resolved:

@@ -1,6 +1,7 @@
 """The stall force, and the single ratchet."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,28 +44,47 @@ def bonds_per_strand(bundle: Bundle) -> float:
 def stall_force(bundle: Bundle) -> float:
     """N·(ε_l + (kT/d)·ln(k_on/k_off)), in pN. A negative value means that the bundle shrinks even unloaded.
 
-    It is the value without hydrolysis: no closed form holds with `k_hyd`, which this and the approximations ignore.
+    No closed form holds with `k_hyd`. For such a bundle it warns, and gives the value without hydrolysis.
 
     >>> round(mtsim.theory.stall_force(mtsim.Bundle(n=13, eps_l=3)), 2)
     48.24
     """
-    formula = StallFormula(check_bundle(bundle))
-    return float(formula.force(bundle.eps_l, math.log(bundle.k_on / bundle.effective_k_off)))
+    warn_if_it_hydrolyses(check_bundle(bundle), "stall_force")
+    return formula_stall_force(bundle)
+
+
+def formula_stall_force(bundle: Bundle) -> float:
+    """Without the warning, for callers that say themselves that it leaves out hydrolysis."""
+    return float(StallFormula(bundle).force(bundle.eps_l, math.log(bundle.k_on / bundle.effective_k_off)))
+
+
+def warn_if_it_hydrolyses(bundle: Bundle, simulation: str) -> None:
+    """For the public functions of this folder. `simulation` names the function that does take hydrolysis."""
+    if bundle.k_hyd:
+        warnings.warn(
+            f"The theory has no hydrolysis, so this is the value for k_hyd = 0. With it, use mtsim.{simulation}.",
+            stacklevel=3,
+        )
 
 
 def force_scale(bundle: Bundle) -> float:
     """The stall force, to lay out an axis by; for a bundle that never grows, the thermal force scale."""
-    stall = stall_force(bundle) - bundle.n * bundle.kt / bundle.d * min(0.0, math.log(rate_law.gdp_factor(bundle)))
+    stall = formula_stall_force(bundle) - bundle.n * bundle.kt / bundle.d * min(
+        0.0, math.log(rate_law.gdp_factor(bundle))
+    )
     return stall if stall > 1e-6 * bundle.kt / bundle.d else bundle.n * bundle.kt / bundle.d
 
 
 def equal_sharing_velocity(bundle: Bundle, force: float) -> float:
     """One protofilament that bears F/N, and gains or loses a contact of length d with each monomer. In nm/min.
 
+    It leaves out `k_hyd`, and warns if the bundle has one.
+
     >>> round(mtsim.theory.equal_sharing_velocity(mtsim.Bundle(eps_l=0), force=0))
     1200
     """
-    return float(equal_sharing_curve(bundle, np.array([check_bundle(bundle).check_force(force)]))[0])
+    warn_if_it_hydrolyses(check_bundle(bundle), "velocity")
+    return float(equal_sharing_curve(bundle, np.array([bundle.check_force(force)]))[0])
 
 
 def equal_sharing_curve(bundle: Bundle, forces: rate_law.Floats) -> rate_law.Floats:

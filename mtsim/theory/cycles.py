@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model.bundle import Bundle, check_bundle
 from ..model.rate_law import ATTACH, DETACH, Floats, RateLaw, filling_order, shares, wall_factors
+from .closed_forms import warn_if_it_hydrolyses
 
 
 class Attachment(NamedTuple):
@@ -33,11 +34,14 @@ def cycle(bundle: Bundle, force: float, order: Sequence[int]) -> list[Attachment
 def one_cycle_velocity(bundle: Bundle, force: float) -> float:
     """The one-layer approximation, in nm/min: monomers go on lowest tip first, and come off in the reverse order.
 
+    It leaves out `k_hyd`, and warns if the bundle has one.
+
     >>> bundle = mtsim.Bundle()
     >>> mtsim.theory.one_cycle_velocity(bundle, 48) > 0 > mtsim.theory.one_cycle_velocity(bundle, 49)
     True
     """
-    return float(one_cycle_curve(bundle, np.array([check_bundle(bundle).check_force(force)]))[0])
+    warn_if_it_hydrolyses(check_bundle(bundle), "velocity")
+    return float(one_cycle_curve(bundle, np.array([bundle.check_force(force)]))[0])
 
 
 def one_cycle_curve(bundle: Bundle, forces: Floats) -> Floats:

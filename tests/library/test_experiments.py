@@ -40,7 +40,7 @@ def test_reference_lifetimes(bundle, row):
     found = mtsim.catastrophes(bundle, load, runs, wash_at=row["wash_at"], seed=1, max_events=10**8)
     assert abs(sigmas(found, row["minutes"], row["error"])) < 4
     assert abs(math.log(found.deviation / row["deviation"])) < 4 * math.sqrt(2 / runs + 2 / 300)  # if exponential
-    assert found.error == pytest.approx(np.std(found.times, ddof=1) / runs**0.5, rel=0.03)
+    assert 1 <= found.error / (np.std(found.times, ddof=1) / runs**0.5) < 1 + 6 / runs  # widened for t and for skew
 
 
 def test_lifetimes_agree_with_the_textbook_method():

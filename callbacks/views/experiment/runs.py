@@ -7,7 +7,7 @@ from typing import Any
 
 from dash import Output, html
 
-from mtsim import Load, text, theory
+from mtsim import Load, text
 from mtsim.measure import tubulin
 from mtsim.measure.catastrophes import Progress, Study, conduct
 from mtsim.measure.sweep import Pool
@@ -15,7 +15,7 @@ from mtsim.model.presets import PRESETS
 from mtsim.results.base import Result
 from mtsim.results.catastrophe_curve import CatastropheCurve, plot_against_load
 from mtsim.results.catastrophes import Catastrophes
-from mtsim.theory.closed_forms import force_scale
+from mtsim.theory.closed_forms import force_scale, formula_stall_force
 
 from ...bindings import shows
 from ...job import Job, Update
@@ -96,7 +96,7 @@ def many_runs(state: State, pool: Pool) -> Iterator[Update]:
 
 def headline() -> list[Any]:
     JOB.follows(NAME, lambda state: relevant(state, RUNS, DROP, LAB_UNIT), *_READOUTS)
-    shows("formula", "children", lambda state: f"{text.number(theory.stall_force(bundle_of(state)))} pN")
+    shows("formula", "children", lambda state: f"{text.number(formula_stall_force(bundle_of(state)))} pN")
     numbers = [
         readout("Greatest force in the trap", "peak-force"),
         readout("Formula, without hydrolysis", "formula"),
