@@ -19,7 +19,7 @@ COLOURS = {           # light      dark
     "warning":       ("#8f3500", "#ffb784"),
     "warning-tint":  ("#fdefe3", "#3a2718"),
     "stall":         ("#c24e00", "#ff9a52"),
-    "shade":         ("#c24e0017", "#ff9a521f"),
+    "shade":         ("rgba(194,78,0,0.09)", "rgba(255,154,82,0.12)"),  # plotly 6 refuses eight hex digits
     "ghost":         ("#b9c1cd", "#4d596a"),
     "monomer":       ("#5f9fcb", "#3d7cab"),
     "monomer-light": ("#b3d3ea", "#78aed6"),
