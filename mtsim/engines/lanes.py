@@ -17,8 +17,17 @@ from numba.extending import intrinsic as _intrinsic
 from numba.extending import models, overload, register_model
 
 BLOCK = 16  # numbers in a row of an array
-# As many at a time as leaves room in the registers. The results don't depend on it.
-WIDTH = BLOCK if "+avx512f" in (getattr(config, "CPU_FEATURES", None) or get_host_cpu_features()) else 8
+
+
+def _width() -> int:
+    """As many numbers at a time as leaves room in the registers. The results don't depend on it."""
+    features = getattr(config, "CPU_FEATURES", None)
+    if features is None:  # an empty string means no features, as with NUMBA_CPU_NAME=generic
+        features = get_host_cpu_features()
+    return BLOCK if "+avx512f" in features else 8
+
+
+WIDTH = _width()
 QUAD = 4
 _INDEX = ir.IntType(32)
 intrinsic: Any = _intrinsic

@@ -13,9 +13,10 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
+from numba.core import config
 from packaging.requirements import Requirement
 
-from mtsim.engines import jit
+from mtsim.engines import jit, lanes
 
 ROOT = Path(__file__).parents[2]
 FACTOR = 1234.5678
@@ -152,6 +153,30 @@ def test_a_damaged_cache_that_cannot_be_written(warm):
     index.write_bytes(b"garbage")
     printed, warned = start(warm, limit_files(0))
     assert printed == COMPILED and WARNING in warned
+
+
+@pytest.mark.parametrize(
+    ("variables", "width"),
+    [
+        ({"NUMBA_CPU_NAME": "generic"}, 8),
+        ({"NUMBA_CPU_FEATURES": ""}, 8),
+        ({"NUMBA_CPU_FEATURES": "+avx2,-avx512f"}, 8),
+        ({"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "+avx2,+avx512f"}, 16),
+        ({}, 16),
+    ],
+)
+def test_the_lanes_suit_the_cpu_that_numba_compiles_for(monkeypatch, variables, width):
+    """On a machine with AVX-512. Cached kernels are known by that CPU, so other machines may load them."""
+    with monkeypatch.context() as patch:
+        for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES"):
+            patch.delenv(name, raising=False)
+        for name, value in variables.items():
+            patch.setenv(name, value)
+        patch.setattr(lanes, "get_host_cpu_features", lambda: "+avx2,+avx512f")
+        config.reload_config()
+        found = lanes._width()
+    config.reload_config()
+    assert found == width
 
 
 def numba_among(lines):
