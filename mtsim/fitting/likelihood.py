@@ -1,16 +1,16 @@
 """How well each place in a box fits the data, with the overall scale of the rates fitted at each.
 
-A point whose error is known adds the square of its residual to χ². An error that was estimated from a few replicates is
-itself uncertain, so such a point's residual follows Student's t, and it adds (ν + 1)·ln(1 + t²/ν), with ν = n − 1. Both
-are −2 ln L, and "χ²" below stands for their sum.
+A point whose error is known adds the square of its residual to χ². If the error comes from a few replicates, it adds
+the term in `student.py` instead.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+from scipy import stats
 
 from ..model.rate_law import Floats
+from . import student
 from .problem import SIMULATED_K_ON, Box, Problem
 from .surface import Prediction, Surface
 
@@ -25,8 +25,12 @@ class Noise:
     def __init__(self, problem: Problem) -> None:
         columns = [(p.force, p.velocity, p.error or np.nan, p.force_error or 0.0) for p in problem.fitted]
         self.forces, self.velocities, errors, self.force_errors = np.array(columns).T
-        self.freedom = np.array([p.replicates - 1 if p.error and p.replicates else np.inf for p in problem.fitted])
+        self.freedom = np.array([p.replicates - 1.0 if p.error and p.replicates else np.inf for p in problem.fitted])
         speed, given = np.abs(self.velocities), np.isfinite(errors)
+        estimated = np.isfinite(self.freedom)
+        errors[estimated], self.freedom[estimated] = student.moderated(
+            errors[estimated], self.freedom[estimated], speed[estimated]
+        )
         self.known = bool(given.any())
         self.filled_in = int((~given).sum()) if self.known else 0
         # Near zero a relative error means nothing: the points at or below zero show how near that is.
@@ -87,17 +91,15 @@ class Likelihood:
         return (np.arcsinh(data / knee) - np.arcsinh(model / knee)) / sigma, pull / np.hypot(model, knee) / sigma
 
     def _chi2(self, misses: Floats) -> Floats:
-        terms = (self._freedom + 1) * np.log1p(misses**2 / self._freedom) if self._is_student else misses**2
+        terms = student.chi2_terms(misses, self._freedom) if self._is_student else misses**2
         return np.fmin(terms.sum(axis=1), 1e300)
 
     def _weights(self, misses: Floats) -> Floats | float:
-        """Least squares with these, over and over, finds the least χ². They let a far point pull less."""
-        return (self._freedom + 1) / (self._freedom + misses**2) if self._is_student else 1.0
+        return student.weights(misses, self._freedom) if self._is_student else 1.0
 
     def _misfit(self, misses: Floats) -> float:
-        """For one place. Each t counts as the normal deviate that is as unlikely."""
         if self._is_student:
-            misses = special.ndtri(np.maximum(special.stdtr(self._freedom, -np.abs(misses)), 1e-300))
+            misses = student.normal_deviates(misses, self._freedom)
         return float(np.fmin((misses**2).sum(), 1e300))
 
     def is_vague(self, prediction: Prediction) -> Floats:

@@ -43,6 +43,19 @@ def test_reference_lifetimes(bundle, row):
     assert 1 <= found.error / (np.std(found.times, ddof=1) / runs**0.5) < 1 + 6 / runs  # widened for t and for skew
 
 
+@pytest.mark.parametrize(
+    ("load", "wash_at"), [(Load(force=0.1), None), (Load(stiffness=math.inf, gap=300), None), (Load(), 0.2)]
+)
+def test_two_error_bars_on_few_runs_hold_the_mean_lifetime_95_times_in_100(load, wash_at):
+    """Few runs are drawn, again and again, from many whose mean is the truth."""
+    bundle = mtsim.preset("tubulin", 10) if load.force else TUBULIN
+    many, rng = mtsim.catastrophes(bundle, load, 600, 100, wash_at=wash_at, seed=1), np.random.default_rng(1)
+    for runs in (5, 10):
+        samples = [replace(many, lives=tuple(many.lives[k] for k in rng.integers(600, size=runs))) for _ in range(1000)]
+        held = np.mean([abs(few.value - many.value) < 2 * few.error for few in samples])
+        assert abs(held - 0.9545) < 4 * math.sqrt(0.9545 * 0.0455 / 1000)
+
+
 def test_lifetimes_agree_with_the_textbook_method():
     assert apart(mtsim.catastrophes(TUBULIN, TRAP, 200, seed=2).times, textbook_lives(TRAP, range(60))) < 4
 

@@ -6,9 +6,10 @@ from scipy.interpolate import CubicSpline
 
 import mtsim
 from benchmarks.fit_coverage import synthetic_points
+from benchmarks.fit_replicates import fit_one
 from mtsim import Bundle, ParameterError
 from mtsim.cli import main
-from mtsim.fitting.problem import Problem, chosen_by_the_user
+from mtsim.fitting.problem import DEFAULT_BOUNDS, Problem, chosen_by_the_user
 from mtsim.fitting.search import fit_steps
 from mtsim.measure.sweep import Threads
 from mtsim.results.lab_data import LabData
@@ -107,3 +108,25 @@ def test_an_impossible_fit_is_refused(points, count, held, bounds, words):
 def test_what_the_user_chose_is_told_from_what_follows_from_it(points, held, limited):
     problem = Problem.checked(SMALL, LabData(points=tuple(points)), held, limited)
     assert chosen_by_the_user(problem.bounds, SMALL.n) == (held, limited)
+
+
+def test_triplicates_do_not_make_the_right_model_look_bad(monkeypatch):
+    monkeypatch.setattr("mtsim.fitting.likelihood._MOST_CELLS", 9000)
+    with_n, without_n = ([fit_one(3, number, knows_n=knows) for number in range(8)] for knows in (True, False))
+    assert sum(o.fit.bad_fit for o in with_n) <= 1 and sum(o.holds("stall_force") for o in with_n) >= 6
+    bad = [outcome.fit for outcome in without_n if outcome.fit.bad_fit]
+    assert len(bad) >= 2 and "give their number" in bad[0].note
+
+
+def test_the_n_beside_an_sd_reaches_the_fit_and_its_file(tmp_path):
+    table = {"force": [0, 0.2, 0.4, 0.6], "velocity": [1200, 680, 330, 100], "SD": [40, 30, 20, 9], "n": [3, 4, 3, 5]}
+    mtsim.fit(table, Bundle(n=1), seed=1).save(tmp_path / "fit.csv")
+    assert [point.replicates for point in mtsim.read_result(tmp_path / "fit.csv").data.points] == table["n"]
+
+
+@pytest.mark.parametrize("name", ["tubulin", "actin"])
+@pytest.mark.parametrize("micromolar", [1, 7, 14, 100])
+def test_the_default_bounds_hold_our_own_presets(name, micromolar):
+    bundle = mtsim.preset(name, micromolar)
+    values = bundle.as_dict() | {"ratio": bundle.k_on / bundle.k_off}
+    assert all(low < values[name] < high for name, (low, high) in DEFAULT_BOUNDS.items())

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import mtsim
 from mtsim import Bundle, ParameterError, theory
 from mtsim.engines import exact
 from mtsim.engines.tables import LAYER, rate_tables
@@ -129,3 +130,13 @@ def test_a_bundle_is_frozen_and_keyword_only():
 def test_bad_input_names_the_cause_and_the_range(arguments, words):
     with pytest.raises(ParameterError, match=words):
         Bundle(**arguments)
+
+
+@pytest.mark.parametrize("name", mtsim.theory.__all__)
+def test_the_theory_says_that_it_leaves_out_hydrolysis(name, recwarn):
+    function, force = getattr(mtsim.theory, name), () if name == "stall_force" else (1.0,)
+    without = function(Bundle(), *force)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="no hydrolysis") as warned:
+        assert function(Bundle(k_hyd=20), *force) == without
+    assert warned[0].filename == __file__
