@@ -21,7 +21,6 @@ from mtsim.reading import Point
 from mtsim.results.lab_data import LabData
 
 SCATTER = 0.15  # of one replicate, as a share of the true velocity
-N = 5
 
 
 class OneCycle:
@@ -58,9 +57,9 @@ class Outcome(NamedTuple):
 
 
 def fit_one(replicates: int, number: int, simulate: bool = False, knows_n: bool = True) -> Outcome:
-    """Ten loads, up to 0.9 of the stall force."""
+    """A three-start helix with N = 13, at ten loads up to 0.9 of the stall force."""
     rng = np.random.default_rng([replicates, number])
-    truth = Bundle(n=N, k_off=200 / rng.uniform(1.5, 10), eps_l=rng.uniform(0, 2))
+    truth = Bundle(k_off=200 / rng.uniform(1.5, 10), eps_l=rng.uniform(0, 2))
     forces = np.linspace(0, 0.9 * mtsim.theory.stall_force(truth), 10).tolist()
     if simulate:
         velocities = [p.value for p in mtsim.force_curve(truth, forces, precision=0.005, seed=number).result().points]
@@ -71,7 +70,7 @@ def fit_one(replicates: int, number: int, simulate: bool = False, knows_n: bool 
         measured = velocity * rng.normal(1, SCATTER, replicates)
         error = float(measured.std(ddof=1)) / replicates**0.5
         points.append(Point(force, float(measured.mean()), error, replicates=replicates if knows_n else None))
-    problem = Problem.checked(Bundle(n=N), LabData(points=tuple(points)), {}, {})
+    problem = Problem.checked(Bundle(), LabData(points=tuple(points)), {}, {})
     *_, (_, fit) = fit_steps(problem, number, Threads() if simulate else OneCycle(rng))
     assert fit is not None
     return Outcome(truth, fit)

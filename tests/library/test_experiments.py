@@ -44,12 +44,11 @@ def test_reference_lifetimes(bundle, row):
 
 
 @pytest.mark.parametrize(
-    ("load", "wash_at"), [(Load(force=0.1), None), (Load(stiffness=math.inf, gap=300), None), (Load(), 0.2)]
+    ("load", "wash_at"), [(Load(force=3.5), None), (Load(stiffness=math.inf, gap=600), None), (Load(), 0.4)]
 )
 def test_two_error_bars_on_few_runs_hold_the_mean_lifetime_95_times_in_100(load, wash_at):
     """Few runs are drawn, again and again, from many whose mean is the truth."""
-    bundle = mtsim.preset("tubulin", 10) if load.force else TUBULIN
-    many, rng = mtsim.catastrophes(bundle, load, 600, 100, wash_at=wash_at, seed=1), np.random.default_rng(1)
+    many, rng = mtsim.catastrophes(TUBULIN, load, 600, 300, wash_at=wash_at, seed=1), np.random.default_rng(1)
     for runs in (5, 10):
         samples = [replace(many, lives=tuple(many.lives[k] for k in rng.integers(600, size=runs))) for _ in range(1000)]
         held = np.mean([abs(few.value - many.value) < 2 * few.error for few in samples])
