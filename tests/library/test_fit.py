@@ -6,7 +6,6 @@ from scipy.interpolate import CubicSpline
 
 import mtsim
 from benchmarks.fit_coverage import synthetic_points
-from benchmarks.fit_replicates import fit_one
 from mtsim import Bundle, ParameterError
 from mtsim.cli import main
 from mtsim.fitting.problem import DEFAULT_BOUNDS, Problem, chosen_by_the_user
@@ -108,14 +107,6 @@ def test_an_impossible_fit_is_refused(points, count, held, bounds, words):
 def test_what_the_user_chose_is_told_from_what_follows_from_it(points, held, limited):
     problem = Problem.checked(SMALL, LabData(points=tuple(points)), held, limited)
     assert chosen_by_the_user(problem.bounds, SMALL.n) == (held, limited)
-
-
-def test_triplicates_do_not_make_the_right_model_look_bad(monkeypatch):
-    monkeypatch.setattr("mtsim.fitting.likelihood._MOST_CELLS", 9000)
-    with_n, without_n = ([fit_one(3, number, knows_n=knows) for number in range(8)] for knows in (True, False))
-    assert sum(o.fit.bad_fit for o in with_n) <= 1 and sum(o.holds("stall_force") for o in with_n) >= 6
-    bad = [outcome.fit for outcome in without_n if outcome.fit.bad_fit]
-    assert len(bad) >= 2 and "give their number" in bad[0].note
 
 
 def test_the_n_beside_an_sd_reaches_the_fit_and_its_file(tmp_path):

@@ -118,6 +118,21 @@ def test_a_few_resolved_simulations_do_not_lift_the_model_above_the_others_bound
     )
 
 
+def test_a_few_error_bars_that_are_small_by_chance_make_a_bad_fit_only_without_their_n():
+    rng = np.random.default_rng(1)
+    while True:  # for triplicates of the kind that is called bad if the errors are taken as exact
+        shares = rng.normal(1, 0.1, (10, 3))
+        means, errors = shares.mean(axis=1), shares.std(axis=1, ddof=1) / 3**0.5
+        if np.sort(np.abs(means - 1) / errors)[-4] > 3:
+            break
+    true = [(p.force, formula(TRUE, p.force)) for p in measured()]
+    points = [Point(f, v * mean, v * error) for (f, v), mean, error in zip(true, means, errors, strict=True)]
+    without_n, triplicates = fitted(points), fitted([p._replace(replicates=3) for p in points])
+    assert without_n.bad_fit and says(without_n, "give their number")
+    assert not triplicates.bad_fit and holds(triplicates.stall_force, triplicates.stall_interval, STALL)
+    assert holds(triplicates.bundle.k_on, triplicates.estimates["k_on"]["interval"], TRUE.k_on)
+
+
 def test_bounds_alone_give_no_confident_number():
     fit = fitted(measured(), Formula(lambda bundle, force: True))
     assert fit.stall_interval[1] is None and says(fit, "rests on upper bounds") and says(fit, "32 of its 32 points")
@@ -149,6 +164,8 @@ ODD_TABLES = {
     "twins, one without an error": [*measured(6)[:2], Point(5.0, 0.0, 1.0), Point(5.0, 0.0)],
     "twins, one with a force error": [*measured(6)[:2], Point(5.0, 1.0, 1.0, 0.1), Point(5.0, 1.0, 1.0)],
     "every row twice": measured(6) * 2,
+    "triplicates": [p._replace(replicates=3) for p in changed(LAST, velocity=0.0, error=1e-100)],
+    "triplicates, all alike": [Point(float(k), 1.0, 0.1, replicates=3) for k in range(6)],
     "two forces": measured(2) * 3,
     "forces a hair apart": [*measured(6), Point(1e-300, 200.0, 10.0), Point(0.95 * STALL + 1e-14, 0.1, 0.1)],
     "forces all but equal": [Point(k * 1e-300, 1.0 + k, 1.0) for k in range(20)],
