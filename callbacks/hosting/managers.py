@@ -23,11 +23,12 @@ from dash import CeleryManager, DiskcacheManager, ctx
 
 from mtsim import __version__
 from mtsim.jobs.admission import Admission
+from mtsim.jobs.folders import private_folder
 from mtsim.jobs.logs import log
 from mtsim.jobs.registry import HEARTBEAT_SECONDS, JobRegistry
 from mtsim.jobs.scheduler import RunningJob
 from mtsim.jobs.status import JobState, Status
-from mtsim.jobs.stores import REDIS_CONNECTIONS, DiskStore, RedisStore, Store, StoreError, private_folder
+from mtsim.jobs.stores import REDIS_CONNECTIONS, DiskStore, RedisStore, Store, StoreError
 from mtsim.jobs.worker import ComputeWorker, Report, Work
 
 from .settings import MEGABYTE, ServerSettings
@@ -155,13 +156,16 @@ class _JobManager:
         if handle and handle != key:
             raise NotRunningError(_status_in(handle))
         with suppress(*self._store_errors):
+            # In this order. A job writes its result before its heartbeat stops; and one that is cancelled meanwhile
+            # has no lease, and may leave a result that says it was lost.
+            is_running = self.registry.has_lease(key) and self.registry.is_alive(key)
+            has_result = base.result_ready(key)
             if self.registry.was_cancelled(key):
                 raise NotRunningError(Status(JobState.CANCELLED))
-            # In this order: a job writes its result before its heartbeat stops.
-            is_running = self.registry.has_lease(key) and self.registry.is_alive(key)
-            result = base.get_result(key, handle)
-            if is_running or result is not self.UNDEFINED:
-                return result
+            if has_result:
+                return base.get_result(key, handle)
+            if is_running:
+                return self.UNDEFINED
             self.registry.cancel(key)
         raise NotRunningError(Status(JobState.LOST))
 

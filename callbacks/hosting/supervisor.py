@@ -11,8 +11,9 @@ from pathlib import Path
 from filelock import FileLock
 
 import mtsim
+from mtsim.jobs.folders import private_folder
 from mtsim.jobs.logs import log
-from mtsim.jobs.stores import StoreError, private_folder
+from mtsim.jobs.stores import StoreError
 
 from .managers import FolderManager
 
@@ -64,7 +65,7 @@ class Supervisor:
         command = [sys.executable, "-P", "-c", start]
         with subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment) as process:
             self._process = process
-            log.info("Started the compute worker, process %d.", process.pid)
+            log.info("Started the compute worker, process %d. The cache is in %s.", process.pid, self._manager.folder)
             while process.poll() is None:
                 time.sleep(0.2)
                 if not (lock_file.exists() and lock_file.stat().st_ino == locked_inode):  # the cache was deleted

@@ -9,9 +9,10 @@ from argparse import Namespace
 from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
-from ..jobs.stores import private_folder
+from ..jobs.folders import is_on_network, private_folder
 from ..model.parameters import Parameter, ParameterError
 
 _PORT = Parameter(name="--port", symbol="--port", label="", help="", default=8050, low=1, high=65535, whole=True)
@@ -66,6 +67,13 @@ def _check_address(host: str, port: int) -> None:
         raise ParameterError(f"Cannot listen on {host!r}, port {port}: {cause}.") from None
 
 
+def _check_cache_folder(folder: Path) -> None:
+    private_folder(folder)
+    if is_on_network(folder):
+        advice = "Set MTSIM_CACHE_DIR to a folder on a local disk."
+        print(f"The cache in {folder} is on a network drive, where it may fail. {advice}", file=sys.stderr)
+
+
 def serve(options: Namespace) -> None:
     host, port = options.host, _PORT.check(options.port)
     settings = _settings()
@@ -73,7 +81,7 @@ def serve(options: Namespace) -> None:
         import_module("mtsim._web.callbacks.page")
     _check_address(host, port)
     if not settings.redis_url:
-        private_folder(settings.cache_dir)
+        _check_cache_folder(settings.cache_dir)
         # Dash would keep its secret in the cache, and web workers would disagree once that was deleted.
         os.environ.setdefault("DASH_SECRET_KEY", secrets.token_hex(32))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

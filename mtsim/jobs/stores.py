@@ -1,10 +1,8 @@
 """Keys and values that the server's processes share: in a folder through diskcache, or in Redis."""
 
 import json
-import os
 import shutil
 import sqlite3
-import stat
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -17,6 +15,7 @@ from filelock import FileLock
 
 from ..model.parameters import ParameterError
 from .databases import PooledCache
+from .folders import private_folder
 from .logs import log
 
 REDIS_CONNECTIONS = 2**16  # only opened as threads need them; past its limit, a pool raises an error
@@ -26,23 +25,6 @@ _INBOX = "~inbox"  # the prefix of jobs on their way to the compute worker; it s
 
 class StoreError(Exception):
     """The store can't be used just now."""
-
-
-def private_folder(path: Path) -> Path:
-    """diskcache unpickles what it finds, so nobody else may be able to write to its folder."""
-    try:
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        found = path.stat()
-        if hasattr(os, "geteuid"):
-            if found.st_uid != os.geteuid():
-                raise PermissionError(0, "it belongs to another user")
-            if found.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
-                raise PermissionError(0, "other users can write to it (chmod 700 mends that)")
-    except OSError as error:
-        raise ParameterError(
-            f"MTSIM_CACHE_DIR must be a folder that is private to this user; {str(path)!r}: {error.strerror}."
-        ) from None
-    return path
 
 
 class DiskStore:
@@ -137,14 +119,17 @@ class DiskStore:
             return self._use(action)
 
     def _use(self, action: Callable[[Any], Any]) -> Any:
+        cache = None
         try:
-            with self.cache().lent() as cache:
+            cache = self.cache()
+            with cache.lent():
                 return action(cache)
         except (sqlite3.Error, diskcache.Timeout, OSError) as error:
             is_damage = type(error) is sqlite3.DatabaseError or "no such table" in str(error)
             if is_damage:
                 with self._opening:
-                    self._open(damaged_file=self._identity)
+                    if cache is self._cache:  # or another thread has started it afresh already
+                        self._open(damaged_file=self._identity)
             raise StoreError(repr(error)) from error
 
 

@@ -1,8 +1,8 @@
 """The queue: the clients that wait for admission, in the order in which they came.
 
-Most of a crowd's requests only ask for a place. If each took the store's lock, they would hold up the jobs that run.
-So a web worker answers them from its own copy of the queue, and writes them down with the next request that needs the
-lock.
+Most of a crowd's requests only ask for their place again. If each took the store's lock, they would hold up the jobs
+that run. So a web worker answers them from its own copy of the queue, and writes them down with the next request that
+may be admitted.
 """
 
 import threading

@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 import pytest
 
 from benchmarks.harness import wait_until
-from mtsim import Bundle, ParameterError
+from mtsim import Bundle
 from mtsim.engines.protocol import Workers
 from mtsim.jobs import points as points_module
 from mtsim.jobs.admission import Admission
@@ -17,7 +17,7 @@ from mtsim.jobs.pool import JobPool, TaskRunner
 from mtsim.jobs.registry import JobRegistry
 from mtsim.jobs.scheduler import RunningJob, Scheduler
 from mtsim.jobs.status import JobState, Status
-from mtsim.jobs.stores import DiskStore, private_folder
+from mtsim.jobs.stores import DiskStore
 from mtsim.measure.settings import Settings
 from mtsim.measure.stall import StallTask
 from mtsim.measure.velocity import VelocityTask
@@ -165,9 +165,3 @@ def test_a_full_disk_costs_only_the_saving(store):
     with pytest.raises(sqlite3.OperationalError, match="full"):
         store.cache().set("more", "x" * 5000)
     assert points.load(tasks[-1]) is None
-
-
-def test_a_folder_that_others_can_write_to_is_refused(tmp_path):
-    tmp_path.chmod(0o777)
-    with pytest.raises(ParameterError, match="private"):
-        private_folder(tmp_path)
