@@ -17,6 +17,8 @@ COPY callbacks callbacks/
 COPY mtsim mtsim/
 RUN pip install --no-cache-dir --no-deps . && mkdir -p -m 700 $NUMBA_CACHE_DIR $MTSIM_CACHE_DIR
 RUN chown 10001:10001 $NUMBA_CACHE_DIR $MTSIM_CACHE_DIR
+# Celery takes a user whose group has no name for root.
+RUN echo "mtsim:x:10001:" >> /etc/group && echo "mtsim:x:10001:10001::/:/usr/sbin/nologin" >> /etc/passwd
 
 USER 10001:10001
 WORKDIR /opt/mtsim

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib import parse
 
-import platformdirs
-
+from mtsim.jobs.folders import default_cache_folder
 from mtsim.measure.cores import available_cores
 from mtsim.model.parameters import Parameter, ParameterError, quote
 
 MEGABYTE = 2**20
 _PATH = r"/?([\w.~-]+/?)?(?:(?<=/)[\w.~-]+/?)*"
+_YES, _NO = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0")
 _REDIS_URL = re.compile(
     r"(?P<scheme>rediss?)://(?:(?P<login>.*)@)?(?P<host>[\w.-]+|\[[\da-fA-F:.]+\])(?::(?P<port>\d{1,5}))?"
     r"(?P<database>/\d*)?(?:\?(?P<query>.*))?"
@@ -36,6 +36,18 @@ class ServerSettings:
     log_level: str
 
 
+def _with_certificate_checks(query: dict[str, str]) -> dict[str, str]:
+    """Unless told, Celery's broker trusts any certificate, and redis-py before version 6 one for any host."""
+    certificate = query.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if certificate not in ("required", "optional", "none"):
+        raise ParameterError("In MTSIM_REDIS_URL, ssl_cert_reqs must be required, optional or none.")
+    host_name = query.get("ssl_check_hostname", "true").lower()
+    if host_name not in (*_YES, *_NO):
+        raise ParameterError("In MTSIM_REDIS_URL, ssl_check_hostname must be true or false.")
+    checks_host_name = certificate != "none" and host_name in _YES
+    return query | {"ssl_cert_reqs": certificate, "ssl_check_hostname": "true" if checks_host_name else "false"}
+
+
 def _redis_url(given: str) -> str:
     """In a form that redis-py, Celery and its broker all read alike. No message repeats it: it may hold a password."""
     if not given:
@@ -48,10 +60,8 @@ def _redis_url(given: str) -> str:
     user_and_password = (url["login"] or "").split(":", 1)
     login = ":".join(parse.quote(parse.unquote(part), safe="") for part in user_and_password)
     query = dict(parse.parse_qsl(url["query"] or ""))
-    if url["scheme"] == "rediss":  # without this, Celery refuses to start, and its broker would trust any certificate
-        query["ssl_cert_reqs"] = query.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
-        if query["ssl_cert_reqs"] not in ("required", "optional", "none"):
-            raise ParameterError("In MTSIM_REDIS_URL, ssl_cert_reqs must be required, optional or none.")
+    if url["scheme"] == "rediss":
+        query = _with_certificate_checks(query)
     elif any(name.startswith("ssl_") for name in query):
         raise ParameterError("MTSIM_REDIS_URL has ssl_ options, so it must start with rediss://.")
     address = f"{url['host']}:{url['port'] or 6379}"
@@ -72,7 +82,7 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> ServerSettings
         return value
 
     prefix = text("MTSIM_PATH_PREFIX", "/", _PATH, "a path such as /lab/mtsim/").strip("/")
-    cache_dir = Path(environment.get("MTSIM_CACHE_DIR") or platformdirs.user_cache_dir("mtsim"))
+    cache_dir = Path(environment.get("MTSIM_CACHE_DIR") or default_cache_folder())
     return ServerSettings(
         cache_dir=cache_dir.expanduser().absolute(),
         cache_bytes=whole("MTSIM_CACHE_MB", 256, 1_000_000) * MEGABYTE,

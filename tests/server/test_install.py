@@ -111,10 +111,17 @@ def image():
         yield Path(folder)
 
 
+def entry(table, number):
+    """The fields of the user or the group that has this number."""
+    [found] = [line.split(":") for line in table.read_text().splitlines() if line.split(":")[2] == number]
+    return found
+
+
 def test_the_dockerfiles_steps(image):
     """Run by root, this drops to the image's user where the Dockerfile does. Otherwise all steps are unprivileged."""
     is_root, port = os.geteuid() == 0, free_port()
-    text = re.sub(r"/opt/|/var/", lambda path: f"{image}{path[0]}", (ROOT / "Dockerfile").read_text())
+    text = re.sub(r"/opt/|/var/|/etc/", lambda path: f"{image}{path[0]}", (ROOT / "Dockerfile").read_text())
+    (image / "etc").mkdir()
     text = text.replace("\\\n", " ").replace("8050", str(port)).replace("0.0.0.0", "127.0.0.1")
     base = "/usr/bin:/bin" if is_root else f"{Path(sys.executable).resolve().parent}:/usr/bin:/bin"
     variables, user, folder, later = os.environ | {"PATH": base}, {}, image, {}
@@ -125,9 +132,13 @@ def test_the_dockerfiles_steps(image):
             (folder := Path(rest)).mkdir(parents=True, exist_ok=True)
         elif verb == "COPY":
             copy(rest.split()[:-1], folder)
-        elif verb == "USER" and is_root:
-            user = {"user": int(rest.split(":")[0]), "group": int(rest.split(":")[1]), "extra_groups": []}
-            variables["HOME"] = "/"
+        elif verb == "USER":
+            user_id, group_id = rest.split(":")
+            *_, primary_group, _, home, _ = entry(image / "etc" / "passwd", user_id)
+            assert primary_group == group_id and entry(image / "etc" / "group", group_id)  # or Celery warns of root
+            if is_root:
+                user = {"user": int(user_id), "group": int(group_id), "extra_groups": []}
+                variables["HOME"] = home
         elif verb == "RUN" and (is_root or not rest.startswith("chown")):
             if "warm_up" in rest:
                 lend_kernels(image / "opt" / "mtsim" / "venv", Path(variables["NUMBA_CACHE_DIR"]))

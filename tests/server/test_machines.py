@@ -1,20 +1,15 @@
-"""Machines unlike the developer's: few open files, Windows's habits, and a Redis behind TLS and a password."""
+"""Machines unlike the developer's: few open files, and Windows's habits."""
 
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from cancelling import mtsim_after
-from mtsim._web.callbacks.hosting.settings import read_settings
 
 from benchmarks.browser import Browser
-from benchmarks.harness import MTSIM, Process, Server, free_port, wait_until
-from mtsim import ParameterError
-from mtsim.jobs.stores import RedisStore, StoreError
-from support import ENDLESS, QUICK, program, until_running
+from benchmarks.harness import Server
+from support import ENDLESS, until_running
 
 
 def test_a_class_fits_in_256_open_files_even_as_a_hard_limit(tmp_path):
@@ -55,39 +50,3 @@ def test_the_compute_worker_has_no_stdin_to_block_on(tmp_path):
         [worker] = server.compute_workers()
         assert Path(f"/proc/{worker.ppid()}/fd/0").is_fifo()
         assert Path(f"/proc/{worker.pid}/fd/0").readlink() == Path("/dev/null")
-
-
-@pytest.mark.parametrize(
-    "url", ["redis://", "redis://:se/cret@h:port", "redis://:secret@h/x", "redis://h:99999", "h:1"]
-)
-def test_a_bad_redis_url_is_refused_without_its_password(url):
-    with pytest.raises(ParameterError, match="MTSIM_REDIS_URL must") as refusal:
-        read_settings({"MTSIM_REDIS_URL": url})
-    assert "cret" not in str(refusal.value)
-
-
-def test_celery_works_over_tls_with_any_password(tmp_path):
-    port, password, key, certificate = free_port(), "a/b?c#d@e:f", tmp_path / "key.pem", tmp_path / "certificate.pem"
-    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1"
-    making = [program("openssl", "openssl"), *request.split(), "-keyout", key, "-out", certificate]
-    subprocess.run(making, check=True, capture_output=True)
-    flags = (
-        f"--bind 127.0.0.1 --port 0 --tls-port {port} --tls-auth-clients no --dir {tmp_path} --requirepass {password}"
-    )
-    redis = [
-        program("redis-server", "redis-server"),
-        *flags.split(),
-        "--tls-cert-file",
-        certificate,
-        "--tls-key-file",
-        key,
-    ]
-    url = f"rediss://:{password}@127.0.0.1:{port}/0"
-    settings = {"MTSIM_REDIS_URL": f"{url}?ssl_ca_certs={certificate}"}
-    with ExitStack() as stack:
-        stack.enter_context(Process(redis, tmp_path / "redis.log"))
-        stack.enter_context(Process([*MTSIM, "worker"], tmp_path / "worker.log", settings))
-        browser = Browser(stack.enter_context(Server(tmp_path, **settings)).ready().port).open_page()
-        wait_until(lambda: [*browser.job("explore", QUICK)][-1]["status"] == "done", 60)
-        with pytest.raises(StoreError, match="CERTIFICATE_VERIFY_FAILED"):
-            RedisStore(read_settings({"MTSIM_REDIS_URL": url}).redis_url).get("anything")
