@@ -5,12 +5,19 @@ import { noteJobStart } from "./pace.js";
 
 const PATIENCE = 4500; // ms. It grows with each try, so that a slow server isn't asked ever faster
 const TICK = 250;
+const LONGEST_POLL = 30_000; // ms. The server holds one for a few seconds at most
 const BYTES_A_MILLISECOND = 30; // of a slow upload
 const SILENT = "The server is not answering. Your settings are kept, and the page keeps trying.";
+const TOO_LARGE = "That is more than this server accepts in one request. Try a smaller file.";
 const calls = new Map(); // the latest of each callback: { payload, status, tries, timer, isOpen }
 
 const later = (call, action, wait) => { clearTimeout(call.timer); call.timer = setTimeout(action, wait); };
 const signOfLife = ({ status }) => status && `${propsOf(status)["data-pulse"]} ${propsOf(`${status}-bar`).value}`;
+
+function showStatus(call, status, words) {
+  dash.set_props(call.status, { "data-status": status });
+  dash.set_props(`${call.status}-words`, { children: words });
+}
 
 /** Writing an input again, as it is, makes Dash call its callback. */
 function askAgain(call) {
@@ -24,12 +31,8 @@ function watch(call, seen, waited = 0) {
   later(call, () => {
     if (signOfLife(call) !== seen) return watch(Object.assign(call, { tries: 0 }), signOfLife(call));
     if (waited < Math.min(PATIENCE * 1.3 ** call.tries, 15_000) + call.bytes / BYTES_A_MILLISECOND) return watch(call, seen, waited + TICK);
-    if (call.status) {
-      dash.set_props(call.status, { "data-status": "retrying" });
-      dash.set_props(`${call.status}-words`, { children: "No answer from the server. Trying again…" });
-    } else {
-      tell(SILENT);
-    }
+    if (call.status) showStatus(call, "retrying", "No answer from the server. Trying again…");
+    else tell(SILENT);
     askAgain(call);
   }, TICK);
 }
@@ -61,10 +64,37 @@ export const hooks = {
   },
 };
 
-// No second try helps a request that the server, or a proxy, finds too large.
-new PerformanceObserver((list) => {
-  if (!list.getEntries().some((entry) => entry.responseStatus === 413)) return;
-  const [largest] = [...calls.values()].filter((call) => call.isOpen).sort((a, b) => b.bytes - a.bytes);
-  clearTimeout(largest?.timer);
-  tell("That is more than this server accepts in one request. Try a smaller file.");
-}).observe({ type: "resource" });
+/** No second try helps a request that the server, or a proxy, finds too large. */
+function giveUp(body) {
+  const call = [...calls.values()].find(({ payload }) => JSON.stringify(payload) === body);
+  clearTimeout(call?.timer);
+  if (call?.status) showStatus(call, "failed", "The request was too large.");
+  tell(TOO_LARGE);
+}
+
+const plainFetch = window.fetch.bind(window);
+
+/** The renderer forgets a job after an HTTP error. After any other failure it would name it in every later request. */
+async function poll(url, options) {
+  const request = new AbortController();
+  const timer = setTimeout(() => request.abort(), LONGEST_POLL);
+  try {
+    const response = await plainFetch(url, { ...options, signal: request.signal });
+    if (response.status !== 200) return response;
+    const reply = await response.json();
+    return Object.assign(response, { json: async () => reply });
+  } catch {
+    return new Response("The reply to a poll was lost.", { status: 502 });
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+// The hooks hear of neither a failure nor a reply's HTTP status.
+window.fetch = async (url, options) => {
+  if (!String(url).includes("_dash-update-component")) return plainFetch(url, options);
+  if (String(url).includes("cacheKey=")) return poll(url, options);
+  const response = await plainFetch(url, options);
+  if (response.status === 413) giveUp(options.body);
+  return response;
+};

@@ -143,6 +143,46 @@ def test_a_bad_reply_never_leaves_a_frozen_page(visit, fault):
     expect(page.locator("#message")).to_be_hidden()
 
 
+# Not all browsers have responseStatus. And a poll that hangs is given up sooner here.
+OLDER_BROWSER = """() => {
+    delete PerformanceResourceTiming.prototype.responseStatus;
+    const wait = setTimeout;
+    window.setTimeout = (action, time, ...rest) => wait(action, time >= 30000 ? 4000 : time, ...rest);
+}"""
+
+
+def test_failed_polls_leave_no_job_behind_and_too_large_a_request_is_not_repeated(visit):
+    page, faults, requests = visit(SMALL, may_lose_server=True), [], []
+    finished(page)
+    page.evaluate(OLDER_BROWSER)
+
+    def answer(route):
+        requests.append(route.request.url)
+        return faults.pop()(route) if faults and "cacheKey" in route.request.url else route.continue_()
+
+    page.route("**/_dash-update-component*", answer)
+    for k, fault in enumerate([lambda route: None, *FAULTS.values()]):
+        faults.append(fault)
+        changed(page, lambda k=k: type_in(page, "eps_l", f"2.{k + 1}"))
+        wait_until(lambda: page.wait_for_timeout(20) or not faults)
+    changed(page, lambda: type_in(page, "eps_l", "2"))
+    finished(page)
+    page.wait_for_function("() => !Object.keys(dash_stores[0].getState().callbackJobs).length")
+    requests.clear()
+    changed(page, lambda: type_in(page, "eps_l", "3"))
+    finished(page)
+    assert requests and not any("oldJob" in url for url in requests)
+
+    def refuse_jobs(route):
+        is_for_a_job = route.request.post_data_json["output"].startswith("..status-")
+        return route.fulfill(status=413, body="<html>") if is_for_a_job else route.continue_()
+
+    page.route("**/_dash-update-component*", refuse_jobs)
+    type_in(page, "eps_l", "2")
+    expect(page.locator("#message")).to_contain_text("more than this server accepts")
+    expect(page.locator("#status-explore")).to_have_attribute("data-status", "failed")
+
+
 def test_two_changes_within_one_round_trip_both_count(visit):
     page, held = visit(SMALL), []
     page.route("**/_dash-update-component*", lambda route: held.append(route))
