@@ -68,7 +68,8 @@ def paper(state: State, pool: Pool) -> Iterator[Update]:
 
 
 def _figure_parts(name: str) -> list[Any]:
-    titles = (_titles(name) + [""] * _MOST_PANELS)[:_MOST_PANELS]
+    titles = [f"Figure {name}: {title}" for title in _titles(name)]
+    titles += [""] * (_MOST_PANELS - len(titles))
     caption = CAPTIONS[name]
     return [rich(caption.notice), rich(caption.choices), name != "4", *map(rich, titles), *(not t for t in titles)]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import progress
 from ..figures.captions import CAPTIONS
+from ..figures.parts import headed
 from ..figures.standalone import standalone_html
 from ..formats import files
 from ..formats.json_format import to_json
@@ -61,8 +62,8 @@ def _html(result: Curve, panels: list[Panel], snapshot: Snapshot) -> str:
     for panel in panels:
         plot = panel.plot(snapshot)
         for scale, figure in plot.items():
-            figures.append((f"{panel.title}, {_SCALES[scale]}" if len(plot) > 1 else panel.title, figure))
+            name = f"{panel.title}, {_SCALES[scale]}" if len(plot) > 1 else panel.title
+            figures.append((name, headed(figure, f"Figure {result.figure}: {name}")))
     caption = CAPTIONS[result.figure]
     credit = f"After Krawczyk and Kierfeld, EPL 93, 28006 (2011). mtsim {result.origin.version}, seed {result.seed}."
-    title = f"Figure {result.figure}: {caption.title}"
-    return standalone_html(title, figures, (caption.notice, caption.choices, credit), result.done)
+    return standalone_html(result.title(), figures, (caption.notice, caption.choices, credit), result.done)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+SHIFTS = {"3a": 20.0}  # pN, by which each curve of a figure is drawn above the one before
+
 
 class Caption(NamedTuple):
     title: str
@@ -54,11 +56,16 @@ CAPTIONS = {
     "4": Caption(
         "Velocity against the offset h",
         "Every curve is symmetric about h = d/2. With no load and θ_l = 0, there are N − 1 maxima at h = i·d/N, "
-        "where each monomer in turn gains the same contact. They are plain at N = 4; at N = 13 the first stands "
-        "only 1% above a rising slope. At θ_l = 1 the unloaded curve is flat to about 1%, and peaks appear only "
-        "under load.",
+        "where each monomer in turn gains the same contact. They are plain at N = 4; at N = 13 the first and "
+        "the last stand only 1% above the dip beside them, so zoom in to see those. At θ_l = 1 the unloaded curve "
+        "is flat to about 1%, and peaks appear only under load.",
         "ε_l = 3 pN. The paper's text doesn't list its loads; we chose 0, 0.1, 0.25, 0.5 and 0.99 of the stall "
         "force. It says that v(h) becomes flat near stall. That is so on the scale of the unloaded velocity only: "
         "on the logarithmic scale, at 0.99 of stall and N = 13, v still spans over thirty decades.",
     ),
 }
+
+
+def heading(figure: str) -> str:
+    """Such as "Figure 4: Velocity against the offset h". A file may name a figure that we don't have."""
+    return f"Figure {figure}: {CAPTIONS[figure].title}" if figure in CAPTIONS else f"Figure {figure}"

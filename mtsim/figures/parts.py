@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
-from .palette import SYMBOLS, series_colour
+from ..text import subscripted
+from .palette import COLOURS, SYMBOLS, series_colour
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -91,6 +92,35 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **more
         for name in ["y", *(key.replace("axis", "") for key in more if key.startswith("yaxis"))]
     ]
     return {"data": [*anchors, *traces], "layout": layout | more}
+
+
+def headed(figure: Figure, heading: str, colour: str = "@ink") -> Figure:
+    """With a line of plain text at its top, over any that it has. So a picture of it that is saved alone has it too."""
+    layout = figure["layout"]
+    words = f"<span style='color:{COLOURS[colour[1:]][0]}'>{subscripted(heading)}</span>"
+    if "title" in layout:
+        words += f"<br>{layout['title']['text']}"
+    title = layout.get("title", {}) | {"text": words, "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 18}}
+    title["font"] = title.get("font", {}) | {"size": 14}
+    margin = layout["margin"] | {"t": max(layout["margin"]["t"] + 24, 90)}
+    return figure | {"layout": layout | {"title": title, "margin": margin}}
+
+
+def one_under_another(panels: dict[str, Figure]) -> Figure:
+    """Figures that plot on one pair of axes, as one. Each keeps its own legend, which starts with its name."""
+    first = next(iter(panels.values()))["layout"]
+    layout = {key: value for key, value in first.items() if "axis" not in key}
+    traces, gap = list[Trace](), 0.3  # of a panel with its gap
+    share = 1 / (len(panels) - gap)
+    for k, (name, panel) in enumerate(panels.items()):
+        number, top = str(k + 1) if k else "", 1 - k * share
+        own = {"xaxis": f"x{number}", "yaxis": f"y{number}", "legend": f"legend{number}"}
+        traces += [trace | own | {"legendgroup": f"{k} {trace.get('legendgroup')}"} for trace in panel["data"]]
+        layout[f"xaxis{number}"] = panel["layout"]["xaxis"] | {"anchor": own["yaxis"]}
+        bottom = max(0, top - (1 - gap) * share)
+        layout[f"yaxis{number}"] = panel["layout"]["yaxis"] | {"anchor": own["xaxis"], "domain": [bottom, top]}
+        layout[own["legend"]] = _LEGEND | {"y": top, "title": {"text": f"<b>{subscripted(name)}</b>"}}
+    return {"data": traces, "layout": layout | {"height": 400 * len(panels)}}
 
 
 def markers(name: str, style: int, marks: Sequence[Mark], hollow: bool = False, **more: Any) -> Trace:

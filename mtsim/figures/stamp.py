@@ -6,6 +6,7 @@ from typing import Any
 from .. import text
 from ..formats.export import Export
 from ..model.parameters import PARAMETERS
+from .captions import heading
 
 _WIDTH = 118  # letters
 _UNSAID = ("max_events", "points", "max_minutes")
@@ -32,6 +33,8 @@ def stamp(export: Export) -> list[str]:
             symbol, unit = (PARAMETERS[name].symbol, PARAMETERS[name].unit) if name in PARAMETERS else (name, "nm")
             parts.append(f"{symbol} = {_value(value)} {unit}".rstrip().replace(" ", "\N{NO-BREAK SPACE}", 3))
     source = [f"Data: {export.summary['source']}."] if export.summary.get("source") else []
+    if figure := export.summary.get("figure"):
+        source.append(f"{heading(str(figure))}. After Krawczyk and Kierfeld, EPL 93, 28006 (2011).")
     seed = "" if export.seed is None else f", seed {export.seed}"
     words = " ".join([*source, ", ".join(parts) + "." * bool(parts), f"mtsim {export.origin.version}{seed}."])
     return [text.subscripted(line) for line in textwrap.wrap(words.strip(), _WIDTH)]

@@ -6,14 +6,12 @@ from typing import Any
 
 from ..formats.export import DRAFT, Export
 from .palette import paint
-from .parts import FONT, Figure
+from .parts import FONT, Figure, headed
 from .stamp import stamp
 
 
 def _as_draft(figure: Figure) -> Figure:
-    """In the figure itself, since a picture of it can be saved alone."""
-    title = {"text": DRAFT, "font": {"color": "@warning", "size": 13}, "x": 0.99, "xanchor": "right"}
-    return figure | {"layout": figure["layout"] | {"title": title, "margin": figure["layout"]["margin"] | {"t": 70}}}
+    return headed(figure, DRAFT, "@warning")
 
 
 def plotly_figure(figure: Figure, export: Export) -> Any:
@@ -23,7 +21,8 @@ def plotly_figure(figure: Figure, export: Export) -> Any:
     lines, margin = stamp(export), figure["layout"]["margin"]
     under = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left", "yanchor": "top", "yshift": -50}
     words = {"text": "<br>".join(lines), "align": "left", "showarrow": False, "font": {"size": 10, "color": "@muted"}}
-    more = {"annotations": [under | words], "margin": margin | {"b": 58 + 15 * len(lines)}, "template": "none"}
+    annotations = [under | words, *figure["layout"].get("annotations", ())]
+    more = {"annotations": annotations, "margin": margin | {"b": 58 + 15 * len(lines)}, "template": "none"}
     figure = figure | {"layout": figure["layout"] | more}
     return plotly.graph_objects.Figure(paint(figure if export.complete else _as_draft(figure)))
 

@@ -90,6 +90,10 @@ class Result(ABC):
         brief = [column.name for column in export.layout.rows if column.is_brief]
         return [{name: row[name] for name in brief if name in row} for row in export.rows]
 
+    def title(self) -> str:
+        """Of an HTML file."""
+        return self.export_layout().kind.replace("_", " ").capitalize()
+
     def paragraphs(self) -> list[str]:
         """What an HTML file says under the figures."""
         return [repr(self)]
@@ -122,7 +126,7 @@ class Result(ABC):
             case ".csv":
                 content = to_csv(export)
             case _:
-                title = export.kind.replace("_", " ").capitalize()
+                title = self.title()
                 paragraphs = [*self.paragraphs(), notebook.settings(export, in_full=True)]
                 content = standalone.standalone_html(title, list(self.figures().items()), paragraphs, self.complete)
         files.write(target, content)

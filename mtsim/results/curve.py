@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 from ..figures import parts
+from ..figures.captions import SHIFTS, heading
 from ..figures.parts import Figure, MarkedCurve
 from ..figures.stall import stall_plot
 from ..figures.velocity import force_plot, h_plot
@@ -76,7 +77,7 @@ class Curve(Result):
             return str(self.parameters.get("against") or ("n" if varies_n else "eps_l"))
         if self.kind in ("force", "h"):
             return self.kind
-        return "h" if len({point.bundle for point in first_curve}) > 1 else "force"
+        return "h" if self.figure == "4" or len({point.bundle for point in first_curve}) > 1 else "force"
 
     @property
     def _plotted(self) -> str:
@@ -98,6 +99,37 @@ class Curve(Result):
     def figures(self) -> dict[str, Figure]:
         if not self.points:
             raise ParameterError("There is nothing to plot: this draft has no points.")
+        if not self.figure:
+            return self._figures()
+        panels = {name: panel._figures() for name, panel in self._panels().items()}
+        figures = {}
+        for title, figure in next(iter(panels.values())).items():
+            if len(panels) > 1:
+                figure = parts.one_under_another({name: own[title] for name, own in panels.items()})
+            figures[title] = parts.headed(figure, self._heading(list(panels), figure))
+        return figures
+
+    def title(self) -> str:
+        return heading(self.figure) if self.figure else super().title()
+
+    def _panels(self) -> dict[str, Self]:
+        members = defaultdict(list)
+        for label, point in zip(self.labels or [Label()] * len(self.points), self.points, strict=True):
+            members[label.panel].append((label, point))
+        panels = {}
+        for name, own in members.items():
+            labels, points = zip(*own, strict=True)
+            panels[name] = replace(self, labels=labels, points=points)
+        return panels
+
+    def _heading(self, panels: list[str], figure: Figure) -> str:
+        if self.against == "force":  # figure 2's panels are the same points on two scales
+            return f"{self.title()} ({'logarithmic' if figure['layout']['yaxis'].get('type') else 'linear'})"
+        if self.against == "h" and len(panels) == 1 and panels[0]:
+            return f"{self.title()} ({panels[0]})"
+        return self.title()
+
+    def _figures(self) -> dict[str, Figure]:
         against, curves = self.against, self._curves()
         marked = [
             MarkedCurve(name, [point.mark(against) for point in points], style)
@@ -109,7 +141,7 @@ class Curve(Result):
             return parts.titled("Velocity against load", plot, first="log")
         if against == "h":
             return parts.titled("Velocity against offset", h_plot(bundles[0][0], marked), first="linear")
-        return {"Stall force": stall_plot(against, marked, bundles)["linear"]}
+        return {"Stall force": stall_plot(against, marked, bundles, SHIFTS.get(self.figure, 0.0))["linear"]}
 
     def export_layout(self) -> Layout:
         kind = self.kind if self.kind in _KINDS_OF_THEIR_OWN else f"{self._plotted}_curve"

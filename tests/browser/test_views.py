@@ -28,6 +28,8 @@ def test_each_figure_of_the_paper_is_one_click(visit):
         )
         expect(page.locator(".caption")).to_contain_text("What to notice")
     assert exported(page, "paper0")["figure"] == "4"
+    picture = re.sub(r"<.*?>|\u200b", "", export(page, "paper0", "svg").read_text("utf-8"))
+    assert "Figure 4: N = 4, θl = 1" in picture
 
 
 def test_shuffling_a_cycle_keeps_its_product_and_stall_makes_it_one(visit):

@@ -1,6 +1,8 @@
 """The paper's claims, in the form in which they hold, and so the captions under its figures."""
 
+from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +12,12 @@ from mtsim import Bundle, theory
 from mtsim.engines.exact import truncated_velocity
 from mtsim.engines.protocol import Workers
 from mtsim.measure.layers import LayersTask
+from mtsim.measure.paper import figure_panels
+from mtsim.measure.settings import Settings
+from mtsim.measure.sweep import Threads, sweep
 from support import sigmas
+
+RELEASED = Path(__file__).parents[1] / "reference" / "release-1fb11a9"
 
 
 def by_h(bundle, force, h_values, precision):
@@ -31,9 +38,42 @@ def test_at_thirteen_the_first_maximum_stands_barely_above_the_slope():
     assert peak.value / dip.value < 1.02
 
 
-def test_every_peak_at_thirteen():
-    points = by_h(Bundle(theta_l=0), 0, [(i + side) * 8 / 13 for i in range(1, 13) for side in (-0.04, 0, 0.04)], 0.001)
-    assert all(points[k - 1].value < points[k].value > points[k + 1].value for k in range(1, 36, 3))
+@pytest.mark.parametrize(("panel", "n"), [(2, 4), (3, 13)])
+def test_figure_4_shows_every_maximum_that_its_caption_names(panel, n):
+    settings = Settings.checked(1, None, "auto", None)
+    unloaded = figure_panels("4", settings, settings)[panel].first
+    *_, snapshot = sweep([unloaded.tasks], Threads(None), drafts=False)
+    points = unloaded.points(snapshot)
+    maxima = [
+        point.bundle.h
+        for before, point, after in zip(points, points[1:], points[2:], strict=False)
+        if min(sigmas(point, other.value, other.error) for other in (before, after)) > 2
+    ]
+    assert maxima == pytest.approx([8 * i / n for i in range(1, n)])
+
+
+@pytest.mark.parametrize("name", ["2c-draft", "3a", "4-draft"])
+def test_a_saved_figure_says_which_it_is(name, tmp_path):
+    result, number = mtsim.read_result(RELEASED / f"command-figure-{name}.json"), name.removesuffix("-draft")
+    title = result.plot().layout.title.text
+    assert f"Figure {number}: " in title and ("Draft" in title) == (number != name)
+    result.save(tmp_path / "figure.html")
+    assert f"<h1>Figure {number}: " in (tmp_path / "figure.html").read_text("utf-8")
+
+
+def test_each_panel_of_a_saved_figure_4_has_its_own_axes_and_name():
+    points = mtsim.read_result(RELEASED / "command-figure-4-draft.json")
+    labels = [label._replace(panel=f"N = {4 + k % 2}") for k, label in enumerate(points.labels)]
+    figure = replace(points, labels=tuple(labels)).plot()
+    assert "N = 4" in figure.layout.legend.title.text and "N = 5" in figure.layout.legend2.title.text
+    assert {trace.yaxis for trace in figure.data if trace.name} == {"y", "y2"}
+    assert "(N = 4)" in replace(points, labels=tuple(labels[:1]), points=points.points[:1]).plot().layout.title.text
+
+
+def test_a_saved_figure_3a_raises_its_curves_as_their_names_say():
+    drawn = mtsim.read_result(RELEASED / "command-figure-3a.json").plot().data
+    starts = [trace.y[0] for trace in drawn if trace.name == "exact"]
+    assert np.diff(starts) == pytest.approx([20, 20, 20], abs=1e-3)
 
 
 def test_unloaded_v_of_h_is_flat_when_bonds_only_slow_loss():
