@@ -7,11 +7,11 @@ from dash import Output, html
 from mtsim import ParameterError
 
 from . import link
-from .bindings import button, follow
+from .bindings import button, follow, shows
 from .glossary import words_in
 from .lessons import FIRST, GUESS, LESSON, LESSONS, MOST_CHOICES, PARTS, STEP, step_named, step_of
 from .parts import aria, data, rich
-from .state import PROJECTOR, TAB, THEME, State
+from .state import OPTIONS, PROJECTOR, TAB, THEME, State
 
 _ALWAYS = ".in-lesson:not(.{kind}-{name}) {selector}{{display:none!important}}"
 _WAITING = (
@@ -48,6 +48,20 @@ def reset(state: State) -> State:
     if step := step_of(state):
         return opened(state, LESSON.of(state), step.name)
     return _with_look_of(state, TAB.set(State(), TAB.of(state)))
+
+
+def _restored(state: State) -> State:
+    return GUESS.set(reset(state), GUESS.of(state))
+
+
+def _settings(state: State) -> tuple[Any, ...]:
+    """What the numbers on the page depend on, beyond their error bars."""
+    return state.model, state.method, [option.of(state) for option in OPTIONS.values() if option.tab == TAB.of(state)]
+
+
+def has_left_the_answer(state: State) -> bool:
+    """Whether an answer stands beside the results of other settings than those that it was written for."""
+    return bool(step_of(state) and GUESS.of(state)) and _settings(state) != _settings(reset(state))
 
 
 def _left(state: State) -> State:
@@ -129,6 +143,12 @@ def layout() -> html.Aside:
         button("Back", "lesson-back", lambda state: _moved(state, -1), **data(icon="back")),
         button("Next", "lesson-next", lambda state: _moved(state, 1), className="primary"),
     ]
+    shows("lesson-changed", "hidden", lambda state: not has_left_the_answer(state))
+    changed = [
+        html.P("You have changed the settings. The answer is for those that the step began with."),
+        button("Restore them", "lesson-restore", _restored),
+    ]
+    body.insert(-1, html.Div(changed, id="lesson-changed", hidden=True))
     story = html.Div([html.Div(body, **aria(live="polite")), html.Div(id="lesson-words")], className="story")
     return html.Aside(
         [html.Header(header), story, html.Footer(steps)], id="lesson", className="card", **aria(label="The lesson")

@@ -1,37 +1,46 @@
 """Lessons, read from the TOML files here and in the folder MTSIM_LESSONS. docs/teaching.md has their format."""
 
+import logging
 import os
 import re
 import tomllib
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, parse_qsl, urlencode
 
 from mtsim.model.parameters import Parameter, ParameterError, check_choice, quote
 
 from ..state import TAB, Option, State
 
 MOST_CHOICES = 4
-_SLIDERS = ("n", "h", "eps_l", "theta_l", "force", "concentration", "clamp", "stiffness", "gap")
-_CARDS = ("rates", "sum", "tip", "force", "h", "stall", "watch", "trace", "survival", "loads", "peak", "tubulin")
-_NUMBERS = (
-    "simulated-stall",
-    "exact-stall",
-    "measured-stall",
-    "velocity",
-    "peak-force",
-    "formula",
-    "lifetime",
-    "growth",
-)
-PARTS = {  # what a step can show, and its selector
-    "controls": {name: f"#control-{name}" for name in _SLIDERS}
-    | {"preset": ".presets", "more": ":is(#more, #setup-more)", "pins": ":is(#pin, #pins)"}
-    | {"filament": "#pick-filament", "setup": "#setups", "washout": "#washing"},
-    "panels": {name: f"#card-{name}" for name in _CARDS},
-    "numbers": {name: f"div:has(> #{name})" for name in _NUMBERS},
+PARTS_OF_TAB = {  # what a step can show
+    "explore": {
+        "controls": ("n", "h", "eps_l", "theta_l", "force", "preset", "pins", "more"),
+        "panels": ("rates", "sum", "tip", "force", "h", "stall"),
+        "numbers": ("simulated-stall", "exact-stall", "measured-stall", "velocity"),
+    },
+    "experiment": {
+        "controls": ("filament", "concentration", "setup", "clamp", "stiffness", "gap", "washout", "more"),
+        "panels": ("watch", "trace", "survival", "loads", "peak", "tubulin"),
+        "numbers": ("peak-force", "formula", "lifetime", "growth"),
+    },
 }
+_KIND_OF_KEY = {"controls": "controls", "panels": "panels", "reveals": "panels", "numbers": "numbers"}
+_SELECTORS = {"controls": "#control-{}", "panels": "#card-{}", "numbers": "div:has(> #{})"}
+_OTHER_CONTROLS = {
+    "preset": ".presets",
+    "more": ":is(#more, #setup-more)",
+    "pins": ":is(#pin, #pins)",
+    "filament": "#pick-filament",
+    "setup": "#setups",
+    "washout": "#washing",
+}
+PARTS = {  # of either tab, each with its selector
+    kind: {name: selector.format(name) for parts in PARTS_OF_TAB.values() for name in parts[kind]}
+    for kind, selector in _SELECTORS.items()
+}
+PARTS["controls"] |= _OTHER_CONTROLS
 _NAME = re.compile(r"[a-z0-9-]{1,40}")
 
 
@@ -78,11 +87,29 @@ def _step(given: Any) -> Step:
         raise ParameterError(f"name must be up to 40 small letters, digits and hyphens; got {quote(step.name)}.")
     if not 2 <= len(step.choices) <= MOST_CHOICES or not 1 <= step.right <= len(step.choices):
         raise ParameterError(f"It needs 2 to {MOST_CHOICES} choices, and right must be the number of one, from 1.")
-    for key in ("controls", "panels", "reveals", "numbers"):
+    for key, kind_of_part in _KIND_OF_KEY.items():
         for name in getattr(step, key):
-            check_choice(f"Each of its {key}", name, tuple(PARTS.get(key, PARTS["panels"])))
-    check_choice("The tab of its link", step.tab, ("explore", "experiment"))
+            check_choice(f"Each of its {key}", name, tuple(PARTS[kind_of_part]))
+    check_choice("The tab of its link", step.tab, tuple(PARTS_OF_TAB))
     return step
+
+
+def _without_slips(step: Step, place: str) -> Step:
+    """These slips are named but not refused, since lesson files that have them opened in earlier releases."""
+    log, mended = logging.getLogger(__name__), dict[str, Any]()
+    for key, kind in _KIND_OF_KEY.items():
+        allowed = PARTS_OF_TAB[step.tab][kind]
+        mended[key] = [name for name in getattr(step, key) if name in allowed]
+        if strays := [name for name in getattr(step, key) if name not in allowed]:
+            log.warning(
+                "%s: Left out of its %s: %s. Its link opens the %s tab, which has only %s.",
+                place, key, ", ".join(strays), step.tab.capitalize(), ", ".join(allowed),
+            )  # fmt: skip
+    settings = parse_qsl(step.link.rpartition("#")[2], keep_blank_values=True)
+    if "guess" in dict(settings):
+        log.warning("%s: Left out of its link: guess, which would show the answer before the prediction.", place)
+        mended["link"] = urlencode([(name, value) for name, value in settings if name != "guess"])
+    return replace(step, **mended)
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -98,7 +125,7 @@ def read_lesson(path: Path) -> Lesson:
             place = f"The lesson {path.name}, step {number}"
             if (step := _step(each)).name in steps:
                 raise ParameterError(f"Another step is already named {quote(step.name)}.")
-            steps[step.name] = step
+            steps[step.name] = _without_slips(step, place)
     except (OSError, ValueError) as error:
         raise ParameterError(f"{place}: {error}") from None
     return Lesson(given["title"], str(given.get("summary", "")), steps)

@@ -10,7 +10,7 @@ import pytest
 import callbacks.page  # noqa: F401 - the views add their options to the link
 import mtsim
 from benchmarks.harness import ROOT, free_port
-from callbacks import link
+from callbacks import lesson_strip, link
 from callbacks.lessons import LESSONS, STEP, read_lesson
 
 MANUAL = (ROOT / "docs" / "teaching.md").read_text("utf-8")
@@ -48,6 +48,38 @@ def test_a_slip_in_a_lesson_is_named(old, new, words, tmp_path):
     (path := tmp_path / "mine.toml").write_text(EXAMPLE.replace(old, new), "utf-8")
     with pytest.raises(mtsim.ParameterError, match=f"mine.toml.*{words}"):
         read_lesson(path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"n", "force"', '"n", "gap", "force"', "its controls: gap. .* Explore tab, which has only n, h"),
+        ('"tip"', '"tip", "watch"', "its panels: watch"),
+        ('"sum"', '"tubulin", "sum"', "its reveals: tubulin"),
+        ('"exact-stall"', '"exact-stall", "lifetime"', "its numbers: lifetime"),
+        ("force=5", "force=5&guess=2", "its link: guess"),
+    ],
+)
+def test_a_slip_that_a_release_let_pass_is_named_and_left_out(old, new, words, tmp_path, caplog):
+    (path := tmp_path / "mine.toml").write_text(EXAMPLE, "utf-8")
+    sound = read_lesson(path)
+    path.write_text(EXAMPLE.replace(old, new), "utf-8")
+    assert read_lesson(path) == sound
+    [message] = caplog.messages
+    assert re.match(f"The lesson mine.toml, step 1: Left out of {words}", message)
+
+
+@pytest.mark.parametrize(
+    ("step", "change", "is_marked"),
+    [
+        ("cap", "wash_at=0.1", True), ("cap", "setup=free", True), ("trap", "stiffness=0.1", True),
+        ("ring", "n=5", True), ("cap", "seed=7", False), ("ring", "scale=linear&theme=dark", False),
+    ],
+)  # fmt: skip
+def test_an_answer_is_marked_once_the_settings_are_not_its_own(step, change, is_marked):
+    address = link.write(link.read(f"lesson=push&step={step}&guess=1"))
+    assert not lesson_strip.has_left_the_answer(link.read(address))
+    assert lesson_strip.has_left_the_answer(link.read(f"{address}&{change}")) == is_marked
 
 
 def test_a_steps_link_keeps_what_the_student_changed_and_survives_a_missing_step():

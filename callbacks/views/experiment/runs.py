@@ -61,6 +61,13 @@ def _content(state: State, plot: Any, result: Result, studies: list[Study], poin
     return content(plot, result, snippets, asked=state, key=key, points=points)
 
 
+def _lifetime(found: Catastrophes) -> str:
+    """After an early washout the filament is gone, and a lower bound would read as if it had lasted."""
+    if found.too_short == len(found.lives):
+        return f"none: it never reaches {text.number(found.drop)} nm"
+    return found.headline(text.with_error)
+
+
 def _values(state: State, studies: list[Study], results: list[Catastrophes | None]) -> list[Any]:
     own, trapped, *clamped = results
     at_loads, unit = [found for found in clamped if found], LAB_UNIT.of(state)
@@ -74,7 +81,7 @@ def _values(state: State, studies: list[Study], results: list[Catastrophes | Non
         else None,
         trapped and _content(state, trapped.peak_plot(measured.force), trapped, studies[1:2]),
         trapped and f"{text.with_error(trapped.peak_force, trapped.peak_force_error)} pN",
-        own and own.headline(text.with_error),
+        own and _lifetime(own),
         own and f"{text.with_error(own.growth * per, own.growth_error * per)} {unit}",
         own.shortfall if own and own.complete else "",
     ]
