@@ -70,7 +70,8 @@ def scale_buttons(option: Option, of: str) -> html.Div:
 class PlotCard:
     name: str
     job: Job | None = None
-    # How to draw it in a state. assets/js/plot.js knows scale, cursor, cursorLabel, falls, layers, ghost, unit, marks.
+    # How to draw it in a state. assets/js/plot.js knows scale, cursor, cursorLabel, isLegendFull,
+    # layers, ghost, unit, marks.
     view: Callable[[State], dict[str, Any]] = lambda state: {}
     saved: Callable[[Result], Sequence[tuple[Any, Any]]] = lambda result: ()  # its points in an opened result
 

@@ -2,17 +2,19 @@
 import { colour, rem, short } from "./dom.js";
 
 const NAMES = ["card", "ink", "muted", "edge", "monomer", "monomer-light", "gtp", "gtp-light", "gdp", "stall", "fresh", "contact", "step", "wall", "accent", "tint", "grid"];
+const [LEAST_WIDTH, LEAST_HEIGHT] = [14, 8]; // rem: in less, the margins would leave a drawing no room
 let look;
 for (const type of ["restyle", "resize"]) window.addEventListener(type, () => { look = undefined; });
 
-/** A cleared context in CSS pixels, with the theme's colours. */
+const pixels = (canvas) => [canvas.clientWidth, canvas.clientHeight].map((side) => Math.max(1, Math.round(side * window.devicePixelRatio)));
+export const isResized = (canvas) => String(pixels(canvas)) !== String([canvas.width, canvas.height]);
+
+/** A cleared context in CSS pixels, with the theme's colours. On too small a canvas, the whole drawing is scaled down. */
 export function prepare(canvas) {
   look ??= { ...Object.fromEntries(NAMES.map((name) => [name, colour(name)])), unit: rem(), family: getComputedStyle(canvas).fontFamily };
-  const [width, height, ratio] = [canvas.clientWidth, canvas.clientHeight, window.devicePixelRatio];
-  if (canvas.width !== Math.round(width * ratio) || canvas.height !== Math.round(height * ratio)) {
-    [canvas.width, canvas.height] = [Math.round(width * ratio), Math.round(height * ratio)];
-  }
-  const pen = canvas.getContext("2d");
+  if (isResized(canvas)) [canvas.width, canvas.height] = pixels(canvas);
+  const ratio = Math.min(window.devicePixelRatio, canvas.width / (LEAST_WIDTH * look.unit), canvas.height / (LEAST_HEIGHT * look.unit));
+  const [pen, width, height] = [canvas.getContext("2d"), canvas.width / ratio, canvas.height / ratio];
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
   pen.clearRect(0, 0, width, height);
   return { pen, width, height, look };
@@ -99,7 +101,7 @@ export function drawLattice(sheet, width, { tips, gtp, event, camera, model, cho
   if (n > 1) {
     stroke(pen, [[seam, ceiling], [seam, floor + 2]], c.ink, 1, [3, 4]);
     write(sheet, "seam", seam, floor + 0.7 * c.unit, c.muted);
-    write(sheet, "the ring, unrolled", left, floor + 0.7 * c.unit, c.muted, "left");
+    write(sheet, "the ring, unrolled", Math.max(0, Math.min(left, seam - 9.4 * c.unit)), floor + 0.7 * c.unit, c.muted, "left");
   }
   if (gtp) drawKey(sheet, seam + column - 7 * c.unit, 0.6 * c.unit, c.monomer);
   drawWall(sheet, { left, right: n > 1 ? seam + column : seam, y, top, before, face, force });
@@ -127,7 +129,7 @@ function drawWall(sheet, { left, right, y, top, before, face, force }) {
     stroke(pen, [[middle - 0.45 * c.unit, point - 0.6 * c.unit], [middle, point - 1], [middle + 0.45 * c.unit, point - 0.6 * c.unit]], c.wall, 0.22 * c.unit);
   }
   write(sheet, `F = ${short(force)} pN`, middle + 0.8 * c.unit, point - c.unit, c.ink, "left", 650);
-  write(sheet, "wall", left, point - 0.5 * c.unit, c.muted, "left");
+  write(sheet, "wall", Math.min(left, middle - 2.6 * c.unit), point - 0.5 * c.unit, c.muted, "left");
   if (Math.abs(top - before) < 1e-9) return;
   stroke(pen, [[left, y(before)], [right, y(before)]], c.step, 1.2, [4, 4]);
   stroke(pen, [[left - 7, y(before)], [left - 7, y(top)]], c.step, 0.3 * c.unit);

@@ -5,7 +5,6 @@ import { isOvertaken, justEdited, noteAnswer } from "./pace.js";
 import { convert } from "./units.js";
 
 const REDRAW_EVERY = 350; // ms
-const LABELLED = { showlegend: false, hoverinfo: "skip", textfont: { color: "@muted" } };
 const BLANK = { layout: { paper_bgcolor: "#0000", plot_bgcolor: "#0000", xaxis: { visible: false }, yaxis: { visible: false } } };
 const plots = {}; // by name: { content, cameAt, figures, ghost, view, style, saved, zoom, until, wanted, drawn, drawnAt }
 let isDrawing = false;
@@ -87,6 +86,7 @@ function figure({ name, content, figures, ghost, view, style, saved, zoom, until
   const scale = view?.scale in figures ? view.scale : Object.keys(figures)[0];
   const { data, layout } = structuredClone(figures[scale]);
   const traces = data.filter((trace) => view?.layers?.[trace.meta] !== false);
+  layout.annotations = (layout.annotations ?? []).filter((words) => view?.layers?.[words.name] !== false);
   for (const trace of forExport ? [] : traces.filter(({ meta }) => meta === "played")) {
     trace.x = trace.x.filter((time) => time <= until);
     trace.y.length = trace.x.length;
@@ -118,7 +118,7 @@ function addLabels(traces, layout, name, { bulk, done }) {
   const named = new Set();
   for (const trace of traces.filter(({ meta }) => meta === "pinned")) trace.showlegend = !named.has(trace.name) && Boolean(named.add(trace.name));
   const under = { xref: "paper", yref: "paper", x: 0, y: 0, xanchor: "left", yanchor: "top", xshift: 8 - layout.margin.l, yshift: -layout.margin.b - 6 };
-  layout.annotations = [...(layout.annotations ?? []), { ...under, text: stamp.join("<br>"), align: "left", showarrow: false, font: { size: 12, color: "@muted" } }];
+  layout.annotations = [...layout.annotations, { ...under, text: stamp.join("<br>"), align: "left", showarrow: false, font: { size: 12, color: "@muted" } }];
   layout.margin.t += 44 + 20 * named.size;
   layout.margin.b += 14 + 17 * stamp.length;
 }
@@ -126,24 +126,22 @@ function addLabels(traces, layout, name, { bulk, done }) {
 /** The last curve, faded, until the new one is done. It lends its axis only while the new one has no point. */
 function addGhost(traces, layout, ghost, points) {
   if (!points) layout.yaxis = structuredClone(ghost.layout.yaxis);
-  const [[left, right], [low, high]] = [layout.xaxis.range, layout.yaxis.range.map((end) => (layout.yaxis.type === "log" ? 10 ** end : end))];
-  traces.splice(1, 0, ...ghost.data.filter((trace) => trace.meta === "simulated").map(({ x, y }, number) => {
-    const inView = x.map((_, k) => k).filter((k) => x[k] > left && x[k] < right && y[k] > low && y[k] < high);
-    const text = x.map((_, k) => (number === 0 && k === inView[Math.floor(inView.length * 0.55)] ? "before" : ""));
-    return { ...LABELLED, x, y, text, textposition: "top right", meta: "ghost", mode: "lines+markers+text", marker: { color: "@ghost", size: 6 }, line: { color: "@ghost", width: 1 } };
-  }));
+  const faded = { meta: "ghost", showlegend: false, hoverinfo: "skip", mode: "lines+markers", marker: { color: "@ghost", size: 6 }, line: { color: "@ghost", width: 1 } };
+  traces.splice(1, 0, ...ghost.data.filter((trace) => trace.meta === "simulated").map(({ x, y }) => ({ ...structuredClone(faded), x, y })));
+  addKey(layout, `<span style='color:${colour("ghost")}'>●</span> before`, { xshift: -layout.margin.l, y: 1, yanchor: "bottom", yshift: 6 });
 }
 
-/** Its label goes where a falling curve leaves room. */
-function addCursor(traces, layout, { cursor, cursorLabel, falls }) {
+function addCursor(traces, layout, { cursor, cursorLabel, isLegendFull }) {
   const range = layout.xaxis.range;
   range[1] = Math.max(range[1], cursor * 1.02);
-  const isRight = cursor > (range[0] + range[1]) / 2;
-  const isHigh = falls && (isRight || layout.yaxis.type !== "log");
-  traces.splice(1, 0, {
-    ...LABELLED, meta: "cursor", mode: "lines+text", x: [cursor, cursor, cursor], y: [0, isHigh ? 0.75 : 0.12, 1], yaxis: "y2",
-    text: ["", ` ${cursorLabel} `, ""], textposition: isRight ? "middle left" : "middle right", line: { color: "@muted", width: 1.5, dash: "dash" },
-  });
+  const line = { color: "@muted", width: 1.5, dash: "dash" };
+  traces.splice(1, 0, { meta: "cursor", mode: "lines", x: [cursor, cursor], y: [0, 1], yaxis: "y2", name: cursorLabel, showlegend: !isLegendFull, legendrank: 3000, hoverinfo: "skip", line });
+  if (isLegendFull) addKey(layout, `<b>¦</b> ${cursorLabel}`, { xshift: -30, y: 0, yanchor: "top", yshift: -22 });
+}
+
+/** In a margin, on the left. Data can be anywhere between the axes, and a longer legend would squeeze them. */
+function addKey(layout, text, place) {
+  layout.annotations.push({ xref: "paper", yref: "paper", x: 0, xanchor: "left", ...place, text, font: { color: "@muted" }, showarrow: false });
 }
 
 /** Type follows the page's; on a projector, lines and markers grow even more. */
@@ -153,6 +151,7 @@ function enlarge(traces, layout, style) {
   layout.font.size *= type;
   layout.legend.font.size *= type;
   for (const axis of Object.values(layout).filter((part) => part?.title)) axis.title.font = { size: layout.font.size * 1.05 };
+  for (const words of layout.annotations) Object.assign(words, { xshift: words.xshift * type, yshift: words.yshift * type, font: { ...words.font, size: 12 * type } });
   for (const side of Object.keys(layout.margin)) layout.margin[side] *= type;
   for (const { line, marker, error_x: errorX, error_y: errorY } of traces) {
     if (line?.width) line.width *= ink;

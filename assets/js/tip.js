@@ -1,6 +1,6 @@
 // Plays the engine's events on the first screen. callbacks/views/tip.py sends them in batches, ahead of need.
 import { byId, dash, on, short } from "./dom.js";
-import { columnAt, drawLattice, prepare } from "./lattice.js";
+import { columnAt, drawLattice, isResized, prepare } from "./lattice.js";
 import { justEdited } from "./pace.js";
 import { drawTrace } from "./trace.js";
 
@@ -14,6 +14,7 @@ let playing = !calm.matches;
 let run; // { model, counts, gtp, queue, batch, wanted, history, origin, event, camera, owed }
 let [eventsPerSecond, lastFrame, played] = [3, 0, 0];
 let chosen;
+let hadChart;
 let drawnOn; // the canvas, while what it shows is up to date
 
 const batchSize = () => Math.min(120, Math.max(20, Math.round(eventsPerSecond * BATCH_SECONDS)));
@@ -84,13 +85,17 @@ function frame(now) {
   if (!run || !canvas) return;
   const isBusy = justEdited();
   if (run.queue.length < LOW_WATER * batchSize() && !run.wanted && !isBusy) askForEvents();
+  // In a lesson, the chart of length against time would give a velocity away.
+  const hasChart = !byId("main").matches(".predicting.numbers-velocity");
+  if (hasChart !== hadChart || isResized(canvas)) drawnOn = undefined;
+  hadChart = hasChart;
   if (drawnOn === canvas && (isBusy || !playing)) return;
   if (run.event) run.event.age += seconds * (playing ? eventsPerSecond : 2);
   for (run.owed = playing ? run.owed + seconds * eventsPerSecond : 0; run.owed >= 1; run.owed--) step();
   const [heights, sheet] = [tips(), prepare(canvas)];
   drawnOn = (moveCamera(heights, seconds) || run.event?.age < 1) && !isBusy ? undefined : canvas;
   drawLattice(sheet, sheet.width * LATTICE_SHARE, { ...run, tips: heights, chosen });
-  drawTrace(sheet, sheet.width * LATTICE_SHARE + sheet.look.unit, run.history, run.model.d);
+  if (hasChart) drawTrace(sheet, sheet.width * LATTICE_SHARE + sheet.look.unit, run.history, run.model.d);
 }
 requestAnimationFrame(frame);
 

@@ -1,7 +1,7 @@
 // Plays the run that callbacks/views/experiment/watch.py has simulated, and passes on the moment of a washout.
 import { byId, dash, on, short } from "./dom.js";
 import { drawFilament } from "./filament.js";
-import { prepare } from "./lattice.js";
+import { isResized, prepare } from "./lattice.js";
 import { playUpTo } from "./plot.js";
 
 const PLOT_EVERY = 250; // ms
@@ -47,7 +47,7 @@ function frame(now) {
   const k = hasEnded() ? reel.length.length - 1 : Math.floor(minute / reel.step);
   const label = hasEnded() ? "Replay" : playing ? "Pause" : "Play";
   if (label !== drawn.label) dash.set_props("watch-play", { children: label });
-  if (k !== drawn.k || canvas !== drawn.canvas) {
+  if (k !== drawn.k || canvas !== drawn.canvas || isResized(canvas)) {
     drawFilament(prepare(canvas), reel, k);
     describe(k);
   }

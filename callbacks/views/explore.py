@@ -97,7 +97,7 @@ def _force_view(state: State) -> dict[str, Any]:
         "layers": layers,
         "cursor": state.model.force,
         "cursorLabel": "your load",
-        "falls": True,
+        "isLegendFull": True,
         "unit": UNIT.of(state),
         "ghost": True,
     }

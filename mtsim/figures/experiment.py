@@ -10,7 +10,7 @@ from .parts import TIME_TITLE, Figure, Mark, Plot, Trace
 
 _GROWTH_TITLE = "Growth<br>(nm/min)"
 _WIDE = {"l": 76, "r": 12, "t": 26, "b": 44}
-_BARE = {"showlegend": False, "margin": {"l": 62, "r": 12, "t": 10, "b": 44}}
+_NARROW = {"l": 62, "r": 12, "t": 10, "b": 44}
 
 
 def _stacked(traces: list[Trace], x: dict[str, Any], ys: Sequence[dict[str, Any]], **more: Any) -> Figure:
@@ -23,13 +23,11 @@ def _stacked(traces: list[Trace], x: dict[str, Any], ys: Sequence[dict[str, Any]
     return parts.figure(traces, x | {"anchor": f"y{len(ys)}" if others else "y"}, placed[0], **others, **more)
 
 
-def _upright(x: float, label: str, colour: str, dash: str = "dash", is_left: bool = False, height: float = 1) -> Figure:
-    """A labelled line across the whole plot, as a layout's shape."""
-    words = {"text": label, "textangle": 0, "textposition": "end", "yanchor": "top", "font": {"color": colour}}
-    words["xanchor"] = "right" if is_left else "left"
+def _upright(x: float, name: str, colour: str, dash: str = "dash") -> Figure:
+    """A line across the whole plot, as a layout's shape. The legend names it, since data can be anywhere beside it."""
     return {
-        "type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": height, "layer": "above",
-        "line": {"color": colour, "width": 2, "dash": dash}, "label": words,
+        "type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "layer": "above",
+        "line": {"color": colour, "width": 2, "dash": dash}, "name": name, "showlegend": True,
     }  # fmt: skip
 
 
@@ -52,10 +50,11 @@ def trace_plot(
         parts.line(title.replace("<br>", " "), time, values, colour, yaxis=f"y{k + 1}" if k else "y", meta="played")
         for k, (title, values, colour) in enumerate(rows)
     ]
+    traces = [trace | {"showlegend": False} for trace in traces]
     ys = [parts.axis(title, parts.linear_range(values), nticks=4) for title, values, _ in rows]
-    shapes = [_upright(wash_at, " washout", "@muted")] if wash_at is not None and wash_at < minutes else []
-    x, wide = parts.axis(TIME_TITLE, parts.padded(0, minutes, 0.01)), {"margin": _WIDE | {"l": 82, "t": 10}}
-    return {"linear": _stacked(traces, x, [y | {"automargin": False} for y in ys], shapes=shapes, **_BARE | wide)}
+    shapes = [_upright(wash_at, "washout", "@muted")] if wash_at is not None and wash_at < minutes else []
+    x, margin = parts.axis(TIME_TITLE, parts.padded(0, minutes, 0.01)), _WIDE | {"l": 82, "t": 10}
+    return {"linear": _stacked(traces, x, [y | {"automargin": False} for y in ys], shapes=shapes, margin=margin)}
 
 
 def survival_plot(survival: Sequence[tuple[float, float, float]], censored: Sequence[float], runs: int) -> Plot:
@@ -109,10 +108,10 @@ def peak_plot(peaks: Sequence[float], exact: float, measured: float | None) -> P
     counts, edges = np.histogram(peaks, 44, (0, end))
     middles = ((edges[1:] + edges[:-1]) / 2).round(6).tolist()
     bars = {"type": "bar", "name": "simulated", "x": middles, "y": counts.tolist(), "marker": {"color": "@series0"}}
-    shapes = (
-        [_upright(exact, "formula, <br>without <br>hydrolysis ", "@stall", "solid", True, 0.8)] if exact > 0 else []
-    )
-    shapes += [_upright(measured, " measured", "@ink")] if measured else []
+    bars |= {"meta": "simulated", "showlegend": False}
+    shapes = [_upright(measured, "measured", "@ink")] if measured else []
+    if exact > 0:
+        shapes.append(_upright(exact, "formula, without<br>hydrolysis", "@stall", "solid"))
     y = parts.axis("Runs", parts.linear_range(1.15 * counts))
     x = parts.axis("Greatest force (pN)", [0, end])
-    return {"linear": parts.figure([bars | {"meta": "simulated"}], x, y, shapes=shapes, bargap=0.08, **_BARE)}
+    return {"linear": parts.figure([bars], x, y, shapes=shapes, bargap=0.08, margin=_NARROW)}

@@ -27,6 +27,7 @@ def layers_plot(bundle: Bundle, approximations: Sequence[MarkedCurve], exact: Ma
         ]
     heights = [height for curve in (*approximations, exact) for height in parts.heights(curve.marks)]
     figure["layout"]["yaxis"] |= {"domain": [0.36, 1], "range": parts.linear_range(heights)}
+    figure["layout"]["yaxis"]["title"]["text"] = "<i>v</i> (nm/min)"  # short, to stay clear of the strip's title
     figure["layout"]["yaxis3"] = parts.axis("÷ exact", domain=[0, 0.28], tickformat=".3~f", nticks=4)
     figure["layout"]["xaxis"]["anchor"] = "y3"
     return {"linear": figure}

@@ -52,7 +52,7 @@ def stall_plot(
         x = getattr(own, against)
         simulated = next((mark.y for mark in curves[0].marks if mark.x == x), None)
         if (y := simulated if hydrolyses else formula_stall_force(own)) is not None:
-            traces.append(_ring(x, y, is_on_the_right=x > (min(places) + max(places)) / 2))
+            traces.append(_ring(x, y))
     x_axis = parts.axis(_TITLES[against], parts.padded(min(places), max(places)))
     y_axis = parts.axis("<i>F</i><sub>stall</sub> (pN)", parts.linear_range(heights))
     if hydrolyses:
@@ -82,17 +82,15 @@ def _intervals(marks: Sequence[Mark], style: int) -> Trace:
     return trace
 
 
-def _ring(x: float, y: float, is_on_the_right: bool) -> Trace:
+def _ring(x: float, y: float) -> Trace:
     return {
         "type": "scatter",
-        "mode": "markers+text",
+        "mode": "markers",
         "name": "your bundle",
         "x": [x],
         "y": [y],
-        "text": ["your bundle"],
-        "textposition": "middle left" if is_on_the_right else "middle right",
         "marker": {"symbol": "circle-open", "size": 19, "color": "@ink", "line": {"width": 1.6}},
         "meta": "exact",
         "hoverinfo": "skip",
-        "showlegend": False,
+        "legendrank": 3000,
     }

@@ -46,15 +46,26 @@ def force_plot(
         zone = [_shrinking_zone(max(shrinks_from, 0.0), 2 * end)] if shrinks_from < end else []
         x = parts.axis(parts.FORCE_TITLE, parts.padded(0, end))
         plot[scale] = _figure(curves, "force", x, log, zone + extras, marker)
+        plot[scale]["layout"]["annotations"] = [_shrinking_label(end)] if zone else []
     return plot
 
 
 def _shrinking_zone(start: float, end: float) -> Trace:
-    style = {"mode": "text", "fill": "tozeroy", "fillcolor": "@shade", "showlegend": False, "hoverinfo": "skip"}
-    style["meta"] = "exact"
-    label: Trace = {"text": [" shrinks", ""], "textposition": "bottom right", "textfont": {"color": "@warning"}}
-    label["cliponaxis"] = False
-    return {"type": "scatter", "name": "past stall", "x": [start, end], "y": [1, 1], "yaxis": "y2"} | style | label
+    style = {"mode": "none", "fill": "tozeroy", "fillcolor": "@shade", "showlegend": False, "hoverinfo": "skip"}
+    return {
+        "type": "scatter",
+        "name": "past stall",
+        "meta": "exact",
+        "x": [start, end],
+        "y": [1, 1],
+        "yaxis": "y2",
+    } | style
+
+
+def _shrinking_label(end: float) -> dict[str, Any]:
+    """Under the zone, in the row of the axis's title, where no curve can be. Its name is that of the zone's layer."""
+    place = {"x": end, "xanchor": "right", "xshift": 10, "yref": "paper", "y": 0, "yanchor": "top", "yshift": -22}
+    return place | {"name": "exact", "text": "shrinks", "font": {"color": "@warning"}, "showarrow": False}
 
 
 def h_plot(bundle: Bundle, curves: Sequence[MarkedCurve]) -> Plot:

@@ -58,7 +58,7 @@ def test_each_slider_streams_partial_curves_and_then_final_ones(visit):
     growing, shrinking = traces(page, "force", meta="simulated")
     assert "engine: " in growing["hovertext"][0] and shrinking["hovertext"][0].startswith("shrinking")
     [zone] = traces(page, "force", name="past stall")
-    assert zone["x"][0] == pytest.approx(exact) and "shrinks" in zone["text"][0]
+    assert zone["x"][0] == pytest.approx(exact) and "shrinks" in page.locator("#plot-force").text_content()
 
 
 def test_the_last_of_many_quick_moves_wins(visit):
@@ -238,7 +238,7 @@ def test_the_last_curve_is_labelled_and_does_not_set_the_axes(visit):
     page.evaluate("location.hash = 'v=1&n=4&helix=1.5&precision=0&seed=21'")
     wait_until(lambda: traces(page, "force", meta="ghost") and traces(page, "force", meta="simulated")[0]["x"])
     assert page.evaluate(f"{graph('force')}.layout.xaxis.range[1]") < 20  # the last one stalled at 48 pN
-    wait_until(lambda: "before" in traces(page, "force", meta="ghost")[0]["text"])
+    wait_until(lambda: "before" in page.locator("#plot-force").text_content())
 
 
 def test_after_stop_nothing_says_that_it_is_still_simulating(visit):
