@@ -31,8 +31,14 @@ from .stall_root import velocity_roots
 _MOST_PROBES = 40
 _MOST_CORRECTIONS = 4  # of the root of ln(J+/J−)
 _MOST_EXACT_STEPS = 8
+_NEXT_TRY = 1.2  # times a load at which the rare-event engine was of no use
 _CURVATURE = 0.1  # how far the slope of ln(J+/J−) at the root may be from that across the bracket, as a share
-_MOST_WIDENING = 1.2  # the most that doubt about the slope may widen the error, for that to count as a standard one
+# A root's error is the noise of ln(J+/J−), combined with doubt about the slope. If that makes it more than this many
+# times the noise alone, the search measures again; failing that, the error is only a bound.
+_MOST_ERROR_OVER_NOISE = 1.2
+# With a greater error, ln(J+/J−) may rest on so few walkers that its noise is skewed: a run that has missed the rare,
+# heavy ones is both far off and too sure. So it must also lie within _EXPECTED_SIGMAS of zero, as it should at a root.
+_SKEWED_ABOVE, _EXPECTED_SIGMAS = 0.07, 2
 _ROUNDING = 1e-10  # the least relative error of a root
 
 
@@ -59,7 +65,7 @@ class StallSearch:
         bracket = self.bracket
         force: float | None = bracket.first_load()
         while force is not None and len(bracket.probes) < _MOST_PROBES:
-            if self._breaks_off(math.inf):
+            if self._draft_is_due():
                 return None
             bracket.probes[force] = self._probe(force)
             if bracket.high == 0:  # it shrinks even without a load
@@ -76,8 +82,12 @@ class StallSearch:
             return self._exact_if_asked(self._root_of_velocity(*loads))
         return None
 
-    def _breaks_off(self, relative_error: float, more_work: int = 0) -> bool:
-        if self.draft is not None and self.draft.is_due(relative_error, self.events + more_work):
+    def _draft_is_due(self, relative_error: float = math.inf, running_events: int = 0) -> bool:
+        """Whether to stop now, and show a draft. Once it is so, it stays so, and `broke_off` is set.
+
+        `relative_error` is the root's, if there is one yet. `running_events` are those of an unfinished run.
+        """
+        if self.draft is not None and self.draft.is_due(relative_error, self.events + running_events):
             self.broke_off = True
         return self.broke_off
 
@@ -90,27 +100,39 @@ class StallSearch:
         """The velocity's sign, as cheaply as it can be had; or both fluxes, once an earlier probe has had those."""
         point, rare_event = self._point(force), self.engines.rare_event
         direct = cache(lambda: Run(point, self.engines.direct))  # started only if it is needed
-        earlier_costs = [e.events for e in self.bracket.probes.values() if e.log_ratio]
-        rare_run = None
-        if rare_event and force > 0 and (self.engines.chosen is rare_event or earlier_costs):
-            rare_run = Run(point, rare_event)
-        elif not resolves_at_once(direct()) and rare_event:
-            if force > self._rare_event_above:
-                rare_run = rare_event_run_if_needed(point, direct, rare_event)
-            if rare_run is None:
-                self._rare_event_above = max(self._rare_event_above, 1.2 * force)
-
-        estimate = None
-        if rare_run:
-            patience = max(SHORT_PROBE, 3 * max(earlier_costs)) if earlier_costs else 0
+        rare_run = self._start_rare_event_run(point, direct)
+        if rare_run and rare_run.latest:
+            costs = self._costs_of_log_ratios()
+            patience = max(SHORT_PROBE, 3 * max(costs)) if costs else 0
             estimate = rare_run.until(partial(rare_event_probe_is_done, patience))
-        if estimate is None:
+        else:
             estimate = direct().until(partial(direct_probe_is_done, point.budget))
         assert estimate is not None
         if rare_event and rare_run is None and not estimate.trusted:
             estimate = self._long_probe(point, rare_event) or estimate
         self.events += point.budget.spent
         return estimate
+
+    def _costs_of_log_ratios(self) -> list[int]:
+        """The events of each probe that has measured both fluxes."""
+        return [estimate.events for estimate in self.bracket.probes.values() if estimate.log_ratio]
+
+    def _start_rare_event_run(self, point: Point, direct: Callable[[], Run]) -> Run | None:
+        """None where the direct engine should make this probe."""
+        engine = self.engines.rare_event
+        if engine is None:
+            return None
+        was_chosen, has_worked = self.engines.chosen is engine, bool(self._costs_of_log_ratios())
+        if point.force > 0 and (was_chosen or has_worked):
+            return Run(point, engine)
+        if resolves_at_once(direct()):
+            return None
+        run = None
+        if point.force > self._rare_event_above:
+            run = rare_event_run_if_needed(point, direct, engine)
+        if run is None:
+            self._rare_event_above = max(self._rare_event_above, _NEXT_TRY * point.force)
+        return run
 
     def _long_probe(self, point: Point, engine: Engine) -> Estimate | None:
         """Too few layers came and went, so the rare-event engine gets a longer try; but none after one has failed."""
@@ -132,7 +154,7 @@ class StallSearch:
         best = Flux(force, math.hypot(max(below.error, above.error) / slope, slope_error * to_nearer_end))
         self.is_bound = True
         for attempt in range(_MOST_CORRECTIONS):
-            if self._breaks_off(best.error / best.value):
+            if self._draft_is_due(best.error / best.value):
                 break
             point = self._point(force, purpose=f"stall {attempt}")
             estimate = Run(point, self.engine).until(partial(self._log_ratio_is_done, force * -slope, slope_error))
@@ -144,8 +166,9 @@ class StallSearch:
             noise = estimate.log_ratio.error / -slope
             force = min(max(force + correction, low), high)
             best = Flux(force, math.hypot(noise, slope_error * correction, _ROUNDING * force))
-            self.is_bound = estimate.is_bound or best.error > _MOST_WIDENING * noise
-            if self.broke_off or abs(slope_error * correction) < noise * math.sqrt(_MOST_WIDENING**2 - 1):
+            is_mostly_noise = math.hypot(noise, slope_error * correction) <= _MOST_ERROR_OVER_NOISE * noise
+            self.is_bound = estimate.is_bound or best.error > _MOST_ERROR_OVER_NOISE * noise
+            if self.broke_off or is_mostly_noise:
                 break
         return best
 
@@ -153,15 +176,19 @@ class StallSearch:
         """`scale` is the slope times the force: the error of ln(J+/J−) over that is the root's relative error."""
         ratio = estimate.log_ratio
         if ratio is None:
-            return self._breaks_off(math.inf, estimate.events)
-        is_precise = ratio.error * _MOST_WIDENING <= self.settings.precision * scale
+            return self._draft_is_due(running_events=estimate.events)
+        is_precise = ratio.error * _MOST_ERROR_OVER_NOISE <= self.settings.precision * scale
+        is_suspect = ratio.error > _SKEWED_ABOVE and abs(ratio.value) > _EXPECTED_SIGMAS * ratio.error
         is_off_the_root = slope_error * abs(ratio.value) > ratio.error
-        return is_precise or is_off_the_root or self._breaks_off(ratio.error / scale, estimate.events)
+        if is_off_the_root or (is_precise and not is_suspect):
+            return True
+        return self._draft_is_due(ratio.error / scale, running_events=estimate.events)
 
     def _root_of_velocity(self, low: float, high: float) -> Flux | None:
         def measure(force: float, budget_share: float, enough: Callable[[Estimate], bool]) -> Estimate:
             point = self._point(force, budget_share, f"stall {self.events}")
-            estimate = Run(point, self.engine).until(lambda e: enough(e) or self._breaks_off(math.inf, e.events))
+            run = Run(point, self.engine)
+            estimate = run.until(lambda e: enough(e) or self._draft_is_due(running_events=e.events))
             assert estimate is not None
             self.events += point.budget.spent
             self.bracket.probes[force] = estimate
@@ -172,7 +199,7 @@ class StallSearch:
         for root in velocity_roots(measure, ends, self.settings.precision):
             if root:
                 best, self.is_bound, self.at_root = root.force, root.is_bound, root.estimate
-            if self._breaks_off(best.error / best.value if best else math.inf):
+            if self._draft_is_due(best.error / best.value if best else math.inf):
                 break
         return best
 

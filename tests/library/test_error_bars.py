@@ -6,7 +6,7 @@ from scipy import stats
 
 import mtsim
 from benchmarks.calibration import CASES, examine
-from benchmarks.stall_sweep import random_position
+from benchmarks.stall_sweep import random_position, sharp_position
 from mtsim import Bundle, theory
 from mtsim.engines import weighted
 from mtsim.engines.protocol import Budget, VelocityRequest, Workers, widening
@@ -77,6 +77,29 @@ def test_a_counted_stall_force_is_not_misled_by_the_bend_of_the_curve(bundle):
     misses = [(each.value - theory.stall_force(bundle)) / each.error for each in found]
     assert abs(np.mean(misses)) < 4 / np.sqrt(len(misses)) and 0.6 < np.std(misses) < 1.4
     assert not any(each.note for each in found)
+
+
+SHARP = Bundle(n=4, h=6.21, eps_l=4.5, theta_l=0.15)
+
+
+@pytest.mark.parametrize("settings", [{}, {"precision": 0.006, "max_events": 10**8}, {"method": "weighted"}])
+def test_the_bar_holds_the_stall_force_where_the_search_is_sharpest(settings):
+    rng = np.random.default_rng(1)
+    bundles = [SHARP, *(sharp_position(rng) for _ in range(40))]
+    found = [mtsim.stall_force(bundle, seed=1, **settings) for bundle in bundles]
+    misses = [(each.value - theory.stall_force(each.bundle)) / each.error for each in found]
+    assert np.abs(misses).max() < 4
+
+
+@pytest.mark.parametrize("share", [0.99, 1.001])
+def test_the_bar_counts_walkers_that_seldom_arrive_and_is_not_padded(share):
+    """About one run in ten sees such an arrival. The others all miss the same small part of J+."""
+    force = share * theory.stall_force(SHARP)
+    exact = mtsim.velocity(SHARP, force, method="exact").value
+    found = [mtsim.velocity(SHARP, force, method="weighted", seed=seed) for seed in range(200)]
+    misses, errors = np.array([(each.value - exact, each.error) for each in found]).T
+    assert np.abs(misses / errors).max() < 4
+    assert 0.4 < np.sqrt(np.mean(misses**2)) / np.median(errors) < 2
 
 
 def test_an_error_that_is_only_a_bound_says_so():

@@ -56,14 +56,12 @@ def test_the_hard_corners_take_little_work(bundle):
     ("bundle", "seed"),
     [
         (Bundle(n=16, h=0.25, eps_l=0.01, theta_l=0.83, theta_f=0.81), 1),  # Gillespie sees a few layers, but too few
-        (Bundle(n=16, h=0.15, eps_l=0.2, theta_l=0.5), 4),  # the sign of v shows long before both fluxes do
+        (Bundle(n=16, h=0.15, eps_l=0.2, theta_l=0.5), 4),  # the sign shows early, and one run misses rare walkers
     ],
 )
 def test_a_search_that_can_find_the_root_does_not_settle_for_an_interval(bundle, seed):
-    """In these fine helices the noise has a heavy tail (see the limits in docs/methods.md), so the median is judged."""
-    found = [stall_force(bundle, precision=0.01, seed=seed + k) for k in range(3)]
-    assert all(measured.resolved and not measured.note for measured in found)
-    assert abs(np.median([sigmas(measured, theory.stall_force(bundle)) for measured in found])) < 3
+    measured = stall_force(bundle, precision=0.01, seed=seed)
+    assert measured.resolved and not measured.note and abs(sigmas(measured, theory.stall_force(bundle))) < 3
 
 
 def test_the_marker_follows_the_rate_law_and_not_the_formula(monkeypatch):

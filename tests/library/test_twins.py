@@ -76,7 +76,7 @@ def test_walkers_keep_the_mean_of_an_excursion(bundle, force, has_cores, monkeyp
     ends.pop((0, 0), None)
     assert len(ends) >= 3
     # Flickers on the anchor itself don't end an excursion, so compare rates: chances over the duration.
-    times = tally.extras[:, 0, DURATION]
+    times = tally.layers_and_time[:, 0, DURATION]
     for (layer, anchor), chance in ends.items():
         misses = tally.chances[:, 0, layer + REACH, anchor] - chance / duration * times
         assert abs(misses.mean()) < 4 * misses.std() / runs**0.5 + 1e-6 < 0.5 * chance / duration * times.mean()

@@ -46,6 +46,9 @@ _FIRST_WALKERS = 6  # in the first round, for each replicate and each link of th
 _LONGEST_CALL = 60_000  # steps, so that pauses keep coming
 _REFINE_ABOVE = 10_000  # steps: a longer round is followed by another pilot run
 _REFINING_SHARE = 0.15  # the size of that run, as a share of the next round
+_MOST_ERROR_CUT = 1.5  # the most by which one round aims to divide the error
+_SPARE_WALKERS = 1.05  # a round aims a little past the precision, so as not to fall just short of it
+_LEAST_GROWTH = 0.2  # a round adds at least this share to the walkers so far, or it would not be worth its set-up
 _SPLIT_CLUSTERS_AFTER = 10_000_000  # events without a sight of a flux that matters
 _FLUX_THAT_MATTERS = 1e-10  # as a share of the other flux
 
@@ -53,8 +56,9 @@ _FLUX_THAT_MATTERS = 1e-10  # as a share of the other flux
 def estimates(request: VelocityRequest) -> Iterator[Estimate]:
     """There are none if the tip too seldom returns to an anchor.
 
-    If a flux that matters stays unseen, it starts again, once, with tall clusters split to give more anchors. Where
-    the flux is seen, whole clusters give surer error bars.
+    Protofilaments whose offsets lie close together form a *cluster*, and share one anchor. A cluster is *tall* if it
+    takes over 5 kT to lift the wall across it, which can hide a flux. So if a flux that matters stays unseen, the
+    engine starts again, once, with tall clusters split. Where the flux is seen, whole clusters give surer error bars.
     """
     sampler = Sampler(request.bundle, request.force, request.least_share)
     has_tried_splitting = False
@@ -95,31 +99,29 @@ def _rounds(request: VelocityRequest, sampler: Sampler) -> Iterator[Estimate]:
         return
     if _REPLICATES * sampler.expected_steps(sampler.allocate(walkers, 0)) * _EVENTS_PER_STEP > budget.left:
         return
-    chances, extras = np.zeros(1), np.zeros(1)  # the tallies times their walkers, summed over the calls
+    chances, layers_and_time = np.zeros(1), np.zeros(1)  # the tallies times their walkers, summed over the calls
     walkers_so_far = 0.0
 
     while True:
         round_steps = 0
         for _ in range(calls):
-            # A round that is cut short is dropped whole, so the limit is far above what one should take.
-            most_steps = max(budget.left / _EVENTS_PER_STEP / _GROUPS, 4 * round_steps, _LONGEST_CALL)
-            allocation = sampler.allocate(walkers, most_steps)
-            tallies, is_cut_short = [], False
-            for tally, steps in workers.map(partial(sampler.run, allocation, _GROUP_SIZE), rngs):
+            allocation = sampler.allocate(walkers, _step_limit(budget.left, round_steps))
+            tallies, efforts, is_cut_short = [], [], False
+            for tally, effort in workers.map(partial(sampler.run, allocation, _GROUP_SIZE), rngs):
                 tallies.append(tally)
-                is_cut_short |= steps.max() >= allocation.most_steps
-                round_steps += int(steps.sum())
-                workers.pause(spend(int(steps.sum())))
+                efforts.append(effort)
+                is_cut_short |= effort.steps.max() >= allocation.most_steps
+                round_steps += int(effort.steps.sum())
+                workers.pause(spend(int(effort.steps.sum())))
             if is_cut_short:
                 return
             # A call counts by its number of walkers, which is fixed beforehand and so adds no bias.
             chances = chances + walkers * np.concatenate([tally.chances for tally in tallies])
-            extras = extras + walkers * np.concatenate([tally.extras for tally in tallies])
+            layers_and_time = layers_and_time + walkers * np.concatenate([tally.layers_and_time for tally in tallies])
             walkers_so_far += walkers
-        mean = Tally(chances / walkers_so_far, extras / walkers_so_far)
-        # Even if all replicates agree, a walker that none of them saw arrive might have.
-        least_errors = np.array(sampler.effect_of_one_walker(allocation)) * walkers / walkers_so_far / _REPLICATES
-        estimate = estimate_velocity(request.bundle, sampler, mean, least_errors, spent_here)
+        mean = Tally(chances / walkers_so_far, layers_and_time / walkers_so_far)
+        unseen_noise = sampler.unseen_noise(allocation, efforts, weight=walkers / walkers_so_far / _REPLICATES)
+        estimate = estimate_velocity(request.bundle, sampler, mean, unseen_noise, spent_here)
         if estimate is None:
             return
         yield estimate
@@ -136,9 +138,17 @@ def _rounds(request: VelocityRequest, sampler: Sampler) -> Iterator[Estimate]:
         walkers = more / calls
 
 
+def _step_limit(events_left: int, round_steps: int) -> float:
+    """The steps after which a kernel call gives up. That loses its whole round, so it is only to stop a runaway."""
+    share_of_budget = events_left / _EVENTS_PER_STEP / _GROUPS
+    # As the budget runs out, a call may still take its usual length, or far more than its round has taken so far.
+    near_the_end = max(_LONGEST_CALL, 4 * round_steps)
+    return max(share_of_budget, near_the_end)
+
+
 def _walkers_wanted(estimate: Estimate, precision: float, so_far: float) -> float:
-    """For the next round: enough to reach the precision, but to cut the error by a third at most."""
-    excess = 1.5  # the error, over the one to aim for
+    """For the next round: enough to reach the precision, since the error falls as 1/√walkers."""
+    excess = _MOST_ERROR_CUT  # the error, over the one to aim for
     if precision and estimate.trusted:
         excess = min(excess, estimate.relative_error / precision)
-    return max(_FIRST_WALKERS / 2, so_far * max(0.2, 1.05 * excess**2 - 1))
+    return max(_FIRST_WALKERS / 2, so_far * max(_LEAST_GROWTH, _SPARE_WALKERS * excess**2 - 1))

@@ -22,7 +22,7 @@ class Tally(NamedTuple):
     """The outcomes of an excursion from each anchor. There may be one more axis in front, of replicates."""
 
     chances: Floats  # [anchor, layers gained + REACH, next anchor]
-    extras: Floats  # [anchor, UP or DOWN: layers beyond the reach | DURATION]
+    layers_and_time: Floats  # [anchor, UP | DOWN | DURATION]: layers gained and lost beyond REACH, and minutes
 
 
 class Tour(NamedTuple):
@@ -39,19 +39,19 @@ def within_reach(layer: int) -> int:
 
 
 @kernel
-def _unroll(chances: Floats, extras: Floats, base: int) -> tuple[Floats, Floats, Floats]:
+def _unroll(chances: Floats, layers_and_time: Floats, base: int) -> tuple[Floats, Floats, Floats]:
     """A tour as a chain that ends, in the form that `until_absorbed` takes. Its states are the anchors in SPAN layers.
 
     Layers gained or lost beyond those are credited at once, so J+ − J− is exact.
     """
-    anchor_count = len(extras)
+    anchor_count = len(layers_and_time)
     states = SPAN * anchor_count
     steps, ends, rewards = np.zeros((states, states)), np.zeros(states), np.zeros((states, 3))
     for place in range(SPAN):
         for source in range(anchor_count):
             here = place * anchor_count + source
             for column in range(3):
-                rewards[here, column] = extras[source, column]
+                rewards[here, column] = layers_and_time[source, column]
             for target in range(anchor_count):
                 for gain in range(SPAN):
                     chance = max(chances[source, gain, target], 0.0)  # a follow-up can take back more than was given
@@ -70,25 +70,25 @@ def _unroll(chances: Floats, extras: Floats, base: int) -> tuple[Floats, Floats,
 @kernel
 def jackknife_fluxes(tally: Tally, base: int) -> Floats:
     """[0, UP | DOWN]: J+ and J− from all replicates. Each further row leaves one out, for the jackknife."""
-    replicates, anchor_count, _ = tally.extras.shape
+    replicates, anchor_count, _ = tally.layers_and_time.shape
     fluxes, start = np.empty((replicates + 1, 2)), REACH * anchor_count + base
-    chances, extras = np.empty(tally.chances.shape[1:]), np.empty((anchor_count, 3))
+    chances, layers_and_time = np.empty(tally.chances.shape[1:]), np.empty((anchor_count, 3))
     for row in range(replicates + 1):
-        chances[:], extras[:] = 0.0, 0.0
+        chances[:], layers_and_time[:] = 0.0, 0.0
         for replicate in range(replicates):
             if replicate != row - 1:
                 chances += tally.chances[replicate]
-                extras += tally.extras[replicate]
+                layers_and_time += tally.layers_and_time[replicate]
         included = replicates - 1 if row else replicates
-        steps, ends, rewards = _unroll(chances / included, extras / included, base)
+        steps, ends, rewards = _unroll(chances / included, layers_and_time / included, base)
         totals = until_absorbed(steps, ends, rewards, start)[1][start]
         fluxes[row, UP], fluxes[row, DOWN] = totals[UP] / totals[DURATION], totals[DOWN] / totals[DURATION]
     return fluxes
 
 
 def solve_tour(tally: Tally, base: int) -> Tour:
-    anchor_count = len(tally.extras)
-    visits, to_come = until_absorbed(*_unroll(tally.chances, tally.extras, base), REACH * anchor_count + base)
+    anchor_count = len(tally.layers_and_time)
+    visits, to_come = until_absorbed(*_unroll(tally.chances, tally.layers_and_time, base), REACH * anchor_count + base)
     visits, to_come = visits.reshape(SPAN, anchor_count), to_come.reshape(SPAN, anchor_count, 3)
     totals = to_come[REACH, base].copy()
     layers = np.arange(SPAN) - REACH  # on arriving at the base, only the layer that it is in remains to be counted
@@ -98,7 +98,9 @@ def solve_tour(tally: Tally, base: int) -> Tour:
 
 def deepest_well(tally: Tally, guess: int) -> int:
     """The anchor that takes the most time."""
-    return int(np.argmax(np.nan_to_num(solve_tour(tally, guess).visits.sum(axis=0) * tally.extras[:, DURATION])))
+    return int(
+        np.argmax(np.nan_to_num(solve_tour(tally, guess).visits.sum(axis=0) * tally.layers_and_time[:, DURATION]))
+    )
 
 
 @kernel

@@ -8,16 +8,16 @@ from ...model.bundle import Bundle
 from ...model.rate_law import Floats
 from ..protocol import Estimate, Flux, widening
 from .chain import DOWN, UP, Tally, jackknife_fluxes
-from .sampler import Sampler
+from .sampler import Sampler, UnseenNoise
 
 _ROUNDING = 1e-12
 _SEEN_BELOW = 0.3  # a flux counts as seen if its relative error is below this
 
 
 def estimate_velocity(
-    bundle: Bundle, sampler: Sampler, tally: Tally, least_errors: Floats, events: int
+    bundle: Bundle, sampler: Sampler, tally: Tally, unseen_noise: UnseenNoise, events: int
 ) -> Estimate | None:
-    """None if the chain has no finite flux. `least_errors` are of ln(J+/J−), and of v as a share of the larger flux."""
+    """None if the chain has no finite flux."""
     fluxes = jackknife_fluxes(tally, sampler.base)
     if not (np.isfinite(fluxes).all() and fluxes[0].max() > 0):
         return None
@@ -26,28 +26,26 @@ def estimate_velocity(
     velocity = _jackknife(bundle.d * (up - down))
     larger = both.index(max(both))
     larger_speed = bundle.d * both[larger].value
-    least_in_ratio, least_in_velocity = np.maximum(least_errors, _ROUNDING) * [1, larger_speed]
+    least_in_ratio = max(unseen_noise.in_log_ratio, _ROUNDING)
+    least_in_velocity = max(unseen_noise.in_velocity, _ROUNDING) * larger_speed
 
     # A flux that few walkers have carried may be as large as the coarse model has it.
     is_seen = [flux.error < _SEEN_BELOW * flux.value for flux in both]
     unseen_speed = bundle.d * max((float(sampler.model_fluxes[k]) for k in (UP, DOWN) if not is_seen[k]), default=0.0)
     trusted = is_seen[larger] and unseen_speed < larger_speed
-    if trusted:
-        error = max(velocity.error, float(least_in_velocity))
-    else:
-        error = max(velocity.error, larger_speed, unseen_speed)
+    least_error = least_in_velocity if trusted else max(larger_speed, unseen_speed)
 
     is_known = [is_seen[k] and both[k].value > sampler.least_share * both[larger].value for k in (UP, DOWN)]
     return Estimate(
         value=velocity.value,
-        error=error,
+        error=max(velocity.error, least_error),
         trusted=trusted,
         method="weighted",
         events=events,
-        is_bound=bool(least_in_velocity > velocity.error),
+        is_bound=least_in_velocity > velocity.error,
         j_plus=both[UP] if is_known[UP] or larger == UP else None,
         j_minus=both[DOWN] if is_known[DOWN] or larger == DOWN else None,
-        log_ratio=_jackknife(np.log(up) - np.log(down), float(least_in_ratio)) if all(is_known) else None,
+        log_ratio=_jackknife(np.log(up) - np.log(down), least_in_ratio) if all(is_known) else None,
     )
 
 

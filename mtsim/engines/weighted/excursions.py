@@ -38,7 +38,7 @@ from .walkers import (
     STACK_SIZE,
     WEIGHT,
     Allocation,
-    Counts,
+    Effort,
     Scheme,
     Walkers,
     new_walkers,
@@ -54,22 +54,30 @@ _STEEPEST_FALL = 1e-2  # of a walker's importance in one move, in case the coars
 
 
 class _Source(NamedTuple):
-    """The anchor that the excursions start from, and its part of one replicate's tally."""
+    """The anchor that the excursions start from, and its part of one replicate's tally and of the effort."""
 
     anchor: int
     chances: Floats  # [layers gained + REACH, next anchor]
-    extras: Floats  # [UP | DOWN | DURATION]
+    layers_and_time: Floats  # [UP | DOWN | DURATION]
+    weighted_walkers: Floats  # [UP | DOWN]
+    contributions: Floats  # [UP | DOWN]
 
 
 @kernel
 def sample_excursions(
-    scheme: Scheme, allocation: Allocation, rng: np.random.Generator, tally: Tally, steps: Counts
+    scheme: Scheme, allocation: Allocation, rng: np.random.Generator, tally: Tally, effort: Effort
 ) -> None:
-    """Fill each replicate in the tally. Adds to steps[anchor], and stops where that reaches the most."""
-    n = len(scheme.tables.rank)
+    """Fill each replicate in the tally. Adds to the effort, and stops where an anchor's steps reach the most."""
+    n, steps = len(scheme.tables.rank), effort.steps
     walkers, moves = new_walkers(n), new_moves(n)
-    for anchor, replicate in np.ndindex(len(steps), len(tally.extras)):
-        source = _Source(anchor, tally.chances[replicate, anchor], tally.extras[replicate, anchor])
+    for anchor, replicate in np.ndindex(len(steps), len(tally.layers_and_time)):
+        source = _Source(
+            anchor,
+            tally.chances[replicate, anchor],
+            tally.layers_and_time[replicate, anchor],
+            effort.weighted_walkers[anchor],
+            effort.contributions[anchor],
+        )
         steps[anchor] += _walk(scheme, allocation, source, allocation.most_steps - steps[anchor], rng, walkers, moves)
 
 
@@ -96,7 +104,7 @@ def _walk(
         if allocation.is_pilot:
             record_moves(scheme.model, strata, key, moves)
         if row == PLAIN:
-            source.extras[DURATION] += data[row, WEIGHT] * time
+            source.layers_and_time[DURATION] += data[row, WEIGHT] * time
             if layer == 0:
                 waiting = _send_weighted(scheme, allocation, source, key, rng, walkers, moves)
             has_moved = plain_step(walkers, moves, row, rng.random()) != NO_MOVE
@@ -132,6 +140,8 @@ def _send_weighted(
             if units >= 1:
                 count = int(min(units, max(8, units * unit / allocation.negligible), _MOST_COPIES))
                 each = units / count * unit
+                source.weighted_walkers[direction] += count
+                source.contributions[direction] += units * unit
                 waiting = push_successors(walkers, moves, PLAIN, waiting, direction, count, each, rng.random())
     return waiting
 
@@ -216,7 +226,7 @@ def _tally_arrival(source: _Source, direction: int, layer: int, anchor: int, wei
     if counts:
         near = within_reach(layer)
         source.chances[near + REACH, anchor] += weight
-        source.extras[direction] += weight * abs(layer - near)
+        source.layers_and_time[direction] += weight * abs(layer - near)
 
 
 @inner

@@ -32,7 +32,7 @@ def run_pilot(sampler: Sampler, rng: np.random.Generator, most_steps: float, wor
     model, count = sampler.scheme.model, sampler.anchor_count
     first = sampler.allocate(1, min(_FIRST_STEPS, most_steps / count), is_pilot=True)
     tally, steps = _run(sampler, first._replace(plain_walkers=np.full(count, _FIRST_PLAIN_WALKERS)), rng)
-    _find_cores(sampler, tally.extras[0, :, DURATION] * _FIRST_PLAIN_WALKERS, steps)
+    _find_cores(sampler, tally.layers_and_time[0, :, DURATION] * _FIRST_PLAIN_WALKERS, steps)
 
     for _ in range(_MOST_ROUNDS):
         workers.pause(0)
@@ -56,15 +56,15 @@ def run_pilot(sampler: Sampler, rng: np.random.Generator, most_steps: float, wor
 
 def refine_model(sampler: Sampler, rng: np.random.Generator, walkers: float) -> int:
     """Improve the model with more walkers, before a long round. Returns the steps taken."""
-    _, steps = sampler.run(sampler.allocate(walkers, 4 * _MOST_STEPS, is_pilot=True), 1, rng)
+    _, effort = sampler.run(sampler.allocate(walkers, 4 * _MOST_STEPS, is_pilot=True), 1, rng)
     sampler.update_importance()
-    return int(steps.sum())
+    return int(effort.steps.sum())
 
 
 def _run(sampler: Sampler, allocation: Allocation, rng: np.random.Generator) -> tuple[Tally, Counts]:
-    tally, steps = sampler.run(allocation, 1, rng)
-    sampler.pilot_steps += int(steps.sum())
-    return tally, steps
+    tally, effort = sampler.run(allocation, 1, rng)
+    sampler.pilot_steps += int(effort.steps.sum())
+    return tally, effort.steps
 
 
 def _find_strata(sampler: Sampler, rng: np.random.Generator, most_steps: float) -> bool:

@@ -6,6 +6,7 @@ also to the noise that they have shown. `pilot.py` builds the coarse model.
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from .coarse_model import new_model, solve_committors
 from .excursions import sample_excursions
 from .importance import SMALLEST_FLUX, importance_function
 from .strata import stratify
-from .walkers import OWN_CORE, Allocation, Counts, Scheme
+from .walkers import OWN_CORE, Allocation, Effort, Scheme
 
 LONG_EXCURSION = 20  # steps: about what a weighted walker takes
 _LEAST_FOLLOWED_SHARE = 0.03
@@ -25,6 +26,13 @@ _LEAST_NOISE_FACTOR = 0.12
 # Of an anchor's own. A stratum hides deep holes, so the coarse model can see no way on where there is one. Replicates
 # would then miss it, all alike, and so with too small an error bar.
 _LEAST_IMPORTANCE = 0.05
+
+
+class UnseenNoise(NamedTuple):
+    """The least errors that may be claimed. Even if all replicates agree, there are arrivals that none of them drew."""
+
+    in_log_ratio: float  # of ln(J+/J−)
+    in_velocity: float  # as a share of the larger flux
 
 
 class Sampler:
@@ -89,13 +97,15 @@ class Sampler:
         steps_of_each = self.n / self.anchor_count + np.mean(self.excursion_steps * self.scheme.followed_share)
         return float(allocation.plain_walkers @ self.excursion_steps + weighted * steps_of_each)
 
-    def run(self, allocation: Allocation, replicates: int, rng: np.random.Generator) -> tuple[Tally, Counts]:
-        """Also returns the steps from each anchor. Where they reach the most, the tally is cut short."""
+    def run(self, allocation: Allocation, replicates: int, rng: np.random.Generator) -> tuple[Tally, Effort]:
+        """Where an anchor's steps reach the most, the tally is cut short."""
         count = self.anchor_count
-        tally = Tally(chances=np.zeros((replicates, count, SPAN, count)), extras=np.zeros((replicates, count, 3)))
-        steps = np.zeros(count, np.int64)
-        sample_excursions(self.scheme, allocation, rng, tally, steps)
-        return tally, steps
+        tally = Tally(
+            chances=np.zeros((replicates, count, SPAN, count)), layers_and_time=np.zeros((replicates, count, 3))
+        )
+        effort = Effort(np.zeros(count, np.int64), np.zeros((count, 2)), np.zeros((count, 2)))
+        sample_excursions(self.scheme, allocation, rng, tally, effort)
+        return tally, effort
 
     def favour_the_noisy(self, tally: Tally, walkers: float) -> None:
         """Send more walkers where one walker's noise is greater, as Neyman's allocation has it."""
@@ -105,9 +115,18 @@ class Sampler:
         if of_one_walker.max() > 0:
             self._noise_factor = np.clip(2 * of_one_walker / of_one_walker.max(), _LEAST_NOISE_FACTOR, 1)
 
-    def effect_of_one_walker(self, allocation: Allocation) -> tuple[float, float]:
-        """What one more arrival from each anchor would change: as a share of either flux, and of the larger one."""
-        return float(np.linalg.norm(allocation.unit)), float(np.linalg.norm(allocation.unit * self._shown_in_velocity))
+    def unseen_noise(self, allocation: Allocation, efforts: list[Effort], weight: float) -> UnseenNoise:
+        """From the latest walkers, of which one replicate has this `weight` in the mean.
+
+        It is at least what one more unit from each anchor would change. But walkers may carry far more than a unit, and
+        then they arrive so seldom that a whole run can see none. Their arrivals are a Poisson process, whose variance
+        is its mean times the size of one. Once several are expected, the replicates' own scatter shows that noise.
+        """
+        sent = sum(effort.weighted_walkers for effort in efforts)
+        one_walker = weight * sum(effort.contributions for effort in efforts) / np.maximum(sent, 1)
+        poisson_noise = np.sqrt(self._walker_shares * one_walker)
+        noise = np.maximum(weight * allocation.unit, np.minimum(poisson_noise, one_walker))
+        return UnseenNoise(float(np.linalg.norm(noise)), float(np.linalg.norm(noise * self._shown_in_velocity)))
 
     def update_importance(self) -> bool:
         """Solve the coarse model, and set all that follows from it. Returns False if its numbers have left float64."""

@@ -1,7 +1,8 @@
 """The weighted engine's walkers: what they are given, how they are stored, and how one makes a move.
 
 A walker's *contribution* is its weight times the importance of its stratum: the share of a flux that it is expected to
-bring in. Splitting and Russian roulette keep every weighted walker's contribution near one *unit*.
+bring in. Splitting and Russian roulette keep a weighted walker's contribution near one *unit*. But one that is small
+beside the whole flux is not worth splitting, so where the unit is tiny, a walker may carry thousands of units.
 """
 
 from typing import NamedTuple
@@ -49,6 +50,14 @@ class Allocation(NamedTuple):
     negligible: float  # a contribution that is not split any further
     most_steps: int  # for each anchor
     is_pilot: bool  # the walkers then add the moves that they see to the coarse model
+
+
+class Effort(NamedTuple):
+    """What was sent from each anchor, summed over the replicates."""
+
+    steps: Counts  # [anchor]
+    weighted_walkers: Floats  # [anchor, UP | DOWN]
+    contributions: Floats  # [anchor, UP | DOWN]: with which those set out
 
 
 class Walkers(NamedTuple):
