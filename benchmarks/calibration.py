@@ -8,6 +8,7 @@ import numpy as np
 
 import mtsim
 from mtsim import Bundle
+from mtsim.theory.closed_forms import formula_stall_force
 
 
 class Case(NamedTuple):
@@ -19,7 +20,7 @@ class Case(NamedTuple):
     def measure(self, seed: int, finer: float = 1.0) -> mtsim.Velocity | mtsim.StallForce:
         if self.share is None:
             return mtsim.stall_force(self.bundle, precision=self.precision, method=self.method, seed=seed, threads=1)
-        force, precision = self.share * mtsim.theory.stall_force(self.bundle), self.precision / finer
+        force, precision = self.share * formula_stall_force(self.bundle), self.precision / finer
         return mtsim.velocity(self.bundle, force, precision=precision, method=self.method, seed=seed, threads=1)
 
     def truth(self) -> float:
@@ -27,7 +28,7 @@ class Case(NamedTuple):
         if self.bundle.k_hyd:
             return self._replace(precision=self.precision / 8).measure(10**6).value
         if self.share is None:
-            return mtsim.theory.stall_force(self.bundle)
+            return formula_stall_force(self.bundle)
         return (self._replace(method="exact") if self.bundle.n <= 4 else self).measure(10**6, finer=8).value
 
 
