@@ -16,15 +16,18 @@ from . import link
 from .asking import again, insistent_callback
 from .edits import edited
 from .parts import aria, count, named, rich, store
-from .state import Option, State
+from .state import Option, State, with_look_of
 
 STATE = store("state")  # for any callback that depends on the state: `link.read` its data
 GO_TO = store("go-to")  # for any callback that replaces the state: write {"link": ..., "nonce": ...}
+FRESH_START = store("fresh-start")  # it changes when a control puts a whole new set-up in place
+_BY_KEY = store("slid-by-key")  # assets/js/page.js says whether a key or a pointer last moved a slider
 _LAST, _TO_SHOW, _SHOWN = store("last-reply"), store("to-show"), store("shown")
 _MESSAGE = "message-text"
 _MOST_CLICKS = 9  # of one button, between two replies
 # A drag that is still going on leaves the address and the sliders alone. Text that was refused stays, to be mended.
-Kind = Literal["slider", "drag", "text", "other"]
+# After a fresh start, the plots forget their zoom and their hidden curves.
+Kind = Literal["slider", "drag", "text", "fresh start", "other"]
 
 
 class _Control(NamedTuple):
@@ -33,6 +36,7 @@ class _Control(NamedTuple):
     show: Callable[[State], Any] | None
     problem: str  # the id of the component that shows its errors
     kind: Kind
+    apply_by_key: Callable[[State, Any], State] | None = None  # for a slider on which keys act otherwise
 
 
 class _Display(NamedTuple):
@@ -61,9 +65,10 @@ def control(
     show: Callable[[State], Any] | None = None,
     problem: str = _MESSAGE,
     kind: Kind = "other",
+    apply_by_key: Callable[[State, Any], State] | None = None,
 ) -> None:
     """`apply` gives the state after `source` has changed; `show` gives the value that it should have in a state."""
-    _controls.append(_Control(source, apply, show, problem, kind))
+    _controls.append(_Control(source, apply, show, problem, kind, apply_by_key))
 
 
 def follow(outputs: Sequence[Output], subject: Callable[[State], Any], values: Callable[[Any], Sequence[Any]]) -> None:
@@ -82,8 +87,8 @@ def shows(name: str, prop: str, subject: Callable[[State], Any], render: Callabl
     follow([Output(name, prop)], subject, lambda value: [render(value)])
 
 
-def button(label: Any, name: str, action: Callable[[State], State], **props: Any) -> html.Button:
-    control(Input(name, "n_clicks"), lambda state, _: action(state))
+def button(label: Any, name: str, action: Callable[[State], State], kind: Kind = "other", **props: Any) -> html.Button:
+    control(Input(name, "n_clicks"), lambda state, _: action(state), kind=kind)
     return html.Button(label, id=name, **props)
 
 
@@ -127,15 +132,24 @@ def connect() -> None:
         return [new, *_displayed(later, None if old is None else link.read(old), link.read(new), 0)]
 
 
+def _gone_to(state: State, to: object) -> State:
+    try:
+        return with_look_of(state, link.read(named(to).get("link")))
+    except link.DamagedLinkError as error:
+        error.rest = with_look_of(state, error.rest)
+        raise
+
+
 def _connect_controls(displays: list[_Display]) -> None:
-    address = _Control(Input("address", "hash"), lambda _, text: link.read(text), None, _MESSAGE, "other")
-    go_to = address._replace(source=Input(GO_TO, "data"), apply=lambda _, to: link.read(named(to).get("link")))
+    address = _Control(Input("address", "hash"), lambda _, text: link.read(text), None, _MESSAGE, "fresh start")
+    go_to = address._replace(source=Input(GO_TO, "data"), apply=_gone_to)
     controls = [address, go_to, *_controls]
     places = list(dict.fromkeys(each.problem for each in controls))
 
     @insistent_callback(
         Output(STATE, "data"),
         Output(_LAST, "data"),
+        Output(FRESH_START, "data"),
         again(address.source),
         *(Output(place, "children") for place in places),
         *(again(each.source) for each in controls if each.show),
@@ -143,17 +157,20 @@ def _connect_controls(displays: list[_Display]) -> None:
         *(each.source for each in controls),
         Peek(STATE, "data"),
         Peek(_LAST, "data"),
+        Peek(_BY_KEY, "data"),
         prevent_initial_call=True,
     )
     def edit(*arguments: Any) -> list[Any]:
-        *values, old_link, stored = arguments
+        *values, old_link, stored, by_key = arguments
         old = None if old_link is None else link.read(old_link)
         last = _Reply(**stored) if stored else _Reply(0, [None, *values[1:]], {}, False)
         changed = [k for k, value in enumerate(values) if value != last.values[k]]
         changed.sort(key=lambda k: str(controls[k].source) in ctx.triggered_prop_ids)  # the latest goes last
-        state, problems = _apply(old or State(), [(controls[k], last.values[k], values[k]) for k in changed])
+        changes = [(controls[k], last.values[k], values[k]) for k in changed]
+        state, problems = _apply(old or State(), changes, bool(by_key))
         problems = problems if changed else last.problems
         is_dragging = bool(changed) and controls[changed[-1]].kind == "drag"
+        is_fresh_start = any(controls[k].kind == "fresh start" for k in changed)
 
         wanted = list(values)
         for k, each in enumerate(controls):
@@ -167,6 +184,7 @@ def _connect_controls(displays: list[_Display]) -> None:
         return [
             no_update if text == old_link else text,
             _Reply(last.number + 1, wanted, problems, is_behind and is_dragging)._asdict(),
+            last.number + 1 if is_fresh_start else no_update,
             news[0],
             *(problems.get(place, "") if place in problems | last.problems else no_update for place in places),
             *(new for new, each in zip(news, controls, strict=True) if each.show),
@@ -174,14 +192,15 @@ def _connect_controls(displays: list[_Display]) -> None:
         ]
 
 
-def _apply(state: State, changes: list[tuple[_Control, Any, Any]]) -> tuple[State, dict[str, str]]:
+def _apply(state: State, changes: list[tuple[_Control, Any, Any]], by_key: bool) -> tuple[State, dict[str, str]]:
     """A bad change is refused, and the others stand. Returns the new state, and the problems by where they go."""
     problems = {}
     for each, before, value in changes:
+        apply = each.apply_by_key if by_key and each.apply_by_key else each.apply
         try:
             clicks = count(value) - count(before) if each.source.component_property == "n_clicks" else 1
             for _ in range(min(clicks, _MOST_CLICKS)):
-                state = each.apply(state, value)
+                state = apply(state, value)
         except ParameterError as error:
             state = error.rest if isinstance(error, link.DamagedLinkError) else state
             problems[each.problem] = str(error)

@@ -96,9 +96,7 @@ def _slid(state: State, name: str, value: Any) -> State:
     if name == "h":
         value, stops = check("h", value), _stops(state.model)
         stop = min(stops, key=lambda h: abs(h - value))
-        # An arrow key moves less than a snap, and could never leave a stop.
-        by_key = 0.4 < abs(value - _position(state, "h")) / _end_and_step(state, PARAMETERS["h"])[1] < 1.6
-        if abs(stop - value) <= _SNAP * state.bundle.d and not by_key:
+        if abs(stop - value) <= _SNAP * state.bundle.d:
             return edited(state, "helix", stops[stop]) if stops[stop] else edited(state, "h", stop)
     return edited(state, name, value)
 
@@ -112,6 +110,7 @@ def slider(p: Parameter) -> html.Div:
         lambda s: _position(s, name),
         f"problem-{name}",
         "slider",
+        apply_by_key=setting(name),  # a few presses move less than a snap, and could never leave a stop
     )
     follow([Output(track_id, "max"), Output(track_id, "step")], lambda state: _end_and_step(state, p), list)
     track = dcc.Slider(
@@ -147,7 +146,7 @@ def option_menu(option: Option, label: str, choices: dict[str, str]) -> html.Div
 
 
 def unit_menu(option: Option) -> html.Div:
-    return option_menu(option, "Plot speeds in", {unit: unit for unit in SPEED_UNITS})
+    return option_menu(option, "Show speeds in", {unit: unit for unit in SPEED_UNITS})
 
 
 def hydrolysis_note(name: str, words: str) -> html.P:
@@ -196,7 +195,7 @@ def layout(offer: Any) -> html.Section:
     def shuffled(state: State) -> State:
         return edited(state, "offsets", random_offsets(state.model, new_seed()))
 
-    control(Input("preset", "value"), with_preset, preset, "problem-preset")
+    control(Input("preset", "value"), with_preset, preset, "problem-preset", "fresh start")
     shows("preset-source", "children", preset, lambda name: name and rich(PRESETS[name].source))
     control(Input(store("drag"), "data"), dragged, kind="drag")
     clientside_callback(

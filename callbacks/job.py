@@ -1,4 +1,8 @@
-"""A background callback that runs as a job on the shared cores, with its status line, its Stop and its Resume."""
+"""A background callback that runs as a job on the shared cores, with its status line, its Stop and its Resume.
+
+The status line says which request was last asked, and which was last answered. From that, assets/js/age.js marks all
+that the job fills as old or as a draft.
+"""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -16,7 +20,7 @@ from . import link
 from .asking import WATCHED, again
 from .bindings import follow_at_once
 from .hosting.managers import STATUS_LINE_PREFIX, NotRunningError, run_job
-from .parts import aria, data, named, store
+from .parts import aria, count, data, named, store
 from .state import TAB, State
 
 
@@ -55,8 +59,10 @@ def _status_values(status: Status, progress: Any) -> list[Any]:
 
 
 class Job:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, also_fills: Sequence[str] = ()) -> None:
+        """`also_fills` has the ids of what a script fills from the job's outputs, other than plots."""
         self.name = name
+        self._filled = list(also_fills)
         self.request = store(f"request-{name}")
         self._status_id = f"{STATUS_LINE_PREFIX}{name}"
         self._status_outputs = [
@@ -78,17 +84,17 @@ class Job:
             ],
             id=name,
             className="status",
-            **data(status="idle", place=0, pulse=0),
+            **data(status="idle", place=0, pulse=0, asked=0, answered=0, fills=" ".join(self._filled)),
         )
 
     def asking_outputs(self, *others: Output) -> list[Output]:
         """The outputs of a callback that starts this job; `ask` gives the values of all but the `others`."""
-        return [Output(self.request, "data"), *self._status_outputs, *others]
+        return [Output(self.request, "data"), Output(self._status_id, "data-asked"), *self._status_outputs, *others]
 
     def ask(self, sequence: int, asked: Any) -> list[Any]:
         """The higher sequence number wins, in whichever order requests arrive. To ask for None cancels the job."""
         status = Status(JobState.IDLE if asked is None else JobState.RUNNING)
-        return [{"sequence": sequence, "asked": asked}, *_status_values(status, "0")]
+        return [{"sequence": sequence, "asked": asked}, sequence, *_status_values(status, "0")]
 
     def follows(self, tab: str, relevant: Callable[[State], State], *emptied: Output) -> None:
         """Run while the tab is open. When what is `relevant` changes, empty those outputs and start again."""
@@ -101,13 +107,15 @@ class Job:
 
     def streams(self, *outputs: Output, door: Callable[[Any], Any] = link.read) -> Callable[[Work], Work]:
         """Register the work. It gets what was asked, as `door` has checked and read it, and a pool to run tasks on."""
-        streamed = [*self._status_outputs, Output(self._status_id, "data-place"), *outputs]
+        self._filled += [str(output.component_id) for output in outputs]
+        place, answered = Output(self._status_id, "data-place"), Output(self._status_id, "data-answered")
+        streamed = [*self._status_outputs, place, answered, *outputs]
 
         def status_only(status: Status) -> list[Any]:
-            return [*_status_values(status, no_update), status.place, *(no_update for _ in outputs)]
+            return [*_status_values(status, no_update), status.place, no_update, *(no_update for _ in outputs)]
 
-        def status_and_update(status: Status, update: Update) -> list[Any]:
-            return [*_status_values(status, f"{update.progress:.4f}"), status.place, *update.values()]
+        def status_and_update(status: Status, update: Update, sequence: int) -> list[Any]:
+            return [*_status_values(status, f"{update.progress:.4f}"), status.place, sequence, *update.values()]
 
         def on_error(error: Exception) -> list[Any]:
             if isinstance(error, NotRunningError):
@@ -133,17 +141,18 @@ class Job:
             )
             def run(set_progress: Callable[[list[Any]], None], request: Any, *_: Any) -> list[Any]:
                 bare_until = time.monotonic() + _BARE_SECONDS
+                sequence = count(named(request).get("sequence"))
 
                 def report(update: Update, status: Status) -> bool:
                     if update.is_bare and time.monotonic() <= bare_until:
                         return False
-                    set_progress(status_and_update(status, update))
+                    set_progress(status_and_update(status, update, sequence))
                     return True
 
                 try:
                     asked = door(named(request).get("asked"))
                     last_update = run_job(self.name, lambda pool: work(asked, pool), report)
-                    return status_and_update(Status(JobState.DONE), last_update)
+                    return status_and_update(Status(JobState.DONE), last_update, sequence)
                 except CancelledError:  # a page that cancelled the job itself has been told so by its poll
                     return status_only(Status(JobState.LOST))
                 except ParameterError as error:

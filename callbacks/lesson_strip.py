@@ -11,7 +11,7 @@ from .bindings import button, follow, shows
 from .glossary import words_in
 from .lessons import FIRST, GUESS, LESSON, LESSONS, MOST_CHOICES, PARTS, STEP, step_named, step_of
 from .parts import aria, data, rich
-from .state import OPTIONS, PROJECTOR, TAB, THEME, State
+from .state import OPTIONS, TAB, State, with_look_of
 
 _ALWAYS = ".in-lesson:not(.{kind}-{name}) {selector}{{display:none!important}}"
 _WAITING = (
@@ -34,20 +34,15 @@ def classes(state: State) -> list[str]:
     return ["in-lesson", *waiting, *(f"{kind}-{name}" for kind, names in shown.items() for name in names)]
 
 
-def _with_look_of(state: State, new: State) -> State:
-    """A teacher keeps the look that suits the room."""
-    return PROJECTOR.set(THEME.set(new, THEME.of(state)), PROJECTOR.of(state))
-
-
 def opened(state: State, lesson: str, step: str = "") -> State:
-    return _with_look_of(state, link.read(f"lesson={lesson}&step={step or next(iter(LESSONS[lesson].steps))}"))
+    return with_look_of(state, link.read(f"lesson={lesson}&step={step or next(iter(LESSONS[lesson].steps))}"))
 
 
 def reset(state: State) -> State:
     """To how this tab, or this step, first opens."""
     if step := step_of(state):
         return opened(state, LESSON.of(state), step.name)
-    return _with_look_of(state, TAB.set(State(), TAB.of(state)))
+    return with_look_of(state, TAB.set(State(), TAB.of(state)))
 
 
 def _restored(state: State) -> State:

@@ -1,7 +1,6 @@
 """The state as the part of the address after #. The format is described in docs/formats.md."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
@@ -11,7 +10,7 @@ from mtsim.model.parameters import quote
 
 from .edits import edited
 from .lessons import LESSONS, step_named
-from .state import MODEL_NAMES, NO_GEOMETRY, OPTIONS, TAB, Model, State
+from .state import MODEL_NAMES, NO_GEOMETRY, OPTIONS, PIN_COLOURS, TAB, Model, State
 
 LINK_VERSION = 1
 MAX_LINK_LENGTH = 50_000
@@ -45,7 +44,11 @@ def write(state: State) -> str:
     fields = [("v", str(LINK_VERSION)), *_model_fields(state.model)]
     options = {name: o.default for name, o in OPTIONS.items() if o.tab == TAB.of(state)} | dict(state.options)
     fields += [(name, _text(value)) for name, value in (*settings, *sorted(options.items()))]
-    fields += [("pin", ";".join(map(":".join, _model_fields(pin)))) for pin in state.pins]
+    for number, (pin, colour) in enumerate(zip(state.pins, state.pin_colours, strict=True), start=1):
+        parts = _model_fields(pin)
+        if state.pin_colours[:number] != tuple(PIN_COLOURS[:number]):
+            parts.append(("colour", str(colour)))
+        fields.append(("pin", ";".join(map(":".join, parts))))
     return urlencode(fields, safe=",:;")
 
 
@@ -67,11 +70,13 @@ def _read(link: str) -> State:
     state = _load({name: value for name, value in fields if name not in ("v", "pin")}, dropped)
     for number, pin in enumerate([value for name, value in fields if name == "pin"][:_MOST_FIELDS], start=1):
         problems: list[str] = []
-        model = _load(dict(part.partition(":")[::2] for part in pin.split(";")), problems).model
+        parts = dict(part.partition(":")[::2] for part in pin.split(";"))
+        colour = parts.pop("colour", None)
+        model = _load(parts, problems).model
         try:
             if problems:  # with a value missing it would be some other curve
                 raise ParameterError(problems[0])
-            state = replace(state, pins=(*state.pins, model))
+            state = state.with_pin(model, colour)
         except ParameterError as error:
             dropped.append(str(error) if str(error).startswith("Pin") else f"Pin {number}: {error}")
     if dropped:

@@ -40,12 +40,11 @@ def _header() -> html.Header:
     _script("otherTheme", Output(store("theme-choice"), "data"), Input("dark", "n_clicks"))
     control(Input("theme-choice", "data"), lambda state, chosen: THEME.set(state, named(chosen).get("theme")))
     _script("copyLink", Input("copy-link", "n_clicks"), Peek(STATE, "data"))
+    afresh = "Start afresh. Back undoes it"
     tools = [
         html.Button(html.Span("Link"), id="copy-link", title="Copy a link to exactly this", **data(icon="link")),
         opening.open_button(),
-        button(
-            html.Span("Reset"), "reset", lesson_strip.reset, title="Start afresh. Back undoes it", **data(icon="reset")
-        ),
+        button(html.Span("Reset"), "reset", lesson_strip.reset, "fresh start", title=afresh, **data(icon="reset")),
         toggle(html.Span("Projector"), PROJECTOR, title="Large type and thick lines", **data(icon="screen")),
         html.Button(html.Span("Dark"), id="dark", title="Dark colours", **data(icon="moon")),
     ]

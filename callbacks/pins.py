@@ -1,6 +1,5 @@
 """Pins: bundles whose curves stay on the plots, to compare with."""
 
-from dataclasses import replace
 from typing import Any
 
 from dash import Output, html
@@ -12,7 +11,7 @@ from .state import MAX_PINS, Model, State
 
 
 def pinned(state: State) -> State:
-    return state if state.model in state.pins else replace(state, pins=(*state.pins, state.model))
+    return state if state.model in state.pins else state.with_pin(state.model)
 
 
 def pin_button() -> html.Button:
@@ -20,14 +19,18 @@ def pin_button() -> html.Button:
 
 
 def _chip(k: int) -> html.Button:
-    def label(pins: tuple[Model, ...]) -> list[Any]:
-        return [[unseen("Remove the pin "), rich(f"{name_of(pin)} {at_load(pin)}")] for pin in pins] or [None]
+    def pin_and_colour(state: State) -> tuple[Model, int] | None:
+        return (state.pins[k], state.pin_colours[k]) if k < len(state.pins) else None
 
-    def removed(state: State) -> State:
-        return replace(state, pins=state.pins[:k] + state.pins[k + 1 :])
+    def label_and_style(subject: tuple[Model, int] | None) -> list[Any]:
+        if subject is None:
+            return [None, None]
+        pin, colour = subject
+        label = [unseen("Remove the pin "), rich(f"{name_of(pin)} {at_load(pin)}")]
+        return [label, {"--colour": f"var(--series{colour})"}]
 
-    follow([Output(f"unpin-{k}", "children")], lambda state: state.pins[k : k + 1], label)
-    return button(None, f"unpin-{k}", removed, style={"--colour": f"var(--series{k + 1})"})
+    follow([Output(f"unpin-{k}", prop) for prop in ("children", "style")], pin_and_colour, label_and_style)
+    return button(None, f"unpin-{k}", lambda state: state.without_pin(k))
 
 
 def pin_list() -> html.Div:

@@ -18,9 +18,10 @@ from mtsim.results.base import LAYOUTS, Result
 
 from . import link
 from .asking import insistent_callback
-from .bindings import STATE, segments, shows
+from .bindings import FRESH_START, STATE, segments, shows
 from .glossary import explained
 from .job import Job
+from .lessons import LESSON, STEP
 from .parts import aria, data, enlarger, rich, store, unseen
 from .state import TAB, Option, State
 
@@ -84,9 +85,10 @@ class PlotCard:
     ) -> html.Section:
         name, choices = self.name, _EXPORTS | ({"code": "Python and command"} if with_code else {})
         self._connect([kind for kind in choices if kind not in ("svg", "png")])
+        buttons = [html.Button(text, id=f"{kind}-{name}") for kind, text in choices.items()]
         menu = [
             html.Summary(unseen(f"Export {title}"), title="Export", **data(icon="save")),
-            html.Div([html.Button(text, id=f"{kind}-{name}") for kind, text in choices.items()]),
+            html.Div(buttons, className="exports"),
         ]
         unzoom = html.Button("Unzoom", id=f"unzoom-{name}", hidden=True)
         heading = [html.H2(rich(title), id=f"title-{name}"), *([explained(*words)] if words else [])]
@@ -103,10 +105,10 @@ class PlotCard:
 
     def _connect(self, kinds: list[str]) -> None:
         name, shown = self.name, self.output.component_id
-        shows(store(f"view-of-{name}"), "data", self.view)
+        shows(store(f"view-of-{name}"), "data", lambda s: self.view(s) | {"step": [LESSON.of(s), STEP.of(s)]})
         clientside_callback(
             ClientsideFunction("mtsim", "draw"),
-            [Input(source, "data") for source in (shown, f"view-of-{name}", STYLE, OPENED)],
+            [Input(source, "data") for source in (shown, f"view-of-{name}", STYLE, OPENED, FRESH_START)],
             [Input(f"plot-{name}", "relayoutData"), Input(f"unzoom-{name}", "n_clicks")],
             prevent_initial_call=True,
         )

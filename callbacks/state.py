@@ -11,8 +11,9 @@ from mtsim.model.bundle import BUNDLE_NAMES, THREE_START_PITCH
 from mtsim.model.parameters import PITCH, check, check_choice, quote
 
 MAX_PINS = 8
+PIN_COLOURS = range(1, MAX_PINS + 1)  # in the palette's series
 HELICES = {1.0: "two-start", 1.5: "three-start", 2.0: "four-start"}  # by pitch, in units of d
-SPEED_UNITS = ("nm/min", "nm/s", "µm/min")  # assets/js/units.js converts a plot to them
+SPEED_UNITS = {"nm/min": 1, "nm/s": 1 / 60, "µm/min": 1e-3}  # 1 nm/min in each. assets/js/units.js converts the plots
 MODEL_NAMES = (*BUNDLE_NAMES, "helix", "force")
 NO_GEOMETRY = {"h": None, "offsets": None, "helix": None}
 
@@ -45,14 +46,13 @@ class Model:
 class State:
     model: Model = field(default_factory=Model)
     pins: tuple[Model, ...] = ()
+    pin_colours: tuple[int, ...] = ()  # one for each pin
     precision: float = 0.03  # a finer error bar hardly shows on a plot
     seed: int = 1  # fixed, so that a class shares its results
     method: str = "auto"
     options: Mapping[str, Any] = field(default_factory=dict)  # those that are not at their default
 
     def __post_init__(self) -> None:
-        if len(self.pins) > MAX_PINS:
-            raise ParameterError(f"There can be from 0 to {MAX_PINS} pins. Remove one to make room.")
         for number, model in enumerate((self.model, *self.pins)):
             try:
                 if engine := choose_engines(self.method, model.bundle).chosen:
@@ -63,6 +63,18 @@ class State:
     @property
     def bundle(self) -> Bundle:
         return self.model.bundle
+
+    def with_pin(self, model: Model, colour: object = None) -> "State":
+        """In the first free colour, unless one is given."""
+        free = {str(each): each for each in PIN_COLOURS if each not in self.pin_colours}
+        if not free:
+            raise ParameterError(f"There can be from 0 to {MAX_PINS} pins. Remove one to make room.")
+        chosen = min(free.values()) if colour is None else free[check_choice("colour", colour, tuple(free))]
+        return replace(self, pins=(*self.pins, model), pin_colours=(*self.pin_colours, chosen))
+
+    def without_pin(self, k: int) -> "State":
+        pins, colours = self.pins, self.pin_colours
+        return replace(self, pins=pins[:k] + pins[k + 1 :], pin_colours=colours[:k] + colours[k + 1 :])
 
     def keeping(self, *options: "Option") -> "State":
         """With every other option at its default."""
@@ -109,3 +121,8 @@ TAB = Option("tab", "explore", lambda value: check_choice("tab", value, tuple(TA
 THEME = choice("theme", "system", "light", "dark")
 PROJECTOR = switch("projector")
 UNIT = choice("unit", *SPEED_UNITS)
+
+
+def with_look_of(state: State, new: State) -> State:
+    """A teacher keeps the look that suits the room."""
+    return PROJECTOR.set(THEME.set(new, THEME.of(state)), PROJECTOR.of(state))

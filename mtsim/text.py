@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 Writer = Callable[[float, float], str]  # writes a value with its error
 SUBSCRIPTED = r"\b([εθkpFJ])_([A-Za-z]+(?:,D)?|[+−])"  # such as ε_l and k_off,D
+_MOST_DIGITS = 7  # of a value with an error
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -33,7 +34,10 @@ def exponential(logarithm: float, digits: int = 4) -> str:
 
 
 def with_error(value: float, error: float, digits: int = 2) -> str:
-    """So many digits of the error, and the value to match."""
+    """So many digits of the error, and the value to match.
+
+    Where that would take too many digits, the value is rounded sooner, and the error grows to cover the rounding.
+    """
     size = max(abs(value), error)
     if not (error > 0 and math.isfinite(size)):
         return number(value)
@@ -41,6 +45,11 @@ def with_error(value: float, error: float, digits: int = 2) -> str:
     exponent = 0 if -3 <= exponent <= 5 else exponent
     value, error = value / 10.0**exponent, error / 10.0**exponent
     decimals = max(0, digits - 1 - math.floor(math.log10(error)))
+    most_decimals = _MOST_DIGITS - 1 - math.floor(math.log10(size / 10.0**exponent))
+    if decimals > most_decimals:
+        decimals = most_decimals
+        rounding = abs(round(value, decimals) - value)
+        error = math.ceil((error + rounding) * 10**decimals) / 10**decimals
     text = f"{value:.{decimals}f} ± {error:.{decimals}f}".replace("-", "−")
     return f"({text}){_power(exponent)}" if exponent else text
 

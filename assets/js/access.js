@@ -1,7 +1,5 @@
 // What Dash's components lack for a keyboard and a screen reader.
-import { byId, dash, on, tell } from "./dom.js";
-
-const all = (selector) => [...document.querySelectorAll(selector)];
+import { all, byId, dash, on, tell } from "./dom.js";
 
 // dcc.Slider, dcc.Input, dcc.Upload and dcc.Dropdown take no aria- properties.
 function nameControls() {

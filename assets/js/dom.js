@@ -1,5 +1,6 @@
 // Small helpers.
 export const dash = window.dash_clientside;
+export const all = (selector) => [...document.querySelectorAll(selector)];
 export const byId = (id) => document.getElementById(id);
 export const propsOf = (id) => window.dash_component_api.getLayout(id)?.props ?? {};
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();

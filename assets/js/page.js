@@ -1,4 +1,4 @@
-// What only the browser knows or can do: the system's theme, a held pointer, the clipboard, and dropped files.
+// What only the browser knows or can do: the system's theme, a held pointer, and the clipboard.
 import { byId, dash, on, propsOf, rem, tell, untell } from "./dom.js";
 
 const DRAG_PAUSE = 140; // ms at rest before a slider that is still held gets its curves
@@ -41,6 +41,10 @@ export function dragged() {
   if (isHeld) dragTimer = setTimeout(() => isHeld && report(), DRAG_PAUSE);
 }
 on("pointerdown", "#controls .dash-slider-root", () => { isHeld = true; });
+for (const type of ["pointerdown", "keydown"]) {
+  const byKey = type === "keydown";
+  on(type, "#controls .dash-slider-root", () => byKey !== Boolean(propsOf("slid-by-key").data) && dash.set_props("slid-by-key", { data: byKey }));
+}
 for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, () => { isHeld = false; }, true);
 
 /** A card takes the place of all the others, and leaves the controls or the lesson beside it. */
@@ -66,32 +70,3 @@ on("click", "#offer button, #lesson button", () => {
   root.toggleAttribute("data-is-new", false);
   try { localStorage.setItem("mtsim-offered", "1"); } catch { /* it is then offered again next time */ }
 });
-
-function fits(file, field = document.querySelector("[data-megabytes]")) {
-  const { megabytes } = field.dataset;
-  if (file.size > megabytes * 2 ** 20) tell(`${file.name} is too large: the limit is ${megabytes} MB.`);
-  return file.size <= megabytes * 2 ** 20;
-}
-on("change", "[data-megabytes]", (field, { target }) => target.files[0] && fits(target.files[0], field));
-
-// A table may be pasted or dropped anywhere, and not only on its dcc.Upload.
-function take(file) {
-  const reader = new FileReader();
-  reader.onload = () => dash.set_props("data-file", { contents: reader.result, filename: file.name });
-  if (fits(file)) reader.readAsDataURL(file);
-}
-on("paste", "body:has(.on-data)", (_, event) => {
-  if (event.target.matches("input")) return;
-  event.preventDefault();
-  take(new File([event.clipboardData.getData("text/plain")], "the pasted table"));
-});
-for (const type of ["dragover", "drop"]) {
-  on(type, "html", (_, event) => {
-    if (!event.dataTransfer.types.includes("Files") || event.target.closest("#export-file")) return;
-    event.preventDefault(); // or the browser would leave the page to show the file
-    event.stopPropagation();
-    if (type === "dragover") return;
-    byId("tab-data").click();
-    take(event.dataTransfer.files[0]);
-  });
-}

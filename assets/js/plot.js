@@ -1,38 +1,49 @@
 // Fits the figures that Python sends to the view: theme, scale, layers, cursor, the previous curve, and the zoom.
 // These change without a new simulation, and doing it on the server would cost a round trip for every snapshot.
+import { markAgain } from "./age.js";
 import { byId, colour, dash, propsOf } from "./dom.js";
 import { isOvertaken, justEdited, noteAnswer } from "./pace.js";
 import { convert } from "./units.js";
 
 const REDRAW_EVERY = 350; // ms
 const BLANK = { layout: { paper_bgcolor: "#0000", plot_bgcolor: "#0000", xaxis: { visible: false }, yaxis: { visible: false } } };
-const plots = {}; // by name: { content, cameAt, figures, ghost, view, style, saved, zoom, until, wanted, drawn, drawnAt }
+const plots = {}; // by name: { content, cameAt, figures, ghost, view, style, saved, zoom, hidden, revision, until, wanted, drawn, drawnAt }
 let isDrawing = false;
 
-export function draw(content, view, style, opened, relayout) {
+const plotNamed = (name) => (plots[name] ??= { name, zoom: {}, hidden: new Set(), revision: 1, drawnAt: -Infinity });
+const legendEntry = (trace) => trace.legendgroup ?? trace.name;
+const xTitle = (figures) => figures && Object.values(figures)[0].layout.xaxis?.title?.text;
+
+export function draw(content, view, style, opened, _freshStart, relayout) {
   const { inputs_list: [{ id }], triggered } = dash.callback_context;
   const name = id.slice("content-".length);
-  const plot = (plots[name] ??= { name, zoom: {}, drawnAt: -Infinity });
+  const plot = plotNamed(name);
   const caused = (source) => triggered.some(({ prop_id: cause }) => cause.includes(source));
   if (caused("relayoutData")) noteZoom(plot, relayout);
-  if (caused("unzoom") || view?.scale !== plot.view?.scale || view?.unit !== plot.view?.unit) plot.zoom = {};
-  if (content?.key !== plot.content?.key) {
-    if (plot.content?.points) plot.ghost = view?.ghost && plot.figures;
-    if (!view?.ghost) plot.zoom = {};
+  if (caused("unzoom")) plot.zoom = {};
+  const isNewCurve = content?.key !== plot.content?.key;
+  const figures = content?.bulk === plot.content?.bulk ? plot.figures : content && JSON.parse(content.bulk).figures;
+  const isNewView = ["scale", "unit", "step"].some((part) => String(view?.[part]) !== String(plot.view?.[part]));
+  // A zoom and the hidden curves last only while one curve is being compared with the next, on the same axes.
+  if (caused("fresh-start") || isNewView || xTitle(figures) !== xTitle(plot.figures) || (isNewCurve && !view?.ghost)) {
+    plot.zoom = {};
+    plot.hidden.clear();
+    plot.revision += 1;
   }
-  if (content?.bulk !== plot.content?.bulk) plot.figures = content && JSON.parse(content.bulk).figures;
+  if (isNewCurve && plot.content?.points) plot.ghost = view?.ghost && plot.figures;
   if (content !== plot.content) plot.cameAt = performance.now();
+  if (content?.done !== plot.content?.done) setTimeout(markAgain);
   if (content?.done) plot.ghost = undefined;
-  Object.assign(plot, { content, view, style, saved: opened?.[name]?.asked === content?.asked ? opened?.[name]?.points : undefined });
+  Object.assign(plot, { content, figures, view, style, saved: opened?.[name]?.asked === content?.asked ? opened?.[name]?.points : undefined });
   // First points and the user's own choices are urgent. Better points and the cursor wait for them.
   const urgent = JSON.stringify([content?.key, content?.points > 0, { ...view, cursor: 0 }, style, plot.zoom, plot.saved]);
-  if (style && (content || plot.drawn)) plot.wanted = { urgent, cursor: view?.cursor, until: plot.until, bulk: content?.bulk, done: content?.done };
+  if (style && (content || plot.drawn)) plot.wanted = { urgent, revision: plot.revision, cursor: view?.cursor, until: plot.until, bulk: content?.bulk, done: content?.done };
   if (!isDrawing) drawInTurn();
 }
 
 /** Show the lines of a run that is being watched only up to this time. */
 export function playUpTo(name, until) {
-  const plot = (plots[name] ??= { name, zoom: {}, drawnAt: -Infinity });
+  const plot = plotNamed(name);
   plot.until = until;
   plot.wanted &&= { ...plot.wanted, until };
   if (!isDrawing) drawInTurn();
@@ -51,6 +62,7 @@ async function drawInTurn() {
       if (plot) {
         if (isUrgent(plot)) setTimeout(noteAnswer, 30);
         Object.assign(plot, { drawn: plot.wanted, drawnAt: performance.now() });
+        noteHidden(plot);
         dash.set_props(`plot-${plot.name}`, { figure: plot.content ? figure(plot, false) : BLANK });
         const hidden = !Object.keys(plot.zoom).length;
         if (hidden !== propsOf(`unzoom-${plot.name}`).hidden) dash.set_props(`unzoom-${plot.name}`, { hidden });
@@ -82,7 +94,17 @@ function noteZoom(plot, relayout) {
   }
 }
 
-function figure({ name, content, figures, ghost, view, style, saved, zoom, until = 0 }, forExport) {
+/** The curves that were clicked away in the legend. uirevision knows them by their place in the list, which shifts. */
+function noteHidden({ name, hidden, revision }) {
+  const graph = byId(`plot-${name}`)?.querySelector(".js-plotly-plot");
+  if (graph?.layout?.meta?.revision !== revision) return;
+  for (const trace of graph.data.filter(legendEntry)) {
+    if (trace.visible === "legendonly") hidden.add(legendEntry(trace));
+    else hidden.delete(legendEntry(trace));
+  }
+}
+
+function figure({ name, content, figures, ghost, view, style, saved, zoom, hidden, revision, until = 0 }, forExport) {
   const scale = view?.scale in figures ? view.scale : Object.keys(figures)[0];
   const { data, layout } = structuredClone(figures[scale]);
   const traces = data.filter((trace) => view?.layers?.[trace.meta] !== false);
@@ -103,8 +125,8 @@ function figure({ name, content, figures, ghost, view, style, saved, zoom, until
   }
   if (view?.marks === false) layout.shapes = [];
   if (forExport) addLabels(traces, layout, name, content);
-  layout.meta = { key: content.key, done: content.done };
-  layout.legend.uirevision = "kept"; // a series stays hidden once it is clicked away
+  layout.meta = { key: content.key, done: content.done, revision };
+  for (const trace of forExport ? [] : traces) if (hidden.has(legendEntry(trace))) trace.visible = "legendonly";
   layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom"; // a finger should scroll the page
   enlarge(traces, layout, forExport ? { ...style, rem: 14 } : style);
   return JSON.parse(JSON.stringify({ data: traces, layout }).replace(/"@([a-z0-9-]+)"/g, (_, tone) => `"${colour(tone)}"`));

@@ -1,7 +1,12 @@
 // Shows a figure's speeds in the unit that a lab uses. Python draws them in nm/min, and exports stay in it.
-import { short } from "./dom.js";
+import { dash, propsOf, short } from "./dom.js";
 
 const PER_NM_A_MINUTE = { "nm/s": 1 / 60, "µm/min": 1e-3 };
+
+export function showVelocity(byUnit, unit) {
+  const children = byUnit?.[unit ?? "nm/min"] ?? null;
+  if (children !== propsOf("velocity").children) dash.set_props("velocity", { children });
+}
 
 export function convert(traces, layout, unit) {
   const factor = PER_NM_A_MINUTE[unit];

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from dash import Output, html
+from dash import ClientsideFunction, Input, Output, clientside_callback, html
 
 from mtsim import Bundle, text
 from mtsim.measure import curves
@@ -16,6 +16,7 @@ from mtsim.measure.velocity import VelocityTask
 from mtsim.model.presets import PRESETS, Measured
 from mtsim.results.base import Result
 from mtsim.results.status import Status
+from mtsim.results.velocity import Velocity
 from mtsim.theory.closed_forms import formula_stall_force
 
 from .. import pins
@@ -24,10 +25,10 @@ from ..job import Job, Update
 from ..lessons import is_predicting
 from ..names import at_load, name_of, nearest_preset
 from ..opening import resolved_points
-from ..parts import readout, rich
+from ..parts import readout, rich, store
 from ..plots import PlotCard, scale_buttons
 from ..snippets import panel_code
-from ..state import UNIT, Model, State, choice, switch
+from ..state import SPEED_UNITS, UNIT, Model, State, choice, switch
 from ..streaming import StreamedPanel, stream
 from . import formulas, tip
 
@@ -55,11 +56,11 @@ def _settings(state: State, for_stall: bool = False, bundle: Bundle | None = Non
 def _with_pins(kind: str, state: State, make: Callable[[Model], Series], label: Callable[[Model], str]) -> Panel:
     """A pin keeps its colour, and is left out where it adds nothing."""
     found, styles = {"simulated": make(state.model)}, [0]
-    for number, pin in enumerate(state.pins, start=1):
+    for number, (pin, colour) in enumerate(zip(state.pins, state.pin_colours, strict=True), start=1):
         series = make(pin)
         if all(series.tasks != other.tasks for other in found.values()):
             found[f"pin {number}" if label(pin) in found else label(pin)] = series
-            styles.append(number)
+            styles.append(colour)
     return Panel(kind, found, styles=tuple(styles), listed_elsewhere=True)
 
 
@@ -128,12 +129,23 @@ def _saved_stall_forces(result: Result) -> list[tuple[Any, Any]]:
     return [(getattr(p.bundle, against), p.value) for p in resolved_points(result, "stall_curve", "stall")]
 
 
-JOB = Job("explore")
+def _in_each_unit(velocity: Velocity) -> dict[str, str]:
+    """The browser picks one, so that a change of unit needs no new job."""
+    shrinks = ": shrinking" if velocity.resolved and velocity.value < 0 else ""
+    headlines = {}
+    for unit, factor in SPEED_UNITS.items():
+        converted = replace(velocity, value=velocity.value * factor, error=velocity.error * factor)
+        headlines[unit] = converted.headline(text.with_error).replace("nm/min", unit) + shrinks
+    return headlines
+
+
+JOB = Job("explore", also_fills=["velocity"])
 FORCE = PlotCard("force", JOB, _force_view, _saved_forces)
 OFFSET = PlotCard("h", JOB, _h_view, _saved_offsets)
 STALL = PlotCard("stall", JOB, lambda state: {"ghost": True, "layers": _answers(state)}, _saved_stall_forces)
 PANELS = {FORCE: _force_panel, OFFSET: _h_panel, STALL: _stall_panel}
-_READOUTS = [Output(name, "children") for name in ("simulated-stall", "velocity", "explore-remark")]
+_VELOCITY = store("velocity-by-unit")
+_READOUTS = [Output("simulated-stall", "children"), Output(_VELOCITY, "data"), Output("explore-remark", "children")]
 
 
 @JOB.streams(*(card.output for card in PANELS), *_READOUTS)
@@ -143,7 +155,6 @@ def explore(state: State, pool: Pool) -> Iterator[Update]:
 
     def readouts(snapshot: Snapshot) -> list[Any]:
         velocity, stall = snapshot.results.get(here), snapshot.results.get(marker)
-        shrinks = ": shrinking" if velocity and velocity.resolved and velocity.value < 0 else ""
         owned_up = {"The stall force": formula_stall_force(state.bundle) > 0 and stall, "The velocity": velocity}
         notes = [
             f"{what}. {r.note}"
@@ -152,7 +163,7 @@ def explore(state: State, pool: Pool) -> Iterator[Update]:
         ]
         return [
             stall.headline(text.with_error) if stall else None,
-            velocity.headline(text.with_error) + shrinks if velocity else None,
+            _in_each_unit(velocity) if velocity else None,
             " ".join(notes),
         ]
 
@@ -210,6 +221,9 @@ def _headline() -> list[Any]:
         lambda state: (PRESETS[nearest_preset(state.model)].measured, bool(state.bundle.k_hyd)),
         lambda subject: _beside(*subject),
     )
+    shows(store("speed-unit"), "data", UNIT.of)
+    inputs = Input(_VELOCITY, "data"), Input("speed-unit", "data")
+    clientside_callback(ClientsideFunction("mtsim", "showVelocity"), *inputs, prevent_initial_call=True)
     shows("explore-warning", "children", _note, rich)
     numbers = [
         readout("Stall force, simulated", "simulated-stall"),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from dash import Input, Output, ctx, dcc, html, no_update
+from dash import ClientsideFunction, Input, Output, clientside_callback, ctx, dcc, html, no_update
 from dash import State as Peek
 
 from mtsim import Bundle, ParameterError
@@ -19,14 +19,14 @@ from mtsim.results.fit import ESTIMATED, Fit
 from mtsim.results.lab_data import LabData
 
 from .. import link
-from ..asking import insistent_callback
+from ..asking import again, insistent_callback
 from ..bindings import follow_at_once
 from ..controls import hydrolysis_note
 from ..job import Job, Update
 from ..parts import aria, named, readout, rich, scrolling, store, table, unseen
 from ..plots import PlotCard, content, scale_buttons
 from ..snippets import bundle_arguments, flags, keywords
-from ..state import TAB, Model, State, choice
+from ..state import TAB, UNIT, Model, State, choice
 
 SCALE = choice("data_scale", "log", "linear")
 POINTS = store("data-points")
@@ -41,7 +41,8 @@ _ROW = replace(_NUMBER, low=0, high=1e9, whole=True)
 _REPLICATES = replace(_ROW, low=2)
 
 JOB = Job("fit")
-DATA, ALLOWED = PlotCard("fit", JOB, lambda state: {"scale": SCALE.of(state)}), PlotCard("allowed", JOB)
+DATA = PlotCard("fit", JOB, lambda state: {"scale": SCALE.of(state), "unit": UNIT.of(state)})
+ALLOWED = PlotCard("allowed", JOB)
 _RESULT = [
     DATA.output,
     ALLOWED.output,
@@ -109,13 +110,15 @@ def _geometry(state: State) -> str | None:
 
 
 def _unfitted(data: LabData) -> dict[str, Any]:
-    return content(data_plot(data.points), data, key="data")
+    return content(data_plot(data.points), data, key=f"{hash(data.points):x}")
 
 
 @insistent_callback(
     *JOB.asking_outputs(*_RESULT),
     Output("fit-at-once", "data", allow_duplicate=True),
+    Output("fit-outdated", "hidden"),
     Input("start-fit", "n_clicks"),
+    Input(store("fit-boxes-changed"), "data"),
     Input(POINTS, "data"),
     Input(store("fit-geometry"), "data"),
     Peek(JOB.request, "data"),
@@ -123,15 +126,20 @@ def _unfitted(data: LabData) -> dict[str, Any]:
     *(Peek(box, "value") for box in _BOXES),
     prevent_initial_call=True,
 )
-def start_or_clear(_: int, points: Any, geometry: Any, last: Any, at_once: Any, *typed: Any) -> list[Any] | None:
-    """A result goes as soon as the data or the bundle are no longer the ones that it is for."""
-    causes, last = set(ctx.triggered_prop_ids.values()), last or {"sequence": 0, "asked": None}
-    if not points or (causes == {"fit-geometry"} and (not last["asked"] or geometry in (None, last["asked"]["link"]))):
+def start_or_clear(_: int, __: Any, points: Any, geometry: Any, last: Any, at_once: Any, *typed: Any) -> Any:
+    """A result goes when the data or the bundle change. After a change of bounds it stays, as an old one."""
+    if not points:
         return None
+    causes, last = set(ctx.triggered_prop_ids.values()), last or {"sequence": 0, "asked": None}
+    sequence, boxes = last["sequence"] + 1, dict(zip(_BOXES, typed, strict=True))
     starts = "start-fit" in causes or (at_once and POINTS in causes)
-    asked = named(points) | {"link": geometry, "boxes": dict(zip(_BOXES, typed, strict=True))} if starts else None
-    plot = _unfitted(checked_data(points))
-    return [*JOB.ask(last["sequence"] + 1, asked), plot, *[None] * (len(_RESULT) - 1), False]
+    has_new_bundle = "fit-geometry" in causes and last["asked"] and geometry not in (None, last["asked"]["link"])
+    if starts or has_new_bundle or POINTS in causes:
+        asked = named(points) | {"link": geometry, "boxes": boxes} if starts else None
+        return [*JOB.ask(sequence, asked), _unfitted(checked_data(points)), *[None] * (len(_RESULT) - 1), False, True]
+    if last["asked"] and boxes != last["asked"]["boxes"]:
+        return [*JOB.ask(sequence, None), *[no_update] * len(_RESULT), no_update, False]
+    return None
 
 
 @JOB.streams(*_RESULT, door=_checked_request)
@@ -194,6 +202,14 @@ def _parameter_row(name: str, p: Parameter) -> html.Tr:
 def layout(beside: Any) -> list[Any]:
     JOB.wanted = _geometry
     follow_at_once([Output("fit-geometry", "data")], _geometry, lambda geometry, _: [geometry])
+    clientside_callback(
+        ClientsideFunction("mtsim", "boxesChanged"),
+        again(Output("fit-boxes-changed", "data")),
+        Input(JOB.request, "data"),
+        *(Input(box, "value") for box in _BOXES),
+        prevent_initial_call=True,
+    )
+    outdated = html.P("A bound or a hold has changed. Fit again.", id="fit-outdated", role="status", hidden=True)
     title = html.H2("Fit, with N and the geometry as set in the controls")
     result = [
         readout("Stall force, with its 95% interval", "fit-stall"),
@@ -202,7 +218,7 @@ def layout(beside: Any) -> list[Any]:
     headings = ("Parameter", "Best", "95% interval", "Lower bound", "Upper bound", "Hold at")
     parameters = table("fit-parameters", headings, [_parameter_row(name, p) for name, p in ESTIMATED.items()])
     card = [
-        html.Header([title, JOB.status_line(), html.Button("Fit", id="start-fit", className="primary")]),
+        html.Header([title, JOB.status_line(), outdated, html.Button("Fit", id="start-fit", className="primary")]),
         hydrolysis_note("fit", "The fit stays on the paper's model, which has no hydrolysis. It leaves k_hyd out."),
         html.Dl(result, id="fit-result", className="readout", **aria(live="polite")),
         html.Ul(id="fit-notes", className="notes note"),

@@ -36,8 +36,10 @@ def test_a_pause_in_a_drag_gets_curves_but_no_place_in_the_history(tab):
     assert "eps_l=1.5" in after["address.hash"] and "request-explore.data" not in after
 
 
-def test_an_arrow_key_can_leave_a_stop_of_the_h_slider(tab):
-    assert "&h=0.93&" in tab.change("slider-h.value", 0.93)["address.hash"]
+def test_arrow_keys_can_leave_a_stop_of_the_h_slider_and_a_pointer_snaps_to_it(tab):
+    tab.values["slid-by-key.data"] = True
+    assert "&h=0.95&" in tab.change("slider-h.value", 0.95)["address.hash"]  # three presses in one request
+    tab.values["slid-by-key.data"] = False
     assert "helix=1.5" in tab.change("slider-h.value", 0.96)["address.hash"]
 
 

@@ -51,6 +51,15 @@ def test_a_pin_is_named_by_itself_alone():
     assert [name_of(pin) for pin in state.pins] == names
 
 
+def test_a_pin_keeps_its_colour_when_another_goes_and_in_a_link():
+    three = after(("pin", 0), ("n", 2), ("pin", 0), ("n", 3), ("pin", 0), ("n", 4))
+    assert "colour" not in link.write(three) and link.read(link.write(three)).pin_colours == (1, 2, 3)
+    assert link.read(link.write(three.without_pin(0))).pin_colours == (2, 3)
+    assert link.read(link.write(pinned(three.without_pin(1)))).pin_colours == (1, 3, 2)
+    state, dropped = loaded("pin=n:2;colour:4&pin=n:3;colour:4")
+    assert state.pin_colours == (4,) and "Pin 2: colour" in dropped
+
+
 def test_pins_are_limited():
     full = [change for n in range(1, MAX_PINS + 1) for change in (("n", n), ("pin", None))]
     assert len(after(*full).pins) == MAX_PINS
@@ -125,6 +134,34 @@ def test_the_first_releases_exports_open_whole(path):
     assert all(given[name] == value for name, value in document["parameters"].items() if name in given)
     resolved = [row for row in document.get("points", [document]) if row["resolved"]]
     assert resolved and all(len(each["points"]) == len(resolved) and each["asked"] for each in saved.values()) and saved
+
+
+@pytest.mark.parametrize(
+    ("name", "tab", "saved", "is_to_fit"),
+    [
+        ("page-force-pinned", "explore", {"force": 23}, True),  # without its pin
+        ("page-h-pinned", "explore", {"h": 27}, False),
+        ("page-stall-n", "explore", {"stall": 8}, False),
+        ("page-layers", "cycles", {"layers": 80}, True),
+        ("page-loads", "experiment", {"loads": 9}, False),
+        ("library-trace-barrier", "experiment", {"trace": 5}, False),
+        ("page-fit", "data", {}, True),
+    ],
+)
+def test_a_csv_opens_on_its_own_tab(name, tab, saved, is_to_fit):
+    text = (RELEASED.with_name("release-1fb11a9") / f"{name}.csv").read_text("utf-8-sig")
+    go_to, points, _ = opening.opened(opening.export_in(text))
+    assert OPTIONS["tab"].of(link.read(go_to["link"])) == tab and opening.is_table_to_fit(text) == is_to_fit
+    assert {plot: len(each["points"]) for plot, each in points.items() if each["asked"]} == saved
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("library-scan-stall.json", "holds a scan"), ("page-figure-3a.csv", "which of the"), ("links.txt", "Your data")],
+)
+def test_what_the_page_cannot_show_is_refused_with_its_true_cause(name, words):
+    with pytest.raises(ParameterError, match=words):
+        opening.opened(opening.export_in((RELEASED.with_name("release-1fb11a9") / name).read_text("utf-8-sig")))
 
 
 @pytest.mark.parametrize(

@@ -23,13 +23,12 @@ from ...lessons import is_predicting
 from ...names import nearest_preset
 from ...parts import enlarger, readout, rich, rows, scrolling, table
 from ...plots import PlotCard, content
-from ...state import State
+from ...state import SPEED_UNITS, State
 from .setup import DROP, LAB_UNIT, NAME, RUNS, bundle_of, code, experiment_of, is_tubulin, load_of, relevant
 
 _EVENTS, _MINUTES = 500_000, 60.0  # for each run
 _LOADS, _RUNS_AT_A_LOAD = 9, 32
 _TUBULIN_GIVES_WAY = 8.4  # pN under the formula: past this it hardly leaves its seed
-_PER_NM_A_MINUTE = {"nm/min": 1, "nm/s": 1 / 60, "µm/min": 1e-3}
 
 
 def _saved_growth(result: Result) -> list[tuple[Any, Any]]:
@@ -72,7 +71,7 @@ def _values(state: State, studies: list[Study], results: list[Catastrophes | Non
     own, trapped, *clamped = results
     at_loads, unit = [found for found in clamped if found], LAB_UNIT.of(state)
     measured = PRESETS["tubulin" if is_tubulin(state) else nearest_preset(state.model)].measured
-    is_whole, per = all(found and found.complete for found in clamped), _PER_NM_A_MINUTE[unit]
+    is_whole, per = all(found and found.complete for found in clamped), SPEED_UNITS[unit]
     loads = plot_against_load(at_loads, studies[-1].experiment.load.force)
     return [
         own and _content(state, own.survival_plot(), own, studies[:1]),

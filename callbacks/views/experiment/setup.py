@@ -107,7 +107,7 @@ def _from_export(state: State, parameters: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
-SETTINGS_OF_KIND.update(dict.fromkeys(("trace", "catastrophes"), _from_export))
+SETTINGS_OF_KIND.update(dict.fromkeys(("trace", "catastrophes", "catastrophe_curve"), _from_export))
 
 
 def _washing() -> html.Div:

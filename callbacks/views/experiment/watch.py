@@ -32,7 +32,7 @@ def _saved(result: Result) -> list[tuple[Any, Any]]:
     return points[:: len(points) // _SAVED_POINTS + 1]
 
 
-JOB = Job("watch")
+JOB = Job("watch", also_fills=["watch", "watch-numbers"])
 TRACE = PlotCard("trace", JOB, saved=_saved)
 
 
