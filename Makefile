@@ -1,21 +1,35 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
+WARM_UP := -c "from mtsim.engines.warm_up import warm_up; warm_up()"
 
-.PHONY: run quick test lint kernels
+.PHONY: run quick test lint kernels lowest lowest-kernels
 
 run: $(VENV)/.installed
 	$(BIN)/mtsim serve $(ARGS)
 
 # Before the tests, so that their processes don't each compile them.
 kernels: $(VENV)/.installed
-	$(BIN)/python -c "from mtsim.engines.warm_up import warm_up; warm_up()"
+	$(BIN)/python $(WARM_UP)
 
 quick: kernels $(VENV)/.test-tools
 	$(BIN)/pytest -n 2 -m "not slow" $(ARGS)
 
 test: kernels $(VENV)/.test-tools
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+# Its kernels have a folder of their own, since each version of numba would overwrite the other's.
+lowest lowest-kernels: export NUMBA_CACHE_DIR := $(abspath $(LOWEST))/kernels
+
+lowest-kernels: $(LOWEST)/.installed
+	$(LOWEST)/bin/python $(WARM_UP)
+
+# The first two import tools that are not installed there. The third is long, and other tests cover its kernels.
+NOT_ON_LOWEST := tests/browser tests/server/test_install.py tests/library/test_velocities.py
+
+lowest: lowest-kernels
+	$(LOWEST)/bin/pytest -n 2 -m "not slow or lowest" $(addprefix --ignore=,$(NOT_ON_LOWEST)) $(ARGS)
 
 lint: $(VENV)/.test-tools
 	$(BIN)/ruff check .
@@ -31,4 +45,11 @@ $(VENV)/.installed: requirements.txt pyproject.toml
 
 $(VENV)/.test-tools: $(VENV)/.installed requirements-celery.txt requirements-test.txt
 	$(BIN)/pip install --quiet -r requirements-test.txt
+	touch $@
+
+$(LOWEST)/.installed: pyproject.toml requirements-test.txt .ci/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet $$(grep -E '^(hypothesis|pytest)' requirements-test.txt)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install --quiet --only-binary :all: -r $(LOWEST)/pins.txt --editable .
 	touch $@

@@ -71,6 +71,7 @@ def warm(first_start):
     return first_start
 
 
+@pytest.mark.lowest
 def test_a_sound_cache_is_used(warm):
     assert start(warm) == (LOADED, "")
 
@@ -148,6 +149,7 @@ def test_a_damaged_cache_heals(warm, suffix, damage):
     assert start(warm) == (LOADED, "")
 
 
+@pytest.mark.lowest
 def test_a_damaged_cache_that_cannot_be_written(warm):
     (index,) = (warm / "cache").rglob("*.nbi")
     index.write_bytes(b"garbage")
@@ -155,6 +157,7 @@ def test_a_damaged_cache_that_cannot_be_written(warm):
     assert printed == COMPILED and WARNING in warned
 
 
+@pytest.mark.lowest
 @pytest.mark.parametrize(
     ("variables", "width"),
     [

@@ -11,6 +11,8 @@ from benchmarks.browser import Browser, document_of
 from benchmarks.harness import Process, Server, free_port, wait_until
 from support import ENDLESS, QUICK, program, until_running
 
+pytestmark = pytest.mark.lowest
+
 
 def test_security_headers(server):
     browser = Browser(server.port).open_page()

@@ -13,6 +13,7 @@ from benchmarks.harness import MTSIM, Process, Server, free_port, wait_until
 from mtsim import ParameterError
 from support import QUICK, program
 
+pytestmark = [pytest.mark.slow, pytest.mark.lowest]
 PASSWORD = "a/b?c#d@e:f"
 
 
