@@ -36,7 +36,7 @@ def add_commands(commands: "_SubParsersAction[Any]") -> None:
     reading.add_argument(
         "--error-kind", metavar="KIND", help="se, sd, variance, 2se, 2sd, ci95, or ci95t for Student's t"
     )
-    reading.add_argument("--count", metavar="COLUMN", help="the n that goes with an SD: a column, n=25, or none")
+    reading.add_argument("--count", metavar="COLUMN", help="the n behind each error: a column, n=25, or none")
     reading.add_argument("--flip-force", action="store_true", help="the file counts an opposing load as negative")
     reading.add_argument(
         "--condition-column", metavar="COLUMN", help="the column that tells stacked conditions apart; or none"
@@ -44,7 +44,10 @@ def add_commands(commands: "_SubParsersAction[Any]") -> None:
     reading.add_argument("--condition", metavar="VALUE", help="the one to fit")
     reading.add_argument("--sheet", metavar="NAME", help="the sheet of an xlsx file (default: the one with a table)")
     reading.add_argument("--table", metavar="NUMBER", help="which one, if there are several with different headers")
-    reading.add_argument("--doubtful", metavar="{use,skip}", help="rows that are hidden, struck out or starred")
+    reading.add_argument("--doubtful", metavar="{use,skip}", help="all rows in doubt, such as hidden or marked ones")
+    reading.add_argument("--use-rows", metavar="ROWS", help="count these whatever mtsim takes them for, such as 2,5-7")
+    reading.add_argument("--skip-rows", metavar="ROWS", help="leave these out")
+    reading.add_argument("--header-rows", metavar="NUMBER", help="how many rows at the top are titles and names")
     reading.add_argument(
         "--decimal", metavar="{point,comma}", help="which one marks decimals, if the file leaves it open"
     )

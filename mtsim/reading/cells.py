@@ -19,6 +19,14 @@ _SIMPLE = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
 _NUMBER = rf"({_DIGITS})(?: ?[eED]([-+]?\d+)| ?[x×*] ?10(?:\^|(?=-))([-+]?\d+))?"
 _QUANTITY = re.compile(rf"([-+]?) ?{_NUMBER}(?: ?± ?{_NUMBER})? ?(%|[^\W\d].*)?")
+# What sets a remark off from its number in any language: brackets, a footnote's sign or letter, or a sign for "about".
+_SET_OFF = re.compile(
+    r"(?:[~≈∼<>≤≥*†‡]|\^\d+ )? ?(.*?[\d%)\w])"
+    r"(?: ?(?:\([^()]*\)|\[[^\[\]]*\]|[*†‡§¶#?!]|\^ ?\w+,?)|(?<=\d)[a-f]\)?)*"
+)
+_DATE = re.compile(r"\d+\.\d\d?\.\d*")
+_START = re.compile(r"(?<![\w.,+-])[-+]?\.?\d|(?<=[^\W\d]\.)\d")
+_GOES_ON = re.compile(r" ?[-+.,/:⁄±x×'] ?\d|\d| \d{3}(?!\d)|[eE][-+]?\d")  # so what came before is not the whole number
 _INTERVAL = re.compile(r"[(\[]?(-?[\d.,]*\d)(?:[,;] |;| to | ?-)(-?[\d.,]*\d)[)\]]?")
 
 
@@ -39,11 +47,6 @@ def text_of(cell: Cell) -> str:
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and (not cell or tidy(cell[:200]).lower() in _MISSING)
-
-
-def is_starred(cell: Cell) -> bool:
-    """Prism marks a value that it excludes with a star."""
-    return isinstance(cell, str) and cell.endswith("*") and looks_numeric(cell)
 
 
 def ends_of(cell: Cell) -> list[Cell]:
@@ -67,19 +70,76 @@ def looks_numeric(cell: Cell) -> bool:
     return bool(cell) and not cell[0].isalpha() and _match(cell[:200]) is not None
 
 
+def holds_number(cell: Cell) -> bool:
+    """A number alone, or with a remark that is plainly set off, as in "0 (no load)", "90†" or "~600"."""
+    return looks_numeric(cell) or (bool(cell) and not str(cell)[0].isalpha() and _has_set_off_remark(str(cell)[:200]))
+
+
+@lru_cache(maxsize=2**15)
+def _has_set_off_remark(cell: str) -> bool:
+    match = _SET_OFF.fullmatch(tidy(cell))
+    return match is not None and looks_numeric(match[1])
+
+
+def starts_with_number(cell: Cell) -> bool:
+    return bool(re.match(r"[-+−~≈<>]? ?\.?\d", str(cell))) and without_remark(cell) is not None
+
+
+def without_remark(cell: Cell) -> Cell | None:
+    """The cell's first number, with its error and its unit. None if it has none, or none that is whole."""
+    if looks_numeric(cell):
+        return cell
+    text = re.sub(r"^\^\d+ ", "", tidy(str(cell)[:200]))
+    start = _START.search(text)
+    if not start or text.startswith("#") or re.search(r"\d", text[: start.start()]):
+        return None
+    text = text[start.start() :]
+    ends = [match.end() for match in re.finditer(r"\d(?!\d)|\w(?!\w)|%", text[:60])]
+    end = next((end for end in reversed(ends) if looks_numeric(text[:end])), None)
+    return None if end is None or _GOES_ON.match(text, end) else text[:end]
+
+
+def has_remark(cell: Cell) -> bool:
+    """Also Prism's star on a value that it excludes, and brackets, which are a minus only to an accountant."""
+    if not isinstance(cell, str) or _SIMPLE.fullmatch(cell):
+        return False
+    if looks_numeric(cell):
+        return cell.endswith("*") or bool(re.fullmatch(r"\([\d., ]+\)", cell))
+    return without_remark(cell) is not None
+
+
 def has_numbers(cells: Iterable[Cell], how_many: int = 2) -> bool:
-    numbers = filter(None, map(looks_numeric, cells))
+    numbers = filter(None, map(holds_number, cells))
     return all(next(numbers, False) for _ in range(how_many))
 
 
-def roughly(cell: Cell) -> float | None:
-    """A number to compare columns by, before the decimal mark is known."""
-    if isinstance(cell, str) and len(cell) < 30 and "e" not in cell and _SIMPLE.fullmatch(cell):
+def roughly(cell: Cell, decimal: str | None = None) -> float | None:
+    """A number to compare cells by. It needs no answer about the decimal mark, or about a remark."""
+    if decimal != "," and isinstance(cell, str) and len(cell) < 30 and "e" not in cell and _SIMPLE.fullmatch(cell):
         return float(cell)
+    bare = without_remark(cell) if holds_number(cell) or starts_with_number(cell) else None
     try:
-        return quantity(cell, ".").value
+        return None if bare is None else quantity(bare, decimal or ".").value
     except ValueError:
         return None
+
+
+def measured_by(cells: Iterable[Cell]) -> str | None:
+    """What the numbers measure, if there are several and each has a unit of it, as "2 pN" has."""
+    matches = [_match(str(without_remark(cell))) for cell in cells if holds_number(cell)]
+    found = [units.named(match[8]) if match and match[8] else None for match in matches]
+    measured = {unit.measures if unit else None for unit in found}
+    return measured.pop() if len(found) > 1 and len(measured) == 1 else None
+
+
+def last_digit(cell: Cell, decimal: str | None) -> float:
+    """What the last digit that is written stands for: 0.01 in "3.14"."""
+    match = _match(text_of(without_remark(cell) or 0.0))
+    if not match:
+        return 0.0
+    mark = _marks(match[2]).replace("?", decimal or ".")
+    places = len(match[2].rpartition(mark)[2]) if mark and mark in match[2] else 0
+    return float(f"1e{int(match[3] or match[4] or 0) - places}")
 
 
 def _marks(digits: str) -> str:
@@ -94,9 +154,21 @@ def _marks(digits: str) -> str:
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """The decimal mark that the cells prove; None if they prove neither, and "?" if both."""
-    matches = (_match(cell[:200]) for cell in cells if isinstance(cell, str))
-    proven = {_marks(digits) for match in matches if match for digits in (match[2], match[5]) if digits} - {"", "?"}
+    marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+    numbers = (without_remark(end) for cell in marked for end in ends_of(cell) if not str(end)[0].isalpha())
+    matches = (_match(str(number)[:200]) for number in numbers if number)
+    written = (digits for match in matches if match for digits in (match[2], match[5]) if digits)
+    proven = {_marks(digits) for digits in written if not _DATE.fullmatch(digits)} - {"", "?"}
     return None if not proven else proven.pop() if len(proven) == 1 else "?"
+
+
+def is_ambiguous(cell: Cell) -> bool:
+    """A lone mark before three digits."""
+    try:
+        quantity(without_remark(cell) or "", None)
+    except ValueError as error:
+        return isinstance(error, AmbiguousError)
+    return False
 
 
 def _number(digits: str, exponent: str | None, decimal: str | None) -> float:
@@ -104,9 +176,9 @@ def _number(digits: str, exponent: str | None, decimal: str | None) -> float:
     if mark == "?" and exponent:  # nobody groups thousands before an exponent
         mark = "." if "." in digits else ","
     elif mark == "?":
-        if decimal not in (".", ",") and (decimal == "?" or "," in digits):
+        if decimal not in (".", ","):
             raise AmbiguousError
-        mark = decimal or "."
+        mark = decimal
     whole, _, fraction = digits.rpartition(mark) if mark and mark in digits else (digits, "", "")
     if not re.fullmatch(r"\d*|\d{1,3}(?:[.,' ]\d{3})+", whole) or (mark and mark in whole):
         raise ValueError

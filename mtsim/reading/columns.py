@@ -3,13 +3,15 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import median
 
 from ..model.parameters import ParameterError, quote
-from .cells import ends_of, has_numbers, looks_numeric, roughly
+from .cells import decimal_mark, ends_of, has_numbers, holds_number, is_ambiguous, measured_by, roughly
 from .names import Meaning, meaning_of
 from .records import Cell, listed, quoted
 from .shape import Table
 from .spelling import words
+from .units import has_any_unit
 
 _SAMPLE = 200  # rows that are enough to compare columns by
 
@@ -22,11 +24,26 @@ class Column:
     cells: list[Cell]
     is_nameless: bool
     has_comment: bool  # under its name and its unit, as in Origin
+    mark: str | None = None  # the decimal one, if the user or the cells tell it
+
+    def number(self, k: int) -> float | None:
+        return roughly(self.cells[k], self.mark)
+
+    @cached_property
+    def has_a_unit(self) -> bool:
+        return bool(self.meaning.unit or has_any_unit(self.name))
+
+    @cached_property
+    def is_whole_numbers(self) -> bool:
+        """As a rule: a summary row may hold their mean. 1.200 may be one, too."""
+        numbers = [(x, cell) for x, cell in zip(self.numbers, self.cells, strict=False) if x is not None]
+        whole = sum(x >= 1 and (x % 1 == 0 or (not self.mark and is_ambiguous(cell))) for x, cell in numbers)
+        return self.is_numeric and whole > len(numbers) / 2
 
     @cached_property
     def has_numbers(self) -> bool:
         return any(
-            looks_numeric(ends_of(str(c).lstrip("± "))[0]) if self.meaning.holds == "error" else looks_numeric(c)
+            holds_number(ends_of(str(c).lstrip("± "))[0]) if self.meaning.holds == "error" else holds_number(c)
             for c in self.cells
             if c != ""
         )
@@ -38,7 +55,7 @@ class Column:
 
     @cached_property
     def numbers(self) -> list[float | None]:
-        return [roughly(cell) for cell in self.cells[:_SAMPLE]]
+        return [roughly(cell, self.mark) for cell in self.cells[:_SAMPLE]]
 
     @cached_property
     def counts_rows(self) -> bool:
@@ -46,11 +63,43 @@ class Column:
         return len(numbers) > 2 and numbers[0] in (0, 1) and numbers == [numbers[0] + k for k in range(len(numbers))]
 
 
-def columns_of(table: Table) -> list[Column]:
-    return [
+def columns_of(table: Table, decimal: str | None) -> list[Column]:
+    """`decimal` is the user's choice."""
+    columns = [
         Column(k, name, meaning_of(table.headings[k]), table.column(k), k in table.nameless, len(table.header) > 2)
         for k, name in enumerate(table.names)
     ]
+    for column in columns:
+        if not column.meaning.is_known and (quantity := measured_by(column.cells[:_SAMPLE])) in ("force", "velocity"):
+            column.meaning, column.is_nameless = column.meaning._replace(quantity=quantity, is_sure=True), False
+    if decimal:
+        for column in columns:
+            column.mark = {"point": ".", "comma": ","}[decimal]
+    else:
+        _find_decimal_marks(columns)
+    return columns
+
+
+def _find_decimal_marks(columns: list[Column]) -> None:
+    """What a column's own numbers prove; or else what the other columns' do, if its own numbers then make sense."""
+    own = {column: decimal_mark(column.cells) for column in columns if column.has_numbers}
+    proven = {mark for column, mark in own.items() if mark and column.meaning.is_known}
+    proven = proven or {mark for column, mark in own.items() if mark and column.is_numeric}
+    for column, mark in own.items():
+        if mark in (".", ","):
+            column.mark = mark
+        elif mark is None and proven in ({"."}, {","}):
+            [overall] = proven
+            column.mark = None if _looks_grouped(column, overall) else overall
+
+
+def _looks_grouped(column: Column, mark: str) -> bool:
+    """As 1.200 does among 600 and 250."""
+    marked = [cell for cell in column.cells if isinstance(cell, str) and mark in cell and is_ambiguous(cell)]
+    if not marked:
+        return False
+    plain = [abs(x) for cell in column.cells if mark not in str(cell) and (x := roughly(cell))]
+    return bool(plain) and 10 * median(abs(roughly(cell, mark) or 0) for cell in marked) < max(plain) >= 100
 
 
 def key(group: list[Column]) -> str:

@@ -6,12 +6,13 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 from ..model.parameters import ParameterError, quote
-from .columns import Column, chosen, options, title
-from .names import counts_in, kinds_in
+from .columns import title
+from .counts import Count, count_of, unexplained_whole_numbers
+from .names import kinds_in
 from .records import Choices, QuestionError
 from .roles import MEASURED, Roles
 
-_KINDS = {
+KINDS = {
     "se": "standard errors", "sd": "standard deviations", "ci95": "95% confidence intervals",
     "ci90": "90% confidence intervals", "ci99": "99% confidence intervals", "2se": "two standard errors",
     "2sd": "two standard deviations", "variance": "variances",
@@ -21,7 +22,11 @@ _KIND = re.compile(r"2?s[ed]|variance|ci[5-9][0-9](?:\.[0-9]{1,2})?t?")
 
 class Spread(NamedTuple):
     kind: str
-    n: Column | int | None = None
+    n: Count = None
+
+    @property
+    def needs_n(self) -> bool:
+        return self.kind in ("sd", "2sd", "variance") or self.kind.endswith("t")
 
     def standard_error(self, size: float, count: float | None) -> float:
         """`size` is half the bar's length. A variance's root has been taken."""
@@ -33,7 +38,7 @@ class Spread(NamedTuple):
             from scipy.special import stdtrit
 
             return size / float(stdtrit(max((count or 0) - 1, 1), share))
-        return size / (2 if self.kind[0] == "2" else 1) / math.sqrt(count or 1)
+        return size / (2 if self.kind[0] == "2" else 1) / math.sqrt(count if count and self.needs_n else 1)
 
 
 def spread_of(roles: Roles, role: str, choices: Choices, prose: str) -> Spread:
@@ -47,74 +52,52 @@ def spread_of(roles: Roles, role: str, choices: Choices, prose: str) -> Spread:
     if bar and any(word[0].isdigit() for word in meaning.label - value.meaning.label) and kind in ("unstated", ""):
         kind = "other"  # as "err95" is
     is_unstated = kind in ("", "unstated") and not (len(bar) > 1 and kind == "")
+    # Under a name that means nothing to us, and beside what may be an n, an SD is as likely as a standard error.
+    may_be_sd = bool(bar) and not bar[0].is_nameless and meaning.holds != "error" and role == "error"
+    may_be_sd = may_be_sd and bool(unexplained_whole_numbers(roles) or choices.count not in (None, "none"))
     velocity_kind = (roles.taken["error"] or roles.taken["velocity"])[0].meaning.kind
     if choices.error_kind and (role == "error" or meaning.kind == velocity_kind):
         kind = choices.error_kind.lower()
         if not _KIND.fullmatch(kind):
-            raise ParameterError(f"The kind of error must be one of {', '.join(_KINDS)}, ci95t; got {quote(kind)}.")
-    elif is_unstated and kinds_in(prose) <= {"se"}:
+            raise ParameterError(f"The kind of error must be one of {', '.join(KINDS)}, ci95t; got {quote(kind)}.")
+    elif is_unstated and kinds_in(prose) <= {"se"} and not may_be_sd:
         roles.notes.append(f"The file does not say if the errors in {name} are SDs: standard errors are assumed.")
-        return Spread("se")
+        kind = "se"
     elif not _KIND.fullmatch(kind) or (len(bar) == 1 and meaning.side):
-        hint = ": the text around the table mentions other kinds than the standard error" * is_unstated
+        hint = ": the text around the table mentions other kinds than the standard error"
+        hint = hint if is_unstated and not may_be_sd else ""
         cause = f"It is not clear what kind of error is in {name}{hint}."
         if role != "error":
             raise QuestionError(f"{role}_column", cause, {"none": "no errors of the force"})
-        raise QuestionError("error_kind", cause, _KINDS, ("error_column", "no errors") if bar else None)
-    if kind == "se":
-        return Spread(kind)
-    if kind.startswith("ci") and not kind.endswith("t"):
-        if role == "error" and not choices.error_kind and _count(roles, holder[0], value, choices, ""):
-            ways = {f"{kind}t": "Student's t with its n, as Prism and R do", kind: "the normal distribution"}
-            raise QuestionError("error_kind", f"The intervals in {name} may have been made in two ways.", ways)
-        roles.taken.pop("count", None)
-        width = 1 / Spread(kind).standard_error(1.0, None)
-        roles.notes.append(
-            f"{name}: half of a {kind[2:]}% confidence interval is taken as {width:.3g} standard errors."
-        )
-        return Spread(kind)
-    count = None if kind == "2se" else _count(roles, holder[0], value, choices, prose)
-    source = f"n from {title([count])}" if isinstance(count, Column) else f"n = {count}"
+        raise QuestionError("error_kind", cause, KINDS, ("error_column", "no errors") if bar else None)
+    spread = Spread(kind)
+    if spread.needs_n or role == "error":
+        spread = Spread(kind, count_of(roles, holder[0], value, choices, prose, spread.needs_n))
+    has_n = spread.n or any(column.meaning.holds == "count" and column.has_numbers for column in roles.free())
+    if role == "error" and kind.startswith("ci") and has_n and not (spread.needs_n or choices.error_kind):
+        ways = {f"{kind}t": "Student's t with its n, as Prism and R do", kind: "the normal distribution"}
+        raise QuestionError("error_kind", f"The intervals in {name} may have been made in two ways.", ways)
+    roles.notes += _notes_on(spread, name, MEASURED[role])
+    return spread
+
+
+def _notes_on(spread: Spread, name: str, quantity: str) -> list[str]:
+    kind, count = spread
+    source = f"n = {count}" if count is None or isinstance(count, int) else f"n from {title([count])}"
     if kind.endswith("t"):
         if not count:
             raise ParameterError("An interval by Student's t needs its n: give the count.")
-        roles.notes.append(f"{name}: {kind[2:-1]}% confidence intervals are undone by Student's t, with {source}.")
+        return [f"{name}: {kind[2:-1]}% confidence intervals are undone by Student's t, with {source}."]
+    if spread.needs_n and count:
+        return [f"{name} holds {KINDS[kind]}: the standard error is SD/√n, with {source}."]
+    if spread.needs_n:
+        return [f"{name} holds {KINDS[kind]}, with no n: the SD is used as each {quantity}'s standard error."]
+    notes = []
+    if kind.startswith("ci"):
+        width = 1 / spread.standard_error(1.0, None)
+        notes.append(f"{name}: half of a {kind[2:]}% confidence interval is taken as {width:.3g} standard errors.")
     elif kind == "2se":
-        roles.notes.append(f"{name}: two standard errors, so they are halved.")
-    elif count:
-        roles.notes.append(f"{name} holds {_KINDS[kind]}: the standard error is SD/√n, with {source}.")
-    else:
-        roles.notes.append(
-            f"{name} holds {_KINDS[kind]}, with no n: the SD is used as each {MEASURED[role]}'s standard error."
-        )
-    return Spread(kind, count)
-
-
-def _count(roles: Roles, error: Column, value: Column, choices: Choices, prose: str) -> Column | int | None:
-    """The n that goes with an error."""
-    if choices.count and (stated := re.fullmatch(r"[nN] ?= ?([1-9][0-9]{0,8})", choices.count)):
-        return int(stated[1])
-    if choices.count:
-        found = chosen(roles.columns, "count", choices.count)
-    elif stated_count := error.meaning.n or value.meaning.n:
-        return stated_count
-    else:
-        counts = [c for c in roles.columns if c.meaning.holds == "count" and c.has_numbers and not c.is_nameless]
-        counts += [c for c in roles.free() if c not in counts and c.is_numeric and re.match("#|n[A-Z]", c.name)]
-        counts = [c for c in counts if c in roles.free() or c in roles.taken.get("count", ())]
-        found = [c for c in counts if c.meaning.label <= value.meaning.label and not c.counts_rows]
-        found = [c for c in found if c.meaning.holds == "count"]
-        found = [c for c in found if c.meaning.label == value.meaning.label] or found
-        if len(found) > 1:  # each series is followed by its own
-            later = [
-                c.index for c in roles.columns if c.index > value.index and c.meaning.holds == "value" and c.is_numeric
-            ]
-            found = [c for c in found if value.index < c.index < min(later, default=len(roles.columns))]
-        replicates = sum(column.meaning.is_replicate and column.is_numeric for column in roles.free())
-        mentioned = counts_in(prose) + [replicates] * (replicates > 1)
-        if len(found) != 1 and (counts or mentioned):
-            answers = options([[c] for c in counts[:6]]) | {f"n={n}": f"n={n}" for n in mentioned[:5] if n}
-            cause = f"It is not clear which n, if any, goes with {title([error])}."
-            raise QuestionError("count", cause, answers | {"none": "no n"})
-    roles.taken["count"] = found
-    return found[0] if found else None
+        notes.append(f"{name}: two standard errors, so they are halved.")
+    if count:
+        notes.append(f"Each error comes from n measurements, with {source}. The fit allows for how few they are.")
+    return notes

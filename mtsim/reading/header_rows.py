@@ -1,11 +1,13 @@
 """Finds a header among the rows of text above a table, and joins its rows into one name for each column."""
 
+import re
 from itertools import pairwise
 
 from . import units
 from .cells import is_missing, looks_numeric, text_of
 from .names import LEVELS, is_unnamed, meaning_of, names_both
 from .records import Row
+from .spaced_text import split_like
 
 _MOST_ROWS = 6
 
@@ -14,10 +16,15 @@ def filled(row: Row) -> list[int]:
     return [k for k, cell in enumerate(row.cells) if cell != ""]
 
 
+def is_rule(row: Row) -> bool:
+    """A line drawn with dashes or the like, as under a header in Markdown."""
+    return all(re.fullmatch(r"[-=:_+*]{3,}|:-+:?|-+:", str(cell)) for cell in row.cells if cell != "")
+
+
 def header_in(texts: list[Row], first: Row) -> list[Row]:
     """`first` is the table's first row of numbers. A comment is a header only where nothing else is."""
     width, left = len(first.cells), filled(first)[0]
-    texts = texts[-50:]
+    texts = [row for row in texts[-50:] if not is_rule(row)]
     plain = [row for row in texts if not row.is_comment and (len(filled(row)) > 1 or filled(row)[0] > left)]
     comments = [row for row in texts if row.is_comment and len(filled(row)) > 1 and len(row.cells) == width]
     comments = [row for row in comments if not all(map(looks_numeric, row.cells))]
@@ -31,6 +38,20 @@ def header_in(texts: list[Row], first: Row) -> list[Row]:
     if len(wide) == 2 and not (_only_units(wide[1]) or _is_ambiguous(wide[1:], width) or _has_unit(wide[0])):
         del wide[0]
     return _with_index_name(wide, lone) if wide else [row for row in comments[-1:] if _has_unit(row)]
+
+
+def header_of(rows: list[Row], first: Row) -> list[Row]:
+    """Where the user says that the header ends with the last of these rows: it, and those above it but for titles."""
+    width = len(first.cells)
+    band: list[Row] = []
+    for row in reversed([row for row in rows[-_MOST_ROWS:] if not is_rule(row)]):
+        if len(row.cells) == 1 and (names := split_like(str(row.cells[0]), [width], any_words=True)) and not band:
+            row = row._replace(cells=names)
+        is_title = filled(row) == [0] or row.is_comment != rows[-1].is_comment or len(row.cells) < width - 1
+        if band and is_title:
+            break
+        band.insert(0, row)
+    return band
 
 
 def _with_index_name(band: list[Row], lone: list[Row]) -> list[Row]:

@@ -18,15 +18,14 @@ _VELOCITY = any_of("velocity velocities vel speeds? v vg geschwindigkeit vitesse
 _HINTS = {"force": any_of("x"), "velocity": any_of("y growth rates? elongation")}
 _JOINED_ERROR = re.compile(r"(?<![^\W\d_])(?:[dδσ]([vf])|([vfxy])err?)(?![^\W\d_])")
 _SPACE = r"[\s._-]*"
+_STANDARD = rf"(?:s(?:t|td|tan|tand|tandard){_SPACE}|s\.?)"  # however far it is cut short
 _KINDS = {  # the first that fits counts, and its words are taken out
     "se": any_of(
-        rf"(?:standard|std?){_SPACE}err(?:or)?s? (?:sd|(?:standard|std){_SPACE}dev\w*){_SPACE}of{_SPACE}"
+        rf"{_STANDARD}err(?:or)?s? (?:sd|{_STANDARD}dev\w*){_SPACE}of{_SPACE}"
         rf"(?:the{_SPACE})?mean sems? se s\.e\.m s\.e standardfehler"
     ),
     "cv": any_of(rf"cv c\.v rsd coef\w*{_SPACE}(?:of{_SPACE})?var\w*"),
-    "sd": any_of(
-        rf"(?:standard|std?){_SPACE}dev(?:iation)?s? sds? s\.d std stdevp? deviation standardabweichung stabw"
-    ),
+    "sd": any_of(rf"{_STANDARD}dev(?:iation)?[sp]? deviation sds? s\.d std standardabweichung stabw"),
     "variance": any_of("variance var varianz"),
     "ci": any_of(rf"ci c\.i cl conf(?:idence)?(?:{_SPACE}(?:int(?:erval)?|limit|level)s?)? [lu]c[il]"),
     "other": any_of("iqr mad range interquartile quartiles? fwhm spread hdi hpd moe margin rmse? tolerance"),

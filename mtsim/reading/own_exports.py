@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from ..model.parameters import ParameterError
+from .accounting import Account
 from .cells import text_of
 from .records import ROLES, Choices, Row
 from .shape import Table
@@ -15,9 +16,7 @@ def is_export(rows: list[Row]) -> bool:
     return any({"format_version", "units"} <= set(row.cells) for row in rows[:5])
 
 
-def table_of(
-    rows: list[Row], choices: Choices, skipped: dict[str, list[int]], notes: list[str]
-) -> tuple[Table, Choices]:
+def table_of(rows: list[Row], choices: Choices, account: Account, notes: list[str]) -> tuple[Table, Choices]:
     """The table without its unresolved rows; and the user's choices, completed by what the export says."""
     header = next(row for row in rows if "format_version" in row.cells)
     names = [text_of(cell) for cell in header.cells]
@@ -40,7 +39,7 @@ def table_of(
     if any(cell(row, "complete").lower() in ("false", "0") for row in body):
         notes.append("This export is a draft: it was saved before its run had finished.")
     unresolved = {row.number for row in body if cell(row, "resolved").lower() not in ("true", "1", "wahr", "vrai", "")}
-    skipped["unresolved, so no measurement"] += unresolved
+    account.reasons |= dict.fromkeys(unresolved, "unresolved, so no measurement")
     if len(unresolved) == len(body):
         raise ParameterError("No velocity in this mtsim export is resolved.")
 
@@ -50,4 +49,13 @@ def table_of(
     columns["condition"] = ",".join(str(places[name] + 1) for name in splitting) or "none"
     headings = [f"{name} ({units[name]})" if name in units else name for name in names]
     table = Table([header], [row for row in body if row.number not in unresolved], headings=headings)
-    return table, replace(choices, columns=columns | choices.columns, error_kind=choices.error_kind or "se")
+    has_counts = any(cell(row, "replicates") for row in body)
+    # A spreadsheet that saves the file again may write decimal commas. Neither it nor mtsim groups thousands.
+    has_commas = any("," in cell(row, name) for row in body for name in ("force", "velocity", "error"))
+    return table, replace(
+        choices,
+        columns=columns | choices.columns,
+        error_kind=choices.error_kind or "se",
+        count=choices.count or (str(places["replicates"] + 1) if has_counts else "none"),
+        decimal=choices.decimal or ("comma" if has_commas else "point"),
+    )

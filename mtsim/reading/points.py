@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from ..model.parameters import ParameterError
 from . import cells
+from .accounting import Account
 from .cells import Quantity
 from .columns import Column, title
 from .error_bars import Spread, spread_of
-from .records import Cell, Choices, Point, QuestionError, quoted
+from .records import Cell, Choices, Point, QuestionError, numbered, quoted
 from .roles import MEASURED, Roles
 from .shape import Table
 from .units import PERCENT, Unit
@@ -20,31 +21,37 @@ class Converter:
     roles: Roles
     choices: Choices
     units: dict[Column, list[Unit | None]]
+    account: Account
 
-    def points(self, kept: list[int], separator: str, prose: str) -> list[Point]:
+    def points(self, kept: list[int], prose: str) -> list[Point]:
         taken = self.roles.taken
-        self._decimals = _decimal_marks(list(self.units), self.choices.decimal, separator)
         self._spreads = {
             role: spread_of(self.roles, role, self.choices, prose)
             for role, measured in MEASURED.items()
             if self._has_errors(role, taken[measured], kept)
         }
+        self._remarked_counts: set[int] = set()
         points = []
         for k in kept:
-            if self.table.rows[k].number in self.table.overlong:
-                raise ParameterError(
-                    f"{self._place(k)} has more cells than the header has names. "
-                    "Do commas mark both columns and decimals?"
-                )
             force, force_error = self._measured("force_error", taken["force"][0], k)
             for column in taken["velocity"]:
-                if not cells.is_missing(column.cells[k]):
+                if cells.without_remark(column.cells[k]) is not None:
                     velocity, error = self._measured("error", column, k)
                     signed = 0.0 - force if self.choices.flip_force else force
                     count = self._count(self._spreads["error"], k) if error else None
                     replicates = int(count) if count and count > 1 else None
                     points.append(Point(signed, velocity, error, force_error, self.table.rows[k].number, replicates))
+        if "error" in self._spreads and (bare := [point.row for point in points if point.error is None]):
+            self.roles.notes.append(f"{numbered(self.table.noun, bare)}: used without an error.")
+        if self._remarked_counts:
+            self.roles.notes.append(
+                f"{numbered(self.table.noun, self._remarked_counts)}: n is read without its remark."
+            )
         return points
+
+    @property
+    def error_kind(self) -> str | None:
+        return self._spreads["error"].kind if "error" in self._spreads else None
 
     def _has_errors(self, role: str, values: list[Column], kept: list[int]) -> bool:
         if bar := self.roles.taken[role]:
@@ -63,14 +70,19 @@ class Converter:
             )
             raise QuestionError(needs, cause, without) if without else ParameterError(cause)
         try:
-            bare = cells.tidy(cell).lstrip("± ") if role in MEASURED and isinstance(cell, str) else cell
-            return cells.quantity(bare, self._decimals.get(column))
+            found = cells.quantity(_bare(cell) if role in MEASURED else cells.without_remark(cell) or cell, column.mark)
         except cells.AmbiguousError:
             cause = f"{self._place(k)}: {quoted(cell)} could have a decimal mark or a thousands mark."
             raise QuestionError("decimal", cause, {"point": "decimal points", "comma": "decimal commas"}) from None
         except ValueError:
             cause = f"{self._place(k)}: the {role.replace('_', ' ')} {quoted(cell)} is not a finite number."
             raise (QuestionError(needs, cause, without) if without else ParameterError(cause)) from None
+        if role in MEASURED.values():
+            self._mark_as_used(column, k)
+        return found
+
+    def _mark_as_used(self, column: Column, k: int) -> None:
+        self.account.used.add((self.table.rows[k].number, column.index))
 
     def _measured(self, role: str, column: Column, k: int) -> tuple[float, float | None]:
         """A value, and its standard error."""
@@ -82,7 +94,7 @@ class Converter:
         value, spread, bar = found.value * unit.size, self._spreads.get(role), self.roles.taken[role]
         if spread is None:
             return value, None
-        ends = [(c, end) for c in bar for end in cells.ends_of(c.cells[k]) if not cells.is_missing(end)]
+        ends = [(c, end) for c in bar for end in cells.ends_of(c.cells[k]) if _bare(end) != ""]
         errors = [self._quantity(role, c, k, end) for c, end in ends]
         errors = [e._replace(unit=e.unit or self.units[c][k] or unit) for e, (c, _) in zip(errors, ends, strict=True)]
         if not bar and found.error is not None:
@@ -100,7 +112,12 @@ class Converter:
             size = math.sqrt(abs(error.value)) if spread.kind == "variance" else error.value
             sizes.append(size * error.unit.size * (abs(value) if error.unit.measures == "share" else 1))
         half = sizes[0] if len(sizes) == 1 else self._half_length(role, k, value, *sizes[:2])
-        return value, spread.standard_error(half, self._count(spread, k)) if half else None
+        count = self._count(spread, k) if half else None
+        if not half or (spread.needs_n and spread.n and not count):
+            return value, None
+        for used in bar:
+            self._mark_as_used(used, k)
+        return value, spread.standard_error(half, count)
 
     def _half_length(self, role: str, k: int, value: float, low: float, high: float) -> float:
         """An interval gives its two ends, and an "error" the two distances to them."""
@@ -122,20 +139,21 @@ class Converter:
         if not isinstance(spread.n, Column):
             return spread.n
         cell = spread.n.cells[k]
+        if cells.without_remark(cell) is None:
+            return None
         count = self._quantity("count", spread.n, k, cell).value
         if count < 1 or count % 1:
+            if not spread.needs_n:
+                return None
             cause = f"{self._place(k)}: n must be a whole number from 1; got {quoted(cell)}."
             raise QuestionError("count", cause, {"none": "no n"})
+        self._mark_as_used(spread.n, k)
+        if cells.has_remark(cell):
+            self._remarked_counts.add(self.table.rows[k].number)
         return count
 
 
-def _decimal_marks(columns: list[Column], chosen: str | None, separator: str) -> dict[Column, str | None]:
-    """What the user says; or what a column's own numbers prove; or what the other columns' do."""
-    if chosen:
-        return dict.fromkeys(columns, {"point": ".", "comma": ","}[chosen])
-    own = {column: cells.decimal_mark(column.cells) for column in columns}
-    proven = set(own.values()) - {None}
-    overall = None if not proven else proven.pop() if len(proven) == 1 else "?"
-    if overall is None and separator == ";" and not any("." in str(cell) for c in columns for cell in c.cells):
-        overall = ","  # which is why the semicolons are there
-    return {column: mark or overall for column, mark in own.items()}
+def _bare(error: Cell) -> Cell:
+    """Without its ± and its remark. Empty if it is no number, so that one #DIV/0! costs only its own error."""
+    found = cells.without_remark(cells.tidy(error).lstrip("± ") if isinstance(error, str) else error)
+    return "" if found is None else found

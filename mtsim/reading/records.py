@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
@@ -11,6 +13,8 @@ from ..model.parameters import ParameterError, quote
 ROLES = ("force", "velocity", "error", "force_error", "condition")
 MOST_ANSWERS = 12
 _LONGEST_CHOICE = 1000
+_ROWS = re.compile(r"[0-9]{1,7}(?:[-–][0-9]{1,7})?")
+_LONGEST_ROWS = 50_000  # characters: enough to name every row
 _OPTIONS = {"decimal": ("point", "comma"), "doubtful": ("use", "skip")}
 
 Cell = str | float
@@ -48,8 +52,11 @@ class Choices:
     decimal: str | None = None  # "point" or "comma"
     table: str | None = None  # its number from 1, where a file or a sheet has several
     error_kind: str | None = None  # "se", "sd", "variance", "2se", "2sd", "ci95", "ci95t", …
-    count: str | None = None  # the n that goes with an SD: a column, "n=25", or "none"
+    count: str | None = None  # the n behind each error: a column, "n=25", or "none"
     doubtful: str | None = None  # "use" or "skip" the rows that are hidden, struck out or otherwise in doubt
+    header_rows: str | None = None  # how many rows at the top are titles and names
+    use_rows: str | None = None  # rows that count whatever the reader thinks, such as "2,5-7"
+    skip_rows: str | None = None
 
     @classmethod
     def checked(cls, given: object) -> Choices:
@@ -63,10 +70,14 @@ class Choices:
                     raise ParameterError(f"flip_force must be true or false; got {quote(value)}.")
                 found[name] = value
             else:
-                found[name] = _text(name, value)
-                if name in _OPTIONS and value not in _OPTIONS[name]:
-                    raise ParameterError(f"{name} must be one of {', '.join(_OPTIONS[name])}; got {quote(value)}.")
+                found[name] = _text(name, value, _LONGEST_ROWS if name.endswith("_rows") else _LONGEST_CHOICE)
+                _check_form(name, found[name])
         return cls(**found)
+
+    @property
+    def stated_count(self) -> int | None:
+        stated = re.fullmatch(r"[nN] ?= ?([1-9][0-9]{0,8})", self.count or "")
+        return int(stated[1]) if stated else None
 
     def changed(self, changes: Mapping[str, str]) -> Choices:
         """`changes` are named as the flags are: "force_unit", "sheet"."""
@@ -86,10 +97,45 @@ def _entries(name: str, given: object, allowed: Sequence[str]) -> dict[str, obje
     return {key: value for key, value in given.items() if value not in (None, "")}
 
 
-def _text(name: str, value: object) -> str:
-    if not isinstance(value, str) or len(value) > _LONGEST_CHOICE:
-        raise ParameterError(f"{name} must be text of up to {_LONGEST_CHOICE:,} characters.")
+def _text(name: str, value: object, longest: int = _LONGEST_CHOICE) -> str:
+    if not isinstance(value, str) or len(value) > longest:
+        raise ParameterError(f"{name} must be text of up to {longest:,} characters.")
     return value
+
+
+def _check_form(name: str, value: str) -> None:
+    if name in _OPTIONS and value not in _OPTIONS[name]:
+        raise ParameterError(f"{name} must be one of {', '.join(_OPTIONS[name])}; got {quote(value)}.")
+    if name == "header_rows" and not re.fullmatch("[0-9]{1,7}", value):
+        raise ParameterError(f"The number of header rows must be a whole number from 0; got {quote(value)}.")
+    if name in ("use_rows", "skip_rows") and not all(_ROWS.fullmatch(part.strip()) for part in value.split(",")):
+        raise ParameterError(f"Rows must be given by their numbers, such as 2,5-7; got {quote(value)}.")
+
+
+def rows_named(text: str | None, numbers: Sequence[int]) -> set[int]:
+    """Those of the rising `numbers` that a text such as "2,5-7" names. Each of its parts must name some."""
+    found: set[int] = set()
+    for part in set(text.split(",")) if text else ():
+        ends = [int(end) for end in re.split("[-–]", part)]
+        named = numbers[bisect_left(numbers, ends[0]) : bisect_right(numbers, ends[-1])]
+        if not named:
+            raise ParameterError(f"Row {part.strip()} is empty or not in the file, whose last is {numbers[-1]}.")
+        found.update(named)
+    return found
+
+
+def naming_rows(numbers: Iterable[int]) -> str:
+    """The reverse of `rows_named`."""
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in _runs(numbers))
+
+
+class ShownRow(NamedTuple):
+    """A row of the file, and what became of it."""
+
+    number: int
+    cells: list[str]
+    state: str  # "header", "used", "left out" or "asked"
+    why: str
 
 
 class Answer(NamedTuple):
@@ -103,6 +149,12 @@ class Reading:
 
     names: list[str]
     columns: dict[str, int | None]  # where a role has several, such as replicates, the first
+    roles: dict[str, list[int]] = field(default_factory=dict)  # all the columns of each role, and of "count"
+    rows: list[ShownRow] = field(default_factory=list)
+    is_turned: bool = False  # the table lies on its side, so that `rows` are the file's columns
+    header_rows: int = 0  # the number of the header's last row
+    decimal: str | None = None
+    error_kind: str | None = None
     units: dict[str, str | None] = field(default_factory=dict)
     conditions: list[str] = field(default_factory=list)
     condition: str | None = None
@@ -110,7 +162,7 @@ class Reading:
     sheet: str | None = None
     points: list[Point] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was assumed or converted
-    left_out: list[str] = field(default_factory=list)  # every sheet, column and row that isn't used
+    left_out: list[str] = field(default_factory=list)  # every sheet, column, row and cell that isn't used
     problem: str = ""
     needs: str = ""  # the choice that would mend the problem, such as "force_unit"
     answers: list[Answer] = field(default_factory=list)
@@ -143,14 +195,19 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(map(quoted, names[:MOST_ANSWERS])) + ", …" * (len(names) > MOST_ANSWERS)
 
 
-def numbered(noun: str, numbers: Iterable[int]) -> str:
-    """Such as "Rows 2–5, 9"."""
+def _runs(numbers: Iterable[int]) -> list[list[int]]:
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
         if runs and runs[-1][-1] == number - 1:
             runs[-1].append(number)
         else:
             runs.append([number])
+    return runs
+
+
+def numbered(noun: str, numbers: Iterable[int]) -> str:
+    """Such as "Rows 2–5, 9"."""
+    runs = _runs(numbers)
     shown = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:12])
     more = f" and {sum(map(len, runs[12:])):,} more" if len(runs) > 12 else ""
     return f"{noun}{'s' * (sum(map(len, runs)) > 1)} {shown}{more}"

@@ -7,7 +7,7 @@ from itertools import pairwise
 from ..model.parameters import ParameterError
 from . import series
 from .columns import Column, chosen, key, options, title
-from .records import Choices, QuestionError
+from .records import Choices, QuestionError, listed
 
 MEASURED = {"error": "velocity", "force_error": "force"}
 _BEST_FIRST = ("se", "2se", "sd", "2sd", "variance", "cv", "ci", "un", "")  # where a series has errors of several kinds
@@ -28,24 +28,36 @@ def assign(roles: Roles, choices: Choices, has_header: bool) -> None:
     """Fills in `roles`, so that it holds what is known even if a question is raised."""
     taken = roles.taken
     taken |= {role: chosen(roles.columns, role, given) for role, given in choices.columns.items()}
+    if choices.count:
+        taken["count"] = [] if choices.stated_count else chosen(roles.columns, "count", choices.count)
+    series.mark_errors_by_size(roles.columns, roles.free())
     if set(taken.get("force", ())) & set(taken.get("velocity", ())):
         others = [[column] for column in roles.free() if column.is_numeric] or [taken["force"]]
         raise QuestionError("velocity_column", "The force and the velocity must be different columns.", options(others))
     forces, velocities = (series.named(roles.free(), quantity) for quantity in ("force", "velocity"))
     every_velocity = series.named(roles.columns, "velocity")
     unnamed = series.spare(roles.free())
-    if "force" not in taken and not forces and unnamed:
-        forces = [unnamed.pop(0)]
+    if "force" not in choices.units:  # a concentration or a time is no force
+        forces = [column for column in forces if column.meaning.is_sure or not column.has_a_unit]
+    possible = [column for column in unnamed if not column.has_a_unit or "force" in choices.units]
+    if "force" not in taken and not forces and not possible and has_header:
+        raise ParameterError(
+            "This table has no force: no column has its name, or a unit such as pN. A fit needs velocities against "
+            f"force, and the columns are {listed(column.name for column in roles.columns)}."
+        )
+    if "force" not in taken and not forces and possible:
+        forces = possible[:1]
+        unnamed = [column for column in unnamed if column is not forces[0]]
         roles.notes.append(
             f"No column is named as the force, so {title(forces)} was taken: check it."
             if has_header
             else "There is no header that fits the columns, so they were taken in order: check them."
         )
-        if unnamed and (velocities or "velocity" in taken or _starts_with_row_numbers([*forces, *unnamed])):
-            rivals = options([[column] for column in (*forces, *unnamed)])
+        if len(possible) > 1 and (velocities or "velocity" in taken or _starts_with_row_numbers(possible)):
+            rivals = options([[column] for column in possible])
             is_plain = not has_header and "velocity" in taken and taken["velocity"][:1] == [roles.columns[1]]
             if not is_plain:
-                raise QuestionError("force_column", "No column is named as the force.", rivals)
+                raise QuestionError("force_column", "The table seems to have no force: no column is named so.", rivals)
     if "velocity" not in taken and velocities:
         taken["velocity"] = series.one_series(velocities, forces)
     elif "velocity" not in taken and unnamed:
@@ -88,6 +100,7 @@ def assign_errors(roles: Roles) -> None:
         if role == "error":  # a column that has no name, right after the velocity
             after = [c for c in roles.free() if c.is_nameless and c.is_numeric and 0 < c.index - values[-1].index < 3]
             doubtful += [[column] for column in after if column.meaning.holds != "error"]
+            doubtful = doubtful or [[c] for c in roles.free() if series.may_be_error_of(c, values[-1], roles.columns)]
         if len(values) > 1 or not (sure or doubtful):  # the scatter of replicates is their error
             roles.taken[role] = []
         elif len(sure) == 1:
@@ -126,6 +139,7 @@ def _claims(roles: Roles) -> Iterator[tuple[Column, Column, bool]]:
     quantities = dict.fromkeys(roles.columns) | quantities | {force: "force", velocity: "velocity"}
     errors = [c for c in roles.free() if c.meaning.holds == "error" and c.has_numbers]
     values = [c for c in roles.columns if c in (force, velocity) or (c.meaning.holds == "value" and c.is_numeric)]
+    values = [c for c in values if c not in roles.taken.get("count", ())]
     values = [c for c in values if quantities[c] or not (c.counts_rows or len(set(c.cells)) == 1)]
     for error in errors:
         said, label = error.meaning.quantity, error.meaning.label

@@ -4,7 +4,7 @@ import re
 
 from ..model.parameters import ParameterError, quote
 from . import units
-from .cells import is_missing, quantity, text_of
+from .cells import is_missing, quantity, text_of, without_remark
 from .columns import Column, title
 from .records import Choices, QuestionError
 from .roles import MEASURED, Roles
@@ -51,6 +51,10 @@ def units_of(roles: Roles, role: str, column: Column, choices: Choices, prose: s
         return _beside(roles, column, allowed, only_next=True) or [None] * size
     elif role not in MEASURED and (found := _beside(roles, column, allowed, only_next=False)):
         return found
+    elif role == "force" and not meaning.quantity and not column.is_nameless:
+        cause = (
+            f"The table seems to have no force: no column has its name or its unit. If {name} is one, give its unit."
+        )
     else:
         cause = f"The {role.replace('_', ' ')} column {name} names no unit that mtsim knows."
     way_out = (f"{role}_column", "no errors") if role in MEASURED else None
@@ -72,7 +76,7 @@ def _mentioned(prose: str, role: str, unit: Unit) -> list[Unit]:
 def _all_have_their_own(column: Column) -> bool:
     def own(cell: str | float) -> bool | None:
         try:
-            return quantity(cell, ".").unit is not None
+            return quantity(without_remark(cell) or cell, ".").unit is not None
         except ValueError:
             return None
 

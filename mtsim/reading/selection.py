@@ -1,26 +1,19 @@
 """Which rows are measurements of one condition."""
 
-import math
 import re
 from collections import defaultdict
 from itertools import pairwise
 
-from ..model.parameters import quote
-from .cells import has_numbers, is_missing, is_starred, looks_numeric, roughly, text_of
+from ..model.parameters import ParameterError, quote
+from .accounting import Account
+from .cells import ends_of, has_remark, holds_number, is_missing, roughly, text_of, without_remark
 from .columns import Column, options, title
-from .records import Cell, Choices, QuestionError, Reading, numbered, quoted
-from .roles import Roles
-from .shape import BLOCK, Table
+from .records import Cell, Choices, QuestionError, Reading, naming_rows, numbered, quoted
+from .roles import MEASURED, Roles
+from .shape import Table
 from .spelling import any_of, tidy, words
+from .summaries import Summaries
 
-Skipped = dict[str, list[int]]  # the numbers of the rows that are left out, by reason
-
-_SUMMARY = re.compile(
-    r"(?:.* )?(?:totals?|sum|summary|statistics|summe|means?|averages?|avg|mittelwert|median)(?:\W.*)?|"
-    r"(?:std?|standard)\W*(?:dev\w*|err\w*)?\W*|(?:s\.?[de]\.?m?|min|minimum|max|maximum|count|var|variance|cv)\W*"
-)
-# These count only beside the others, since they may as well be a "no" or a condition.
-_WEAK_SUMMARY = re.compile(r"(?:n|all|overall|range|q[13]|.*(?:percentile|quartile|\bci\b).*)\W*")
 _CONDITION = any_of(
     "cond conditions? group treatment series construct strain genotype dataset conc concentration tubulin "
     "temp temperature curve panel phase"
@@ -29,97 +22,122 @@ _CONDITION_UNIT = re.compile(r"(?<![a-zA-Z])[mμun]M(?![a-zA-Z])|°C")
 _VERDICT = any_of(r"exclu\w+ inclu\w+ outliers? valid keep use used rejected accepted qc flag resolved")
 _REMARK = any_of("notes? comments? remarks?")
 _REPETITION = any_of("date day operator user replicate rep repeat trial units?")
+_MOST_REASONS = 4  # that a message spells out
 _JOIN = " / "  # between the values of several columns of conditions
 
 
-def measurements(table: Table, roles: Roles, skipped: Skipped) -> list[int]:
-    """The places of the rows that have, or should have, a force and a velocity."""
-    force, velocities = roles.taken["force"][0], roles.taken["velocity"]
-    summaries = _summaries(roles.columns, force)
-    _repeat_forces(table, force, velocities[0])
-    kept = []
-    for k, row in enumerate(table.rows):
-        pair = [force.cells[k], *(column.cells[k] for column in velocities)]
-        is_broken = any(not looks_numeric(c) and not is_missing(c) and re.match(r"[-\d]", str(c)) for c in pair)
-        if k in summaries:
-            skipped["a summary of other rows"].append(row.number)
-        elif not is_broken and (
-            is_missing(pair[0]) or all(map(is_missing, pair[1:])) or not any(map(looks_numeric, pair))
-        ):
-            skipped["no force or no velocity"].append(row.number)
-        else:
-            kept.append(k)
-    return kept
+class Selection:
+    """Narrows the table's rows down to `kept`, their places. The user's word on a row counts before any rule."""
+
+    def __init__(self, table: Table, roles: Roles, choices: Choices, account: Account, wanted: set[int]) -> None:
+        """`wanted` are the numbers of the rows that the user has switched on. Those switched off have their reason."""
+        self._table, self._roles, self._choices, self._account = table, roles, choices, account
+        self._force, self._velocities = roles.taken["force"][0], roles.taken["velocity"]
+        self._wanted = {k for k, row in enumerate(table.rows) if row.number in wanted}
+        self.kept = [k for k, row in enumerate(table.rows) if row.number not in account.reasons]
+
+    def choose(self, reading: Reading) -> list[int]:
+        summaries = Summaries(self._table, self._roles.columns, [self._force, *self._velocities])
+        self._leave_out(dict.fromkeys(summaries.sure, "a summary of other rows"))
+        self._repeat_forces()
+        empty = [k for k in self.kept if self._is_empty(k)]
+        if wrong := [self._table.rows[k].number for k in empty if k in self._wanted]:
+            raise ParameterError(f"{numbered(self._table.noun, wrong)} can't be used: it has no force or no velocity.")
+        self._leave_out(dict.fromkeys(empty, "no force or no velocity"))
+        unreadable = {k: why for k in self.kept if (why := self._why_unreadable(k))}
+        unsure = summaries.sure | summaries.doubts.keys() | unreadable.keys()
+        if sure := [k for k in self.kept if k not in unsure]:
+            others = of_other_conditions(self._table, self._roles, self.kept, sure, self._choices, reading)
+            self._leave_out(dict.fromkeys(others, "another condition"))
+        self._settle_unreadable({k: unreadable[k] for k in self.kept if k in unreadable})
+        self._settle_doubts({k: why for k in self.kept if (why := summaries.doubts.get(k) or self._why_doubtful(k))})
+        return self.kept
+
+    def _said(self, reasons: dict[int, str]) -> str:
+        by_reason = defaultdict(list)
+        for k, why in sorted(reasons.items()):
+            by_reason[why].append(self._table.rows[k].number)
+        said = [f"{numbered(self._table.noun, rows)}: {why}" for why, rows in by_reason.items()]
+        if rest := [number for rows in list(by_reason.values())[_MOST_REASONS:] for number in rows]:
+            said[_MOST_REASONS:] = [f"{numbered(self._table.noun, rest)}: also in doubt"]
+        return "; ".join(said)
+
+    def _leave_out(self, reasons: dict[int, str]) -> None:
+        reasons = {k: reasons[k] for k in self.kept if k in reasons}
+        if overruled := {k: why for k, why in reasons.items() if k in self._wanted}:
+            self._roles.notes.append(f"{self._said(overruled)}, but used.")
+        self._account.reasons |= {self._table.rows[k].number: why for k, why in reasons.items() if k not in overruled}
+        self.kept = [k for k in self.kept if k not in reasons or k in overruled]
+
+    def _ask(self, reasons: dict[int, str], needs: str, answers: dict[str, str]) -> QuestionError:
+        self._account.asked = {self._table.rows[k].number: why for k, why in reasons.items()}
+        return QuestionError(needs, f"{self._said(reasons)}.", answers)
+
+    def _repeat_forces(self) -> None:
+        """Where many rows have no force, it may have been written once for all its replicates."""
+        force, rows = self._force, self._table.rows
+        gaps = [k for k, cell in enumerate(force.cells) if cell == "" and holds_number(self._velocities[0].cells[k])]
+        gaps = [k for k in gaps if self._account.reasons.get(rows[k].number) != "a summary of other rows"]
+        if len(gaps) >= max(2, len(rows) / 3) and gaps[0] > 0:
+            for k in gaps:
+                force.cells[k] = force.cells[k - 1]
+                rows[k] = rows[k]._replace(doubt="no force, unless it is the one above")
+
+    def _is_empty(self, k: int) -> bool:
+        force, velocities = self._force.cells[k], [column.cells[k] for column in self._velocities]
+        filled = [cell for cell in (force, *velocities) if not is_missing(cell)]
+        if any(without_remark(cell) is None and re.match(r"[-\d]", str(cell)) for cell in filled):
+            return False  # a number that is mistyped
+        return is_missing(force) or all(map(is_missing, velocities)) or all(without_remark(c) is None for c in filled)
+
+    def _why_unreadable(self, k: int) -> str:
+        """One replicate that is no number doesn't cost the others."""
+        for name, columns in (("force", [self._force]), ("velocity", self._velocities)):
+            cells = [column.cells[k] for column in columns if not is_missing(column.cells[k])]
+            if cells and all(without_remark(cell) is None for cell in cells):
+                return f"the {name} {quoted(cells[0])} is not a finite number"
+        if self._table.rows[k].number in self._table.overlong and k not in self._wanted:
+            return "more cells than the header has names, as if commas marked both columns and decimals"
+        return ""
+
+    def _settle_unreadable(self, reasons: dict[int, str]) -> None:
+        if reasons and self._wanted & reasons.keys():
+            self._account.asked = {self._table.rows[k].number: why for k, why in reasons.items()}
+            raise ParameterError(f"{self._said({k: reasons[k] for k in self._wanted & reasons.keys()})}.")
+        if reasons and self._choices.doubtful != "skip":
+            before = [self._choices.skip_rows] if self._choices.skip_rows else []
+            rows = naming_rows(self._table.rows[k].number for k in reasons)
+            raise self._ask(reasons, "skip_rows", {",".join([*before, rows]): "leave out"})
+        self._leave_out(reasons)
+
+    def _why_doubtful(self, k: int) -> str:
+        row = self._table.rows[k]
+        if row.doubt:
+            return row.doubt
+        errors = [column.cells[k] for role in MEASURED for column in self._roles.taken[role]]
+        errors = [str(cell).lstrip("± ") for cell in errors if len(ends_of(cell)) == 1]
+        for cell in (self._force.cells[k], *(column.cells[k] for column in self._velocities), *errors):
+            if has_remark(cell):
+                number = re.sub(r"^\((.*)\)$", r"-\1", str(without_remark(cell)).removesuffix("*"))
+                return f"{quoted(cell)} is no plain number, and would count as {number}"
+        numbers = [roughly(cell) for cell in row.cells if cell != ""] if k == 0 and not self._table.header else None
+        if numbers and numbers == list(range(len(numbers))):
+            return "perhaps the numbers of the columns"
+        return ""
+
+    def _settle_doubts(self, reasons: dict[int, str]) -> None:
+        if self._choices.doubtful == "use":
+            self._wanted |= reasons.keys()
+        elif self._choices.doubtful is None and (asked := {k: reasons[k] for k in reasons.keys() - self._wanted}):
+            raise self._ask(asked, "doubtful", {"skip": "leave out", "use": "count as measurements"})
+        self._leave_out(reasons)
 
 
-def _repeat_forces(table: Table, force: Column, velocity: Column) -> None:
-    """Where many rows have no force, it may have been written once for all its replicates."""
-    gaps = [k for k, cell in enumerate(force.cells) if cell == "" and looks_numeric(velocity.cells[k])]
-    if len(gaps) >= max(2, len(table.rows) / 3) and gaps[0] > 0:
-        for k in gaps:
-            force.cells[k] = force.cells[k - 1]
-            table.rows[k] = table.rows[k]._replace(doubt="no force, unless it is the one above")
-
-
-def _summaries(columns: list[Column], force: Column) -> set[int]:
-    found: set[int] = set()
-    for column in columns:
-        is_remark = column.index > force.index or _REMARK.search(words(column.name))  # as "mean of 3 runs" is
-        longest = 0 if column.name == BLOCK else 12 if is_remark else 40
-        short = (c for c in set(column.cells) if isinstance(c, str) and 0 < len(c) <= longest)
-        texts = {c: c.lower().strip("(<-= ") for c in short if not c[-1].isdigit() or c[0] in "Qq"}
-        labels = {cell for cell, text in texts.items() if _SUMMARY.fullmatch(text)}
-        if labels or column is force:
-            labels |= {cell for cell, text in texts.items() if _WEAK_SUMMARY.fullmatch(text)}
-        if not labels:
-            continue
-        # Where the other rows have one or two labels of their own, "mean" is just one more, and names a condition.
-        others = {
-            cell for cell, f in zip(column.cells, force.cells, strict=True) if cell not in labels and looks_numeric(f)
-        }
-        is_long = len(others) < 4 and "" not in others and not has_numbers(others, 1)
-        marked = {k for k, cell in enumerate(column.cells) if cell in labels}
-        if others and not (is_long and len(marked) >= 3 * len(labels)):
-            found |= marked
-    return found
-
-
-def without_doubtful(table: Table, roles: Roles, kept: list[int], choices: Choices, skipped: Skipped) -> list[int]:
-    used = [*roles.taken["force"], *roles.taken["velocity"]]
-    doubts = {k: table.rows[k].doubt for k in kept if table.rows[k].doubt}
-    doubts |= {k: "marked with a star" for k in kept if any(is_starred(column.cells[k]) for column in used)}
-    under = {
-        k for k, block in enumerate(table.blocks) if block != table.blocks[0] and _SUMMARY.fullmatch(block.lower())
-    }
-    doubts |= {k: "under the title of a summary" for k in kept if k in under}
-    first = [roughly(cell) for cell in table.rows[0].cells if cell != ""]
-    if not table.header and 0 in kept and first == list(range(len(first))):
-        doubts[0] = "perhaps the numbers of the columns"
-    numbers = [[roughly(column.cells[k]) or 0.0 for k in kept] for column in used[:2]]
-    for end in range(max(3, len(kept) - 5), len(kept)):
-        if any(
-            all(math.isclose(x[end], sum(x[:end]) / n, rel_tol=2e-3) and len(set(x[:end])) > 1 for x in numbers)
-            for n in (1, end)
-        ):
-            doubts |= dict.fromkeys(kept[end:], "perhaps a summary, starting with a mean or a sum")
-            break
-    by_reason: Skipped = defaultdict(list)
-    for k, reason in doubts.items():
-        by_reason[reason].append(table.rows[k].number)
-    said = "; ".join(f"{numbered(table.noun, rows)}: {reason}" for reason, rows in by_reason.items())
-    if doubts and choices.doubtful is None:
-        raise QuestionError("doubtful", f"{said}.", {"skip": "leave out", "use": "count as measurements"})
-    if choices.doubtful == "use":
-        roles.notes += [f"{said}, but used."] * bool(doubts)
-        return kept
-    skipped |= by_reason
-    return [k for k in kept if k not in doubts]
-
-
-def of_one_condition(
-    table: Table, roles: Roles, kept: list[int], choices: Choices, reading: Reading, skipped: Skipped
+def of_other_conditions(
+    table: Table, roles: Roles, rows: list[int], kept: list[int], choices: Choices, reading: Reading
 ) -> list[int]:
-    forces = [roughly(roles.taken["force"][0].cells[k]) or 0.0 for k in kept]
+    """Those of the `rows` that belong to another condition. Only the `kept` ones tell which conditions there are."""
+    forces = [roles.taken["force"][0].number(k) or 0.0 for k in kept]
     if "condition" not in roles.taken:
         candidates = [c for c in roles.free() if not (c.meaning.is_sure and c.is_numeric)]
         candidates = [c for c in candidates if c.meaning.holds != "error" or not c.is_numeric]
@@ -135,7 +153,7 @@ def of_one_condition(
         if choices.condition is not None and "condition" not in choices.columns:
             others = options([[column] for column in roles.free()]) | {"none": "all rows"}
             raise QuestionError("condition_column", "No column names conditions.", others)
-        return kept
+        return []
     parts = list(zip(*(_labels(column, kept) for column in columns), strict=True))
     labels = [_JOIN.join(part) for part in parts]
     reading.conditions = matching = list(dict.fromkeys(labels))
@@ -152,15 +170,16 @@ def of_one_condition(
     for column in columns:
         if any(column.cells[k] == "" for k in kept) and "(empty)" not in _labels(column, kept):
             roles.notes.append(f"In {title([column])}, a label is taken to hold for the empty cells under it.")
-    skipped["another condition"] += [
-        table.rows[k].number for k, c in zip(kept, labels, strict=True) if c != matching[0]
-    ]
-    return [k for k, label in zip(kept, labels, strict=True) if label == matching[0]]
+    unwanted = set(reading.conditions) - {matching[0]}
+    every_part = zip(*(_labels(column, rows) for column in columns), strict=True)
+    return [k for k, part in zip(rows, every_part, strict=True) if _JOIN.join(part) in unwanted]
 
 
 def _labels(column: Column, kept: list[int]) -> list[str]:
     """A label that is written once, at the top of its rows, holds for them all."""
     cells: list[Cell] = column.cells[: max(kept, default=-1) + 1]
+    if column.meaning.holds == "count":
+        cells = [without_remark(cell) or cell for cell in cells]
     given = [cell for cell in cells if cell != ""]
     is_sparse = len(given) < len(cells) and any(cell != "" for cell in cells[: kept[0] + 1])
     is_sparse &= not _REMARK.search(words(column.name))

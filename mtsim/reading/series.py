@@ -2,7 +2,7 @@
 
 import re
 from itertools import groupby, pairwise
-from statistics import median
+from statistics import StatisticsError, correlation, median
 
 from .columns import Column, key, options, title
 from .names import FORCE
@@ -11,6 +11,7 @@ from .spelling import any_of, words
 
 _NO_GROWTH = any_of(r"shrink\w* shorten\w* depol\w* disassembly catastrophe rescue")
 _ALIKE = 1.5  # replicates differ by less than this factor, as a rule
+_MUCH_SMALLER = 0.3  # a second series is seldom so far below the first, and an error seldom above
 
 
 def named(columns: list[Column], quantity: str) -> list[Column]:
@@ -38,6 +39,46 @@ def spare(columns: list[Column]) -> list[Column]:
 
 def _ratios(a: Column, b: Column) -> list[float]:
     return [y / x for x, y in zip(a.numbers, b.numbers, strict=True) if x and y is not None]
+
+
+def mark_errors_by_size(columns: list[Column], free: list[Column]) -> None:
+    """A velocity's neighbour is its error, of some kind, if it has its name with a word more and is much smaller."""
+    for value, column in pairwise(columns):
+        mine, its = column.meaning, value.meaning
+        if column not in free or column.is_nameless or mine.is_replicate or not (mine.holds == its.holds == "value"):
+            continue
+        extra = {word for word in mine.label - its.label if len(word) > 1 and word.isalpha()}
+        if not (extra and mine.quantity == its.quantity == "velocity" and its.label - {"growth"} <= mine.label):
+            continue
+        sizes = [abs(ratio) for ratio in _ratios(value, column)]
+        has_own_error = any(c.meaning.holds == "error" for c in columns[column.index + 1 :])
+        smaller = 1.0 if its.unit and not mine.unit else _MUCH_SMALLER
+        if sizes and not has_own_error and _is_never_negative(column):
+            scale = mine.unit.size / its.unit.size if mine.unit and its.unit else 1
+            if median(sizes) * scale < smaller and not _NO_GROWTH.search(words(column.name)):
+                column.meaning = mine._replace(holds="error", kind="other", label=its.label | mine.bracketed)
+
+
+def may_be_error_of(column: Column, value: Column, columns: list[Column]) -> bool:
+    """Whatever its name: it follows the value, is smaller, and either grows with it or has a count beside it."""
+    if not (0 < column.index - value.index <= 2 and column.is_numeric and column.meaning.holds == "value"):
+        return False
+    if column.meaning.quantity or column.counts_rows or not _is_never_negative(column):
+        return False
+    if column.has_a_unit and not column.meaning.unit:
+        return False
+    pairs = [(abs(x), y) for x, y in zip(value.numbers, column.numbers, strict=True) if x and y is not None]
+    try:
+        grows = correlation([x for x, _ in pairs], [y for _, y in pairs]) > 0.5
+    except StatisticsError:  # too few rows, or all are equal
+        return False
+    beside = [c for c in columns[column.index - 1 : column.index + 2] if c not in (column, value)]
+    has_count = not column.is_whole_numbers and any(c.is_whole_numbers and not c.has_a_unit for c in beside)
+    return median(y / x for x, y in pairs) < 1 and (grows or has_count)
+
+
+def _is_never_negative(column: Column) -> bool:
+    return all(number is None or number >= 0 for number in column.numbers)
 
 
 def _without_copies(columns: list[Column]) -> list[Column]:

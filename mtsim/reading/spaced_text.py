@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from . import units
-from .cells import has_numbers, looks_numeric
+from .cells import has_numbers, holds_number
 from .names import meaning_of, names_both
 from .records import Cell, Row
 
@@ -58,8 +58,8 @@ def split_like(line: str, widths: Collection[int], any_words: bool = False) -> l
 def rows_of(rows: list[Row], lines: list[str]) -> list[Row]:
     """From rows that were split at every space."""
     data = {row.number: row for row in rows if not row.is_comment and has_numbers(row.cells)}
-    data = {k: row for k, row in data.items() if looks_numeric(row.cells[0]) or not names_both(row.cells)}  # "95% CI"
-    if len({len(row.cells) for row in data.values()}) > 1 or any(not looks_numeric(r.cells[0]) for r in data.values()):
+    data = {k: row for k, row in data.items() if holds_number(row.cells[0]) or not names_both(row.cells)}  # "95% CI"
+    if len({len(row.cells) for row in data.values()}) > 1 or any(not holds_number(r.cells[0]) for r in data.values()):
         wide = {number: row._replace(cells=_split_gaps(lines[number - 1])) for number, row in data.items()}
         spaced = {str(cell) for row in wide.values() for cell in row.cells if " " in str(cell)}
         if len({len(row.cells) for row in wide.values()}) == 1 and not any(has_numbers(split_words(c)) for c in spaced):
@@ -68,7 +68,7 @@ def rows_of(rows: list[Row], lines: list[str]) -> list[Row]:
         return rows
     widths = [width for width, _ in Counter(len(row.cells) for row in data.values()).most_common()]
     full = max(data.values(), key=_count)
-    texts = [row for row in rows if row.number not in data and (row.is_comment or not looks_numeric(row.cells[0]))]
+    texts = [row for row in rows if row.number not in data and (row.is_comment or not holds_number(row.cells[0]))]
     headers: dict[int, list[Cell] | None] = {}
     for any_words in (False, True):  # words that mean nothing to us are a title, unless there is no other header
         if not any(headers.values()):
@@ -87,7 +87,7 @@ def rows_of(rows: list[Row], lines: list[str]) -> list[Row]:
 
 
 def _count(row: Row) -> int:
-    return sum(map(looks_numeric, row.cells))
+    return sum(map(holds_number, row.cells))
 
 
 def _lines_up(line: str, full: str) -> bool:

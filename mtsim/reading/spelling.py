@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 _PLAIN = str.maketrans(dict.fromkeys("−–—‐‑‒", "-") | dict.fromkeys("\ufeff\u200b\u200e\u200f\u00ad") | {"’": "'"})
+_RAISED = "[⁰¹²³⁴-⁹₀-₉①-⒛¼-¾]+"
+_FOOTNOTE = re.compile(rf"(?<=[0-9]){_RAISED}|^{_RAISED}(?=[0-9])")
 _TEX = {
     r"\mu ": "μ",
     r"\mu": "μ",
@@ -22,6 +24,7 @@ def tidy(text: str) -> str:
         text = re.sub(
             r"(?:(?<=10)|(?<=[a-zA-Zσ)\]]))(?=[⁺⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text.replace("Â", "")
         )  # Â: UTF-8 that was read as Latin-1
+        text = _FOOTNOTE.sub(r"^\g<0> ", text)  # or 250² would become 2502
         text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
     return " ".join(text.replace("+/-", "±").replace("+-", "±").split())
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from ..model.parameters import ParameterError
 from . import limits
-from .cells import has_numbers, looks_numeric
+from .cells import has_numbers, holds_number
 from .names import names_both
 from .records import Cell, Row
 from .spaced_text import rows_of, split_like, split_words
@@ -43,8 +43,8 @@ def decode(content: bytes) -> str:
     return text.rstrip("\0")
 
 
-def split(text: str) -> tuple[list[Row], str]:
-    """The rows that aren't empty, and the separator."""
+def split(text: str) -> list[Row]:
+    """The rows that aren't empty."""
     lines = re.split(r"\r\r\n|\r\n|[\r\n\u2028]", text.lstrip("\ufeff"))
     if sum(bool(line.strip(" \t,;")) for line in lines) > limits.ROWS + 100:
         raise ParameterError(f"The file has too many rows: the limit is {limits.ROWS:,}.")
@@ -52,20 +52,20 @@ def split(text: str) -> tuple[list[Row], str]:
         if len(line) > _LONGEST_LINE:
             raise ParameterError(f"Row {number} is too long: the limit is {_LONGEST_LINE:,} characters.")
     if declared := re.fullmatch(r'"?sep=(.)"?[ ,;\t]*', lines[0], re.IGNORECASE):  # Excel's hint
-        return _rows(["", *lines[1:]], declared[1]), declared[1]
+        return _rows(["", *lines[1:]], declared[1])
     if own := re.search(r'([,;\t])"?format_version', lines[0]):  # an export, whose cells hold other separators
-        return _rows(lines, own[1]), own[1]
+        return _rows(lines, own[1])
     sample = [line[:1000] for line in lines if line.strip()][:_SAMPLE_LINES]
     separator = max(_SEPARATORS, key=lambda separator: _merit(_rows(sample, separator, quickly=True), separator))
-    return _rows(lines, separator), separator
+    return _rows(lines, separator)
 
 
 def _merit(rows: list[Row], separator: str) -> tuple[int, bool, bool, int]:
     """How many rows have two numbers; then whether the separator is a sure one; then how few cells are junk."""
     table = [row.cells for row in rows if not row.is_comment]
-    numeric = [sum(map(looks_numeric, cells)) for cells in table]
+    numeric = [sum(map(holds_number, cells)) for cells in table]
     junk = sum(
-        bool(re.match(r"[-\d]", str(c))) and (" " in str(c) or not looks_numeric(c)) for cells in table for c in cells
+        bool(re.match(r"[-\d]", str(c))) and (" " in str(c) or not holds_number(c)) for cells in table for c in cells
     )
     # A sure separator has only to split a row; a title or one bad row must not hand the file to a comma or a space.
     is_sure = separator not in ", " or (separator == "," and _fits_its_header(table))

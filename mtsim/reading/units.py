@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from .spelling import any_of, words
+from .spelling import any_of, tidy, words
 
 
 class Unit(NamedTuple):
@@ -65,6 +65,11 @@ _CHANGING = any_of(
     r"log lg ln exp sqrt squared? inverse reciprocal norm normali[sz]ed scaled ratio per tens hundreds? thousands? "
     r"millions? tenths? kilo milli micro nano times"
 )
+# Of anything at all, in the symbols that all languages share: "(µM)", "[°C]", "_s", "/ min", "(1/min)".
+_SOME_UNIT = re.compile(
+    r"°[CF]|(?<![^\W\d_])[pnμum]M(?![^\W\d_])|"
+    r"[(\[_/] ?(?:1/)?(?:[nμumck]?(?:m|s|g|l|L|mol|Hz|V|W)|M|K|min|sec|h|%|px)(?:\^?-?\d)?(?:/\w+)? ?(?:[)\]]|$)"
+)
 _GOES_ON = re.compile(r"[)\]]? ?(?:[/·⋅^*]|-\d)|\)?\d|[ _.](?:[nu]?m|s|min|p?n)(?:\^?-?\d|$|[)\]])(?<!_n)")
 
 
@@ -97,6 +102,11 @@ def find(text: str) -> Found:
 def _size(factor: re.Match[str]) -> float:
     power = factor["power"] or factor["negative"] or factor["exponent"]
     return float(f"1e{power}" if power else re.sub("[, ]", "", factor["plain"])[:30])
+
+
+def has_any_unit(text: str) -> bool:
+    """Of a concentration, a time, a length or the like."""
+    return bool(_SOME_UNIT.search(tidy(text)))
 
 
 def named(text: str) -> Unit | None:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from statistics import fmean
 
 import openpyxl
@@ -73,6 +74,34 @@ def outcomes(content, choices=None, depth=5):
     for answer in reading.answers:
         assert depth and answer.choices != choices, f"{reading.problem} is asked for ever"
         yield from outcomes(content, answer.choices, depth - 1)
+
+
+def unaccounted(grid, reading):
+    """The cells of `grid`, as (row, column), that hold a number which is neither in a point nor listed as left out."""
+    said = " ".join(reading.left_out)
+    listed = set()
+    for ranges in re.findall(r"Left out: rows? ([\d–, ]+) \(", said):
+        for ends in (part.split("–") for part in ranges.split(",")):
+            listed.update(range(int(ends[0]), int(ends[-1]) + 1))
+    columns = next((line for line in reading.left_out if line.startswith("Left out: the column")), "")
+    has_role = {index for indices in reading.roles.values() for index in indices}
+    points = {point.row: point for point in reading.points}
+
+    def is_accounted(number, k, cell):
+        if number in listed or re.search(rf"{re.escape(repr(cell))}[^(]* in rows? [^(]*\b{number}\b", said):
+            return True
+        if number not in points:
+            return False
+        if k in reading.roles["error"] + reading.roles["count"]:
+            return points[number].error is not None
+        return k in has_role or repr(reading.names[k]) in columns
+
+    return [
+        (number, k)
+        for number, row in enumerate(grid, start=1)
+        for k, cell in enumerate(row)
+        if re.match(r"[-~<]?\d|ca\. \d", cell) and not is_accounted(number, k, cell)
+    ]
 
 
 def replicated(*factors):

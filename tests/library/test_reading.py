@@ -109,7 +109,7 @@ def test_stacked_conditions_and_flipped_forces(text):
         (PLAIN.replace("1.5,", "1.5.1,"), "Row 3: the force"),
         (PLAIN.replace("0.48", "1e999"), "Row 3: the velocity"),
         (PLAIN.replace("0.006", "-1"), "Row 4: the velocity's error"),
-        (PLAIN.replace("1.5,0.48", "1,5,0,48"), "Row 3 has more cells"),
+        (PLAIN.replace("1.5,0.48", "1,5,0,48"), "Row 3: more cells"),
         (workbook(a=[["F (pN)", "v (nm/s)"], [0, 2], ["#DIV/0!", 1]]), "Row 3: the force"),
         ("", "empty"),
         ("Force (pN),Velocity (nm/s)\n", "No row"),
@@ -198,5 +198,5 @@ def test_no_damage_crashes_the_reader(content, data):
 def test_numbers_come_back_as_they_were_written(rows, style):
     separator, mark = style
     lines = [separator.join(f"{x / 100:.2f}".replace(".", mark) for x in row) for row in rows]
-    found = points("\n".join([f"load_pN{separator}v_nm_min", *lines]))
+    found = points("\n".join([f"load_pN{separator}v_nm_min", *lines]), doubtful="use")  # a row may be the others' mean
     assert found == sorted((f / 100, v / 100, None) for f, v in rows)

@@ -78,8 +78,8 @@ def test_several_curves_are_a_question():
     ],
 )
 def test_other_exports_are_refused_by_name(rows, words):
-    with pytest.raises(ParameterError, match=words):
-        reading_of(exported(rows))
+    reading = reading_of(exported(rows))
+    assert words in reading.problem and not reading.points
 
 
 def test_the_command_asks_in_one_line_and_reports_what_it_left_out(tmp_path, capsys):

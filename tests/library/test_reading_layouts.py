@@ -67,10 +67,13 @@ CLEAR = {
     "another table below": f"{FV},SE\n" + lines(F, V, SE) + "\nTime (s),Length (µm),SE\n" + lines(F, OTHER, SD),
     "sideways": "Run 3\n" + sideways(("Load (pN)", F), ("Speed (nm/min)", V), ("SEM", SE)),
     "sideways, with units": sideways(("Load,pN", F), ("Speed,nm/min", V), ("SD,nm/min", SD), ("n,", [16] * 5)),
-    "summaries": f"{FV},SE\n" + lines(F, V, SE) + "Average:,327.6,21.6\nStd. dev.,330,15\nn,5,5\n",
+    "sideways, under the forces": sideways(
+        ("", [f"{f} pN" for f in F]), ("N", [16] * 5), ("Mean (nm/min)", V), ("SD", SD)
+    ),
+    "summaries": f"{FV},SE\n" + lines(F, V, SE) + "Average:,327.6,21.6\nStd. dev.,336,15\nn,5,5\n",
     "ImageJ": " ,Label,Area,Load (pN),Speed (nm/min),SE\n"
     + lines(range(1, 6), "a.tif", OTHER, F, V, SE)
-    + "6,Mean,1,3.5,327,21\n7,SD,1,3.1,330,15\n",
+    + "6,Mean,1,3.55,328,21\n7,SD,1,3.1,336.5,15\n",
     "the same speed twice": f"{FV},SE,Speed (nm/s)\n" + lines(F, V, SE, times(V, 1 / 60)),
     "a rate of something else": f"{FV},SE,Catastrophe rate (1/min),SE\n" + lines(F, V, SE, OTHER, SD),
     "an error of something else": f"{FV},Length (µm),Length SE,Speed SE\n" + lines(F, V, OTHER, SD, SE),

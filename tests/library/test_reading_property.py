@@ -1,11 +1,12 @@
 """A known table in a random layout is read as that table, or is a question. It is never another table."""
 
 from random import Random
+from statistics import fmean
 
 from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
-from library.tables import as_csv, matches, outcomes, reading_of, workbook
+from library.tables import as_csv, matches, outcomes, reading_of, unaccounted, workbook
 
 FORCE_UNITS = {"pN": 1, "nN": 1e3, "fN": 1e-3, "10^-3 nN": 1}
 SPEED_UNITS = {"nm/min": 1, "nm/s": 60, "µm min⁻¹": 1e3, "um/h": 1e3 / 60, "×10³ nm/min": 1e3, "1e-3 µm/s": 60}
@@ -83,7 +84,8 @@ def some_layout(random):
         columns.insert(0, column("", list(range(len(rows)))))
     grid = [list(row) for row in zip(*(head + cells for head, cells in columns), strict=True)]
     if random.random() < 0.2 and columns[0][0][0] == "":
-        grid.append(["Mean", *(cell if isinstance(cell, str) else cell * 1.1 for cell in grid[-1][1:])])
+        means = ["" if isinstance(cells[0], str) else fmean(cells) for _, cells in columns[1:]]
+        grid.append([random.choice(["Mean", "Moyenne", "平均"]), *means])
     elif random.random() < 0.2 and columns[0][0][0]:
         grid = [list(row) for row in zip(*grid, strict=True)]
     grid = random.choice([[], [], [["Force and velocity"]], [["# made by hand"], []], [["Operator", "Kim"]]]) + grid
@@ -119,6 +121,46 @@ def test_a_table_comes_back_or_is_a_question_that_leads_to_it(seed):
         assert any(matches(outcome, table) for outcome in outcomes(content)), reading.problem
     else:
         assert is_clear and matches(reading, table)
+
+
+REMARKS = [
+    "{} (no load)", "{} (ohne Last)", "{} [2]", "{}†", "{}*", "{}²", "{}a", "{}?", "~{}", "<{}", "ca. {}", "{} estimé",
+    "{} (n=3)", "{} (bead 2, force drifted)", "{} 無負荷",
+]  # fmt: skip
+
+
+def some_remarked_table(random):
+    """The cells, the file, and its table."""
+    table = some_table(random)
+    columns = {"Force (pN)": [f for f, *_ in table], "Speed (nm/min)": [v for _, v, _ in table]}
+    kind = random.choice(["none", "se", "sd"])
+    columns |= {name: [cell(v, se) for _, v, se in table] for name, cell in ERRORS[kind].items()}
+    if random.random() < 0.3:
+        columns["Length (µm)"] = [random.randint(1000, 9999) / 8 for _ in table]
+    separator, mark = random.choice([(",", "."), (";", ","), ("\t", "."), ("|", ".")])
+    grid = [
+        [f"{x:.4f}".replace(".", mark) if x % 1 else f"{x:.0f}" for x in row]
+        for row in zip(*columns.values(), strict=True)
+    ]
+    places = [(row, k) for row in grid for k in range(len(columns))]
+    chosen = [random.choice(places[: len(columns)]), random.choice(places[-len(columns) :]), *random.sample(places, 2)]
+    for row, k in random.sample(chosen, random.randint(1, 3)):
+        if row[k].strip("0123456789.,") == "":
+            row[k] = random.choice(REMARKS).format(row[k])
+    grid = [*random.choice([[], [["Run of 3 May"]], [["37", "degrees"], []]]), list(columns), *grid]
+    return grid, as_csv(grid, separator), [(f, v, None if kind == "none" else se) for f, v, se in table]
+
+
+@settings(max_examples=200)
+@given(st.integers(0, 2**32))
+def test_with_remarks_in_its_cells_every_number_is_used_or_listed(seed):
+    grid, content, table = some_remarked_table(Random(seed))
+    readings = [reading for reading in outcomes(content) if reading.points]
+    assert any(matches(reading, table) for reading in readings), (content, reading_of(content).problem)
+    for reading in readings:
+        assert unaccounted(grid, reading) == [], content
+        rows = [table[point.row - 1 - len(grid) + len(table)] for point in reading.points]
+        assert matches(reading, rows), content
 
 
 def test_a_clear_table_is_hardly_ever_a_question():
