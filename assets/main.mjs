@@ -1,6 +1,7 @@
 // The page's clientside callbacks, by the names that Python gives to ClientsideFunction("mtsim", ...).
 import "./js/access.js";
 import { boxesChanged, noticingEdits } from "./js/age.js";
+import * as cells from "./js/cells.js";
 import * as cycles from "./js/cycles.js";
 import "./js/files.js";
 import "./js/focus.js";
@@ -12,4 +13,4 @@ import { showVelocity } from "./js/units.js";
 import * as watch from "./js/watch.js";
 import { hooks } from "./js/watchdog.js";
 
-window.dash_clientside.mtsim = { ...cycles, ...page, ...plot, ...tip, ...watch, afterFirstPoints, boxesChanged, showVelocity, hooks: noticingEdits(hooks) };
+window.dash_clientside.mtsim = { ...cells, ...cycles, ...page, ...plot, ...tip, ...watch, afterFirstPoints, boxesChanged, showVelocity, hooks: noticingEdits(hooks) };

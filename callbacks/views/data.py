@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from importlib.resources import files
 from typing import Any
 
-from dash import Input, Output, dcc, html, no_update
+from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html, no_update
 from dash import State as Peek
 
 from mtsim import ParameterError, text
@@ -14,7 +14,6 @@ from mtsim.fitting.asking import data_of
 from mtsim.formats.json_format import from_document, from_json, to_json
 from mtsim.reading import ROLES, Choices, Reading, limits, read
 from mtsim.reading.records import MOST_ANSWERS
-from mtsim.reading.units import USUAL
 from mtsim.results.base import LAYOUTS, Result, result_from
 from mtsim.results.fit import Fit
 from mtsim.results.lab_data import LabData
@@ -22,25 +21,16 @@ from mtsim.results.lab_data import LabData
 from ..asking import insistent_callback
 from ..controls import dropdown
 from ..opening import DOCUMENT, upload, uploaded
-from ..parts import aria, count, enlarger, rows, scrolling, store, table, unseen
+from ..parts import aria, count, enlarger, named, rows, scrolling, store, table, unseen
 from ..plots import MOST_CELLS
 from . import fit
+from .data_choices import COLUMN_ROLES, PICKS, pick, role_of_each_column, with_edits, with_pick
 
 LABEL, WITH_CONTROLS = "Your data", True
 _ROWS_SHOWN = 200
-_PICKS = {  # by the name that a Reading `needs`
-    "sheet": "Sheet",
-    "force_column": "Force",
-    "force_unit": "Force unit",
-    "velocity_column": "Velocity",
-    "velocity_unit": "Velocity unit",
-    "error_column": "Its error",
-    "error_unit": "Error unit",
-    "force_error_column": "Force error",
-    "condition_column": "Conditions in",
-    "condition": "Condition",
-    "decimal": "Decimal mark",
-}
+_PLACEHOLDERS = {"error_unit": "as velocity", "decimal": "from the cells"}
+_HELP = "These are the file's own cells. Say what each column holds, and tick the rows that count."
+_SIDEWAYS = f"{_HELP} The table runs sideways in the file, and is shown turned."
 _ANSWERS = [f"answer-{k}" for k in range(MOST_ANSWERS)]
 _FILE = [Output("data-file", prop, allow_duplicate=True) for prop in ("contents", "filename")]
 
@@ -84,41 +74,41 @@ def _read(content: bytes, choices: Choices) -> Reading:
     return Reading(names=[], columns=dict.fromkeys(ROLES), points=list(data.points), notes=list(data.notes))
 
 
-def _with_pick(choices: Choices, name: str, value: Any) -> Choices:
-    role, _, kind = name.rpartition("_")
-    if kind == "column":
-        units = {other: unit for other, unit in choices.units.items() if other != role}
-        condition = None if role == "condition" else choices.condition
-        return replace(choices, columns=choices.columns | {role: str(value)}, units=units, condition=condition)
-    if kind == "unit":
-        return replace(choices, units=choices.units | {role: str(value)})
-    if name == "sheet":
-        return Choices(sheet=str(value), flip_force=choices.flip_force)
-    return replace(choices, **{name: str(value)})  # type: ignore[arg-type]
-
-
 def _question(reading: Reading) -> str:
     """Without its list of what to type, where there are buttons."""
     return reading.problem.rpartition(" Choose ")[0] or reading.problem if reading.answers else reading.problem
 
 
-def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str], str | None]:
-    """Its options, of which there are none if it has no use, and its value."""
-    role, _, kind = name.rpartition("_")
-    if kind == "column":
-        column = reading.columns.get(role)
-        options = {"none": "none"} | {str(k): title for k, title in enumerate(reading.names, start=1)}
-        return options, "none" if column is None else str(column + 1)
-    if kind == "unit":
-        unit = reading.units.get(role)
-        usual = (*USUAL["velocity"], "%") if role == "error" else USUAL[role]
-        return {each: each for each in (*usual, unit) if each}, unit
-    if name == "sheet":
-        return {each: each for each in reading.sheets if len(reading.sheets) > 1}, reading.sheet
-    if name == "condition":
-        return {each: each for each in reading.conditions[:_ROWS_SHOWN]}, reading.condition
-    marks = {"point": "point: 1,234.5", "comma": "comma: 1.234,5"}
-    return marks if choices.decimal or reading.needs == "decimal" else {}, choices.decimal
+def _cells(reading: Reading, digest: str, serial: int) -> dict[str, Any]:
+    """For assets/js/cells.js. `serial` is that of the last edit that the reading holds."""
+    return {
+        "digest": digest,
+        "serial": serial,
+        "noun": "column" if reading.is_turned else "row",
+        "names": reading.names,
+        "roles": role_of_each_column(reading),
+        "options": list(COLUMN_ROLES.items()),
+        "rows": [row._replace(cells=row.cells[: limits.COLUMNS]) for row in reading.rows if row.number],
+    }
+
+
+def _new_edits(sent: object, digest: str, serial: int) -> list[dict[str, Any]]:
+    edits = named(sent).get("edits")
+    if named(sent).get("digest") != digest or not isinstance(edits, list):
+        return []
+    return [edit for edit in map(named, edits[-limits.ROWS :]) if count(edit.get("serial")) > serial]
+
+
+def _with_count(choices: Choices, typed: object) -> Choices:
+    typed = str(typed or "").strip()
+    if typed and not (typed.isascii() and typed.isdigit() and 0 < len(typed.lstrip("0")) < 10):
+        raise ParameterError("n must be a whole number from 1.")
+    return replace(choices, count=f"n={int(typed)}" if typed else None)
+
+
+clientside_callback(
+    ClientsideFunction("mtsim", "showCells"), Input(store("file-cells"), "data"), prevent_initial_call=True
+)
 
 
 @insistent_callback(
@@ -127,10 +117,15 @@ def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str]
     *(Output(name, "children") for name in ("data-source", "reading-problem", "reading-notes")),
     Output("flip", "aria-checked"),
     Output("data-picks", "hidden"),
+    Output("cells", "hidden"),
+    Output("cells-help", "children"),
+    Output("file-cells", "data"),
+    Output("stated-count", "value"),
+    Output("pick-stated-count", "className"),
     *(Output(answer, "children") for answer in _ANSWERS),
     *(
         Output(target, prop)
-        for name in _PICKS
+        for name in PICKS
         for target, prop in ((name, "options"), (name, "value"), (f"pick-{name}", "className"))
     ),
     Output(fit.POINTS, "data"),
@@ -138,23 +133,31 @@ def _pick(reading: Reading, choices: Choices, name: str) -> tuple[dict[str, str]
     Output("data-rows-body", "children"),
     Input("data-file", "contents"),
     Input("flip", "n_clicks"),
+    Input(store("cell-edits"), "data"),
+    Input("stated-count", "value"),
     Input("start-over", "n_clicks"),
     *(Input(answer, "n_clicks") for answer in _ANSWERS),
-    *(Input(name, "value") for name in _PICKS),
+    *(Input(name, "value") for name in PICKS),
     Peek("data-file", "filename"),
     Peek("last-reading", "data"),
     prevent_initial_call=True,
 )
-def read_table(contents: object, flips: int | None, *arguments: Any) -> list[Any]:
+def read_table(contents: object, flips: int | None, sent: object, typed_count: object, *arguments: Any) -> list[Any]:
     """As with the controls, a pick counts as changed if it differs from how the last reply left it."""
     clicks, (*picked, filename, last) = list(map(count, arguments[: 1 + MOST_ANSWERS])), arguments[1 + MOST_ANSWERS :]
     content, source, choices = uploaded(contents), str(filename)[:200], Choices()
     digest, last = hashlib.sha256(content).hexdigest(), last or {}
+    serial = count(last.get("serial"))
     if last.get("digest") == digest:
-        choices = Choices.checked(last["choices"])
+        choices, edits = Choices.checked(last["choices"]), _new_edits(sent, digest, serial)
+        if (typed_count or "") != str(choices.stated_count or ""):
+            choices = _with_count(choices, typed_count)
+        if edits:
+            choices = with_edits(choices, edits, last["roles"], last["rows"])
+            serial = max(edit["serial"] for edit in edits)
         choices = replace(choices, flip_force=choices.flip_force ^ bool((count(flips) - last["flips"]) % 2))
-        for name, value, before in zip(_PICKS, picked, last["picked"], strict=True):
-            choices = choices if value == before else _with_pick(choices, name, value)
+        for name, value, before in zip(PICKS, picked, last["picked"], strict=True):
+            choices = choices if value == before else with_pick(choices, name, value)
         answers: list[Any] = [{}, *last["answers"]]  # the first button undoes all choices
         for answer, now, before in zip(answers, clicks, last["clicks"], strict=False):
             choices = choices if now == before else Choices.checked(answer)
@@ -163,13 +166,16 @@ def read_table(contents: object, flips: int | None, *arguments: Any) -> list[Any
     except ParameterError as error:
         reading = Reading(names=[], columns=dict.fromkeys(ROLES), problem=str(error))
 
-    picks = {name: _pick(reading, choices, name) for name in _PICKS}
+    picks = {name: pick(reading, name) for name in PICKS}
     had_points, notes = bool(last.get("had_points")), reading.notes + reading.left_out
     values: list[Any] = [
         {
             "digest": digest,
             "choices": asdict(choices),
             "flips": count(flips),
+            "serial": serial,
+            "roles": reading.roles,
+            "rows": [row.number for row in reading.rows if row.number],
             "clicks": clicks,
             "answers": [asdict(answer.choices) for answer in reading.answers],
             "picked": [value for _, value in picks.values()],
@@ -180,11 +186,16 @@ def read_table(contents: object, flips: int | None, *arguments: Any) -> list[Any
         reading.problem and _question(reading) + " The data below are still the earlier ones." * had_points,
         [html.Li(note) for note in notes],
         str(choices.flip_force).lower(),
-        bool(reading.points and not reading.names),
+        not reading.rows,
+        not reading.rows,
+        _SIDEWAYS if reading.is_turned else _HELP,
+        _cells(reading, digest, serial),
+        str(choices.stated_count or ""),
+        "pick" if picks["error_kind"][0] else "pick unused",
         *([answer.label for answer in reading.answers] + [None] * MOST_ANSWERS)[:MOST_ANSWERS],
     ]
     for name, (options, value) in picks.items():
-        look = "pick needed" if name == reading.needs else "pick" if options and reading.names else "pick unused"
+        look = "pick needed" if name == reading.needs else "pick" if options and reading.rows else "pick unused"
         values += [[{"label": label, "value": key} for key, label in options.items()], value, look]
     if reading.problem:
         return [*values, no_update, no_update, no_update]
@@ -212,16 +223,29 @@ def layout() -> list[Any]:
         ),
         html.Button("Try synthetic data", id="use-example"),
     ]
-    picks = [
-        dropdown(n, label, [], placeholder="as velocity" if n == "error_unit" else "choose…")
-        for n, label in _PICKS.items()
+    picks = [dropdown(name, label, [], placeholder=_PLACEHOLDERS.get(name, "choose…")) for name, label in PICKS.items()]
+    stated_count = [
+        html.Label("n of every row", htmlFor="stated-count"),
+        dcc.Input(id="stated-count", debounce=True, placeholder="from the file", inputMode="numeric"),
     ]
+    picks.insert(-1, html.Div(stated_count, id="pick-stated-count", className="pick"))
+    cells = [
+        html.P(id="cells-help"),
+        html.Div(
+            id="cells-table", className="scrolls", tabIndex=0, role="region", disable_n_clicks=True,
+            **aria(label="The file's cells"),
+        ),
+        html.Div(id="cells-pager", disable_n_clicks=True),
+    ]  # fmt: skip
     flip = html.Button("Loads are negative in this file", id="flip", role="checkbox", **aria(checked=False))
     reading = [
-        html.Header(html.H2(["Read from ", html.Span(id="data-source")])),
-        html.Div([*picks, flip, html.Button("Undo my choices", id="start-over")], id="data-picks", className="picks"),
+        html.Header(
+            [html.H2(["Read from ", html.Span(id="data-source")]), html.Button("Undo my choices", id="start-over")]
+        ),
         html.P(id="reading-problem", className="note", role="alert"),
         html.Div([html.Button(id=answer, className="primary") for answer in _ANSWERS], id="answers"),
+        html.Div([*picks, flip], id="data-picks", className="picks"),
+        html.Div(cells, id="cells", disable_n_clicks=True),
         html.Ul(id="reading-notes", className="notes"),
     ]
     points = table("data-rows", ("Row", "Force (pN)", "Velocity (nm/min)", "Error"))

@@ -82,7 +82,9 @@ def columns_of(table: Table, decimal: str | None) -> list[Column]:
 
 def _find_decimal_marks(columns: list[Column]) -> None:
     """What a column's own numbers prove; or else what the other columns' do, if its own numbers then make sense."""
-    own = {column: decimal_mark(column.cells) for column in columns if column.has_numbers}
+    own = {
+        column: decimal_mark(column.cells if column.meaning.is_known else column.cells[:_SAMPLE]) for column in columns
+    }
     proven = {mark for column, mark in own.items() if mark and column.meaning.is_known}
     proven = proven or {mark for column, mark in own.items() if mark and column.is_numeric}
     for column, mark in own.items():
@@ -95,11 +97,11 @@ def _find_decimal_marks(columns: list[Column]) -> None:
 
 def _looks_grouped(column: Column, mark: str) -> bool:
     """As 1.200 does among 600 and 250."""
-    marked = [cell for cell in column.cells if isinstance(cell, str) and mark in cell and is_ambiguous(cell)]
-    if not marked:
+    largest = max((abs(roughly(cell) or 0) for cell in column.cells if mark not in str(cell)), default=0)
+    if largest < 100:
         return False
-    plain = [abs(x) for cell in column.cells if mark not in str(cell) and (x := roughly(cell))]
-    return bool(plain) and 10 * median(abs(roughly(cell, mark) or 0) for cell in marked) < max(plain) >= 100
+    marked = [abs(roughly(cell, mark) or 0) for cell in column.cells if mark in str(cell) and is_ambiguous(cell)]
+    return bool(marked) and median(marked) < largest / 10
 
 
 def key(group: list[Column]) -> str:

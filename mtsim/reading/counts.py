@@ -42,7 +42,7 @@ def unexplained_whole_numbers(roles: Roles) -> list[Column]:
         column
         for column in roles.free()
         if column.is_whole_numbers
-        and (column.is_nameless or not (column.has_a_unit or column.meaning.holds == "error" or column.meaning.is_sure))
+        and (column.is_nameless or not (column.has_a_unit or column.meaning.holds == "error"))
         and not (column.counts_rows and column.index < first)
     ]
 

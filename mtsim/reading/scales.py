@@ -1,6 +1,7 @@
 """The unit of each column that is used: the user's, its name's, or that of a column of units."""
 
 import re
+from contextlib import suppress
 
 from ..model.parameters import ParameterError, quote
 from . import units
@@ -36,9 +37,12 @@ def units_of(roles: Roles, role: str, column: Column, choices: Choices, prose: s
             cause = f"The file gives {name} another unit or a factor elsewhere."
             raise QuestionError(f"{role}_unit", cause, {name: name for name in (unit.name, *others)})
         return [unit] * size
-    if unit is None and meaning.is_whole and _all_have_their_own(column):
+    own = _units_in_cells(column) if unit is None else set()
+    if meaning.is_whole and own and None not in own:
         return [None] * size
-    if is_relative and role in MEASURED:
+    if {PERCENT, None} <= own and role in MEASURED:
+        cause = f"Only some cells in {name} are in %. What is the unit of the others?"
+    elif is_relative and role in MEASURED:
         cause, usual = f"{name} is relative, but does not say to what scale.", [PERCENT.name, FRACTION.name]
     elif unit and meaning.factor:
         cause = f"The factor in {name} may multiply the unit, or may have multiplied the numbers."
@@ -73,15 +77,13 @@ def _mentioned(prose: str, role: str, unit: Unit) -> list[Unit]:
     return found
 
 
-def _all_have_their_own(column: Column) -> bool:
-    def own(cell: str | float) -> bool | None:
-        try:
-            return quantity(without_remark(cell) or cell, ".").unit is not None
-        except ValueError:
-            return None
-
-    found = set(map(own, column.cells))
-    return True in found and False not in found
+def _units_in_cells(column: Column) -> set[Unit | None]:
+    """None stands for the numbers that have no unit."""
+    found = set()
+    for cell in set(column.cells):
+        with suppress(ValueError):
+            found.add(quantity(without_remark(cell) or cell, ".").unit)
+    return found
 
 
 def _beside(roles: Roles, column: Column, allowed: set[str], only_next: bool) -> list[Unit | None] | None:

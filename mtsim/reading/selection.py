@@ -119,7 +119,7 @@ class Selection:
         for cell in (self._force.cells[k], *(column.cells[k] for column in self._velocities), *errors):
             if has_remark(cell):
                 number = re.sub(r"^\((.*)\)$", r"-\1", str(without_remark(cell)).removesuffix("*"))
-                return f"{quoted(cell)} is no plain number, and would count as {number}"
+                return f"a remark on the number {number}, in {quoted(cell)}"
         numbers = [roughly(cell) for cell in row.cells if cell != ""] if k == 0 and not self._table.header else None
         if numbers and numbers == list(range(len(numbers))):
             return "perhaps the numbers of the columns"

@@ -1,5 +1,6 @@
 """Which columns hold the force and the velocity."""
 
+import math
 import re
 from itertools import groupby, pairwise
 from statistics import StatisticsError, correlation, median
@@ -11,7 +12,7 @@ from .spelling import any_of, words
 
 _NO_GROWTH = any_of(r"shrink\w* shorten\w* depol\w* disassembly catastrophe rescue")
 _ALIKE = 1.5  # replicates differ by less than this factor, as a rule
-_MUCH_SMALLER = 0.3  # a second series is seldom so far below the first, and an error seldom above
+_MUCH_SMALLER = 0.5  # a second series is seldom so far below the first, and an error seldom above
 
 
 def named(columns: list[Column], quantity: str) -> list[Column]:
@@ -41,31 +42,44 @@ def _ratios(a: Column, b: Column) -> list[float]:
     return [y / x for x, y in zip(a.numbers, b.numbers, strict=True) if x and y is not None]
 
 
+def _is_named_after(column: Column, value: Column) -> bool:
+    """Whether it follows a velocity, and has its name with a word more, as "vel_sdv" has."""
+    mine, its = column.meaning, value.meaning
+    if column.index != value.index + 1 or column.is_nameless or mine.is_replicate:
+        return False
+    if not (mine.holds == its.holds == "value" and mine.quantity == its.quantity == "velocity"):
+        return False
+    has_more = any(len(word) > 1 and word.isalpha() for word in mine.label - its.label)
+    return has_more and its.label - {"growth"} <= mine.label and not _NO_GROWTH.search(words(column.name))
+
+
+def _size_beside(column: Column, value: Column) -> float:
+    """Their usual ratio. Infinite for a column with negative numbers, which holds no errors."""
+    mine, its = column.meaning.unit, value.meaning.unit
+    sizes = [abs(ratio) for ratio in _ratios(value, column)]
+    if not sizes or any(number < 0 for number in column.numbers if number):
+        return math.inf
+    return median(sizes) * (mine.size / its.size if mine and its else 1)
+
+
 def mark_errors_by_size(columns: list[Column], free: list[Column]) -> None:
-    """A velocity's neighbour is its error, of some kind, if it has its name with a word more and is much smaller."""
+    """A smaller column that is named after a velocity, without a unit or errors of its own, is that one's error."""
     for value, column in pairwise(columns):
-        mine, its = column.meaning, value.meaning
-        if column not in free or column.is_nameless or mine.is_replicate or not (mine.holds == its.holds == "value"):
+        if column not in free or column.meaning.unit or not _is_named_after(column, value):
             continue
-        extra = {word for word in mine.label - its.label if len(word) > 1 and word.isalpha()}
-        if not (extra and mine.quantity == its.quantity == "velocity" and its.label - {"growth"} <= mine.label):
-            continue
-        sizes = [abs(ratio) for ratio in _ratios(value, column)]
-        has_own_error = any(c.meaning.holds == "error" for c in columns[column.index + 1 :])
-        smaller = 1.0 if its.unit and not mine.unit else _MUCH_SMALLER
-        if sizes and not has_own_error and _is_never_negative(column):
-            scale = mine.unit.size / its.unit.size if mine.unit and its.unit else 1
-            if median(sizes) * scale < smaller and not _NO_GROWTH.search(words(column.name)):
-                column.meaning = mine._replace(holds="error", kind="other", label=its.label | mine.bracketed)
+        has_own_error = any(other.meaning.holds == "error" for other in columns[column.index + 1 :])
+        if not has_own_error and _size_beside(column, value) < (1 if value.meaning.unit else _MUCH_SMALLER):
+            label = value.meaning.label | column.meaning.bracketed
+            column.meaning = column.meaning._replace(holds="error", kind="other", label=label)
 
 
 def may_be_error_of(column: Column, value: Column, columns: list[Column]) -> bool:
     """Whatever its name: it follows the value, is smaller, and either grows with it or has a count beside it."""
+    if _is_named_after(column, value):
+        return _size_beside(column, value) < _MUCH_SMALLER
     if not (0 < column.index - value.index <= 2 and column.is_numeric and column.meaning.holds == "value"):
         return False
-    if column.meaning.quantity or column.counts_rows or not _is_never_negative(column):
-        return False
-    if column.has_a_unit and not column.meaning.unit:
+    if column.meaning.quantity or column.counts_rows or (column.has_a_unit and not column.meaning.unit):
         return False
     pairs = [(abs(x), y) for x, y in zip(value.numbers, column.numbers, strict=True) if x and y is not None]
     try:
@@ -74,11 +88,7 @@ def may_be_error_of(column: Column, value: Column, columns: list[Column]) -> boo
         return False
     beside = [c for c in columns[column.index - 1 : column.index + 2] if c not in (column, value)]
     has_count = not column.is_whole_numbers and any(c.is_whole_numbers and not c.has_a_unit for c in beside)
-    return median(y / x for x, y in pairs) < 1 and (grows or has_count)
-
-
-def _is_never_negative(column: Column) -> bool:
-    return all(number is None or number >= 0 for number in column.numbers)
+    return _size_beside(column, value) < 1 and (grows or has_count)
 
 
 def _without_copies(columns: list[Column]) -> list[Column]:

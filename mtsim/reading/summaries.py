@@ -76,15 +76,18 @@ class Summaries:
 
     def _named_as_statistics(self) -> dict[int, str]:
         found: dict[int, str] = {}
+        measurements = {k for k, values in enumerate(self._values) if None not in values[:2]}
         for column, texts in self._texts.items():
+            places = defaultdict(list)
+            for k, text in texts.items():
+                places[text].append(k)
             longest = 12 if column.index > self._measured[0].index else 40  # "mean of 3 runs" is a remark
-            for label in {t for t in set(texts.values()) if len(t) <= longest and _names_a_statistic(t)}:
-                rows = [k for k, text in texts.items() if text == label]
-                if len(rows) == len(column.cells):
+            for label, rows in places.items():
+                if len(label) > longest or len(rows) == len(column.cells) or not _names_a_statistic(label):
                     continue
                 # Where all rows have a name, one that neighbours share is a person's or a condition's.
-                is_shared = any(b == a + 1 for a, b in pairwise(rows)) and len(texts) == len(column.cells)
-                is_a_name = is_shared and (len(rows) > 2 or rows[-1] < len(column.cells) - 1)
+                is_shared = any(b == a + 1 for a, b in pairwise(rows)) and measurements <= texts.keys()
+                is_a_name = is_shared and (len(rows) > 2 or rows[-1] < max(measurements, default=0))
                 if not is_a_name or column.index == self._table.block_column:
                     found |= dict.fromkeys(rows, label)
         return found
@@ -180,7 +183,7 @@ class Summaries:
 
 def _texts_of(column: Column) -> dict[int, str]:
     """By the row's place."""
-    texts = {c for c in set(column.cells) if not (is_missing(c) or holds_number(c) or starts_with_number(c))}
+    texts = {c for c in set(column.cells) if not (holds_number(c) or is_missing(c) or starts_with_number(c))}
     return {k: str(cell) for k, cell in enumerate(column.cells) if cell in texts} if texts else {}
 
 

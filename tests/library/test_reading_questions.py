@@ -87,6 +87,7 @@ UNCLEAR = {
     ),
     "an error's own factor": ("error_unit", f"{FV},SE (×10⁻²)\n" + lines(F, V, times(SE, 100))),
     "an error's strange unit": ("error_unit", f"{FV},SE (px)\n" + lines(F, V, SE)),
+    "a % in only one cell": ("error_unit", f"{FV},SE\n" + lines(F, V, ["5%", *times(SHARE, 100)[1:]])),
     "a CV without its scale": ("error_unit", f"{FV},CV\n" + lines(F, V, SHARE)),
     "a relative error": ("error_unit", f"{FV},rel. error\n" + lines(F, V, times(SHARE, 100))),
     "an interval without its level": ("error_kind", f"{FV},CI low,CI high\n" + lines(F, V, LOW, HIGH)),
