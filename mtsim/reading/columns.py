@@ -92,7 +92,8 @@ def _find_decimal_marks(columns: list[Column]) -> None:
             column.mark = mark
         elif mark is None and proven in ({"."}, {","}):
             [overall] = proven
-            column.mark = None if _looks_grouped(column, overall) else overall
+            is_in_doubt = _looks_grouped(column, overall) or _may_have_its_own_mark(column, overall)
+            column.mark = None if is_in_doubt else overall
 
 
 def _looks_grouped(column: Column, mark: str) -> bool:
@@ -102,6 +103,14 @@ def _looks_grouped(column: Column, mark: str) -> bool:
         return False
     marked = [abs(roughly(cell, mark) or 0) for cell in column.cells if mark in str(cell) and is_ambiguous(cell)]
     return bool(marked) and median(marked) < largest / 10
+
+
+def _may_have_its_own_mark(column: Column, mark: str) -> bool:
+    """As 2,250 and 1,820 may, beside a column with 0.5. An 820 among them would show that they are thousands."""
+    other = "," if mark == "." else "."
+    if not any(other in str(cell) and is_ambiguous(cell) for cell in column.cells):
+        return False
+    return all(abs(roughly(cell) or 0) < 100 for cell in column.cells if other not in str(cell))
 
 
 def key(group: list[Column]) -> str:

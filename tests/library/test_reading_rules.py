@@ -125,6 +125,14 @@ def test_a_mark_before_three_digits_that_nothing_explains_is_a_question(text, ma
     assert reading_of(text.replace("_", mark)).needs == "decimal"
 
 
+@pytest.mark.parametrize(("rows", "decimal"), [("0.5;2,250\n2;1,410\n", "comma"), ("0,5;2.250\n2;1.410\n", "point")])
+def test_one_mark_in_another_column_does_not_explain_the_other_mark(rows, decimal):
+    text = "F (pN);v (um/min)\n" + rows
+    assert reading_of(text).needs == "decimal"
+    points = reading_of(text, decimal=decimal).points
+    assert [(point.force, point.velocity) for point in points] == [(0.5, 2250), (2, 1410)]
+
+
 @pytest.mark.parametrize("mark", ".,")
 @pytest.mark.parametrize("rows", ["0;1_200\n2;0_600\n", "0_5;1_200\n2;1_100\n"])
 def test_another_cell_can_explain_it(rows, mark):
