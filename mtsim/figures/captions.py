@@ -60,8 +60,10 @@ CAPTIONS = {
         "the last stand only 1% above the dip beside them, so zoom in to see those. At θ_l = 1 the unloaded curve "
         "is flat to about 1%, and peaks appear only under load.",
         "ε_l = 3 pN. The paper's text doesn't list its loads; we chose 0, 0.1, 0.25, 0.5 and 0.99 of the stall "
-        "force. It says that v(h) becomes flat near stall. That is so on the scale of the unloaded velocity only: "
-        "on the logarithmic scale, at 0.99 of stall and N = 13, v still spans over thirty decades.",
+        "force. For N = 13 and θ_l = 0, the unloaded curve has four more points and error bars of 0.15% at most, "
+        "to resolve its outer maxima. The paper says that v(h) becomes flat near stall. That is so on the scale "
+        "of the unloaded velocity only: on the logarithmic scale, at 0.99 of stall and N = 13, v still "
+        "spans over thirty decades.",
     ),
 }
 

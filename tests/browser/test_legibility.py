@@ -3,8 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.harness import wait_until
 from legibility import collisions
-from pages import SMALL, finished
+from pages import SMALL, finished, graph
 
 NARROW_LAPTOP = {"width": 1280, "height": 720}
 # Two frames, so that each canvas has been drawn at the new size.
@@ -31,6 +32,15 @@ def test_no_label_is_over_data_and_a_canvas_takes_any_size(visit, link, job):
     finished(page, job)
     assert collisions(page) == []
     squeeze_the_canvases(page)
+
+
+def test_a_legend_stays_above_its_plot_when_a_resize_unwraps_it(visit):
+    page = visit("v=1&tab=paper&figure=2a")
+    finished(page, "paper")
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    wait_until(lambda: page.evaluate(f"{graph('paper0')}._fullLayout.width") > 800)
+    legend, area = (page.locator(f"#plot-paper0 {part}").first for part in (".legend .bg", ".nsewdrag"))
+    wait_until(lambda: legend.bounding_box()["y"] + legend.bounding_box()["height"] < area.bounding_box()["y"] + 3, 10)
 
 
 def test_cycles_shows_its_last_column(visit):
