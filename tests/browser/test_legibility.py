@@ -35,11 +35,11 @@ def test_no_label_is_over_data_and_a_canvas_takes_any_size(visit, link, job):
 
 
 def test_a_legend_stays_above_its_plot_when_a_resize_unwraps_it(visit):
-    page = visit("v=1&tab=paper&figure=2a")
-    finished(page, "paper")
+    page = visit(f"{SMALL}&tab=cycles&ring=2", size=NARROW_LAPTOP)
+    finished(page, "layers")
     page.set_viewport_size({"width": 1920, "height": 1080})
-    wait_until(lambda: page.evaluate(f"{graph('paper0')}._fullLayout.width") > 800)
-    legend, area = (page.locator(f"#plot-paper0 {part}").first for part in (".legend .bg", ".nsewdrag"))
+    wait_until(lambda: page.evaluate(f"{graph('layers')}._fullLayout.width") > 800)
+    legend, area = (page.locator(f"#plot-layers {part}").first for part in (".legend .bg", ".nsewdrag"))
     wait_until(lambda: legend.bounding_box()["y"] + legend.bounding_box()["height"] < area.bounding_box()["y"] + 3, 10)
 
 
