@@ -4,7 +4,7 @@ import { all, byId, dash, on, propsOf, tell } from "./dom.js";
 
 const GRACE = 600; // ms for which a running job goes unmarked, so that a quick one doesn't flicker
 const UNANSWERED = 2500; // ms after which a change of the controls counts as not having arrived
-let [graceTimer, editTimer, lastEdit] = [];
+let graceTimer, editTimer, lastEdit;
 let isBehind = false; // the controls have changed, and the server hasn't answered
 
 /** The parts of the page that a job has filled, each with its age: "old", "draft", or undefined if it is final. */
@@ -36,6 +36,7 @@ function mark() {
 }
 
 new MutationObserver((changes) => {
+  // A status has changed, a readout (a <dd>) has been filled, or a tab with a job has opened.
   const isNews = ({ type, target, addedNodes }) => type === "attributes" || target.matches("dd") || [...addedNodes].some((node) => node.querySelector?.("[data-fills]"));
   if (!changes.some(isNews)) return;
   const mayWait = document.querySelector("[data-status=running]") && !document.querySelector("[data-age]");

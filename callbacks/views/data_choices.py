@@ -29,7 +29,7 @@ COLUMN_ROLES = {
     "error": "Error",
     "more_error": "Error, its other end",
     "force_error": "Force error",
-    "count": "n (how many)",
+    "count": "count n",
     "condition": "Condition",
 }
 _MOST_CONDITIONS, _MOST_HEADER_ROWS = 200, 30

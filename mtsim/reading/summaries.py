@@ -156,7 +156,11 @@ class Summaries:
         has_text = any(k in texts for texts in self._texts.values())
         is_labelled = k in self._named or (is_telling and k in self._labels) or (has_company and has_text)
         is_last = is_telling and self._ends_a_block(k, within=1)
-        if is_labelled or self._values[k][0] is None:
+        # Where every row has a name, one more name is no sign of a summary: a measurement can equal a mean by chance.
+        is_only_another_name = k in self._labels and len(self._texts[self._labels[k]]) == len(self._values)
+        if is_only_another_name and k not in self._named and not has_company and self._values[k][0] is not None:
+            self.doubts[k] = "its numbers are those of a summary of other rows, but it may be a measurement"
+        elif is_labelled or self._values[k][0] is None:
             self.sure.add(k)
         elif names & {"mean", "sum"} or has_company or (is_last and not names & {"min", "max"}):
             self.doubts[k] = _UNLABELLED

@@ -26,7 +26,7 @@ def test_every_part_of_a_reading_can_be_overruled(visit):
 
     page.get_by_label("What w holds").select_option("Error")
     choose(page, "error_kind", "standard deviations")
-    page.get_by_label("What k holds").select_option("n (how many)")
+    page.get_by_label("What k holds").select_option("count n")
     expect_points(page, "2 0 900 20", "3 1 600 40", "4 2 310 30", "5 3 1.1 10")
     page.get_by_label("n of every row").fill("16")
     page.get_by_label("n of every row").press("Enter")

@@ -60,6 +60,11 @@ def test_a_row_whose_numbers_sum_up_the_others_is_a_summary_in_any_language(labe
         assert matches(reading, BARE) and "a summary of other rows" in reading.left_out[-1], (text, reading.problem)
 
 
+def test_a_named_row_that_equals_a_mean_is_a_question_where_every_row_has_a_name():
+    text = "Wer,F (pN),v (nm/min)\nUte,0,1200\nUte,1,700\nUte,2,200\nJan,1,700\n"
+    assert reading_of(text).needs == "doubtful" and len(reading_of(text, doubtful="use").points) == 4
+
+
 @pytest.mark.parametrize("label", ["Mean", "Max", "Total", "Gesamt"])
 def test_a_row_that_is_only_called_a_summary_is_a_question(label):
     text = f"Label,{FV}\n" + lines([*[""] * 4, label], F, V)
