@@ -50,6 +50,7 @@ class Summaries:
         self._table, self._measured, self._work = table, measured, 0
         self._values = [[column.number(k) for column in measured] for k in range(len(table.rows))]
         self._texts = {c: _texts_of(c) for c in columns if c not in measured[1:]}
+        self._rows_at = Counter(values[0] for values in self._values)
         self._labels = self._standing_out()
         self._named = self._named_as_statistics()
         agreeing = self._agreeing()
@@ -156,9 +157,12 @@ class Summaries:
         has_text = any(k in texts for texts in self._texts.values())
         is_labelled = k in self._named or (is_telling and k in self._labels) or (has_company and has_text)
         is_last = is_telling and self._ends_a_block(k, within=1)
-        # Where every row has a name, one more name is no sign of a summary: a measurement can equal a mean by chance.
+        # Where every row has a name, one more name is no sign of a summary. And the middle one of evenly spaced loads
+        # is their mean, so a measurement there can equal the mean by chance.
         is_only_another_name = k in self._labels and len(self._texts[self._labels[k]]) == len(self._values)
-        if is_only_another_name and k not in self._named and not has_company and self._values[k][0] is not None:
+        is_at_a_measured_place = self._rows_at[self._values[k][0]] > 1
+        may_be_chance = "mean" in names and is_at_a_measured_place and not has_company
+        if is_only_another_name and may_be_chance and k not in self._named and self._values[k][0] is not None:
             self.doubts[k] = "its numbers are those of a summary of other rows, but it may be a measurement"
         elif is_labelled or self._values[k][0] is None:
             self.sure.add(k)
