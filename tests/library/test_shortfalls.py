@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import select
 import signal
 import subprocess
@@ -84,7 +85,8 @@ def test_ctrl_c_keeps_a_curve_as_a_draft_in_every_format(ctrl_c_after_three_poin
     rows, document = rows_of(tmp_path / "curve.csv"), json.loads((tmp_path / "curve.json").read_text())
     assert [(row["complete"], row["precision"]) for row in rows] == [("False", "")] * 3 and "Draft" in rows[0]["note"]
     assert document["complete"] is False and len(document["points"]) == 3
-    assert "(draft)</h1>" in (page := (tmp_path / "curve.html").read_text("utf-8")) and '"text":"Draft' in page
+    page = (tmp_path / "curve.html").read_text("utf-8")
+    assert "(draft)</h1>" in page and re.search(r'"text":"[^"]*Draft: the run had not finished', page)
     assert "draft" in read((tmp_path / "curve.csv").read_bytes(), Choices()).notes[0]
 
 
