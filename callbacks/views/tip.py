@@ -7,7 +7,8 @@ import numpy as np
 from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
 from mtsim import ParameterError, text
-from mtsim.engines.plain import events, lattice_events
+from mtsim.engines.plain import events
+from mtsim.engines.plain_lattice import PlainLattice
 from mtsim.model.bundle import phases
 from mtsim.model.parameters import check
 from mtsim.model.rate_law import RateLaw, base_rates, deciding_depth, gdp_factor
@@ -63,7 +64,11 @@ def _tip(request: Any) -> tuple[State, RateLaw, list[int], list[set[int]]]:
 def next_events(request: Any) -> dict[str, Any]:
     state, law, counts, gtp = _tip(request)
     rng = np.random.default_rng([state.seed, check("seed", request.get("batch"))])
-    stream = lattice_events(law, counts, gtp, rng.random) if gtp else events(law, counts, rng.random)
+    stream = (
+        PlainLattice(law, counts, [list(own) for own in gtp]).events(rng.random)
+        if gtp
+        else events(law, counts, rng.random)
+    )
     batch = [
         {
             "i": e.protofilament,

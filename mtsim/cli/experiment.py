@@ -60,7 +60,7 @@ def _print_catastrophes(found: Catastrophes) -> None:
     spread = f", with a spread of {text.number(found.deviation)} min" if found.resolved else ""
     print(f"time to a catastrophe: {found.headline(text.with_error)}{spread}")
     print(f"runs:                  {len(found.lives)}, of which {found.censored} censored")
-    print(f"growth until then:     {text.with_error(found.growth, found.growth_error)} nm/min")
+    print(f"growth until then:     {found.growth_in_words()}")
     if found.experiment.load.is_spring:
-        print(f"greatest force:        {text.with_error(found.peak_force, found.peak_force_error)} pN")
+        print(f"greatest force:        {found.peak_force_in_words()}")
     _print_work(found)

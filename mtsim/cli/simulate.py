@@ -75,7 +75,7 @@ def _print_velocity(point: Velocity) -> None:
 
 def _print_stall_force(point: StallForce) -> None:
     print(f"simulated stall force: {point.headline(text.with_error)}")
-    label = "without hydrolysis:" if point.bundle.k_hyd else "exact stall force:"
+    label = "without hydrolysis:" if point.bundle.hydrolyses_or_ages else "exact stall force:"
     print(f"{label:23}{text.number(point.theory, 6)} pN")
     _print_gdp_share(point)
     _print_work(point, point.method)

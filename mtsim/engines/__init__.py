@@ -26,9 +26,10 @@ class Engine(NamedTuple):
     knows_nucleotides: bool = False
 
     def check(self, bundle: Bundle) -> None:
-        if bundle.k_hyd and not self.knows_nucleotides:
+        if bundle.hydrolyses_or_ages and not self.knows_nucleotides:
             raise ParameterError(
-                f"The {self.name} engine knows only the tips' heights, so it needs k_hyd = 0. Use the method auto."
+                f"The {self.name} engine knows only the tips' heights, so it needs k_hyd = 0 and k_age = 0. "
+                "Use the method auto."
             )
         if bundle.n > self.most_protofilaments:
             raise ParameterError(
@@ -71,7 +72,7 @@ def choose_engines(method: str, bundle: Bundle | None = None) -> EngineChoice:
     other kind of engine is refused.
     """
     chosen = ENGINES.get(method)
-    if bundle and bundle.k_hyd and not (chosen and chosen.knows_nucleotides):
+    if bundle and bundle.hydrolyses_or_ages and not (chosen and chosen.knows_nucleotides):
         if chosen and chosen.kind is not Kind.DIRECT:
             chosen.check(bundle)
         chosen = next(engine for engine in ENGINES.values() if engine.knows_nucleotides)

@@ -42,3 +42,9 @@ def inner(function: Callable[..., Any]) -> Any:
     """A part of a kernel that allocates nothing, and so can skip numba's atomic reference counts."""
     options: dict[str, Any] = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
     return numba.njit(**options)(function)
+
+
+def outlined(function: Callable[..., Any]) -> Any:
+    """Like `inner`, but it is compiled once and called, and not copied into each caller. For long or rare parts."""
+    options: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+    return numba.njit(**options)(function)

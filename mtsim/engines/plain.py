@@ -1,28 +1,31 @@
-"""Plain Python twins of the kernels, straight from the rate law. The tests compare the kernels with them."""
+"""Plain Python twins of the kernels, straight from the rate law. The tests compare the kernels with them.
+
+The lattice kernel's twin is in `plain_lattice.py`.
+"""
 
 import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.rate_law import ATTACH, DETACH, Moves, RateLaw, deciding_depth, gdp_factor
+from ..model.rate_law import ATTACH, Moves, RateLaw
 
 State = tuple[int, ...]
 
 
 class Event(NamedTuple):
     protofilament: int
-    change: int  # +1 or −1 monomer
-    contact: float  # Δℓ, nm
-    wall_step: float  # Δx, nm
-    mean_wait: float  # the mean holding time of the state that it left, in minutes
-    drift: float  # the expected change in that state
-    turned: int | None = None  # the count of the monomer that became GDP, in an event whose change is 0
+    change: int = 0  # +1 or −1 monomer, if one came or went
+    contact: float = 0.0  # Δℓ, nm
+    wall_step: float = 0.0  # Δx, nm
+    mean_wait: float = 0.0  # the mean holding time of the state that it left, in minutes
+    drift: float = 0.0  # the expected change in that state; only without nucleotides
+    turned: int | None = None  # the level of a monomer that became GDP
+    refreshed: tuple[tuple[int, int], ...] = ()  # the strands and levels of monomers that became fresh GTP
 
 
 def events(law: RateLaw, counts: Sequence[int], uniform: Callable[[], float]) -> Iterator[Event]:
@@ -42,41 +45,6 @@ def events(law: RateLaw, counts: Sequence[int], uniform: Callable[[], float]) ->
         change = 1 if move == ATTACH else -1
         state[i] += change
         yield Event(i, change, float(moves.contact[move, i]), float(moves.wall_step[move, i]), 1 / total, drift)
-
-
-def lattice_events(
-    law: RateLaw, counts: Sequence[int], gtp: list[set[int]], uniform: Callable[[], float], is_seeded: bool = False
-) -> Iterator[Event]:
-    """The same with a nucleotide in every monomer, and every hydrolysis as an event. It ends if nothing can happen.
-
-    `gtp` holds the counts of each protofilament's GTP monomers, and is kept up to date. A seed is not among them.
-    """
-    moves_from = lru_cache(maxsize=4096)(law.moves)
-    state, depth, k_hyd = list(counts), deciding_depth(law.bundle), law.bundle.k_hyd
-
-    def leaving(i: int) -> float:
-        if is_seeded and state[i] <= depth:
-            return 1.0 if state[i] else 0.0
-        return 1.0 if state[i] - depth in gtp[i] else gdp_factor(law.bundle)
-
-    while True:
-        moves = moves_from(tuple(state))
-        on, off = moves.rate[ATTACH].tolist(), [rate * leaving(i) for i, rate in enumerate(moves.rate[DETACH].tolist())]
-        exposed = [(i, level) for i, own in enumerate(gtp) for level in own if level <= state[i] - depth]
-        running_sums = list(accumulate([*on, *off, *[k_hyd] * len(exposed)]))
-        if not running_sums[-1]:
-            return
-        chosen, wait = bisect_right(running_sums, uniform() * running_sums[-1]), 1 / running_sums[-1]
-        drift, (move, i) = (sum(on) - sum(off)) * wait, divmod(chosen, len(state))
-        if move > DETACH:
-            i, level = exposed[chosen - 2 * len(state)]
-            gtp[i].remove(level)
-            yield Event(i, 0, 0.0, 0.0, wait, drift, level)
-            continue
-        change = 1 if move == ATTACH else -1
-        (gtp[i].add if move == ATTACH else gtp[i].discard)(state[i] + (move == ATTACH))
-        state[i] += change
-        yield Event(i, change, float(moves.contact[move, i]), float(moves.wall_step[move, i]), wait, drift)
 
 
 def excursion(

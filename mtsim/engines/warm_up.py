@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 
 from ..model.bundle import Bundle
-from ..model.load import Load
 from . import ENGINES, Engine, EngineChoice
 from .protocol import Budget, VelocityRequest, Workers
 
@@ -20,7 +19,3 @@ def warm_up(engines: EngineChoice | None = None) -> None:
 def _try_out(engine: Engine) -> None:
     bundle = Bundle(n=2, k_hyd=float(engine.knows_nucleotides))
     next(engine.estimates(VelocityRequest(bundle, 8.0, np.random.SeedSequence(0), 1.0, Budget(10**6), Workers())))
-    if engine.knows_nucleotides:
-        from .lattice.filaments import Filaments
-
-        Filaments(bundle, Load(), np.random.SeedSequence(0), 1, 0).look()

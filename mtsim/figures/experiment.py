@@ -57,8 +57,10 @@ def trace_plot(
     return {"linear": _stacked(traces, x, [y | {"automargin": False} for y in ys], shapes=shapes, margin=margin)}
 
 
-def survival_plot(survival: Sequence[tuple[float, float, float]], censored: Sequence[float], runs: int) -> Plot:
-    """Steps of a time, a share and its error, in a band of that error. A tick marks the time of each censored run."""
+def survival_plot(
+    survival: Sequence[tuple[float, float, float]], censored: Sequence[float], dissolved: Sequence[float], runs: int
+) -> Plot:
+    """Steps of a time, a share and its error, in a band of that error. A mark shows each censored or dissolved run."""
     times, shares, errors = np.array(survival).T
     steps = {"line": {"width": 0, "shape": "hv"}, "hoverinfo": "skip", "showlegend": False}
     curve = parts.line(f"{runs} runs", times, shares, "@series0", meta="simulated")
@@ -68,11 +70,14 @@ def survival_plot(survival: Sequence[tuple[float, float, float]], censored: Sequ
         parts.line("", times, shares + errors, "@band", fill="tonexty", fillcolor="@band") | steps,
         curve,
     ]
-    if censored:
-        heights = shares[np.searchsorted(times, censored, "right") - 1].tolist()
-        tick = {"symbol": "line-ns-open", "size": 11, "color": "@warning", "line": {"width": 1.4}}
-        name = f"{len(censored)} censored"
-        traces.append({"type": "scatter", "mode": "markers", "name": name, "x": censored, "y": heights, "marker": tick})
+    for what, ends, symbol in (("censored", censored, "line-ns-open"), ("dissolved", dissolved, "circle-open")):
+        if ends:
+            heights = shares[np.searchsorted(times, ends, "right") - 1].tolist()
+            marker = {"symbol": symbol, "size": 9, "color": "@warning", "line": {"width": 1.4}}
+            name = f"{len(ends)} {what}"
+            traces.append(
+                {"type": "scatter", "mode": "markers", "name": name, "x": ends, "y": heights, "marker": marker}
+            )
     x = parts.axis(TIME_TITLE, parts.linear_range(times), automargin=False)
     return {"linear": parts.figure(traces, x, parts.axis("Still growing", [-0.04, 1.04], tickformat=".0%"))}
 

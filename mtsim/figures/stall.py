@@ -23,7 +23,9 @@ def stall_plot(
 
     The user's `own` bundle is ringed.
     """
-    hydrolyses = bool(grids[0][0].k_hyd)  # then the line is no prediction, and differences from it mean nothing
+    hydrolyses = bool(
+        grids[0][0].hydrolyses_or_ages
+    )  # then the line is no prediction, and differences from it mean nothing
     traces: list[Trace] = []
     places, heights, differences, shown = list[float](), list[float](), list[Mark](), list[Mark]()
     for k, (curve, grid) in enumerate(zip(curves, grids, strict=True)):

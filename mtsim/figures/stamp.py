@@ -10,7 +10,7 @@ from .captions import heading
 
 _WIDTH = 118  # letters
 _UNSAID = ("max_events", "points", "max_minutes")
-_NEUTRAL = ("p_d", "k_hyd", "stiffness", "gap")  # at 0 they do nothing
+_NEUTRAL = ("p_d", "k_hyd", "k_exchange", "k_age", "k_rescue", "stiffness", "gap")  # at 0 they do nothing
 
 
 def _value(value: Any) -> str:
@@ -26,6 +26,8 @@ def stamp(export: Export) -> list[str]:
     unused = {*_UNSAID, *(name for name in _NEUTRAL if not given.get(name))}
     unused |= {name for name in given if export.kind != "trace" and len({repr(row.get(name)) for row in own}) > 1}
     unused |= set() if given.get("k_hyd") else {"gdp_rule", *(() if given.get("p_d") else ["k_off_d"])}
+    unused |= {"hyd_steps"} if given.get("hyd_steps") == 1 else set()
+    unused |= set() if given.get("k_age") else {"age_steps"}
     unused |= {"force"} if given.get("stiffness") else set()
     parts = []
     for name, value in given.items():

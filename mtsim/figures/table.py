@@ -12,6 +12,7 @@ from .palette import series_colour
 from .parts import Figure, Mark
 
 _MOST_MARKERS = 100  # on one line
+_SYMBOLS = ("x", "triangle-up")
 
 
 class Axis(NamedTuple):
@@ -47,8 +48,16 @@ def table_plot(
     return _with_count_left_out(figure, left_out, len(rows))
 
 
-def table_map(rows: Sequence[Row], grid: Mapping[Axis, Sequence[Any]], z: Axis, error: str, left_out: int) -> Figure:
-    """`grid` has two axes, each with its values."""
+def table_map(
+    rows: Sequence[Row],
+    grid: Mapping[Axis, Sequence[Any]],
+    z: Axis,
+    error: str,
+    left_out: int,
+    without_a_number: Sequence[Row] = (),
+    reason: str = "",
+) -> Figure:
+    """`grid` has two axes, each with its values. Rows `without_a_number` get a symbol for their column `reason`."""
     axes = list(grid)
     by_place = {tuple(repr(row[axis.column]) for axis in axes): row for row in rows}
     across, up = grid.values()
@@ -65,7 +74,14 @@ def table_map(rows: Sequence[Row], grid: Mapping[Axis, Sequence[Any]], z: Axis, 
         "colorbar": {"title": {"text": z.title, "side": "right"}},
     }
     x_axis, y_axis = (parts.axis(axis.title, type="category", showgrid=False) for axis in axes)
-    return _with_count_left_out(parts.figure([], x_axis, y_axis) | {"data": [heat_map]}, left_out, len(rows))
+    symbols = []
+    for k, why in enumerate(sorted({row[reason] for row in without_a_number})):
+        own = [row for row in without_a_number if row[reason] == why]
+        x, y = ([_written(row[axis.column], 6) for row in own] for axis in axes)
+        marker = {"symbol": _SYMBOLS[k % len(_SYMBOLS)], "size": 14, "color": series_colour(k + 3)}
+        symbols.append({"type": "scatter", "mode": "markers", "name": escape(why), "x": x, "y": y, "marker": marker})
+    figure = parts.figure([], x_axis, y_axis) | {"data": [heat_map, *symbols]}
+    return _with_count_left_out(figure, left_out, len(rows) + len(without_a_number))
 
 
 def _with_count_left_out(figure: Figure, left_out: int, shown: int) -> Figure:
@@ -90,4 +106,6 @@ def _settings(row: Row, axes: Sequence[Axis]) -> str:
 
 def _hover(row: Row, axes: Sequence[Axis], y: Axis, error: str) -> str:
     value = text.with_error(row[y.column], _error(row, error))
+    if row.get("censored") and not row.get("resolved", True) and error == "error":
+        value = f"at least {text.number(row[y.column])}"
     return f"{_settings(row, axes)}<br>{value} {y.unit}{parts.note_lines(str(row.get('note') or ''))}"

@@ -31,7 +31,7 @@ def force_plot(
     end = max([PAST_STALL * force_scale(b) for b in bundles] + [mark.x for curve in curves for mark in curve.marks])
     exact = formula_stall_force(bundles[0])
     shrinks_from = exact
-    if bundles[0].k_hyd:  # then the formula does not hold
+    if bundles[0].hydrolyses_or_ages:  # then the formula does not hold
         shrinks_from = stall.y if stall and stall.y is not None else end
     plot = {}
     for scale in ("linear", "log"):
@@ -40,9 +40,9 @@ def force_plot(
         if fluxes and log:
             extras += _fluxes(*fluxes)
         if exact > 0:
-            name = "exact stall, without hydrolysis" if bundles[0].k_hyd else "exact stall"
+            name = "exact stall, without hydrolysis" if bundles[0].hydrolyses_or_ages else "exact stall"
             extras.append(parts.line(name, [exact] * 2, [0, 1], "@stall", yaxis="y2", hoverinfo="name+x", meta="exact"))
-        marker = _stall_marker(stall, log) if stall and (exact > 0 or bundles[0].k_hyd) else []
+        marker = _stall_marker(stall, log) if stall and (exact > 0 or bundles[0].hydrolyses_or_ages) else []
         zone = [_shrinking_zone(max(shrinks_from, 0.0), 2 * end)] if shrinks_from < end else []
         x = parts.axis(parts.FORCE_TITLE, parts.padded(0, end))
         plot[scale] = _figure(curves, "force", x, log, zone + extras, marker)
@@ -164,5 +164,5 @@ def _overlays(bundle: Bundle, end: float, log: bool) -> list[Trace]:
         ("one cycle", "one_cycle", one_cycle_curve(bundle, forces), "solid"),
         ("equal sharing", "sharing", equal_sharing_curve(bundle, forces), "dash"),
     )
-    aside = ", without hydrolysis" if bundle.k_hyd else ""
+    aside = ", without hydrolysis" if bundle.hydrolyses_or_ages else ""
     return [parts.line(n + aside, forces, abs(v) if log else v, "@muted", dash, meta=tag) for n, tag, v, dash in curves]

@@ -39,8 +39,10 @@ class Problem:
 
     @classmethod
     def checked(cls, bundle: Bundle, data: LabData, held: Mapping[str, Any], bounds: Mapping[str, Any]) -> "Problem":
-        if bundle.k_hyd:
-            raise ParameterError("The fit stays on the paper's model, which has no hydrolysis: k_hyd must be 0.")
+        if bundle.hydrolyses_or_ages:
+            raise ParameterError(
+                "The fit stays on the paper's model, which has no hydrolysis: k_hyd and k_age must be 0."
+            )
         ranges = DEFAULT_BOUNDS | {name: _bounds(name, pair) for name, pair in bounds.items()}
         ranges |= {name: (check(name, value),) * 2 for name, value in held.items()}
         if bundle.n == 1:  # no neighbour, so ε_l does nothing

@@ -14,7 +14,8 @@ COLUMNS_HEADED_WITH_UNITS = ("force", "velocity", "error", "force_error")
 # In a CSV these go last, in this order, so that the columns of earlier releases keep their places.
 LATER_COLUMNS = (
     "k_hyd", "gdp_rule", "gdp_share", "gdp_share_error", "error_is_bound", "complete", "note", "chi2", "p_value",
-    "bad_fit", "kind", "status", "figure", "degrees_of_freedom", "replicates",
+    "bad_fit", "kind", "status", "figure", "degrees_of_freedom", "replicates", "hyd_steps", "k_exchange", "k_age",
+    "age_steps", "k_rescue", "has_dissolved", "dissolved", "regime",
 )  # fmt: skip
 
 _FIRST_PARAMETERS = ("n", "h", "offsets", "eps_l", "theta_l", "theta_f", "k_on", "k_off", "d", "kt", "p_d", "k_off_d")

@@ -6,15 +6,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
+from ..engines.growth import Stop
 from ..engines.protocol import Workers
 from ..model.experiment import Experiment
 from ..model.parameters import ParameterError, check
 from ..results.catastrophes import Catastrophes, Life
-from .experiment import STRETCH, filaments_of
+from .experiment import STRETCH, filament_of
 from .sweep import Pool
 
 RUN_EVENTS = 10_000_000
-_RUNS_IN_A_TASK = 16  # they share the kernel, which is fastest with many
+_RUNS_IN_A_TASK = 16
 
 
 @dataclass(frozen=True)
@@ -33,24 +34,30 @@ class BatchTask:
     result_type: ClassVar = Batch
 
     def run(self, workers: Workers) -> Batch:
-        from ..engines.lattice.run import FELL, SPENT
+        started = time.perf_counter()
+        lives = tuple(self._life(number, workers) for number in self.numbers)
+        return Batch(lives, time.perf_counter() - started)
 
-        filaments = filaments_of(self.experiment, "life", self.numbers, self.drop)
-        started, runs, budget = time.perf_counter(), filaments.runs, self.experiment.max_events
-        stretch = STRETCH // _RUNS_IN_A_TASK
-        for done in range(0, budget, stretch):
-            before = runs["events"].sum()
-            filaments.run(min(stretch, budget - done), self.max_minutes)
-            workers.pause(int(runs["events"].sum() - before))
-            if SPENT not in runs["outcome"]:
-                break
-        (rise, rise_time), per_monomer = filaments.last_rises(), filaments.bundle.d / filaments.bundle.n
-        columns = (
-            runs["clock"], runs["outcome"] != FELL, runs["record"] * per_monomer, runs["record_times"][:, 1],
-            rise * per_monomer, rise_time, filaments.load.force_at(filaments.wall(runs["peak"])), runs["events"],
-            runs["doubt"],
-        )  # fmt: skip
-        return Batch(tuple(map(Life, *(column.tolist() for column in columns))), time.perf_counter() - started)
+    def _life(self, number: int, workers: Workers) -> Life:
+        filament, budget = filament_of(self.experiment, "life", number, self.drop), self.experiment.max_events
+        stop = Stop.BUDGET
+        while stop is Stop.BUDGET and filament.events < budget:
+            before = filament.events
+            stop = filament.advance(min(STRETCH, budget - before), self.max_minutes)
+            workers.pause(filament.events - before)
+        record = filament.record()
+        return Life(
+            time=record.bare_since if stop is Stop.DISSOLVED else filament.time,
+            is_censored=stop in (Stop.BUDGET, Stop.TIME),
+            record=record.length,
+            record_time=record.time,
+            rise=record.rise,
+            rise_time=record.rise_time,
+            greatest_force=float(self.experiment.load.force_at(record.wall)),
+            events=filament.events,
+            doubt=filament.doubt,
+            has_dissolved=stop is Stop.DISSOLVED,
+        )
 
 
 class Study(NamedTuple):

@@ -12,15 +12,13 @@ from ..engines import choose_engines
 from ..engines.protocol import RESOLVING_SIGMAS, Flux, Workers, relaxation_steps, settling_steps, widening
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
-from ..model.load import Load
 from ..model.rate_law import Floats
 from ..results import status
 from ..results.diffusion import Diffusion
 from .settings import Settings
 
-_GROUPS, _RUNS_IN_A_GROUP = 4, 16
-_RUNS = _GROUPS * _RUNS_IN_A_GROUP
-_MOST_STAMPS, _CAP = 1 << 15, 32
+_RUNS = 64
+_CAP = 32  # layers of GTP, on every second run at its start
 _STRETCH = 1 << 13  # events for each run, between pauses
 _WORTH_A_THREAD = 4000  # likewise
 _FEWEST_WINDOWS, _FEWEST_LAYERS = 8, 3
@@ -44,17 +42,15 @@ class _Runs:
     """Independent bundles, whose lengths are noted at the end of each window of time."""
 
     def __init__(self, bundle: Bundle, force: float, settings: Settings, workers: Workers) -> None:
-        from ..engines.lattice.filaments import Filaments
+        from ..engines.lattice.filament import LatticeFilament
 
         self.bundle, self.workers, self.most = bundle, workers, settings.max_events // _RUNS
-        seeds, caps = settings.stream(bundle, force, "diffusion").spawn(_GROUPS), [0, _CAP] * (_RUNS_IN_A_GROUP // 2)
-        self.groups = [
-            Filaments(bundle, Load(force=force), seed, _RUNS_IN_A_GROUP, _MOST_STAMPS, caps) for seed in seeds
-        ]
+        seeds = settings.stream(bundle, force, "diffusion").spawn(_RUNS)
+        self.filaments = [LatticeFilament.endless(bundle, force, seed, _CAP * (k % 2)) for k, seed in enumerate(seeds)]
         self.is_coupled, self._last_work = bundle.n > 1 and bool(bundle.eps_l or force), 0
 
     def column(self, name: str) -> Floats:
-        return np.concatenate([group.runs[name] for group in self.groups])
+        return np.array([getattr(each, name) for each in self.filaments])
 
     def lengths(self) -> Floats:
         return self.column("gained") * self.bundle.d / self.bundle.n
@@ -62,21 +58,21 @@ class _Runs:
     def run(self, events: int, until: float = math.inf) -> None:
         before = self.column("events").sum()
         run_all: Any = self.workers.map if self._last_work >= _WORTH_A_THREAD * _RUNS else map
-        list(run_all(methodcaller("run", events, until), self.groups))
+        list(run_all(methodcaller("advance", events, until), self.filaments))
         work = int(self.column("events").sum() - before)
         self._last_work = max(work, self._last_work // 2)
         self.workers.pause(work)
 
     def reach(self, minute: float) -> bool:
         """False if the budget ends first."""
-        while self.column("clock").min() < minute:
+        while self.column("time").min() < minute:
             if (left := self.most - int(self.column("events").mean())) <= 0:
                 return False
             self.run(min(_STRETCH, left), minute)
         return True
 
     def forgetting_steps(self) -> float:
-        roughness = float(np.mean([group.roughness() for group in self.groups]))
+        roughness = float(np.mean([each.roughness() for each in self.filaments]))
         return max(settling_steps(self.bundle.n), relaxation_steps(self.bundle.n, roughness) * self.is_coupled)
 
 
@@ -90,7 +86,7 @@ class DiffusionTask:
         warm_up(choose_engines("lattice"))
         started, runs = time.perf_counter(), _Runs(self.bundle, self.force, self.settings, workers)
         runs.run(max(1, min(settling_steps(self.bundle.n), runs.most // 4)))
-        origin, window = float(runs.column("clock").max()), float(np.median(runs.column("clock")))
+        origin, window = float(runs.column("time").max()), float(np.median(runs.column("time")))
         marks, found, wanted = [runs.lengths()] if runs.reach(origin) else [], None, 2 * _FEWEST_WINDOWS
         while marks:
             while len(marks) <= wanted and runs.reach(origin + len(marks) * window):
@@ -112,7 +108,7 @@ class DiffusionTask:
     def _estimate(self, runs: _Runs, marks: list[Floats], window: float) -> Flux | None:
         lengths = self._settled(marks)
         growth, memory = _growth(lengths)
-        events = window * runs.column("events").sum() / runs.column("clock").sum()
+        events = window * runs.column("events").sum() / runs.column("time").sum()
         has_moved = np.median(np.ptp(lengths, axis=1)) >= _FEWEST_LAYERS * self.bundle.d
         forgets = abs(memory.value) <= _MOST_MEMORY * growth.value + 2 * memory.error
         if has_moved and forgets and 1.5 * events >= runs.forgetting_steps():

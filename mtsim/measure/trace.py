@@ -2,25 +2,17 @@
 
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
 
+from ..engines.growth import Look
 from ..model.experiment import Experiment
 from ..model.parameters import check
 from ..results import caveats
 from ..results.trace import Trace
 from ..text import sentences
-from .experiment import STRETCH, filaments_of
+from .experiment import STRETCH, filament_of
 
 TRACE_EVENTS = 1_000_000_000
 _LOOKING = 4  # buried monomers that cost as much to look at as one event
-
-
-class Frame(NamedTuple):
-    """What a picture needs."""
-
-    counts: list[int]
-    wall: float  # nm past the seed
-    is_gtp: Any  # [protofilament, depth under its tip]
 
 
 class Tracing:
@@ -28,9 +20,9 @@ class Tracing:
 
     def __init__(self, experiment: Experiment, minutes: object, points: object, layers: int = 0, run: int = 0) -> None:
         """With `layers`, it also keeps a frame that deep for each time. Each `run` has random numbers of its own."""
-        self.experiment, self._layers, self._runs = experiment, layers, range(run, run + 1)
+        self.experiment, self._layers, self._run = experiment, layers, run
         self.minutes, self.points = float(check("minutes", minutes)), int(check("points", points))
-        self.frames: list[Frame] = []
+        self.frames: list[Look] = []
         self._rows: list[tuple[float, float, float, int]] = []
         self._events, self._doubt, self._seconds, self._is_spent = 0, 0.0, 0.0, False
 
@@ -39,18 +31,18 @@ class Tracing:
         return 1.0 if self._is_spent else len(self._rows) / self.points
 
     def steps(self, pause: Callable[[int], object] = lambda work: None) -> Iterator["Tracing"]:
-        filaments, bundle = filaments_of(self.experiment, "trace", self._runs), self.experiment.bundle
-        run, started, looked, reported = filaments.runs[0], time.perf_counter(), 0, 0
+        filament, load = filament_of(self.experiment, "trace", self._run), self.experiment.load
+        started, looked, reported = time.perf_counter(), 0, 0
         while self.progress < 1:
-            until, left = self.minutes * len(self._rows) / (self.points - 1), self.experiment.max_events - looked
-            filaments.run(min(STRETCH, left - self._events), until)
-            if run["clock"] >= until:
-                (cap, is_gtp), wall = filaments.look(self._layers), float(filaments.wall(run["top"]))
-                length = float(run["gained"]) * bundle.d / bundle.n
-                self._rows.append((until, length, float(self.experiment.load.force_at(wall)), cap))
-                self.frames += [Frame(filaments.counts[0].tolist(), wall, is_gtp)] if self._layers else []
-                looked += cap // _LOOKING if bundle.k_hyd else 0
-            self._events, self._doubt = int(run["events"]), float(run["doubt"])
+            until = self.minutes * len(self._rows) / (self.points - 1)
+            filament.advance(min(STRETCH, self.experiment.max_events - looked - filament.events), until)
+            if filament.time >= until:
+                look = filament.look(self._layers)
+                self._rows.append((until, look.length, float(load.force_at(look.wall)), look.cap))
+                if self._layers:
+                    self.frames.append(look)
+                looked += look.cap // _LOOKING if self.experiment.bundle.k_hyd else 0
+            self._events, self._doubt = filament.events, filament.doubt
             self._seconds, work = time.perf_counter() - started, self._events + looked
             self._is_spent = work >= self.experiment.max_events and len(self._rows) < self.points
             if work - reported >= STRETCH or self.progress == 1:

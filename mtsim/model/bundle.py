@@ -25,6 +25,7 @@ class Bundle:
     Give `h` for a helix or `offsets` for any other geometry; with neither, it is the three-start helix, h = 1.5·d/N.
     `theta_l` and `theta_f` take one number, or one for each protofilament. With `k_hyd` above 0, each monomer turns
     from GTP to GDP at that rate, and `gdp_rule` says whose nucleotide picks `k_off` or `k_off_d` for a tip.
+    `hyd_steps`, `k_exchange`, `k_age`, `age_steps` and `k_rescue` let it age as tubulin does: see docs/hydrolysis.md.
 
     >>> mtsim.Bundle(n=12).h
     1.0
@@ -44,6 +45,11 @@ class Bundle:
     k_off_d: float = _default("k_off_d")
     k_hyd: float = _default("k_hyd")
     gdp_rule: str = str(PARAMETERS["gdp_rule"].default)
+    hyd_steps: int = int(_default("hyd_steps"))
+    k_exchange: float = _default("k_exchange")
+    k_age: float = _default("k_age")
+    age_steps: int = int(_default("age_steps"))
+    k_rescue: float = _default("k_rescue")
 
     def __post_init__(self) -> None:
         given = self.as_dict()
@@ -57,6 +63,11 @@ class Bundle:
         if self.p_d and self.k_hyd:
             raise ParameterError("Give either p_d or k_hyd, not both: with k_hyd, the share of GDP is a result.")
         self._check_rates_fit()
+
+    @property
+    def hydrolyses_or_ages(self) -> bool:
+        """Then its tips' heights are not all of its state, and the formula for the stall force does not hold."""
+        return bool(self.k_hyd or self.k_age)
 
     @property
     def effective_k_off(self) -> float:
@@ -114,9 +125,12 @@ def bundle_from_values(values: Mapping[str, Any]) -> Bundle:
 
 
 def phases(bundle: Bundle) -> list[float]:
-    """The offsets modulo d, with those that differ only by rounding made equal."""
-    d = bundle.d
-    offsets = bundle.offsets or [i * ((bundle.h or 0.0) % d) for i in range(bundle.n)]
+    """The offsets modulo d."""
+    return modulo(bundle.offsets or [i * ((bundle.h or 0.0) % bundle.d) for i in range(bundle.n)], bundle.d)
+
+
+def modulo(offsets: Sequence[float], d: float) -> list[float]:
+    """Those that differ only by rounding are made equal."""
     levels = [0.0]
     result = []
     for offset in offsets:

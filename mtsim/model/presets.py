@@ -74,6 +74,27 @@ PRESETS = {
         "model. Its lifetime depends on concentration far more steeply than the measured one.",
         concentration=20.0,
     ),
+    "ageing-tubulin": Preset(
+        "Ageing tubulin",
+        Bundle(
+            eps_l=3.27,
+            k_on=400,
+            k_off=6000,
+            k_off_d=2.04e7,
+            k_hyd=9,
+            gdp_rule="below",
+            hyd_steps=4,
+            k_exchange=24,
+            k_age=0.45,
+            age_steps=3,
+        ),
+        1.5,
+        "ε_l follows from Cleary and others (eLife 2022), and the exchange from Piedra and others (Mol. Biol. Cell "
+        "2016). We chose the other rates with most of the measurements in view, so they show that one set can fit "
+        "them all, and are no blind test. Defects and rescues are put in by hand: the model describes them, and does "
+        "not explain them.",
+        concentration=20.0,
+    ),
 }
 
 

@@ -8,15 +8,17 @@ from numpy.typing import NDArray
 
 from .bundle import Bundle, phases
 from .load import Load
+from .strands import Strands, strands_of
 
 Floats = NDArray[np.float64]
 ATTACH, DETACH = 0, 1
-_TOUCHING = 1e-7  # in units of d: rounding must not keep a tip from a barrier that it just reaches
+RESCUED_LAYERS = 8  # a rescue turns so many of each strand's top monomers to fresh GTP
+TOUCHING = 1e-7  # in units of d: rounding must not keep a tip from a barrier that it just reaches
 
 
 def bond_energies(bundle: Bundle) -> Floats:
-    """The energy per length, in pN, between each protofilament and the next. A lone one has no neighbour."""
-    return np.full(bundle.n, bundle.eps_l if bundle.n > 1 else 0.0)
+    """The energy per length, in pN, between each protofilament of a ring and the next. A lone one has none."""
+    return bundle.eps_l * np.array([contact.share for contact in strands_of(bundle).contacts] or [0.0])
 
 
 def shares(bundle: Bundle) -> tuple[Floats, Floats]:
@@ -60,7 +62,7 @@ def load_factors(bundle: Bundle, load: Load, wall: Any, step: Floats, theta_f: A
     released = np.minimum(load.work(wall - fall, fall), bundle.max_force * bundle.d)
     factors = wall_factors(np.array([load.work(wall, rise), released]), theta_f, bundle.kt)
     if load.is_rigid:
-        factors[ATTACH] *= wall + rise <= load.gap + _TOUCHING * bundle.d
+        factors[ATTACH] *= wall + rise <= load.gap + TOUCHING * bundle.d
     return factors
 
 
@@ -80,24 +82,27 @@ class RateLaw:
     The rates are those of GTP tips. The counts of a seed are 0.
     """
 
-    def __init__(self, bundle: Bundle, load: Load | float) -> None:
+    def __init__(self, bundle: Bundle, load: Load | float, strands: Strands | None = None) -> None:
+        """`strands` replace the bundle's ring."""
         self.bundle, self.load = bundle, load if isinstance(load, Load) else Load(force=load)
-        self.phases = np.array(phases(bundle))
-        self._next = (np.arange(bundle.n) + 1) % bundle.n
-        self._previous = (np.arange(bundle.n) - 1) % bundle.n
-        self._bonds = bond_energies(bundle)
-        self._theta_l, self._theta_f = shares(bundle)
+        self.strands = strands or strands_of(bundle)
+        self.phases = np.array(self.strands.phases)
+        self._theta_l, self._theta_f = np.array(self.strands.theta_l), np.array(self.strands.theta_f)
+        sides = self.strands.sides()
+        self._owners = np.array([side.first for side in sides], int)
+        self._neighbours = np.array([side.second for side in sides], int)
+        self._shares = np.array([side.share for side in sides])
+        self._sum_by_owner = np.eye(self.strands.n)[self._owners]  # [side, strand]
         self._base = base_rates(bundle)[:, None]
 
     def tips(self, counts: Sequence[int] | NDArray[Any]) -> Floats:
         return self.phases + np.asarray(counts) * self.bundle.d
 
     def moves(self, counts: Sequence[int] | NDArray[Any]) -> Moves:
-        n, d, kt = self.bundle.n, self.bundle.d, self.bundle.kt
+        n, d, kt = self.strands.n, self.bundle.d, self.bundle.kt
         x = self.tips(np.asarray(counts) - max(counts))
-        with_next = contact_lengths(x[self._next] - x, d) * (n > 1)
-        with_previous = contact_lengths(x[self._previous] - x, d) * (n > 1)
-        lateral = self._bonds * with_next + self._bonds[self._previous] * with_previous
+        by_side = contact_lengths(x[self._neighbours] - x[self._owners], d) * self._shares
+        contact, lateral = by_side @ self._sum_by_owner, (self.bundle.eps_l * by_side) @ self._sum_by_owner
 
         top, second = x.max(), np.sort(x)[-2] if n > 1 else -np.inf
         wall_step = np.array([np.maximum(0.0, x + d - top), (x == top) * min(top - second, d)])
@@ -105,7 +110,7 @@ class RateLaw:
         by_contact = contact_factors(lateral, self._theta_l, kt)
         wall = top + max(counts) * d - self.phases.max()
         by_wall = load_factors(self.bundle, self.load, wall, wall_step, self._theta_f)
-        return Moves(with_next + with_previous, wall_step, by_contact, by_wall, self._base * by_contact * by_wall)
+        return Moves(contact, wall_step, by_contact, by_wall, self._base * by_contact * by_wall)
 
 
 def filling_order(bundle: Bundle) -> list[int]:

@@ -42,9 +42,10 @@ class CatastropheCurve(Result):
 
     def figures(self) -> dict[str, Figure]:
         force, resolved = Axis("force", "Load", "pN"), [row for row in self.rows if row["resolved"]]
+        grown = [row for row in self.rows if row["growth"] is not None]
         growth, lifetime = Axis("growth", "Growth", "nm/min"), Axis("minutes", "Time to a catastrophe", "min")
         return {
-            "Growth": table_plot(self.rows, force, growth, "growth_error"),
+            "Growth": table_plot(grown, force, growth, "growth_error", left_out=len(self.rows) - len(grown)),
             "Lifetime": table_plot(resolved, force, lifetime, "error", left_out=len(self.rows) - len(resolved)),
         }
 
@@ -56,7 +57,7 @@ class CatastropheCurve(Result):
 
     @classmethod
     def from_export(cls, export: Export) -> Self:
-        rows = [{column.name: row[column.name] for column in _COLUMNS} for row in export.rows]
+        rows = [{c.name: row[c.name] for c in _COLUMNS if c.name in row or c.is_brief} for row in export.rows]
         return record_from(
             {}, (), cls, rows=rows, parameters=export.parameters, seed=export.seed, complete=export.complete
         )

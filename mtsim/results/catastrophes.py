@@ -18,6 +18,7 @@ from ..model.experiment import Experiment
 from ..theory.closed_forms import formula_stall_force
 from . import caveats
 from .base import Result
+from .status import Regime
 
 _FEWEST_FOR_A_RATE = 5  # catastrophes
 _MANY_FALSE_STARTS = 0.25  # of the time
@@ -37,6 +38,8 @@ SUMMARY = (
     Column("events", is_in_csv=False),
     Column("seconds", "s", is_in_csv=False),
     Column("note", is_text=True, is_in_csv=False),
+    Column("dissolved", is_in_csv=False),
+    Column("regime", is_text=True, is_in_csv=False),
 )
 _LIFE = (
     Column("time", "min"),
@@ -48,6 +51,7 @@ _LIFE = (
     Column("greatest_force", "pN"),
     Column("events"),
     Column("doubt"),
+    Column("has_dissolved"),
 )
 
 
@@ -63,6 +67,7 @@ class Life(NamedTuple):
     greatest_force: float  # pN
     events: int
     doubt: float  # see caveats.on_forgotten_gtp
+    has_dissolved: bool = False  # after a washout, without a catastrophe. Its `time` is then until it was gone
 
 
 class SavedErrors(NamedTuple):
@@ -107,7 +112,8 @@ class Catastrophes(Result):
     """The mean time from a seed to a catastrophe, in minutes, with one standard error.
 
     A run that ended before its catastrophe is `censored`, and counts with the time that it had lasted. If there is one,
-    the result is not `resolved`: `value` and `deviation` are then lower bounds.
+    the result is not `resolved`: `value` and `deviation` are then lower bounds. A run that `dissolved` after a
+    washout, without falling by the drop, is gone and not censored: it counts with the time until it was gone.
     """
 
     layouts = (Layout("catastrophes", (Column("run"), *_LIFE), SUMMARY),)
@@ -147,26 +153,57 @@ class Catastrophes(Result):
     @property
     def times(self) -> tuple[float, ...]:
         """Of the catastrophes that were seen. The other runs are in `lives`."""
-        return tuple(life.time for life in self.lives if not life.is_censored)
+        return tuple(life.time for life in self.lives if not (life.is_censored or life.has_dissolved))
 
     @property
     def censored(self) -> int:
-        return len(self.lives) - len(self.times)
+        return sum(life.is_censored for life in self.lives)
+
+    @property
+    def dissolved(self) -> int:
+        return sum(life.has_dissolved for life in self.lives)
+
+    @property
+    def regime(self) -> Regime:
+        if self.times:
+            return Regime.COLLAPSES
+        return Regime.TOO_STABLE if self._grown and self.censored else Regime.DOES_NOT_GROW
 
     @property
     def resolved(self) -> bool:
         return not self.censored
 
+    @cached_property
+    def _grown(self) -> list[Life]:
+        """The runs that grew as long as the drop. In the others, the record is only a flicker on the seed."""
+        return [life for life in self.lives if life.record >= self.drop]
+
+    @cached_property
+    def _growth(self) -> Flux:
+        if not self._grown:
+            return Flux(math.nan, math.nan)
+        rises, times = np.array([(life.rise, life.rise_time) for life in self._grown]).T
+        return _ratio_of_sums(rises, times)
+
     @property
     def growth(self) -> float:
-        """The speed up to the record length, in nm/min, since last leaving the seed: all rises over all their times."""
-        return _ratio_of_sums(self._columns.rise, self._columns.rise_time).value
+        """The speed up to the record length, in nm/min, since last leaving the seed. NaN if no run grew by the drop."""
+        return self._growth.value
 
     @property
     def growth_error(self) -> float:
-        if self._saved:
-            return self._saved.growth_error
-        return _ratio_of_sums(self._columns.rise, self._columns.rise_time).error
+        return self._saved.growth_error if self._saved and len(self._grown) == len(self.lives) else self._growth.error
+
+    def growth_in_words(self, per_nm_a_minute: float = 1.0, unit: str = "nm/min") -> str:
+        if not self._grown:
+            return "does not grow"
+        return f"{text.with_error(self.growth * per_nm_a_minute, self.growth_error * per_nm_a_minute)} {unit}"
+
+    def peak_force_in_words(self) -> str:
+        """A run that was cut off might have pushed harder later."""
+        if self.censored:
+            return f"at least {text.number(self.peak_force)} pN"
+        return f"{text.with_error(self.peak_force, self.peak_force_error)} pN"
 
     @property
     def peak_force(self) -> float:
@@ -192,7 +229,7 @@ class Catastrophes(Result):
     @property
     def too_short(self) -> int:
         """How many runs never grew as long as the drop, and so could not have a catastrophe."""
-        return sum(life.is_censored and life.record < self.drop for life in self.lives)
+        return len(self.lives) - len(self._grown)
 
     @property
     def false_starts(self) -> float:
@@ -207,7 +244,7 @@ class Catastrophes(Result):
         return Flux(watched / seen, watched / seen**1.5) if seen >= _FEWEST_FOR_A_RATE else None
 
     def survival(self) -> list[tuple[float, float, float]]:
-        """Kaplan and Meier's steps: a time, the share of runs still growing after it, and Greenwood's error of that."""
+        """Kaplan and Meier's steps: a time, the share of runs that outlive it, and Greenwood's error of that."""
         from scipy import stats  # only now, since it is slow to import
 
         times = stats.CensoredData.right_censored(self._columns.time, self._columns.is_censored > 0)
@@ -229,13 +266,21 @@ class Catastrophes(Result):
                 f"Censored: {self.censored} of {count} runs ended before a catastrophe, "
                 "so the mean time is only a lower bound."
             )
+        if self.censored and self.experiment.load.is_spring:
+            notes.append("So is the greatest force.")
+        if self.dissolved:
+            notes.append(
+                f"{self.dissolved} of {count} runs dissolved after the washout, without a catastrophe. "
+                "They count with the time until they were gone."
+            )
         if self.too_short:
             notes.append(f"{self.too_short} never grew as long as the drop of {text.number(self.drop)} nm.")
         elif self.censored and self.experiment.wash_at is None and (steady := self.at_a_steady_rate):
             notes.append(f"If catastrophes come at a constant rate, it is {text.with_error(*steady)} min.")
         if self.false_starts > _MANY_FALSE_STARTS and not self.too_short:
             notes.append(
-                f"{self.false_starts:.0%} of the time went on false starts, too short to count as catastrophes."
+                f"{self.false_starts:.0%} of the time went on false starts, too short to count as catastrophes. "
+                "The growths that got further are the faster ones."
             )
         return text.sentences(*notes, caveats.on_forgotten_gtp(float(self._columns.doubt.sum())))
 
@@ -244,11 +289,14 @@ class Catastrophes(Result):
         return text.sentences(self.shortfall, caveats.on_load(self.experiment.load))
 
     def headline(self, write: text.Writer = text.briefly) -> str:
+        if self.regime is Regime.DOES_NOT_GROW and not self.dissolved:
+            return f"does not grow by {text.number(self.drop)} nm"
         return f"{write(self.value, self.error)} min" if self.resolved else f"at least {text.number(self.value)} min"
 
     def survival_plot(self) -> Plot:
         censored = [life.time for life in self.lives if life.is_censored]
-        return survival_plot(self.survival(), censored, len(self.lives))
+        dissolved = [life.time for life in self.lives if life.has_dissolved]
+        return survival_plot(self.survival(), censored, dissolved, len(self.lives))
 
     def peak_plot(self, measured_force: float | None = None) -> Plot:
         peaks = [life.greatest_force for life in self.lives]
@@ -282,7 +330,7 @@ class Catastrophes(Result):
             export.summary,
             SUMMARY,
             cls,
-            lives=[values_in(row, Life._fields) for row in export.rows],
+            lives=[values_in(Life._field_defaults | row, Life._fields) for row in export.rows],
             saved=values_in(export.summary, SavedErrors._fields),
             experiment=Experiment.from_parameters(parameters, export.seed),
             runs=parameters["runs"],

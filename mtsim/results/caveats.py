@@ -9,7 +9,7 @@ def on_load(load: Load) -> str:
 
 
 def on_forgotten_gtp(doubt: float) -> str:
-    """`doubt` is the most GTP monomers that are expected to have been taken for GDP."""
+    """`doubt` counts the times that GTP may have been taken for GDP."""
     if doubt < 0.01:
         return ""
-    return f"The cap outgrew the engine's memory: up to {number(doubt, 2)} of its monomers were wrongly taken for GDP."
+    return f"The cap outgrew the engine's memory: its deepest GTP was taken for GDP, up to {number(doubt, 2)} times."

@@ -11,10 +11,12 @@ from ..formats.export import PARAMETER_UNITS, Column, Export, Layout, Row, colum
 from ..formats.records import record_from
 from ..model.parameters import PARAMETERS, ParameterError, check_choice
 from .base import LAYOUTS, Result
+from .status import Regime
 
 _OWN_COLUMNS = (Column("note", is_text=True, is_brief=True), Column("failure", is_text=True, is_brief=True))
 _SUMMARY = (Column("measurement", is_text=True), Column("grid", is_in_csv=False), Column("note", is_in_csv=False))
 _USERS_NUMBER = Column("value", label="Value", is_brief=True)  # from a function that gives a bare number
+_WITHOUT_A_NUMBER = (Regime.TOO_STABLE, Regime.DOES_NOT_GROW)
 _INNER_AXES = ("time", "force", "h", "eps_l", "n")
 
 
@@ -74,7 +76,7 @@ class Scan(Result):
         error = "error" if y == main else f"{y}_error"
         known = [row for row in rows if is_number(row.get(y))]
         if y == main:
-            known = [row for row in known if row.get("resolved", True)]
+            known = [row for row in known if row.get("resolved", True) or row.get("regime") == Regime.COLLAPSES]
         units, left_out = units_of(layout, numeric), len(self.rows) - len(known)
 
         def axis(name: str) -> Axis:
@@ -84,7 +86,10 @@ class Scan(Result):
         varied = [name for name, values in self.grid.items() if len(values) > 1] or [*self.grid][:1]
         inner = _inner_axis([row for row in rows if row["point"] == rows[0]["point"]])
         if x is None and len(varied) == 2 and not inner:
-            return table_map(known, {axis(name): self.grid[name] for name in varied}, axis(y), error, left_out)
+            shown = {id(row) for row in known}
+            explained = [row for row in rows if id(row) not in shown and row.get("regime") in _WITHOUT_A_NUMBER]
+            grid = {axis(name): self.grid[name] for name in varied}
+            return table_map(known, grid, axis(y), error, left_out - len(explained), explained, "regime")
         x = check_choice("x", x or inner or varied[0], tuple(numeric))
         return table_plot(known, axis(x), axis(y), error, [axis(name) for name in varied if name != x], left_out)
 

@@ -74,7 +74,7 @@ class StallForce(SimulatedValue):
         lines = (
             f"N = {self.bundle.n}, ε<sub>l</sub> = {self.bundle.eps_l:g} pN",
             f"simulated stall force: {self.headline(text.with_error)}",
-            f"{'without hydrolysis' if self.bundle.k_hyd else 'exact'}: {text.number(self.theory, 5)} pN",
+            f"{'without hydrolysis' if self.bundle.hydrolyses_or_ages else 'exact'}: {text.number(self.theory, 5)} pN",
             f"engine: {engine_label(self.method)}",
         )
         x, hover = getattr(self.bundle, against), "<br>".join(lines) + parts.note_lines(self.note)

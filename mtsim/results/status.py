@@ -13,6 +13,14 @@ class Status(StrEnum):
     UNRESOLVED = "unresolved"  # only a bound or an interval is known
 
 
+class Regime(StrEnum):
+    """What filaments from a seed were seen to do."""
+
+    COLLAPSES = "collapses"
+    TOO_STABLE = "too stable to collapse"  # they grew, and none had a catastrophe in the time that was allowed
+    DOES_NOT_GROW = "does not grow"  # none grew as long as the drop
+
+
 class Verdict(NamedTuple):
     """A status, with the note that explains it to the user. Code goes by the status, and never reads the note."""
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..model.bundle import Bundle
 from ..model.load import Load
 from ..results.scan import Scan
 from . import older_files
@@ -68,6 +69,8 @@ class Identity:
         return older_files.public_name(saved)
 
     def _has_same_value(self, saved: Scan, name: str) -> bool:
+        if name in older_files.LATER_PARAMETERS and name in self._fixed and name not in saved.parameters:
+            return bool(self._fixed[name] == getattr(Bundle, name))
         if not self._public_name and (name in saved.parameters) != (name in self._fixed):
             return name in _NONE_IS_THE_DEFAULT and saved.parameters.get(name) is self._fixed.get(name)
         return _is_equal(saved.parameters.get(name), self._fixed.get(name))

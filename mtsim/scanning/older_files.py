@@ -3,14 +3,18 @@
 import hashlib
 import inspect
 import numbers
+import re
 from collections import Counter
 from types import CodeType
 from typing import Any
 
 from ..formats.export import Row
-from ..model.bundle import Bundle
+from ..model.bundle import BUNDLE_NAMES, Bundle
 from ..model.load import Load
 from ..results.scan import Scan
+
+# The model has gained these since. At their defaults they do nothing, so a file that lacks them still resumes.
+LATER_PARAMETERS = BUNDLE_NAMES[BUNDLE_NAMES.index("gdp_rule") + 1 :]
 
 
 def is_older(saved: Scan) -> bool:
@@ -52,7 +56,10 @@ def code_of(measure: Any) -> str:
     held += getattr(measure, "args", ())
     values = [value for value in held if isinstance(value, str | numbers.Real | Bundle | Load)]
     parts = None if code is None else _parts_of_code(code)
-    return "#" + hashlib.sha256(repr((parts, values)).encode()).hexdigest()[:12]
+    text = repr((parts, values))
+    for name in LATER_PARAMETERS:  # a bundle's text did not yet have them
+        text = re.sub(rf", {name}={re.escape(repr(getattr(Bundle, name)))}(?=[,)])", "", text)
+    return "#" + hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 def _parts_of_code(code: CodeType) -> list[Any]:

@@ -60,9 +60,10 @@ def formula_stall_force(bundle: Bundle) -> float:
 
 def warn_if_it_hydrolyses(bundle: Bundle, simulation: str) -> None:
     """For the public functions of this folder. `simulation` names the function that does take hydrolysis."""
-    if bundle.k_hyd:
+    if bundle.hydrolyses_or_ages:
         warnings.warn(
-            f"The theory has no hydrolysis, so this is the value for k_hyd = 0. With it, use mtsim.{simulation}.",
+            "The theory has no hydrolysis and no ageing, so this is the value without them. "
+            f"With them, use mtsim.{simulation}.",
             stacklevel=3,
         )
 

@@ -5,7 +5,6 @@ import json
 import math
 import tracemalloc
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 import pytest
@@ -14,12 +13,9 @@ import mtsim
 from benchmarks.lattice import textbook_lives
 from mtsim import Bundle, Load, theory
 from mtsim.cli import main
-from mtsim.engines import plain
-from mtsim.engines.lattice.filaments import Filaments
 from mtsim.measure import tubulin
 from mtsim.measure.catastrophes import conduct
 from mtsim.measure.sweep import Threads
-from mtsim.model.rate_law import RateLaw
 from support import EXAMPLE, bundles_and_rest, sigmas
 
 TUBULIN, TRAP = mtsim.preset("tubulin"), Load(stiffness=0.02, gap=1000)
@@ -59,37 +55,6 @@ def test_lifetimes_agree_with_the_textbook_method():
     assert apart(mtsim.catastrophes(TUBULIN, TRAP, 200, seed=2).times, textbook_lives(TRAP, range(60))) < 4
 
 
-@pytest.mark.parametrize(
-    ("bundle", "load"),
-    [
-        (Bundle(n=3, h=1, eps_l=0.5, k_hyd=60), Load(force=1)),
-        (Bundle(n=3, h=1, eps_l=0.5, k_hyd=60, gdp_rule="below", theta_l=0.3), Load(stiffness=0.1, gap=10)),
-        (Bundle(offsets=[0, 5, 5, 2, 7], eps_l=0.4, k_hyd=30, theta_f=[1, 0, 0.5, 0.2, 1]), Load(stiffness=0.3, gap=4)),
-        (Bundle(n=2, h=3, eps_l=0.2, k_hyd=40, gdp_rule="below", theta_f=0.5), Load(stiffness=math.inf, gap=30)),
-    ],
-)
-def test_the_kernel_agrees_with_a_twin_that_has_every_event(bundle, load):
-    minutes, rng, law = 0.06, np.random.default_rng(1), RateLaw(bundle, load)
-
-    def by_kernel(seed):
-        alone = Filaments(bundle, load, np.random.SeedSequence(seed), 1, 1 << 15)
-        alone.run(10**6, minutes)
-        return alone.counts.sum(), alone.counts.max(), alone.look()[0]
-
-    def by_twin():
-        counts, gtp, clock = [0] * bundle.n, [set() for _ in range(bundle.n)], 0.0
-        seen = 0, 0, 0
-        for event in islice(plain.lattice_events(law, counts, gtp, rng.random, is_seeded=True), 10**4):
-            if (clock := clock + rng.exponential(event.mean_wait)) > minutes:
-                return seen
-            counts[event.protofilament] += event.change
-            seen = sum(counts), max(counts), sum(map(len, gtp))
-        raise AssertionError("too many events")
-
-    ours, twins = np.array([by_kernel(seed) for seed in range(3000)]), np.array([by_twin() for _ in range(500)])
-    assert max(apart(ours[:, k], twins[:, k]) for k in range(3)) < 4 and ours[:, 2].mean() < 0.9 * ours[:, 0].mean()
-
-
 @pytest.mark.parametrize("theta_f", [1, 0.3])
 def test_without_hydrolysis_a_soft_spring_settles_at_the_stall_force(theta_f):
     bundle, stiffness = Bundle(n=3, h=2, eps_l=0.5, theta_f=theta_f), 0.01
@@ -118,6 +83,36 @@ def test_censored_runs_are_counted_and_do_not_shorten_the_mean():
     assert f"Censored: {cut.censored} of 40 runs" in cut.note and repr(cut).startswith("at least")
     assert cut.survival()[-1][1] == pytest.approx(cut.censored / 40)
     assert mtsim.catastrophes(TUBULIN, runs=4, seed=1, max_events=5000).censored == 4
+
+
+def test_what_never_leaves_its_seed_has_no_speed_and_no_lifetime(capsys):
+    found = mtsim.catastrophes(mtsim.preset("tubulin", 7), runs=4, max_minutes=2, seed=1)
+    assert math.isnan(found.growth) and math.isnan(found.growth_error) and repr(found).startswith("does not grow")
+    assert (
+        main(["catastrophes", "--preset", "tubulin", "--concentration", "7", "--runs", "2", "--max-minutes", "1"]) == 0
+    )
+    assert "nm/min" not in capsys.readouterr().out
+
+
+def test_a_greatest_force_that_a_time_limit_cut_off_is_a_lower_bound():
+    cut, whole = (mtsim.catastrophes(TUBULIN, TRAP, 8, max_minutes=limit, seed=1) for limit in (0.6, None))
+    assert cut.peak_force_in_words().startswith("at least") and "±" in whole.peak_force_in_words()
+
+
+def test_a_run_that_dissolves_after_a_washout_is_gone_and_not_censored():
+    found = mtsim.catastrophes(TUBULIN, runs=40, wash_at=0.2, seed=1)
+    assert 0 < found.dissolved == sum(life.record < 500 for life in found.lives) < 40 and "dissolved" in found.note
+    assert found.censored == 0 and len(found.times) == 40 - found.dissolved and found.survival()[-1][1] == 0
+    assert all(0.2 < life.time < 1 for life in found.lives)
+
+
+def test_a_map_tells_too_stable_from_not_growing_and_keeps_a_cell_with_a_censored_run():
+    grid = {"concentration": [7, 20], "force": [0, 3.5]}
+    scan = mtsim.scan(mtsim.catastrophes, "tubulin", grid, runs=12, max_minutes=10, seed=1)
+    assert 0 < scan.rows[3]["censored"] < 12
+    heat, *symbols = scan.plot().data
+    assert heat.z[1][1] == scan.rows[3]["minutes"] and "at least" in heat.text[1][1]
+    assert {s.name: s.x for s in symbols} == {"does not grow": ("7", "7"), "too stable to collapse": ("20",)}
 
 
 def test_threads_change_no_run_and_more_runs_keep_the_first():

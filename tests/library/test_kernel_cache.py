@@ -81,8 +81,8 @@ def test_a_sound_cache_is_used(warm):
     [
         ("model.rate_law", "DETACH"),
         ("model.parameters", "MAX_PROTOFILAMENTS"),
-        ("engines.lattice.run", "SPENT"),
-        ("engines.lattice.tables", "GDP"),
+        ("engines.lattice.state", "MOST_LEAD"),
+        ("engines.growth", "NEAR_THE_SEED"),
     ],
 )
 def test_a_changed_constant_in_another_file_is_compiled_in(tmp_path, module, name):

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ...model.bundle import Bundle
 from ...model.rate_law import Floats
 from ..protocol import BOUND_RATIO, LAYERS_TO_TRUST, Estimate, Flux, settling_steps, widening
 
@@ -35,11 +34,11 @@ def _is_mixed(residuals: Floats) -> bool:
 
 
 def long_run(
-    bundle: Bundle, batches: Floats, dropped: int, steps: int, may_trust: bool, is_settled: bool, doubt: float
+    n: int, d: float, batches: Floats, dropped: int, steps: int, may_trust: bool, is_settled: bool, doubt: float
 ) -> Estimate:
     """`batches` is [gain, time or time in GDP; bundle; batch], and the first `dropped` are burn-in.
 
-    The odd bundles began with a cap. `doubt` is how many forgotten monomers may have been wrongly taken for GDP.
+    The odd bundles began with a cap. `doubt` counts forgotten monomers that may have been wrongly taken for GDP.
     """
     gains, times, in_gdp = batches[..., dropped:]
     gain, time, count = gains.sum(axis=1), times.sum(axis=1), len(gains)
@@ -51,14 +50,14 @@ def long_run(
     early_gain, early_time = batches[:2, :, :dropped].sum(axis=2)
     early = early_gain - value * early_time
     episode = abs(early[1::2].mean() - early[::2].mean())
-    error = math.hypot(measured, (episode + bundle.n) / time.sum(), _beyond(apart, _FAIR_SIGMAS * noise) / 2)
+    error = math.hypot(measured, (episode + n) / time.sum(), _beyond(apart, _FAIR_SIGMAS * noise) / 2)
     if not is_settled:  # a start-up that fades as 1/√t leaves half of the change that was seen
         start = _ratio(early_gain, early_time)
         error = math.hypot(error, _beyond(abs(start.value - value), math.hypot(start.error, measured)) / 2)
 
-    unit, caveat = bundle.d / bundle.n, ""
-    has_moved = np.count_nonzero(np.abs(gain) >= LAYERS_TO_TRUST * bundle.n) >= count / 2
-    has_run = may_trust and steps >= settling_steps(bundle.n)
+    unit, caveat = d / n, ""
+    has_moved = np.count_nonzero(np.abs(gain) >= LAYERS_TO_TRUST * n) >= count / 2
+    has_run = may_trust and steps >= settling_steps(n)
     if has_run and has_moved and apart > _MOST_SIGMAS * noise:
         caveat = _FEW_SWITCHES + _TWO_PHASES.format(capped.value * unit, bare.value * unit).replace(" -", " −")
         value, error = bare.value, max(error, abs(capped.value) / 3)
@@ -68,11 +67,11 @@ def long_run(
         caveat = _FORGOTTEN_LAYERS
     trusted = bool(has_run and has_moved and not caveat)
     if not trusted:
-        error = max(error, math.sqrt(1 + np.abs(gain).sum() / bundle.n) * bundle.n / time.sum(), abs(value) / 3)
+        error = max(error, math.sqrt(1 + np.abs(gain).sum() / n) * n / time.sum(), abs(value) / 3)
     return Estimate(
         value=value * unit, error=float(error * unit), trusted=trusted, method="lattice", events=steps * count,
-        layers=float(np.abs(gain).mean()) / bundle.n, is_bound=bool(error > BOUND_RATIO * measured),
-        roughening=not is_settled, gdp_share=_ratio(in_gdp.sum(axis=1) / bundle.n, time), caveat=caveat,
+        layers=float(np.abs(gain).mean()) / n, is_bound=bool(error > BOUND_RATIO * measured),
+        roughening=not is_settled, gdp_share=_ratio(in_gdp.sum(axis=1) / n, time), caveat=caveat,
     )  # fmt: skip
 
 

@@ -1,0 +1,160 @@
+"""One run of the lattice kernel, as the protocol in `../growth.py` describes it."""
+
+import math
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from ...model.bundle import Bundle
+from ...model.load import Load
+from ...model.rate_law import Floats
+from ...model.strands import Strands, strands_of
+from ..growth import NEAR_THE_SEED, Film, Look, Record, Stop
+from . import setup
+from .kernel import advance
+from .state import FELL, NEEDS_MEMORY, ON_TIME, State
+
+_MOST_REMEMBERED_FROM_A_SEED = 1 << 19  # monomers: 4 MB
+_MOST_REMEMBERED_ON_A_LATTICE = 1 << 15  # less, since dozens of these run at once
+_NO_FRAMES = np.empty(0)
+
+
+class LatticeFilament:
+    def __init__(self, state: State, rng: np.random.Generator, most_remembered: int) -> None:
+        self._state, self._rng, self._most_remembered = state, rng, most_remembered
+        self._run = state.runs[0]
+        self._strands_in_a_copy = len(state.strands) // len(state.copy_lengths)
+        self._nm_per_monomer = float(self._run["d"]) / self._strands_in_a_copy
+        self._top_of_seed = float(state.strands["phase"].max())
+        self._looks_that_missed_gtp = 0
+        self.time = 0.0
+
+    @classmethod
+    def from_a_seed(
+        cls,
+        bundle: Bundle,
+        load: Load,
+        seed: np.random.SeedSequence,
+        wash_at: float | None = None,
+        drop: float | None = None,
+        strands: Strands | None = None,
+    ) -> Self:
+        """With a `drop` in nm, it stops once it is so far under its record. `strands` replace the bundle's ring."""
+        state = setup.on_a_seed(bundle, strands or strands_of(bundle), load)
+        filament = cls(state, np.random.Generator(np.random.SFC64(seed)), _MOST_REMEMBERED_FROM_A_SEED)
+        run = state.runs[0]
+        if wash_at is not None:
+            run["wash_at"] = wash_at
+        if drop is not None:
+            run["drop"] = max(1, math.ceil(drop / filament._nm_per_monomer - 1e-9))
+        run["near_seed"] = min(NEAR_THE_SEED * filament._strands_in_a_copy, run["drop"] // 4)
+        return filament
+
+    @classmethod
+    def endless(
+        cls, bundle: Bundle, force: float, seed: np.random.SeedSequence, cap: int, strands: Strands | None = None
+    ) -> Self:
+        """For long-run means. It has no seed: it starts as `cap` layers of GTP on an endless lattice of GDP."""
+        rng = np.random.Generator(np.random.SFC64(seed))
+        state = setup.on_an_endless_lattice(bundle, strands or strands_of(bundle), force, cap, rng)
+        return cls(state, rng, _MOST_REMEMBERED_ON_A_LATTICE)
+
+    @property
+    def events(self) -> int:
+        return int(self._run["events"])
+
+    @property
+    def doubt(self) -> float:
+        return float(self._run["doubt"] + self._looks_that_missed_gtp)
+
+    @property
+    def gained(self) -> int:
+        """Monomers, by all strands together."""
+        return int(self._state.copy_lengths.sum())
+
+    @property
+    def gdp_time(self) -> float:
+        """For how many minutes a deciding monomer was GDP, summed over the strands, up to the last event."""
+        return float(self._run["gdp_time"])
+
+    def advance(self, events: int, until: float = math.inf) -> Stop:
+        self._go_on(events, np.array([until]), _NO_FRAMES, _NO_FRAMES)
+        if self._run["outcome"] == FELL:
+            return Stop.FELL
+        if self._run["is_washed"] and self.gained == 0:
+            return Stop.DISSOLVED
+        return Stop.TIME if self._run["outcome"] == ON_TIME else Stop.BUDGET
+
+    def film(self, times: Sequence[float] | Floats, events: int) -> Film:
+        lengths, furthest = np.empty((2, len(times)))
+        frames = self._go_on(events, np.array(times, float), lengths, furthest)
+        return Film(lengths[:frames] * self._nm_per_monomer, furthest[:frames] - self._top_of_seed)
+
+    def _go_on(self, events: int, times: Floats, lengths: Floats, furthest: Floats) -> int:
+        last_event, reached = self.events + events, 0
+        while self._run["outcome"] != FELL:
+            reached += advance(
+                self._state, self._rng, last_event, times[reached:], lengths[reached:], furthest[reached:]
+            )
+            if self._run["outcome"] != NEEDS_MEMORY:
+                break
+            self._remember_more()
+        stopped_at = times[reached - 1] if reached and times[reached - 1] < math.inf else 0.0
+        self.time = float(max(self.time, self._run["clock"], stopped_at))
+        return reached
+
+    def _remember_more(self) -> None:
+        """Twice the rows. A level's new row is its old one, in one half or the other, so both halves start alike."""
+        self._state = self._state._replace(turning_times=np.tile(self._state.turning_times, (2, 1)))
+        self._run["may_remember_more"] = 2 * self._state.turning_times.size <= self._most_remembered
+
+    def record(self) -> Record:
+        run = self._run
+        rise = max(int(run["record"] - run["near_seed"]), 0)
+        return Record(
+            length=int(run["record"]) * self._nm_per_monomer,
+            time=float(run["record_time"]),
+            rise=rise * self._nm_per_monomer,
+            rise_time=float(run["record_time"] - run["record_left_seed_at"]) if rise else 0.0,
+            wall=float(max(run["furthest"], run["furthest_before"])) - self._top_of_seed,
+            bare_since=float(max(run["last_move_at"], run["wash_at"])),
+        )
+
+    def look(self, layers: int = 0) -> Look:
+        strands = self._state.strands
+        counts = strands["count"]
+        if self._run["k_hyd"]:
+            is_gtp = self._gtp_by_depth(layers)
+            cap = int(is_gtp.sum())
+            self._looks_that_missed_gtp += int(strands["forgotten_until"].max() > self.time)
+        else:
+            is_gtp, cap = np.arange(layers) < counts[:, None], self.gained
+        return Look(
+            length=int(self._run["length"]) * self._nm_per_monomer,
+            wall=float((strands["phase"] + counts * self._run["d"]).max()) - self._top_of_seed,
+            cap=cap,
+            counts=counts.tolist(),
+            is_gtp=is_gtp[:, :layers],
+            defects=self._state.pieces["defects"].tolist(),
+        )
+
+    def _gtp_by_depth(self, least_depth: int) -> np.ndarray:
+        """[strand, depth under its tip], for all monomers that are remembered."""
+        strands, turning_times = self._state.strands, self._state.turning_times
+        counts, floors = strands["count"][:, None], strands["floor"][:, None]
+        levels = counts - np.arange(max(least_depth, int((counts - floors).max()) + 1))
+        is_gtp = turning_times[levels % len(turning_times), np.arange(len(strands))[:, None]] > self.time
+        if self._run["deciding_depth"]:
+            is_gtp[:, 0] = strands["uncovered_time_left"] > 0
+        return is_gtp & (levels >= floors) & (levels > 0)
+
+    def roughness(self) -> float:
+        """The mean difference between strands that have a bond, in layers."""
+        strands = self._state.strands
+        tips = strands["count"] + strands["phase"] / self._run["d"]
+        owners = np.searchsorted(strands["first_bond"], np.arange(len(self._state.bonds)), "right") - 1
+        neighbours = self._state.bonds["neighbour"]
+        if (owners == neighbours).all():  # a load can still couple strands that have no bond
+            return float(np.abs(tips - np.roll(tips, 1)).mean())
+        return float(np.abs(tips[owners] - tips[neighbours])[owners != neighbours].mean())
