@@ -15,6 +15,7 @@ from .fitting import asking
 from .measure import curves
 from .measure.catastrophes import RUN_EVENTS, Study, conduct
 from .measure.diffusion import DiffusionTask
+from .measure.dynamics import DYNAMICS_EVENTS, Filming
 from .measure.panels import Panel
 from .measure.settings import Settings
 from .measure.stall import StallTask
@@ -32,6 +33,7 @@ from .results.base import Result, read_file
 from .results.catastrophes import Catastrophes
 from .results.curve import Curve
 from .results.diffusion import Diffusion
+from .results.dynamics import Dynamics
 from .results.fit import Fit
 from .results.scan import Scan
 from .results.stall_force import StallForce
@@ -40,9 +42,33 @@ from .results.velocity import Velocity
 from .snapshots import Snapshots
 
 __all__ = [
-    "Bundle", "Catastrophes", "Curve", "Diffusion", "Fit", "Load", "ParameterError", "Scan", "StallForce", "Trace",
-    "Velocity", "__version__", "catastrophes", "diffusion", "fit", "force_curve", "h_curve", "preset", "read_result",
-    "scan", "stall_curve", "stall_force", "theory", "trace", "velocity",
+    "Bundle",
+    "Catastrophes",
+    "Curve",
+    "Diffusion",
+    "Dynamics",
+    "Fit",
+    "Load",
+    "ParameterError",
+    "Scan",
+    "StallForce",
+    "Trace",
+    "Velocity",
+    "__version__",
+    "catastrophes",
+    "diffusion",
+    "dynamics",
+    "fit",
+    "force_curve",
+    "h_curve",
+    "preset",
+    "read_result",
+    "scan",
+    "stall_curve",
+    "stall_force",
+    "theory",
+    "trace",
+    "velocity",
 ]  # fmt: skip
 
 
@@ -213,6 +239,33 @@ def catastrophes(
     study = Study.checked(experiment, runs, drop, max_minutes)
     stages = (stage for stage in conduct([study], Threads(threads)) if stage.batches[0])
     return study.result(progress.last_of("catastrophes", stages).batches[0])
+
+
+def dynamics(
+    bundle: Bundle,
+    load: Load | None = None,
+    *,
+    drop: float = 200.0,
+    precision: float = 0.05,
+    frame: float = 0.002,
+    max_minutes: float = 60.0,
+    seed: int | None = None,
+    max_events: int | None = None,
+    threads: int | None = None,
+) -> Dynamics:
+    """Film bundles that grow from a seed, and measure them as a lab does: speeds, rates, lifetime, contact and force.
+
+    Each track has a frame every `frame` minutes, until it is back at its seed or `max_minutes` are over. It is cut into
+    growths and shrinkages of at least `drop` nm. Tracks are added until the lifetime's relative error is `precision`,
+    or `max_events` (1e8, for all of them) are spent.
+
+    >>> found = mtsim.dynamics(mtsim.preset("ageing-tubulin", concentration=12), seed=1)
+    >>> 5 < found.lifetime < 8, found.peak_force
+    (True, None)
+    """
+    experiment = Experiment.checked(bundle, load, None, seed, DYNAMICS_EVENTS if max_events is None else max_events)
+    filming = Filming.checked(experiment, drop, frame, max_minutes, precision)
+    return progress.last_of("dynamics", filming.rounds(Threads(threads))).result
 
 
 def diffusion(

@@ -1,7 +1,7 @@
 """The flags that several commands share. Values stay text here: the parameter table checks them."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ..engines import METHODS
@@ -21,7 +21,7 @@ _DEFAULTS = {
     "max_events": "3e8 for a stall force, else 1e8",
 }
 OF_THE_RUN = ("seed", "precision", "max_events", "threads", "method")
-_TUBULIN = "Tubulin's rates were tuned at 20 µM; its lifetime depends on concentration far more steeply than measured."
+_TUBULIN = "For real microtubules use ageing-tubulin: plain tubulin's lifetime is right only near 12 µM."
 
 
 def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -52,8 +52,8 @@ def command(
     return parser
 
 
-def add(group: Any, *names: str) -> None:
-    """A flag for each of these parameters."""
+def add(group: Any, *names: str, defaults: Mapping[str, Any] | None = None) -> None:
+    """A flag for each of these parameters. `defaults` are those of a command that has its own."""
     for name in names:
         if name == "offsets":
             group.add_argument("--offsets", metavar="X,X,...", help="Any geometry, in nm, instead of --h.")
@@ -62,7 +62,7 @@ def add(group: Any, *names: str) -> None:
             group.add_argument("--method", metavar="{" + ",".join(METHODS) + "}", help="default: auto")
             continue
         p = PARAMETERS[name]
-        default = _DEFAULTS.get(name) or f"{p.default:g}"
+        default = f"{defaults[name]:g}" if defaults else _DEFAULTS.get(name) or f"{p.default:g}"
         each = " One value, or one for each protofilament, with commas." if name.startswith("theta") else ""
         shape = "{" + ",".join(p.choices) + "}" if p.choices else p.unit.replace("µ", "u").upper().replace("·", "*")
         group.add_argument(p.flag, metavar=shape or "X", help=f"{p.help}{each} (default: {default})")

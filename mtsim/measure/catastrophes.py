@@ -60,6 +60,13 @@ class BatchTask:
         )
 
 
+def check_drop(drop: object, experiment: Experiment) -> float:
+    checked, room = float(check("drop", drop)), experiment.load.gap
+    if experiment.load.is_rigid and checked > room + experiment.bundle.d:
+        raise ParameterError(f"drop must be at most the gap to the barrier, {room:g} nm; got {checked:g}.")
+    return checked
+
+
 class Study(NamedTuple):
     """So many runs of one experiment."""
 
@@ -71,10 +78,7 @@ class Study(NamedTuple):
     @classmethod
     def checked(cls, experiment: Experiment, runs: object, drop: object, max_minutes: object = None) -> "Study":
         limit = math.inf if max_minutes is None else check("max_minutes", max_minutes)
-        study, room = cls(experiment, check("runs", runs), check("drop", drop), limit), experiment.load.gap
-        if experiment.load.is_rigid and study.drop > room + experiment.bundle.d:
-            raise ParameterError(f"drop must be at most the gap to the barrier, {room:g} nm; got {study.drop:g}.")
-        return study
+        return cls(experiment, check("runs", runs), check_drop(drop, experiment), limit)
 
     @property
     def tasks(self) -> list[BatchTask]:

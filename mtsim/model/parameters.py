@@ -137,6 +137,8 @@ PARAMETERS = {p.name: p for p in (
               may_be_infinite=True, help="How long to wait for each run's catastrophe."),
     Parameter(name="points", symbol="points", label="Points", default=1001, low=2, high=100_000, whole=True,
               help="How many evenly spaced times to record."),
+    Parameter(name="frame", symbol="frame", label="Time between frames", unit="min", default=0.002, low=1e-12, high=1e6,
+              help="How often a filament's length is noted."),
     Parameter(name="runs", symbol="runs", label="Runs", default=300, low=2, high=100_000, whole=True,
               help="How many bundles to grow from a seed."),
     Parameter(name="drop", symbol="drop", label="Drop", unit="nm", default=500.0, low=1e-6, high=1e9,

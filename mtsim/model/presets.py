@@ -99,9 +99,10 @@ PRESETS = {
 
 
 def preset(name: str, concentration: float | None = None) -> Bundle:
-    """A named bundle. "tubulin" (20 µM) and "actin" (1 µM) take a `concentration` in µM, which scales k_on.
+    """A named bundle. "ageing-tubulin" and "tubulin" (20 µM) and "actin" (1 µM) take a `concentration` in µM.
 
-    Tubulin's rates were tuned at 20 µM. Its lifetime depends on concentration far more steeply than the measured one.
+    That scales k_on. Use "ageing-tubulin" for real microtubules. The plain "tubulin" was tuned at 20 µM, and its lifetime
+    depends on concentration far more steeply than the measured one.
 
     >>> mtsim.preset("tubulin", concentration=10).k_on == mtsim.preset("tubulin").k_on / 2
     True
@@ -110,10 +111,20 @@ def preset(name: str, concentration: float | None = None) -> Bundle:
     if concentration is None:
         return chosen.bundle
     if chosen.concentration is None:
-        able = " and ".join(key for key, each in PRESETS.items() if each.concentration)
+        able = ", ".join(key for key, each in PRESETS.items() if each.concentration)
         raise ParameterError(
             f"The preset {name} has the paper's k_on, for no stated concentration. Only {able} take one."
         )
     return replace(
         chosen.bundle, k_on=chosen.bundle.k_on / chosen.concentration * check("concentration", concentration)
     )
+
+
+def concentration_of(bundle: Bundle) -> float | None:
+    """In µM, if it is a preset that takes one. It may differ from that in k_on, and in its defects and rescues."""
+    for each in PRESETS.values():
+        own = each.bundle
+        put_by_hand = {"k_age": own.k_age, "age_steps": own.age_steps, "k_rescue": own.k_rescue}
+        if each.concentration and Bundle(**bundle.as_dict() | put_by_hand | {"k_on": own.k_on}) == own:
+            return float(f"{bundle.k_on / own.k_on * each.concentration:.12g}")
+    return None

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from .. import text
-from ..engines.protocol import Flux, widening
+from ..engines.protocol import Flux
 from ..figures.experiment import peak_plot, survival_plot
 from ..figures.parts import Figure, Plot
 from ..formats.export import Column, Export, Layout, Row
@@ -18,11 +18,11 @@ from ..model.experiment import Experiment
 from ..theory.closed_forms import formula_stall_force
 from . import caveats
 from .base import Result
+from .scatter import mean_of, ratio_of_sums, widening_for_skew
 from .status import Regime
 
 _FEWEST_FOR_A_RATE = 5  # catastrophes
 _MANY_FALSE_STARTS = 0.25  # of the time
-_SCATTER_OF_A_TAIL = 0.15  # a standard deviation over the mean
 _WITHIN_ONE_SIGMA = math.erf(1 / math.sqrt(2))
 
 SUMMARY = (
@@ -79,34 +79,6 @@ class SavedErrors(NamedTuple):
     peak_force_error: float
 
 
-def _ratio_of_sums(amounts: Any, per: Any) -> Flux:
-    """With its standard error, from the scatter between the runs."""
-    count = len(amounts)
-    if not per.sum():
-        return Flux(0.0, 0.0)
-    ratio = amounts.sum() / per.sum()
-    rest = per.sum() - per
-    if not rest.all():  # one run has it all, so nothing shows how well it is known
-        return Flux(float(ratio), math.nan)
-    leaving_one_out = (amounts.sum() - amounts) / rest  # the jackknife
-    return Flux(float(ratio), float(leaving_one_out.std()) * math.sqrt(count - 1) * widening(count - 1))
-
-
-def _mean(values: Any) -> Flux:
-    return _ratio_of_sums(values, np.ones(len(values))) if np.ptp(values) else Flux(float(values[0]), 0.0)
-
-
-def _widening_for_skew(times: Any) -> float:
-    """Lifetimes have a long tail. A few runs often miss it, and then have both a low mean and a small scatter.
-
-    Student's t does not allow for that. To first order in 1/n, two error bars hold 95% again if they are widened by
-    (7·γ²/6 − κ/12)/n, for a skewness γ and an excess kurtosis κ (Edgeworth's series). Few runs cannot tell those, so we
-    take the exponential's, 2 and 6. Only times that hardly scatter, as after a washout, have no such tail.
-    """
-    scatter = times.std(ddof=1) / (times.mean() or 1)
-    return 1 + (7 * 2**2 / 6 - 6 / 12) / len(times) * min(1.0, float(scatter / _SCATTER_OF_A_TAIL) ** 2)
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Catastrophes(Result):
     """The mean time from a seed to a catastrophe, in minutes, with one standard error.
@@ -133,7 +105,7 @@ class Catastrophes(Result):
 
     @property
     def value(self) -> float:
-        return _mean(self._columns.time).value
+        return mean_of(self._columns.time).value
 
     @property
     def _saved(self) -> SavedErrors | None:
@@ -144,7 +116,7 @@ class Catastrophes(Result):
     def error(self) -> float:
         if self._saved:
             return self._saved.error
-        return _mean(self._columns.time).error * _widening_for_skew(self._columns.time)
+        return mean_of(self._columns.time).error * widening_for_skew(self._columns.time)
 
     @property
     def deviation(self) -> float:
@@ -183,7 +155,7 @@ class Catastrophes(Result):
         if not self._grown:
             return Flux(math.nan, math.nan)
         rises, times = np.array([(life.rise, life.rise_time) for life in self._grown]).T
-        return _ratio_of_sums(rises, times)
+        return ratio_of_sums(rises, times)
 
     @property
     def growth(self) -> float:
@@ -208,11 +180,11 @@ class Catastrophes(Result):
     @property
     def peak_force(self) -> float:
         """The mean of each run's greatest load, in pN. NaN at a rigid barrier."""
-        return _mean(self._columns.greatest_force).value
+        return mean_of(self._columns.greatest_force).value
 
     @property
     def peak_force_error(self) -> float:
-        return self._saved.peak_force_error if self._saved else _mean(self._columns.greatest_force).error
+        return self._saved.peak_force_error if self._saved else mean_of(self._columns.greatest_force).error
 
     @property
     def events(self) -> int:

@@ -73,7 +73,7 @@ class Scan(Result):
         if not measured:
             raise ParameterError("There is nothing to plot: this scan's measurement gave no numbers.")
         main, y = measured[0], check_choice("y", y or measured[0], tuple(measured))
-        error = "error" if y == main else f"{y}_error"
+        error = "error" if y == main and "error" in numeric else f"{y}_error"
         known = [row for row in rows if is_number(row.get(y))]
         if y == main:
             known = [row for row in known if row.get("resolved", True) or row.get("regime") == Regime.COLLAPSES]

@@ -1,0 +1,105 @@
+"""From the phases of many tracks to the numbers that a lab reports."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import text
+from ..engines.protocol import Flux
+from ..results.dynamics import Condition, Ending, Kind, Phase
+from ..results.scatter import mean_of, ratio_of_sums, widening_for_skew
+from ..results.status import Regime
+from .lifetimes import FEWEST_CATASTROPHES, fit_gamma
+
+_MUCH_WAITING = 0.25  # of the time filmed
+
+
+def summarise(
+    phases: Sequence[Phase], tracks: int, minutes: float, drop: float, concentration: float | None, force: float | None
+) -> Condition:
+    """`minutes` is all the time that the tracks were filmed."""
+    growths, shrinkages = ([phase for phase in phases if phase.kind is kind] for kind in Kind)
+    contacts = [phase for phase in growths if phase.contact_time is not None]
+    catastrophes, rescues = _count(growths, Ending.CATASTROPHE), _count(shrinkages, Ending.RESCUE)
+    gamma = fit_gamma(
+        np.array([phase.duration for phase in growths]),
+        np.array([phase.ending is Ending.CATASTROPHE for phase in growths], bool),
+        np.array([phase.unseen_time for phase in growths]),
+    )
+    found = {
+        "growth": _speed(growths),
+        "shrinkage": _speed(shrinkages),
+        "catastrophe_rate": _rate(growths, Ending.CATASTROPHE),
+        "rescue_rate": _rate(shrinkages, Ending.RESCUE),
+        "lifetime": gamma.mean if gamma else None,
+        "shape": gamma.shape if gamma else None,
+        "contact_time": _mean_time([phase.contact_time for phase in contacts]),
+        "peak_force": _mean([phase.peak_force for phase in contacts if phase.peak_force is not None]),
+    }
+    numbers: dict[str, Any] = {}
+    for name, flux in found.items():
+        if flux:
+            numbers |= {name: flux.value, f"{name}_error": flux.error if math.isfinite(flux.error) else None}
+
+    notes, cut_off = [], _count(contacts, Ending.CUT_OFF)
+    if not growths:
+        notes.append(f"In {text.number(minutes)} min of film, nothing grew by the drop of {text.number(drop)} nm.")
+    elif not gamma:
+        growing = text.number(sum(phase.duration for phase in growths))
+        needed = f"it takes {FEWEST_CATASTROPHES}" if catastrophes < FEWEST_CATASTROPHES else "they don't settle it"
+        notes.append(f"There were {catastrophes} catastrophes in {growing} min of growth. For a lifetime, {needed}.")
+    if growths and (waiting := 1 - sum(phase.duration for phase in phases) / minutes) > _MUCH_WAITING:
+        notes.append(
+            f"{waiting:.0%} of the time went on waiting, or on growths shorter than the drop. "
+            "Those that got further are the faster ones, so the growth speed runs high."
+        )
+    if growths and not found["growth"]:
+        notes.append("There is no speed of free growth: it touched too soon, or the frames are too far apart.")
+    if shrinkages and not found["shrinkage"]:
+        notes.append("The frames are too far apart to time a shrinkage.")
+    if cut_off:
+        notes.append(
+            f"The film ended during {cut_off} of {len(contacts)} contacts, so their time and force are bounds."
+        )
+    regime = Regime.COLLAPSES if catastrophes else Regime.TOO_STABLE if growths else Regime.DOES_NOT_GROW
+    return Condition(
+        concentration=concentration,
+        force=force,
+        tracks=tracks,
+        catastrophes=catastrophes,
+        rescues=rescues,
+        contacts_cut_off=cut_off,
+        regime=regime,
+        note=text.sentences(*notes),
+        **numbers,
+    )
+
+
+def _count(phases: Sequence[Phase], ending: Ending) -> int:
+    return sum(phase.ending is ending for phase in phases)
+
+
+def _speed(phases: Sequence[Phase]) -> Flux | None:
+    """All length over all time."""
+    timed = [(phase.speed * phase.fitted_time, phase.fitted_time) for phase in phases if phase.speed is not None]
+    return ratio_of_sums(*np.array(timed).T) if timed else None
+
+
+def _rate(phases: Sequence[Phase], ending: Ending) -> Flux | None:
+    """Such endings over all the time in these phases. Its error is at least that of one event, even if none was seen."""
+    durations = np.array([phase.duration for phase in phases])
+    if not durations.sum():
+        return None
+    rate = ratio_of_sums(np.array([phase.ending is ending for phase in phases], float), durations)
+    return Flux(rate.value, float(np.fmax(rate.error, 1 / durations.sum())))
+
+
+def _mean(values: Sequence[Any]) -> Flux | None:
+    return mean_of(np.array(values)) if values else None
+
+
+def _mean_time(times: Sequence[Any]) -> Flux | None:
+    mean = _mean(times)
+    return Flux(mean.value, mean.error * widening_for_skew(np.array(times))) if mean and len(times) > 1 else mean
