@@ -1,8 +1,10 @@
-"""How long `dynamics` takes to give a lifetime to 5%, and whether its error bars match the scatter between random seeds."""
+"""How long `dynamics` takes for a lifetime to 5%, and whether its error bars match the scatter between runs."""
 
 import argparse
 import math
 import time
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +13,8 @@ from mtsim import Load
 from mtsim.results.dynamics import QUANTITIES
 
 
-def tubulin(micromolar: float, **changes: float) -> mtsim.Bundle:
-    return mtsim.Bundle(**mtsim.preset("ageing-tubulin", micromolar).as_dict() | changes)
+def tubulin(micromolar: float, **changes: Any) -> mtsim.Bundle:
+    return replace(mtsim.preset("ageing-tubulin", micromolar), **changes)
 
 
 CASES = {

@@ -8,7 +8,7 @@ from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, ht
 
 from mtsim.engines import ENGINES
 from mtsim.figures.velocity import PAST_STALL
-from mtsim.model.bundle import BUNDLE_NAMES
+from mtsim.model.bundle import AGEING_NAMES, BUNDLE_NAMES
 from mtsim.model.parameters import OFFSET, PARAMETERS, Parameter, check, check_choice
 from mtsim.model.presets import PRESETS
 from mtsim.theory.closed_forms import force_scale
@@ -21,7 +21,7 @@ from .parts import aria, data, named, one_of, rich, store, unseen
 from .state import HELICES, OPTIONS, SPEED_UNITS, UNIT, Model, Option, State
 
 _SLIDERS = [name for name, parameter in PARAMETERS.items() if parameter.slider]
-_HYDROLYSIS = ("k_hyd", "gdp_rule", "k_off_d", "p_d")
+_HYDROLYSIS = ("k_hyd", "gdp_rule", "k_off_d", "p_d", *AGEING_NAMES)
 _LISTED = {name: each.label for name, each in PRESETS.items() if not each.bundle.k_hyd}  # tubulin has its own tab
 _SNAP = 0.007  # of the h slider's length
 _DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))")  # not 1,234, which has two readings
@@ -150,8 +150,8 @@ def unit_menu(option: Option) -> html.Div:
 
 
 def hydrolysis_note(name: str, words: str) -> html.P:
-    """For a view that stays on the paper's model. It shows while k_hyd is above 0."""
-    shows(f"{name}-aside", "hidden", lambda state: not state.bundle.k_hyd)
+    """For a view that stays on the paper's model. It shows while k_hyd or k_age is above 0."""
+    shows(f"{name}-aside", "hidden", lambda state: not state.bundle.hydrolyses_or_ages)
     return html.P(rich(words), id=f"{name}-aside", className="note", hidden=True)
 
 
@@ -168,7 +168,7 @@ def _more() -> html.Details:
             html.H2("Hydrolysis"),
             slider(PARAMETERS["k_hyd"]),
             dropdown("gdp_rule", PARAMETERS["gdp_rule"].label, rules),
-            *(field(PARAMETERS[name], "field") for name in ("k_off_d", "p_d")),
+            *(field(PARAMETERS[name], "field") for name in ("k_off_d", "p_d", *AGEING_NAMES)),
             html.H2("Simulation and plots"),
             unit_menu(UNIT),
             dropdown("method", "Engine", methods),

@@ -5,7 +5,8 @@ from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from mtsim import ParameterError
+from mtsim import Bundle, ParameterError
+from mtsim.model.bundle import AGEING_NAMES
 from mtsim.model.parameters import quote
 
 from .edits import edited
@@ -34,6 +35,7 @@ def _text(value: Any) -> str:
 
 def _model_fields(model: Model) -> list[tuple[str, str]]:
     implied = {"h": model.helix is not None, "k_hyd": not model.bundle.k_hyd}
+    implied |= {name: getattr(model.bundle, name) == getattr(Bundle, name) for name in AGEING_NAMES}
     implied["gdp_rule"] = implied["k_hyd"] and model.bundle.gdp_rule == Model().bundle.gdp_rule
     return [(name, _text(value)) for name, value in model.values().items() if not (value is None or implied.get(name))]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from mtsim import Bundle, ParameterError
 from mtsim.engines import choose_engines
-from mtsim.model.bundle import BUNDLE_NAMES, THREE_START_PITCH
+from mtsim.model.bundle import AGEING_NAMES, BUNDLE_NAMES, THREE_START_PITCH
 from mtsim.model.parameters import PITCH, check, check_choice, quote
 
 MAX_PINS = 8
@@ -30,7 +30,7 @@ class Model:
         return self.bundle.as_dict() | {"helix": self.helix, "force": self.force}
 
     def without_hydrolysis(self) -> "Model":
-        return self.changed({"k_hyd": 0, "gdp_rule": "own"})
+        return self.changed({name: getattr(Bundle, name) for name in ("k_hyd", "gdp_rule", *AGEING_NAMES)})
 
     def changed(self, changes: Mapping[str, Any]) -> "Model":
         values = self.values() | dict(changes)

@@ -38,8 +38,9 @@ export function feedTip(model, batch, speed) {
 }
 
 /** `gtp` lists the counts of each strand's GTP monomers, if there is hydrolysis. */
-function apply({ counts, gtp }, { i, change, turned }) {
+function apply({ counts, gtp }, { i, change, turned, refreshed }) {
   counts[i] += change;
+  for (const [strand, count] of (gtp && refreshed) || []) if (!gtp[strand].includes(count)) gtp[strand].push(count);
   if (gtp) gtp[i] = [...gtp[i], ...(change > 0 ? [counts[i]] : [])].filter((count) => count !== turned && count <= counts[i] && count > counts[i] - REMEMBERED);
 }
 

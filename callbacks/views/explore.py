@@ -48,7 +48,7 @@ _COUNTED_EVENTS = 300_000  # over the precision. With hydrolysis there is no wei
 def _settings(state: State, for_stall: bool = False, bundle: Bundle | None = None) -> Settings:
     precision = float(f"{state.precision / 5:.6g}") if for_stall else state.precision
     budget = _STALL_EVENTS if for_stall else None
-    if (bundle or state.bundle).k_hyd:
+    if (bundle or state.bundle).hydrolyses_or_ages:
         budget = round(_COUNTED_EVENTS / max(state.precision, _COUNTED_EVENTS / _STALL_EVENTS))
     return Settings.checked(state.seed, precision, state.method, budget)
 
@@ -174,12 +174,12 @@ def explore(state: State, pool: Pool) -> Iterator[Update]:
 
 def _note(state: State) -> str:
     notes, stall = [], formula_stall_force(state.bundle)
-    if stall <= 0 and not state.bundle.k_hyd:
+    if stall <= 0 and not state.bundle.hydrolyses_or_ages:
         notes.append(
             f"The formula gives a stall force of {text.number(stall)} pN: monomers leave faster than the bonds can "
             "hold them, so this bundle does not grow even without a load. There is no stall, and so no marker. "
         )
-    if state.bundle.k_hyd:
+    if state.bundle.hydrolyses_or_ages:
         notes.append(
             "With hydrolysis, velocities are long-run means, and the formula fails. Experiment shows catastrophes. "
         )
@@ -218,7 +218,7 @@ def _headline() -> list[Any]:
             Output(name, "children")
             for name in ("measured-stall-label", "measured-stall", "why-lower", "exact-stall-label")
         ],
-        lambda state: (PRESETS[nearest_preset(state.model)].measured, bool(state.bundle.k_hyd)),
+        lambda state: (PRESETS[nearest_preset(state.model)].measured, bool(state.bundle.hydrolyses_or_ages)),
         lambda subject: _beside(*subject),
     )
     shows(store("speed-unit"), "data", UNIT.of)

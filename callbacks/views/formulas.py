@@ -23,7 +23,7 @@ def _rates(model: Model | None) -> Any:
     if model is None:
         return None
     b, force = model.bundle, model.force
-    if (b.n, b.theta_f, b.k_hyd) != (1, 1, 0):
+    if (b.n, b.theta_f, b.hydrolyses_or_ages) != (1, 1, False):
         return html.P(rich("This formula is for one strand, with θ_F = 1 and no hydrolysis."))
     joins, leaves = b.k_on * math.exp(-force * b.d / b.kt), b.effective_k_off
     velocity = b.d * (joins - leaves)

@@ -76,6 +76,7 @@ def next_events(request: Any) -> dict[str, Any]:
             "contact": e.contact,
             "step": e.wall_step,
             "turned": e.turned,
+            "refreshed": e.refreshed,
             "wait": rng.exponential(e.mean_wait),
         }
         for e in islice(stream, min(check("seed", request.get("size")), _LONGEST_BATCH))

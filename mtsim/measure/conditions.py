@@ -60,9 +60,7 @@ def summarise(
     if shrinkages and not found["shrinkage"]:
         notes.append("The frames are too far apart to time a shrinkage.")
     if cut_off:
-        notes.append(
-            f"The film ended during {cut_off} of {len(contacts)} contacts, so their time and force are bounds."
-        )
+        notes.append(f"The film ended during {cut_off} of {len(contacts)} contacts, so their means are bounds.")
     regime = Regime.COLLAPSES if catastrophes else Regime.TOO_STABLE if growths else Regime.DOES_NOT_GROW
     return Condition(
         concentration=concentration,

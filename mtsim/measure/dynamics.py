@@ -58,7 +58,7 @@ class FilmTask:
         last_frame, frames, reels, has_grown = math.floor(self.max_minutes / self.frame + 1e-9), 0, list[Film](), False
         while frames <= last_frame and filament.events < budget:
             before, wanted = filament.events, np.arange(frames, min(frames + _FRAMES_AT_A_TIME, last_frame + 1))
-            reel = filament.film(wanted * self.frame, min(STRETCH, budget - before))
+            reel = filament.film(wanted.astype(float) * self.frame, min(STRETCH, budget - before))
             workers.pause(filament.events - before)
             grown = has_grown | np.logical_or.accumulate(reel.length >= self.drop + seed_length)
             if len(back := np.flatnonzero(grown & (reel.length <= seed_length))):
@@ -71,7 +71,7 @@ class FilmTask:
         touches_from = load.gap - bundle.d if load.is_rigid else load.gap  # at a barrier: once no monomer fits
         track = Track(
             number=number + 1,
-            time=np.arange(len(length)) * self.frame,
+            time=np.arange(len(length), dtype=float) * self.frame,
             length=length,
             seed_length=seed_length,
             is_touching=wall > touches_from if load.stiffness else None,
@@ -136,8 +136,10 @@ class Filming:
             needed = self._tracks_needed(result, footage)
             wanted = min(needed, 4 * footage.tracks)  # a first error bar is too rough to plan further on
             is_done = wanted <= footage.tracks
-            yield DynamicsProgress(
-                1.0 if is_done else footage.tracks / needed, self._final(result) if is_done else result
+            yield (
+                DynamicsProgress(1.0, self._final(result))
+                if is_done
+                else DynamicsProgress(footage.tracks / needed, result)
             )
 
     def _tracks_needed(self, result: Dynamics, footage: Footage) -> int:

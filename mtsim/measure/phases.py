@@ -65,7 +65,7 @@ def _swings(length: Floats, drop: float) -> Iterator[_Swing]:
 
 
 def _next_turn(values: Floats, start: int, drop: float) -> tuple[int, int | None]:
-    """The frame of the record, and the first that is `drop` under it. It looks ever further, to stay quick on long tracks."""
+    """The frame of the record, and the first that is `drop` under it. A growing window keeps this quick."""
     window = _FIRST_WINDOW
     while True:
         part = values[start : start + window]
@@ -142,10 +142,9 @@ def _shrinkage(track: Track, swing: _Swing, drop: float) -> Phase:
     if speed:  # then the line says when it left the top, and when it reached the bottom
         start = max(time[swing.start], time[first + 1] - (top - length[first + 1]) / speed)
         end = min(end, time[arrived - 1] + (length[arrived - 1] - bottom) / speed)
+    ending = Ending.CUT_OFF if swing.over is None else Ending.RESCUE
     if bottom <= track.seed_length:
         ending = Ending.SEED
-    else:
-        ending = Ending.CUT_OFF if swing.over is None else Ending.RESCUE
     return Phase(
         track=track.number,
         kind=Kind.SHRINKAGE,

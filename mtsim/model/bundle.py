@@ -110,6 +110,7 @@ class Bundle:
 
 
 BUNDLE_NAMES = tuple(field.name for field in fields(Bundle))
+AGEING_NAMES = ("hyd_steps", "k_exchange", "k_age", "age_steps", "k_rescue")
 
 
 def check_bundle(value: object) -> Bundle:

@@ -1,7 +1,7 @@
 """Bundles to start from, each with where its numbers come from."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .bundle import Bundle
 from .parameters import ParameterError, check, check_choice
@@ -101,8 +101,8 @@ PRESETS = {
 def preset(name: str, concentration: float | None = None) -> Bundle:
     """A named bundle. "ageing-tubulin" and "tubulin" (20 µM) and "actin" (1 µM) take a `concentration` in µM.
 
-    That scales k_on. Use "ageing-tubulin" for real microtubules. The plain "tubulin" was tuned at 20 µM, and its lifetime
-    depends on concentration far more steeply than the measured one.
+    That scales k_on. Use "ageing-tubulin" for real microtubules. The plain "tubulin" was tuned at 20 µM, and its
+    lifetime depends on concentration far more steeply than the measured one.
 
     >>> mtsim.preset("tubulin", concentration=10).k_on == mtsim.preset("tubulin").k_on / 2
     True
@@ -124,7 +124,7 @@ def concentration_of(bundle: Bundle) -> float | None:
     """In µM, if it is a preset that takes one. It may differ from that in k_on, and in its defects and rescues."""
     for each in PRESETS.values():
         own = each.bundle
-        put_by_hand = {"k_age": own.k_age, "age_steps": own.age_steps, "k_rescue": own.k_rescue}
-        if each.concentration and Bundle(**bundle.as_dict() | put_by_hand | {"k_on": own.k_on}) == own:
+        put_by_hand: dict[str, Any] = {"k_age": own.k_age, "age_steps": own.age_steps, "k_rescue": own.k_rescue}
+        if each.concentration and replace(bundle, k_on=own.k_on, **put_by_hand) == own:
             return float(f"{bundle.k_on / own.k_on * each.concentration:.12g}")
     return None

@@ -135,7 +135,7 @@ class Condition:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Dynamics(Result):
-    """`points` has a `Condition` for each concentration and load. With only one, its fields are the result's own too."""
+    """`points` has a `Condition` for each concentration and load. With only one, its fields are the result's too."""
 
     layouts = (Layout("dynamics", _COLUMNS, (Column("phases", is_in_csv=False), Column("events", is_in_csv=False))),)
 
