@@ -52,6 +52,11 @@ function askForEvents() {
   dash.set_props("tip-wants", { data: run.wanted });
 }
 
+function changeOfNucleotide({ turned, refreshed }) {
+  if (refreshed?.length) return refreshed.length > 1 ? "a rescue gives a new cap" : "GDP is exchanged for GTP";
+  return turned === null ? "a step of hydrolysis is taken, or a defect is gained" : "a GTP turns to GDP";
+}
+
 function step() {
   const event = run.queue.shift();
   if (!event) return;
@@ -63,7 +68,7 @@ function step() {
   byId("tip-event").replaceChildren(...(event.change ? [
     `${event.change > 0 ? "Joins" : "Leaves"} strand ${event.i + 1}: `,
     part("contact", `contact Δℓ = ${length(event.contact)}`), ", ", part("step", `wall Δx = ${length(event.step)}`),
-  ] : [`In strand ${event.i + 1}, a GTP turns to GDP.`]));
+  ] : [`In strand ${event.i + 1}, ${changeOfNucleotide(event)}.`]));
   byId("tip").dataset.events = ++played;
   drawnOn = undefined;
 }

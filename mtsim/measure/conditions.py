@@ -49,7 +49,7 @@ def summarise(
     elif not gamma:
         growing = text.number(sum(phase.duration for phase in growths))
         needed = f"it takes {FEWEST_CATASTROPHES}" if catastrophes < FEWEST_CATASTROPHES else "they don't settle it"
-        notes.append(f"There were {catastrophes} catastrophes in {growing} min of growth. For a lifetime, {needed}.")
+        notes.append(f"It saw {catastrophes} catastrophes in {growing} min of growth. For a lifetime, {needed}.")
     if growths and (waiting := 1 - sum(phase.duration for phase in phases) / minutes) > _MUCH_WAITING:
         notes.append(
             f"{waiting:.0%} of the time went on waiting, or on growths shorter than the drop. "
@@ -86,7 +86,7 @@ def _speed(phases: Sequence[Phase]) -> Flux | None:
 
 
 def _rate(phases: Sequence[Phase], ending: Ending) -> Flux | None:
-    """Such endings over all the time in these phases. Its error is at least that of one event, even if none was seen."""
+    """Such endings over all the time in these phases. Its error is at least that of one event."""
     durations = np.array([phase.duration for phase in phases])
     if not durations.sum():
         return None

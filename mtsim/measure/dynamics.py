@@ -143,7 +143,7 @@ class Filming:
             )
 
     def _tracks_needed(self, result: Dynamics, footage: Footage) -> int:
-        """For the precision, as far as the budget goes. Where no catastrophe was seen, more tracks would hardly help."""
+        """For the precision, as far as the budget goes. Where no catastrophe was seen, more would hardly help."""
         (point,) = result.points
         affordable = min(footage.tracks * self.experiment.max_events // max(footage.events, 1), _MOST_TRACKS)
         if point.regime is not Regime.COLLAPSES:

@@ -79,9 +79,9 @@ def _values(state: State, studies: list[Study], results: list[Catastrophes | Non
         if at_loads
         else None,
         trapped and _content(state, trapped.peak_plot(measured.force), trapped, studies[1:2]),
-        trapped and f"{text.with_error(trapped.peak_force, trapped.peak_force_error)} pN",
+        trapped and trapped.peak_force_in_words(),
         own and _lifetime(own),
-        own and f"{text.with_error(own.growth * per, own.growth_error * per)} {unit}",
+        own and own.growth_in_words(per, unit),
         own.shortfall if own and own.complete else "",
     ]
 

@@ -132,7 +132,7 @@ class LatticeFilament:
             is_gtp, cap = np.arange(layers) < counts[:, None], self.gained
         return Look(
             length=int(self._run["length"]) * self._nm_per_monomer,
-            wall=float((strands["phase"] + counts * self._run["d"]).max()) - self._top_of_seed,
+            wall=float(strands["tip"].max()) - self._top_of_seed,
             cap=cap,
             counts=counts.tolist(),
             is_gtp=is_gtp[:, :layers],
@@ -152,7 +152,7 @@ class LatticeFilament:
     def roughness(self) -> float:
         """The mean difference between strands that have a bond, in layers."""
         strands = self._state.strands
-        tips = strands["count"] + strands["phase"] / self._run["d"]
+        tips = strands["tip"] / self._run["d"]
         owners = np.searchsorted(strands["first_bond"], np.arange(len(self._state.bonds)), "right") - 1
         neighbours = self._state.bonds["neighbour"]
         if (owners == neighbours).all():  # a load can still couple strands that have no bond

@@ -15,7 +15,7 @@ from .nucleotides import after_attaching, after_detaching, read_deciding_monomer
 from .rates import choose_strand, total_rate, update_around, update_rates
 from .state import FELL, GOING, ON_TIME, OUT_OF_EVENTS, Records, State, at
 from .timed_events import apply_timed_events, clear_defects, time_next_defect, update_piece
-from .wall import fill_row_at_rest, may_have_moved, place_wall, tip_of
+from .wall import fill_row_at_rest, may_have_moved, place_wall
 
 
 @kernel
@@ -86,12 +86,13 @@ def _move(state: State, rng: Any, target: float) -> None:
         run.furthest = max(run.furthest, changed_monomer_top)
         after_attaching(state, i, rng)
     elif target < strand.on + strand.off:
-        change, changed_monomer_top = -1, tip_of(run, strand)
+        change, changed_monomer_top = -1, strand.tip
         strand.count -= 1
         after_detaching(state, i)
     else:
         _exchange(state, i, rng)
         return
+    strand.tip = strand.phase + strand.count * run.d
     strand.reach = strand.phase + (strand.count + 1) * run.d
 
     read_deciding_monomer(state, i, rng)
@@ -134,5 +135,5 @@ def _measure(state: State, strand: Records, change: int) -> None:
 def _highest_tip(state: State) -> float:
     highest = -math.inf
     for strand in state.strands:
-        highest = max(highest, tip_of(state.runs[0], strand))
+        highest = max(highest, strand.tip)
     return highest

@@ -63,6 +63,18 @@ def apply_load(state: State, i: int) -> None:
     state.rates[at(i)] = strand.on + strand.off + strand.exchange
 
 
+@inner
+def apply_load_to_all(state: State) -> None:
+    """Summing as it goes also keeps the compiler from using vector instructions here, which would be slower."""
+    last = len(state.strands) - 1
+    for i in range(len(state.strands)):
+        apply_load(state, i)
+        if at(i) % at(GROUP) == GROUP - 1 or i == last:
+            sum_group(state, at(i) // at(GROUP))
+            if at(i) % at(BLOCK) == BLOCK - 1 or i == last:
+                sum_block(state, block_of(i))
+
+
 # Sums are always made afresh, and never by adding a difference, since the rates span a hundred decades.
 @inner
 def sum_group(state: State, group: int) -> None:
@@ -72,14 +84,6 @@ def sum_group(state: State, group: int) -> None:
 @inner
 def sum_block(state: State, block: int) -> None:
     state.block_rates[at(block)] = _sum_of_four(state.group_rates, block)
-
-
-@inner
-def sum_all(state: State) -> None:
-    for group in range(len(state.group_rates)):
-        sum_group(state, group)
-    for block in range(len(state.block_rates)):
-        sum_block(state, block)
 
 
 @inner

@@ -44,7 +44,7 @@ def _template(bundle: Bundle, strands: Strands, load: Load) -> State:
 def _strands_and_bonds(bundle: Bundle, strands: Strands) -> tuple[Records, Records]:
     records = np.zeros(strands.n, STRAND)
     records["phase"], records["theta_f"], records["copy"] = strands.phases, strands.theta_f, strands.copies
-    records["reach"] = records["phase"] + bundle.d
+    records["tip"], records["reach"] = records["phase"], records["phase"] + bundle.d
     records["uncovered_time_left"], records["forgotten_until"] = NOT_YET_DRAWN, -math.inf
     records["floor"] = -rate_law.deciding_depth(bundle)
 

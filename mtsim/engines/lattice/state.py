@@ -17,6 +17,7 @@ BLOCK = GROUP * GROUP  # strands whose groups' rates are summed
 STRAND = np.dtype([
     ("count", "i8"),  # of its monomers. The seed is monomer 0
     ("phase", "f8"),  # its offset modulo d
+    ("tip", "f8"),  # nm
     ("reach", "f8"),  # where its tip would be with one more monomer, in nm
     ("theta_f", "f8"),
     ("piece", "u4"), ("copy", "u4"),

@@ -11,13 +11,8 @@ rows for each strand that may lead, for its even and its odd layers, and a last 
 import math
 
 from ..jit import inner, outlined
-from .rates import apply_load, sum_all
+from .rates import apply_load_to_all
 from .state import Records, State, at
-
-
-@inner
-def tip_of(run: Records, strand: Records) -> float:
-    return strand.phase + strand.count * run.d
 
 
 @inner
@@ -26,22 +21,21 @@ def may_have_moved(run: Records, changed_monomer_top: float) -> bool:
     return changed_monomer_top >= (run.wall - run.d if run.load_speeds_loss else run.wall)
 
 
-@outlined
+@inner
 def place_wall(state: State) -> None:
-    """Find the wall, and apply the load to every strand afresh."""
+    """Find the wall, and apply the load afresh to every strand."""
     run, strands = state.runs[0], state.strands
     wall, second, leader = run.wall_rests_at, run.wall_rests_at, -1
     for i in range(len(strands)):
-        tip = tip_of(run, strands[at(i)])
-        second = max(second, min(wall, tip))
+        tip = strands[at(i)].tip
         leader = i if tip > wall else leader
-        wall = max(wall, tip)
+        second, wall = (wall, tip) if tip > wall else (max(second, tip), wall)
     run.wall, run.leader = wall, leader
 
     if leader < 0:
         run.wall_row = len(state.pushes) - 1
     else:
-        run.wall_row = 2 * leader + strands[at(leader)].count % 2
+        run.wall_row = 2 * leader + (strands[at(leader)].count & 1)
         is_the_same_everywhere = run.stiffness == 0
         known_wall = state.wall_of_row[run.wall_row]
         if math.isnan(known_wall) or not (is_the_same_everywhere or known_wall == wall):
@@ -51,9 +45,7 @@ def place_wall(state: State) -> None:
             released = min(_work(run, wall - fall, fall), run.most_work)
             run.release = math.exp((1 - strands[at(leader)].theta_f) * released / run.kt)
 
-    for i in range(len(strands)):
-        apply_load(state, i)
-    sum_all(state)
+    apply_load_to_all(state)
 
 
 @outlined
