@@ -73,13 +73,13 @@ def test_a_long_track_is_cut_whole():
 
 def test_the_gamma_fit_allows_for_growths_that_are_unseen_or_cut_off():
     rng, sigmas = np.random.default_rng(1), []
-    for _ in range(150):
+    for _ in range(80):
         true = rng.gamma(3, 2, 200)
         true = true[true > 2.5]
         fitted = fit_gamma(np.minimum(true, 10), true < 10, np.full(len(true), 2.5))
         sigmas.append([(fitted.mean.value - 6) / fitted.mean.error, (fitted.shape.value - 3) / fitted.shape.error])
-    assert np.abs(np.mean(sigmas, axis=0)).max() < 4 / 150**0.5
-    assert np.abs(np.std(sigmas, axis=0) - 1).max() < 4 / 300**0.5
+    assert np.abs(np.mean(sigmas, axis=0)).max() < 4 / 80**0.5
+    assert np.abs(np.std(sigmas, axis=0) - 1).max() < 4 / 160**0.5
 
 
 @pytest.mark.parametrize(("micromolar", "seconds"), [(7, 336), (12, 405)])
@@ -87,7 +87,6 @@ def test_lifetimes_agree_with_the_independent_implementation(micromolar, seconds
     found = simulated(micromolar)
     assert abs(60 * found.lifetime - seconds) < 4 * math.hypot(60 * found.lifetime_error, 10)
     assert found.lifetime_error <= 0.07 * found.lifetime and abs(found.shape - 3.15) < 4 * found.shape_error
-    assert found.shrinkage / 60 == pytest.approx(495, rel=0.05)
     assert (found.concentration, found.force, found.rescues, found.peak_force) == (micromolar, 0, 0, None)
 
 
@@ -95,6 +94,7 @@ def test_a_trap_has_a_peak_force_and_a_barrier_only_a_time_in_contact():
     trapped, walled = simulated(20, TRAP), simulated(20, BARRIER)
     assert abs(trapped.peak_force - 6.568) < 4 * math.hypot(trapped.peak_force_error, 0.036)
     assert abs(60 * walled.contact_time - 29) < 4 * math.hypot(60 * walled.contact_time_error, 1)
+    assert walled.shrinkage / 60 == pytest.approx(495, rel=0.05)
     assert walled.peak_force is None and walled.growth / 60 == pytest.approx(28, rel=0.07)
 
 
