@@ -69,5 +69,7 @@ def losses(old, new, place=""):
         return found + [loss for key in old if key in new for loss in losses(old[key], new[key], f"{place}/{key}")]
     if isinstance(old, list) and isinstance(new, list | tuple) and len(old) == len(new):
         return [loss for k in range(len(old)) for loss in losses(old[k], new[k], f"{place}/{k}")]
+    if place.endswith("/note") and isinstance(old, str) and isinstance(new, str):  # it may gain sentences
+        return [f"{place} lacks {part!r}" for part in old.split(". ") if part.rstrip(".") not in new]
     is_same = old == new and isinstance(old, bool) == isinstance(new, bool)
     return [] if is_same else [f"{place} was {old!r}, and is {new!r}"]

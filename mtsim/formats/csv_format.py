@@ -46,7 +46,8 @@ def to_csv(export: Export) -> str:
     if rows:  # what holds for the whole is said once
         rows[0]["note"] = sentences(*_notes_on_the_whole(export), str(rows[0].get("note") or ""))
 
-    columns = sorted(column_names([*rows, shared]), key=_rank)
+    users_own = set(headings) - {column.name for column in export.layout.rows} if _GRID in export.summary else set()
+    columns = sorted(column_names([*rows, shared]), key=lambda name: -1 if name in users_own else _rank(name))
     texts = _text_columns(export.layout)
     shared_cells = {name: to_cell(value, name in texts) for name, value in shared.items()}
     file = io.StringIO()

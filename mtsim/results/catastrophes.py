@@ -70,11 +70,12 @@ class Life(NamedTuple):
     has_dissolved: bool = False  # after a washout, without a catastrophe. Its `time` is then until it was gone
 
 
-class SavedErrors(NamedTuple):
-    """A file's error bars. An earlier release may have found them by another method, and a lab may have cited them."""
+class SavedNumbers(NamedTuple):
+    """Some of a file's summary. An earlier release may have had another method, and a lab may have cited these."""
 
     minutes: float  # the mean that they go with
     error: float
+    growth: float
     growth_error: float
     peak_force_error: float
 
@@ -96,7 +97,7 @@ class Catastrophes(Result):
     drop: float
     max_minutes: float
     seconds: float = field(default=math.nan, compare=False)  # of computing, summed over the threads
-    saved: SavedErrors | None = field(default=None, compare=False)
+    saved: SavedNumbers | None = field(default=None, compare=False)
 
     @cached_property
     def _columns(self) -> Any:
@@ -108,7 +109,7 @@ class Catastrophes(Result):
         return mean_of(self._columns.time).value
 
     @property
-    def _saved(self) -> SavedErrors | None:
+    def _saved(self) -> SavedNumbers | None:
         """They hold only while the runs are those that they were saved with."""
         return self.saved if self.saved and math.isclose(self.saved.minutes, self.value, rel_tol=1e-12) else None
 
@@ -160,11 +161,11 @@ class Catastrophes(Result):
     @property
     def growth(self) -> float:
         """The speed up to the record length, in nm/min, since last leaving the seed. NaN if no run grew by the drop."""
-        return self._growth.value
+        return self._saved.growth if self._saved else self._growth.value
 
     @property
     def growth_error(self) -> float:
-        return self._saved.growth_error if self._saved and len(self._grown) == len(self.lives) else self._growth.error
+        return self._saved.growth_error if self._saved else self._growth.error
 
     def growth_in_words(self, per_nm_a_minute: float = 1.0, unit: str = "nm/min") -> str:
         if not self._grown:
@@ -303,7 +304,7 @@ class Catastrophes(Result):
             SUMMARY,
             cls,
             lives=[values_in(Life._field_defaults | row, Life._fields) for row in export.rows],
-            saved=values_in(export.summary, SavedErrors._fields),
+            saved=values_in(export.summary, SavedNumbers._fields),
             experiment=Experiment.from_parameters(parameters, export.seed),
             runs=parameters["runs"],
             drop=parameters["drop"],
