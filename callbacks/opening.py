@@ -131,6 +131,8 @@ def opened(export: Export) -> tuple[Any, Any, Any]:
     """The values of GO_TO, OPENED and DOCUMENT."""
     if export.kind == "scan":
         raise ParameterError(f"That export holds a scan, {_ONLY_IN_PYTHON}")
+    if export.kind == "dynamics":
+        raise ParameterError(f"That export holds measured dynamics, {_ONLY_IN_PYTHON}")
     if export.kind == "figure" and not export.summary.get("figure"):
         raise ParameterError("That CSV doesn't say which of the paper's figures it holds. Open the figure's JSON.")
     result, address = result_from(export), link_of(export)
