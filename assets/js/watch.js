@@ -9,7 +9,7 @@ const ALARM = 2.5; // seconds of watching, after a catastrophe
 const SLOW = 1.5; // times real time: a fall would be over in a blink
 let playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
 let reel; // see `_reel` in Python
-let [minute, speed, lastFrame, plottedAt] = [0, 8, 0, 0];
+let [minute, speed, lastFrame, plottedAt] = [0, 1, 0, 0];
 let isHeld = false; // while the washed-out run is on its way
 let drawn = {};
 

@@ -18,7 +18,8 @@ def test_a_trap_runs_to_its_catastrophe_is_washed_out_and_reopens(visit):
     page = visit("v=1&tab=experiment", animated=True)
     expect(page.locator("#watch")).to_have_attribute("data-catastrophes", "1")
     fell_at = float(page.get_attribute("#watch", "data-minute"))
-    assert fell_at * 60 / 8 < 15  # seconds of watching, at 8 times real time
+    speed = float(page.inner_text("#label-watch-speed").partition("×")[0])
+    assert fell_at * 60 / speed < 15  # seconds of watching
     before = exported(page, "trace")["points"]
     assert 3 < max(point["force"] for point in before if point["time"] < fell_at) < 8
 

@@ -87,14 +87,18 @@ def test_lifetimes_agree_with_the_independent_implementation(micromolar, seconds
     found = simulated(micromolar)
     assert abs(60 * found.lifetime - seconds) < 4 * math.hypot(60 * found.lifetime_error, 10)
     assert found.lifetime_error <= 0.07 * found.lifetime and abs(found.shape - 3.15) < 4 * found.shape_error
-    assert (found.concentration, found.force, found.rescues, found.peak_force) == (micromolar, 0, 0, None)
+    assert (found.concentration, found.force, found.peak_force) == (micromolar, 0, None)
+
+
+def test_a_free_collapse_is_fast_and_is_not_rescued():
+    found = simulated(12)
+    assert found.shrinkage / 60 == pytest.approx(495, rel=0.05) and found.rescues == 0
 
 
 def test_a_trap_has_a_peak_force_and_a_barrier_only_a_time_in_contact():
     trapped, walled = simulated(20, TRAP), simulated(20, BARRIER)
     assert abs(trapped.peak_force - 6.568) < 4 * math.hypot(trapped.peak_force_error, 0.036)
     assert abs(60 * walled.contact_time - 29) < 4 * math.hypot(60 * walled.contact_time_error, 1)
-    assert walled.shrinkage / 60 == pytest.approx(495, rel=0.05)
     assert walled.peak_force is None and walled.growth / 60 == pytest.approx(28, rel=0.07)
 
 

@@ -90,8 +90,8 @@ def layout() -> list[html.Section]:
     inputs = Input("reel", "data"), Input("watch-speed", "value")
     clientside_callback(ClientsideFunction("mtsim", "feedWatch"), *inputs, prevent_initial_call=True)
     speed = [
-        html.Span("8× real time", id="label-watch-speed"),
-        dcc.Slider(0, 6, 1, id="watch-speed", value=3, marks=None, allow_direct_input=False),
+        html.Span("11× real time", id="label-watch-speed"),
+        dcc.Slider(0, 6, 0.5, id="watch-speed", value=3.5, marks=None, allow_direct_input=False),
     ]
     header = [
         html.H2("One run"),
