@@ -4,10 +4,10 @@ A growth is over once the length is `drop` under its record, and a shrinkage onc
 So every phase is at least `drop` long, and smaller wiggles are part of a phase. The turning points are then made
 precise:
 
-- Waiting at the seed is neither. A growth starts when it leaves the seed for the last time. - A free growth ends at its
-record. One that touches a bead or a barrier sets its record on arrival, so it ends only when the collapse begins. Its
-speed is that before it touched. - A collapse begins slowly. So its speed is fitted from half a drop under the record
-on.
+- Waiting at the seed is neither. A growth starts when it leaves the seed for the last time.
+- A free growth ends at its record. One that touches a bead or a barrier sets its record on arrival, so it ends only
+  when the collapse begins. Its speed is that before it touched.
+- A collapse begins slowly. So its speed is fitted from half a drop under the record on.
 
 Each speed is the slope of a line through the phase's frames. Joining its two ends would count the noise that made a
 record.
@@ -47,10 +47,11 @@ class _Swing(NamedTuple):
 
 
 def cut(track: Track, drop: float) -> list[Phase]:
-    return [
-        _growth(track, swing, drop) if swing.rises else _shrinkage(track, swing, drop)
-        for swing in _swings(track.length, drop)
-    ]
+    phases = list[Phase]()
+    for swing in _swings(track.length, drop):
+        earliest = phases[-1].end if phases else float(track.time[swing.start])
+        phases.append(_growth(track, swing, drop) if swing.rises else _shrinkage(track, swing, drop, earliest))
+    return phases
 
 
 def _swings(length: Floats, drop: float) -> Iterator[_Swing]:
@@ -129,7 +130,8 @@ def _growth(track: Track, swing: _Swing, drop: float) -> Phase:
     )
 
 
-def _shrinkage(track: Track, swing: _Swing, drop: float) -> Phase:
+def _shrinkage(track: Track, swing: _Swing, drop: float, earliest: float) -> Phase:
+    """It starts no sooner than `earliest`, when the growth before it ended."""
     time, length = track.time, track.length
     top, bottom = length[swing.start], length[swing.extreme]
     first = _half_way_down(track, swing.start, swing.seen, drop)
@@ -140,7 +142,7 @@ def _shrinkage(track: Track, swing: _Swing, drop: float) -> Phase:
 
     start, end = time[first], time[arrived]
     if speed:  # then the line says when it left the top, and when it reached the bottom
-        start = max(time[swing.start], time[first + 1] - (top - length[first + 1]) / speed)
+        start = max(earliest, time[first + 1] - (top - length[first + 1]) / speed)
         end = min(end, time[arrived - 1] + (length[arrived - 1] - bottom) / speed)
     ending = Ending.CUT_OFF if swing.over is None else Ending.RESCUE
     if bottom <= track.seed_length:

@@ -4,6 +4,7 @@ import json
 import math
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -100,6 +101,11 @@ def test_a_trap_has_a_peak_force_and_a_barrier_only_a_time_in_contact():
     assert abs(trapped.peak_force - 6.568) < 4 * math.hypot(trapped.peak_force_error, 0.036)
     assert abs(60 * walled.contact_time - 29) < 4 * math.hypot(60 * walled.contact_time_error, 1)
     assert walled.peak_force is None and walled.growth / 60 == pytest.approx(28, rel=0.07)
+
+
+def test_no_moment_at_a_barrier_counts_as_both_growth_and_shrinkage():
+    phases = simulated(20, BARRIER).phases
+    assert all(a.end <= b.start for a, b in pairwise(phases) if a.track == b.track)
 
 
 def test_rescues_are_counted():
