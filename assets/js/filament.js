@@ -50,6 +50,16 @@ function drawLoad(sheet, reel, k, x, middle, reach) {
   }
 }
 
+/** The model only counts defects. Each is drawn where the tip was when it came. */
+function drawDefects({ pen, look: c }, reel, k, x, middle) {
+  const arm = 0.4 * c.unit;
+  for (let frame = k; frame > 0 && reel.defects[frame] > 0; frame--) {
+    if (reel.defects[frame] === reel.defects[frame - 1] || reel.length[frame] > reel.length[k]) continue;
+    const at = x(reel.length[frame]);
+    for (const side of [arm, -arm]) stroke(pen, [[at - arm, middle - side], [at + arm, middle + side]], c.stall, 0.2 * c.unit);
+  }
+}
+
 export function drawFilament(sheet, reel, k) {
   const { pen, width, height, look: c } = sheet;
   const [n, left, reach] = [reel.phases.length, 1.7 * c.unit, 1.35 * c.unit];
@@ -58,6 +68,7 @@ export function drawFilament(sheet, reel, k) {
   const x = (nm) => left + (nm / reel.extent) * room;
   drawRows(sheet, reel, k, x, middle - thickness / 2, thickness / n, false);
   drawLoad(sheet, reel, k, x, middle, reach);
+  if (reel.defects) drawDefects(sheet, reel, k, x, middle);
   write(sheet, "seed", 0, middle - thickness / 2 - 0.65 * c.unit, c.muted, "left");
   const [bar, barY] = [10 ** Math.floor(Math.log10(reel.extent / 2.5)), middle + reach + 0.5 * c.unit];
   stroke(pen, [[left, barY], [x(bar), barY]], c.muted, 2);

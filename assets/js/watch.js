@@ -34,7 +34,8 @@ function describe(k) {
   Object.assign(byId("watch").dataset, { catastrophes: falls.length, minute: k * reel.step, washed: isWashed });
   const news = isFalling() && speed > SLOW ? "Catastrophe! (slowed down)" : isAlarm ? "Catastrophe!" : isWashed ? "Washed out: nothing attaches." : "";
   if (byId("watch-news").textContent !== news) byId("watch-news").textContent = news;
-  byId("watch-numbers").textContent = `${short(k * reel.step * 60)} s: ${Math.round(reel.length[k])} nm long, with ${reel.cap[k]} GTP. `;
+  const defects = reel.defects ? ` and ${Math.min(reel.defects[k], reel.fatalDefects)} of ${reel.fatalDefects} defects (×)` : "";
+  byId("watch-numbers").textContent = `${short(k * reel.step * 60)} s: ${Math.round(reel.length[k])} nm long, with ${reel.cap[k]} GTP${defects}. `;
 }
 
 function frame(now) {

@@ -21,7 +21,7 @@ PARTS_OF_TAB = {  # what a step can show
         "numbers": ("simulated-stall", "exact-stall", "measured-stall", "velocity"),
     },
     "experiment": {
-        "controls": ("filament", "concentration", "setup", "clamp", "stiffness", "gap", "washout", "more"),
+        "controls": ("filament", "concentration", "rescue", "setup", "clamp", "stiffness", "gap", "washout", "more"),
         "panels": ("watch", "trace", "survival", "loads", "peak", "tubulin"),
         "numbers": ("peak-force", "formula", "lifetime", "growth"),
     },

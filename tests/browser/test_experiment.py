@@ -1,6 +1,7 @@
 """The Experiment tab, and hydrolysis on Explore."""
 
 import json
+from dataclasses import replace
 
 from playwright.sync_api import expect
 
@@ -62,6 +63,23 @@ def test_many_runs_are_the_librarys_and_the_preset_owns_up(visit, tmp_path):
     click(page, "Free")
     expect(page.locator("#experiment-note")).to_contain_text("Censored: 32 of 32")
     expect(page.locator("#lifetime")).to_contain_text("at least")
+
+
+def test_ageing_tubulin_with_rescues_is_the_librarys_and_reopens(visit, tmp_path):
+    page = visit("v=1&tab=experiment&filament=ageing-tubulin&concentration=12&setup=free&runs=16", animated=True)
+    changed(page, lambda: type_in(page, "rescue", "6"))
+    finished(page, "runs")
+    bundle = replace(mtsim.preset("ageing-tubulin", 12), k_rescue=6)
+    saved = json.loads(export(page, "survival", "json").read_text())
+    assert saved["minutes"] == mtsim.catastrophes(bundle, mtsim.Load(), 16, seed=1).value
+    expect(page.locator("#card-tubulin")).to_be_hidden()
+    expect(page.locator("#watch-numbers")).to_contain_text("1 of 3 defects", timeout=60_000)
+
+    del saved["link"]
+    (tmp_path / "c.json").write_text(json.dumps(saved))
+    other = visit("v=1&tab=how")
+    changed(other, lambda: other.locator("#export-file input").set_input_files(tmp_path / "c.json"))
+    assert all(part in other.url for part in ("filament=ageing-tubulin", "concentration=12", "rescue=6"))
 
 
 def test_hydrolysis_takes_the_marker_off_the_exact_line(visit):

@@ -123,7 +123,7 @@ def test_each_name_in_the_manual_shows_or_veils_just_its_part(visit, monkeypatch
     for name in names["controls"]:
         if tab == "experiment":  # a slider shows only with a set-up that uses it
             setup = "clamp" if name == "clamp" else "trap"
-            page.locator("#setup").evaluate(f"card => card.className = 'card controls is-{setup} of-tubulin'")
+            page.locator("#setup").evaluate(f"card => card.className = 'card controls is-{setup} of-ageing-tubulin'")
         assert with_only("controls", name, 1) == [[f"controls {name}"], []]
     assert {kind: set(own) for kind, own in names.items()} == {
         kind: set(own) for kind, own in PARTS_OF_TAB[tab].items()

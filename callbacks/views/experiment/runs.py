@@ -24,7 +24,20 @@ from ...names import nearest_preset
 from ...parts import enlarger, readout, rich, rows, scrolling, table
 from ...plots import PlotCard, content
 from ...state import SPEED_UNITS, State
-from .setup import DROP, LAB_UNIT, NAME, RUNS, bundle_of, code, experiment_of, is_tubulin, load_of, relevant
+from .setup import (
+    DROP,
+    FILAMENT,
+    LAB_UNIT,
+    NAME,
+    RUNS,
+    bundle_of,
+    code,
+    experiment_of,
+    is_plain_tubulin,
+    is_tubulin,
+    load_of,
+    relevant,
+)
 
 _EVENTS, _MINUTES = 500_000, 60.0  # for each run
 _LOADS, _RUNS_AT_A_LOAD = 9, 32
@@ -41,11 +54,18 @@ LOADS = PlotCard("loads", JOB, lambda state: {"unit": LAB_UNIT.of(state)}, _save
 _READOUTS = [Output(name, "children") for name in ("peak-force", "lifetime", "growth", "runs-note")]
 
 
+def _greatest_load(state: State) -> float:
+    """For the plot against load. Tubulin stops growing far below the formula's stall force."""
+    scale = force_scale(bundle_of(state))
+    if is_plain_tubulin(state):
+        return max(scale / 4, scale - _TUBULIN_GIVES_WAY)
+    return scale / 4 if is_tubulin(state) else 0.8 * scale
+
+
 def _studies(state: State) -> list[Study]:
     """The experiment itself, the same filament in the trap, and then under each constant force."""
     own = experiment_of(state, _EVENTS)
-    unwashed, scale = replace(own, wash_at=None), force_scale(own.bundle)
-    most = max(scale / 4, scale - _TUBULIN_GIVES_WAY) if is_tubulin(state) else 0.8 * scale
+    unwashed, most = replace(own, wash_at=None), _greatest_load(state)
     forces = [float(f"{min(most, own.bundle.max_force) * k / (_LOADS - 1):.2g}") for k in range(_LOADS)]
     many = [(own, RUNS.of(state)), (replace(unwashed, load=load_of(state, "trap")), RUNS.of(state))]
     few = [(replace(unwashed, load=Load(force=force)), _RUNS_AT_A_LOAD) for force in forces]
@@ -70,7 +90,7 @@ def _lifetime(found: Catastrophes) -> str:
 def _values(state: State, studies: list[Study], results: list[Catastrophes | None]) -> list[Any]:
     own, trapped, *clamped = results
     at_loads, unit = [found for found in clamped if found], LAB_UNIT.of(state)
-    measured = PRESETS["tubulin" if is_tubulin(state) else nearest_preset(state.model)].measured
+    measured = PRESETS[FILAMENT.of(state) if is_tubulin(state) else nearest_preset(state.model)].measured
     is_whole, per = all(found and found.complete for found in clamped), SPEED_UNITS[unit]
     loads = plot_against_load(at_loads, studies[-1].experiment.load.force)
     return [
@@ -89,7 +109,7 @@ def _values(state: State, studies: list[Study], results: list[Catastrophes | Non
 @JOB.streams(SURVIVAL.output, LOADS.output, PEAK.output, *_READOUTS, Output("tubulin-table-body", "children"))
 def many_runs(state: State, pool: Pool) -> Iterator[Update]:
     studies = _studies(state)
-    checks = tubulin.studies(state.seed) if is_tubulin(state) else []
+    checks = tubulin.studies(state.seed) if is_plain_tubulin(state) else []
 
     def values(progress: Progress) -> list[Any]:
         results = progress.results()
@@ -127,7 +147,7 @@ def cards() -> list[html.Section]:
 
 
 def comparison() -> html.Section:
-    shows("card-tubulin", "hidden", lambda state: not is_tubulin(state))
+    shows("card-tubulin", "hidden", lambda state: not is_plain_tubulin(state))
     title = "This tubulin at 20 µM, beside real microtubules"
     headings = ("Quantity", "Simulated", "Measured", "Ours is", "Measured by")
     failing = " That is a known failing of lattices with one hydrolysis step and no curling of protofilaments."

@@ -69,6 +69,8 @@ def _reel(state: State, tracing: Tracing) -> dict[str, Any]:
         "length": np.round(run.length, 1).tolist(),
         "force": np.nan_to_num(run.force).round(3).tolist(),
         "cap": run.cap,
+        "defects": [sum(frame.defects) for frame in frames] if bundle.k_age else None,
+        "fatalDefects": bundle.age_steps,
         "falls": _falls(run.length, DROP.of(state)),
     }
 
