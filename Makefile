@@ -2,9 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
-WARM_UP := -c "from mtsim.engines.warm_up import warm_up; warm_up()"
+# Compiling makes millions of objects, and is quicker without the garbage collector.
+WARM_UP := -c "import gc; gc.disable(); from mtsim.engines.warm_up import warm_up; warm_up()"
+# Installs into the environment that it is given. With UV set to the path of uv, that takes a tenth of pip's time.
+install = $(if $(UV),$(UV) pip install --python $(1),$(1)/bin/pip install) --quiet
 
-.PHONY: run quick test lint kernels lowest lowest-kernels
+.PHONY: run quick test image lint kernels lowest lowest-kernels
 
 run: $(VENV)/.installed
 	$(BIN)/mtsim serve $(ARGS)
@@ -18,6 +21,9 @@ quick: kernels $(VENV)/.test-tools
 
 test: kernels $(VENV)/.test-tools
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+image: $(VENV)/.test-tools
+	$(BIN)/pytest tests/image $(ARGS)
 
 # Its kernels have a folder of their own, since each version of numba would overwrite the other's.
 lowest lowest-kernels: export NUMBA_CACHE_DIR := $(abspath $(LOWEST))/kernels
@@ -39,17 +45,17 @@ lint: $(VENV)/.test-tools
 
 $(VENV)/.installed: requirements.txt pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet -r requirements.txt
-	$(BIN)/pip install --quiet --no-deps --editable .
+	$(call install,$(VENV)) -r requirements.txt
+	$(call install,$(VENV)) --no-deps --editable .
 	touch $@
 
 $(VENV)/.test-tools: $(VENV)/.installed requirements-celery.txt requirements-test.txt
-	$(BIN)/pip install --quiet -r requirements-test.txt
+	$(call install,$(VENV)) -r requirements-test.txt
 	touch $@
 
 $(LOWEST)/.installed: pyproject.toml requirements-test.txt .ci/lowest.py
 	$(PYTHON) -m venv --clear $(LOWEST)
-	$(LOWEST)/bin/pip install --quiet $$(grep -E '^(hypothesis|pytest)' requirements-test.txt)
+	$(call install,$(LOWEST)) $$(grep -E '^(hypothesis|pytest)' requirements-test.txt)
 	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/pins.txt
-	$(LOWEST)/bin/pip install --quiet --only-binary :all: -r $(LOWEST)/pins.txt --editable .
+	$(call install,$(LOWEST)) --only-binary :all: -r $(LOWEST)/pins.txt --editable .
 	touch $@

@@ -10,6 +10,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+collect_ignore = ["image"]  # `make image` runs it
 
 # `make quick` leaves out these files, and all that need a browser or a server.
 SLOW_FILES = {

@@ -1,13 +1,15 @@
+import base64
 import csv
 import math
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
 import mtsim
-from benchmarks.browser import document_of
+from benchmarks.browser import Browser, document_of
 
 EXAMPLE = Path(mtsim.__file__).parent / "data" / "synthetic_example.csv"
 QUICK = "n=4&eps_l=3&helix=1.5&force=5&precision=0.05"  # a page state that takes a second
@@ -44,6 +46,22 @@ def require(found, advice):
 def program(name, package):
     path = shutil.which(name, path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
     return require(path, f"{name} was not found: install it, say with 'apt-get install {package}'")
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def streams_curves(port):
+    browser = Browser(port).open_page()
+    messages = [message for message in browser.job("explore", QUICK) if "plots" in message]
+    assert len(messages) > 1 and messages[-1]["status"] == "done" and len(document_of(messages[-1])["points"]) > 20
+    assert all(browser.request("GET", f"/assets/{name}")[0] == 200 for name in ("main.mjs", "js/tip.js"))
+    assert b"SYNTHETIC" in base64.b64decode(
+        browser.change("use-example.n_clicks", 1)["data-file.contents"].split(",")[1]
+    )
 
 
 def untimed(rows):
