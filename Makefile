@@ -57,5 +57,6 @@ $(LOWEST)/.installed: pyproject.toml requirements-test.txt .ci/lowest.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(call install,$(LOWEST)) $$(grep -E '^(hypothesis|pytest)' requirements-test.txt)
 	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/pins.txt
-	$(call install,$(LOWEST)) --only-binary :all: -r $(LOWEST)/pins.txt --editable .
+	$(call install,$(LOWEST)) --only-binary :all: -r $(LOWEST)/pins.txt
+	$(call install,$(LOWEST)) --no-deps --editable .
 	touch $@

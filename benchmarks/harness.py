@@ -36,8 +36,14 @@ def wait_until(condition: Callable[[], Any], seconds: float = 30) -> Any:
 
 
 def find_chromium() -> str | None:
-    """From MTSIM_CHROMIUM or the PATH."""
-    names = (os.environ.get("MTSIM_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    """From MTSIM_CHROMIUM or the PATH. The headless shell draws the same pages with far less work."""
+    names = (
+        os.environ.get("MTSIM_CHROMIUM"),
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
     return next((path for name in names if name and (path := shutil.which(name))), None)
 
 

@@ -10,6 +10,7 @@ from support import require
 
 expect.set_options(timeout=60_000)
 LAPTOP = {"width": 1366, "height": 768}
+NO_GPU = ["--disable-gpu", "--disable-software-rasterizer"]  # or Chromium imitates one, which is slow
 
 
 @pytest.fixture(scope="session")
@@ -18,7 +19,8 @@ def returning(tmp_path_factory):
     advice = "No Chromium was found: install it ('apt-get install chromium'), or set MTSIM_CHROMIUM to Chrome's path"
     path = require(find_chromium(), advice)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch_persistent_context(tmp_path_factory.mktemp("profile"), executable_path=path)
+        profile = tmp_path_factory.mktemp("profile")
+        yield playwright.chromium.launch_persistent_context(profile, executable_path=path, args=NO_GPU)
 
 
 def end_jobs(server):
