@@ -17,6 +17,8 @@ LINK_VERSION = 1
 MAX_LINK_LENGTH = 50_000
 _MOST_FIELDS = 100
 _MOST_COMPLAINTS = 5
+# The Experiment tab's first defaults. The links and lessons of that time may not name them, and still mean them.
+_FIRST_EXPERIMENT = {"filament": "tubulin", "timing": "start", "drop": "500"}
 _LOAD_FIRST = ("d", "kt", "k_on", "k_off", "k_off_d", "p_d", "n", "helix", "h", "offsets", "eps_l")  # they bound others
 
 
@@ -69,7 +71,10 @@ def _read(link: str) -> State:
     version = dict(fields).get("v", str(LINK_VERSION))
     if version != str(LINK_VERSION):
         dropped.append(f"Its format version, {quote(version)}: it was read as version {LINK_VERSION}.")
-    state = _load({name: value for name, value in fields if name not in ("v", "pin")}, dropped)
+    settings = {name: value for name, value in fields if name not in ("v", "pin")}
+    if _may_be_an_early_experiment(fields):
+        settings = _FIRST_EXPERIMENT | settings
+    state = _load(settings, dropped)
     for number, pin in enumerate([value for name, value in fields if name == "pin"][:_MOST_FIELDS], start=1):
         problems: list[str] = []
         parts = dict(part.partition(":")[::2] for part in pin.split(";"))
@@ -84,6 +89,13 @@ def _read(link: str) -> State:
     if dropped:
         raise DamagedLinkError(state, dropped)
     return state
+
+
+def _may_be_an_early_experiment(fields: list[tuple[str, str]]) -> bool:
+    """An address that was typed without a version is of today, and so is one with a filament that came later."""
+    given = dict(fields)
+    is_stored = "v" in given or "lesson" in given
+    return is_stored and given.get("tab") == "experiment" and given.get("filament") != "ageing-tubulin"
 
 
 def _with_its_step(fields: list[tuple[str, str]], dropped: list[str]) -> list[tuple[str, str]]:

@@ -60,7 +60,8 @@ def link_of(export: Export) -> str:
         return export.origin.link
     # An early CSV has only the parameters that all its rows share. Its first curve has the others.
     first_row = export.rows[0] if export.rows else {}
-    parameters = {name: first_row[name] for name in BUNDLE_NAMES if name in first_row} | export.parameters
+    parameters = {name: first_row[name] for name in (*BUNDLE_NAMES, "stiffness") if name in first_row}
+    parameters |= export.parameters
     if parameters.get("force") is None:
         parameters.pop("force", None)
     kind = export.kind
@@ -131,8 +132,6 @@ def opened(export: Export) -> tuple[Any, Any, Any]:
     """The values of GO_TO, OPENED and DOCUMENT."""
     if export.kind == "scan":
         raise ParameterError(f"That export holds a scan, {_ONLY_IN_PYTHON}")
-    if export.kind == "dynamics":
-        raise ParameterError(f"That export holds measured dynamics, {_ONLY_IN_PYTHON}")
     if export.kind == "figure" and not export.summary.get("figure"):
         raise ParameterError("That CSV doesn't say which of the paper's figures it holds. Open the figure's JSON.")
     result, address = result_from(export), link_of(export)

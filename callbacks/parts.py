@@ -67,8 +67,8 @@ def scrolling(content: Any, label: str) -> html.Div:
     return html.Div(content, className="scrolls", tabIndex=0, role="region", **aria(label=label))
 
 
-def readout(label: Any, name: str, value: Any = None) -> html.Div:
-    return html.Div([html.Dt(label, id=f"{name}-label"), html.Dd(value, id=name)])
+def readout(label: Any, name: str, value: Any = None, hidden: bool = False) -> html.Div:
+    return html.Div([html.Dt(label, id=f"{name}-label"), html.Dd(value, id=name)], id=f"{name}-readout", hidden=hidden)
 
 
 def named(value: object) -> dict[str, Any]:

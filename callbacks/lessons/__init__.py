@@ -22,12 +22,12 @@ PARTS_OF_TAB = {  # what a step can show
     },
     "experiment": {
         "controls": ("filament", "concentration", "rescue", "setup", "clamp", "stiffness", "gap", "washout", "more"),
-        "panels": ("watch", "trace", "survival", "loads", "peak", "tubulin"),
-        "numbers": ("peak-force", "formula", "lifetime", "growth"),
+        "panels": ("watch", "trace", "survival", "peak", "contacts", "concentrations", "loads", "traps", "tubulin"),
+        "numbers": ("peak-force", "formula", "contact", "delay", "lifetime", "growth", "shrinkage", "rescues"),
     },
 }
 _KIND_OF_KEY = {"controls": "controls", "panels": "panels", "reveals": "panels", "numbers": "numbers"}
-_SELECTORS = {"controls": "#control-{}", "panels": "#card-{}", "numbers": "div:has(> #{})"}
+_SELECTORS = {"controls": "#control-{}", "panels": "#card-{}", "numbers": "#{}-readout"}
 _OTHER_CONTROLS = {
     "preset": ".presets",
     "more": ":is(#more, #setup-more)",

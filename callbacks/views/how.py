@@ -75,7 +75,8 @@ Neither *h* nor the *θ*s appear. They decide how fast the bundle grows, and not
 
 Tubulin joins carrying GTP, and soon turns it to GDP, which falls off far faster. A growing tip keeps a **cap** of GTP
 only by outrunning that. A load slows growth, the cap runs out, and the tube collapses: a **catastrophe**. Hydrolysis
-spends energy, so the formula above no longer holds. The Experiment tab has this model.
+spends energy, so the formula above no longer holds. An old microtubule is also likelier to collapse than a
+young one. We describe that with **defects**, put in by hand. The Experiment tab has this model.
 
 ## What the plots show
 
@@ -86,7 +87,7 @@ told the formula. Under it, Δ/σ is its distance from the exact value, in error
 """
 _CREDIT = (
     "The model is from J. Krawczyk and J. Kierfeld, “Stall force of polymerizing microtubules and filament bundles”, "
-    "EPL 93, 28006 (2011). We added the GTP cap. There is no bending."
+    "EPL 93, 28006 (2011). We added the GTP cap and the defects. There is no bending."
 )
 
 

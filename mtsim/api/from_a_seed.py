@@ -2,7 +2,7 @@
 
 from .. import progress
 from ..measure.catastrophes import RUN_EVENTS, Study, conduct
-from ..measure.dynamics import DYNAMICS_EVENTS, Filming
+from ..measure.dynamics import DYNAMICS_EVENTS, FRAME, MAX_MINUTES, Filming
 from ..measure.sweep import Threads, thread_count
 from ..measure.trace import TRACE_EVENTS, Tracing
 from ..model.bundle import Bundle
@@ -61,8 +61,7 @@ def catastrophes(
     """
     experiment = Experiment.checked(bundle, load, wash_at, seed, RUN_EVENTS if max_events is None else max_events)
     study = Study.checked(experiment, runs, drop, max_minutes)
-    stages = (stage for stage in conduct([study], Threads(threads)) if stage.batches[0])
-    return study.result(progress.last_of("catastrophes", stages).batches[0])
+    return progress.last_of("catastrophes", conduct(study, Threads(threads))).result
 
 
 def dynamics(
@@ -71,8 +70,8 @@ def dynamics(
     *,
     drop: float = 200.0,
     precision: float = 0.05,
-    frame: float = 0.002,
-    max_minutes: float = 60.0,
+    frame: float = FRAME,
+    max_minutes: float = MAX_MINUTES,
     seed: int | None = None,
     max_events: int | None = None,
     threads: int | None = None,
@@ -88,5 +87,5 @@ def dynamics(
     (True, None)
     """
     experiment = Experiment.checked(bundle, load, None, seed, DYNAMICS_EVENTS if max_events is None else max_events)
-    filming = Filming.checked(experiment, drop, frame, max_minutes, precision)
+    filming = Filming.checked(experiment, drop, frame, max_minutes, precision=precision)
     return progress.last_of("dynamics", filming.rounds(Threads(threads))).result

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import text
 from . import parts
-from .parts import Figure
+from .parts import Figure, Trace
 
 _COLOURS = {"growth": "@gtp-ink", "shrinkage": "@stall"}
 
@@ -22,27 +22,24 @@ def phases_plot(lines: Mapping[str, Sequence[tuple[float, float, float, float]]]
     return parts.figure(traces, parts.axis(parts.TIME_TITLE), parts.axis("Length (nm)", automargin=True))
 
 
-def growth_times_plot(
-    durations: Sequence[float],
-    are_cut_off: Sequence[bool],
-    unseen_times: Sequence[float],
-    gamma: tuple[float, float] | None,
+def with_gamma(
+    survival: Figure, mean: float, shape: float, unseen_times: Sequence[float], with_exponential: bool
 ) -> Figure:
-    """The share of growths that outlast each time, beside a gamma distribution with this mean and shape.
+    """A survival curve with a gamma distribution beside it; and an exponential, which is what no ageing would give.
 
-    Only growths that outlasted their unseen time are in the data, so the gamma's curve leaves out the others too.
+    Only growths that outlasted their unseen time are in the data, so these curves leave out the others too.
     """
     from scipy import stats  # only now, since it is slow to import
 
-    seen = stats.ecdf(stats.CensoredData.right_censored(durations, are_cut_off)).sf
-    steps = parts.line(f"{len(durations)} growths", [0, *seen.quantiles], [1, *seen.probabilities], "@series0")
-    steps["line"]["shape"] = "hv"
-    traces, end = [steps], max(durations)
-    if gamma:
-        (mean, shape), times = gamma, np.linspace(0, end, 120)
-        outlasting = stats.gamma(shape, scale=mean / shape).sf
-        limits = np.quantile(unseen_times, np.linspace(0.025, 0.975, 20))[:, None]
-        shares = (outlasting(np.maximum(times, limits)) / outlasting(limits)).mean(axis=0)
-        traces.append(parts.line(f"gamma, of shape {text.number(shape, 2)}", times, shares, "@stall", "dash"))
-    x = parts.axis("Time of growth (min)", parts.linear_range([end]))
-    return parts.figure(traces, x, parts.axis("Still growing", [-0.04, 1.04], tickformat=".0%"))
+    times = np.linspace(0, survival["layout"]["xaxis"]["range"][1], 100)
+    limits = np.quantile(unseen_times, np.linspace(0.025, 0.975, 20))[:, None]
+
+    def curve(name: str, of_shape: float, colour: str, dash: str) -> Trace:
+        outlasting = stats.gamma(of_shape, scale=mean / of_shape).logsf
+        shares = np.exp(outlasting(np.maximum(times, limits)) - outlasting(limits)).mean(axis=0)
+        return parts.line(name, times, shares, colour, dash)
+
+    curves = [curve(f"gamma ({text.number(shape, 2)})", shape, "@stall", "dash")]
+    if with_exponential:
+        curves.append(curve("no ageing", 1.0, "@muted", "dot"))
+    return survival | {"data": [*survival["data"], *curves]}

@@ -94,6 +94,24 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **more
     return {"data": [*anchors, *traces], "layout": layout | more}
 
 
+def stacked(traces: list[Trace], x: dict[str, Any], ys: Sequence[dict[str, Any]], **more: Any) -> Figure:
+    """The axes y, y2, … from the top down, over one x axis."""
+    share, gap = 1 / len(ys), 0.1
+    placed = [
+        y | {"domain": [max(0, 1 - (k + 1) * share + gap * (k < len(ys) - 1)), 1 - k * share]} for k, y in enumerate(ys)
+    ]
+    others = {f"yaxis{k}": y for k, y in enumerate(placed[1:], start=2)}
+    return figure(traces, x | {"anchor": f"y{len(ys)}" if others else "y"}, placed[0], **others, **more)
+
+
+def upright(x: float, name: str, colour: str, dash: str = "dash") -> Figure:
+    """A line across the whole plot, as a layout's shape. The legend names it, since data can be anywhere beside it."""
+    return {
+        "type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "layer": "above",
+        "line": {"color": colour, "width": 2, "dash": dash}, "name": name, "showlegend": True,
+    }  # fmt: skip
+
+
 def headed(figure: Figure, heading: str, colour: str = "@ink") -> Figure:
     """With a line of plain text at its top, over any that it has. So a picture of it that is saved alone has it too."""
     layout = figure["layout"]

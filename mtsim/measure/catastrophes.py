@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from ..engines.growth import Stop
 from ..engines.protocol import Workers
@@ -94,27 +94,19 @@ class Study(NamedTuple):
 
 
 class Progress(NamedTuple):
-    studies: Sequence[Study]
-    batches: list[list[Batch]]  # of each study
     progress: float
-
-    def results(self) -> list[Catastrophes | None]:
-        return [study.result(own) if own else None for study, own in zip(self.studies, self.batches, strict=True)]
+    result: Catastrophes
 
 
-def conduct(studies: Sequence[Study], pool: Pool) -> Iterator[Progress]:
-    """The first batch of every study, and then the rest.
+def conduct(study: Study, pool: Pool) -> Iterator[Progress]:
+    """The result so far, as the batches come in.
 
     A batch counts only once all before it are in: those that finish first are the short-lived ones.
     """
-    every = [(k, place, task) for k, study in enumerate(studies) for place, task in enumerate(study.tasks)]
-    counted: list[list[Batch]] = [[] for _ in studies]
-    early: dict[tuple[int, int], Any] = {}
-    first = [e for e in every if e[1] == 0 or len(studies) == 1]  # a lone batch would leave the other cores idle
-    for priority, group in ((0, first), (2, [e for e in every if e[1] > 0 and len(studies) > 1])):
-        for index, batch in pool.run([task for *_, task in group], priority):
-            k, place, _ = group[index]
-            early[k, place] = batch
-            while (k, len(counted[k])) in early:
-                counted[k].append(early.pop((k, len(counted[k]))))
-            yield Progress(studies, [list(own) for own in counted], sum(map(len, counted)) / len(every))
+    tasks, counted, early = study.tasks, list[Batch](), dict[int, Batch]()
+    for place, batch in pool.run(tasks, 0):
+        early[place] = batch
+        if len(counted) in early:
+            while len(counted) in early:
+                counted.append(early.pop(len(counted)))
+            yield Progress(len(counted) / len(tasks), study.result(counted))

@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import text
 from ..engines.protocol import Flux
-from ..results.dynamics import Condition, Ending, Kind, Phase
+from ..results.dynamics import FEWEST_CATASTROPHES, Condition, Ending, Kind, Phase
 from ..results.scatter import mean_of, ratio_of_sums, widening_for_skew
 from ..results.status import Regime
-from .lifetimes import FEWEST_CATASTROPHES, fit_gamma
+from .lifetimes import fit_gamma
 
 _MUCH_WAITING = 0.25  # of the time filmed
 
@@ -48,8 +48,10 @@ def summarise(
         notes.append(f"In {text.number(minutes)} min of film, nothing grew by the drop of {text.number(drop)} nm.")
     elif not gamma:
         growing = text.number(sum(phase.duration for phase in growths))
-        needed = f"it takes {FEWEST_CATASTROPHES}" if catastrophes < FEWEST_CATASTROPHES else "they don't settle it"
-        notes.append(f"It saw {catastrophes} catastrophes in {growing} min of growth. For a lifetime, {needed}.")
+        why = f"A lifetime takes {FEWEST_CATASTROPHES}."
+        if catastrophes >= FEWEST_CATASTROPHES:
+            why = "They don't settle a lifetime: most growths may be cut off, or too short to be seen."
+        notes.append(f"It saw {catastrophes} catastrophes in {growing} min of growth. {why}")
     if growths and (waiting := 1 - sum(phase.duration for phase in phases) / minutes) > _MUCH_WAITING:
         notes.append(
             f"{waiting:.0%} of the time went on waiting, or on growths shorter than the drop. "

@@ -23,6 +23,7 @@ from .phases import Track, cut
 from .sweep import Pool
 
 DYNAMICS_EVENTS = 100_000_000  # for all tracks together
+FRAME, MAX_MINUTES = 0.002, 60.0  # by default: the minutes between frames, and the longest film
 _FIRST_TRACKS, _TRACKS_IN_A_TASK, _MOST_TRACKS = 32, 8, 100_000
 _FRAMES_AT_A_TIME, _MOST_FRAMES = 250, 1_000_000  # in one track
 
@@ -111,7 +112,13 @@ class Filming:
 
     @classmethod
     def checked(
-        cls, experiment: Experiment, drop: object, frame: object, max_minutes: object, precision: object
+        cls,
+        experiment: Experiment,
+        drop: object,
+        frame: object = FRAME,
+        max_minutes: object = MAX_MINUTES,
+        *,
+        precision: object,
     ) -> Self:
         asked = check("frame", frame), check("max_minutes", max_minutes), check("precision", precision)
         filming = cls(experiment, check_drop(drop, experiment), *asked)
@@ -122,15 +129,15 @@ class Filming:
             )
         return filming
 
-    def rounds(self, pool: Pool) -> Iterator[DynamicsProgress]:
-        """A result after each round of tracks. All but the last are drafts."""
+    def rounds(self, pool: Pool, is_urgent: bool = True) -> Iterator[DynamicsProgress]:
+        """A result after each round of tracks. All but the last are drafts. Only a first round can be urgent."""
         of_one_track = replace(self.experiment, max_events=math.ceil(self.experiment.max_events / _FIRST_TRACKS))
         footage, wanted = _joined([]), _FIRST_TRACKS
         while wanted > footage.tracks:
             firsts = range(footage.tracks, wanted, _TRACKS_IN_A_TASK)
             shares = [range(first, min(first + _TRACKS_IN_A_TASK, wanted)) for first in firsts]
             tasks = [FilmTask(of_one_track, self.drop, self.frame, self.max_minutes, share) for share in shares]
-            parts = dict(pool.run(tasks, 2 if footage.tracks else 0))
+            parts = dict(pool.run(tasks, 0 if is_urgent and not footage.tracks else 2))
             footage = _joined([footage, *(parts[k] for k in range(len(tasks)))])
             result = self._result(footage)
             needed = self._tracks_needed(result, footage)
@@ -162,7 +169,7 @@ class Filming:
         asked = {"drop": self.drop, "frame": self.frame, "max_minutes": self.max_minutes, "precision": self.precision}
         parameters = {name: value for name, value in experiment.as_parameters().items() if name != "wash_at"}
         return Dynamics(
-            points=(replace(point, note=note),),
+            points=(replace(point, note=note, stiffness=load.stiffness or None),),
             phases=footage.phases,
             parameters=parameters | asked,
             seed=experiment.seed,

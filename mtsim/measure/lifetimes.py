@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from ..engines.protocol import Flux, widening
 from ..model.rate_law import Floats
+from ..results.dynamics import FEWEST_CATASTROPHES
 from ..results.scatter import widening_for_skew
 
-FEWEST_CATASTROPHES = 5
 _SHAPES = (0.05, 1e4)  # where to look
 _MOST_LOG_ERROR = 1.0  # with a greater one, the data do not tell the mean
+_LEAST_SHARE_SEEN = 0.5  # of all growths, by the fit. With less, its mean would rest on growths that nobody saw
 _STEP = 1e-4  # of the logarithms, for derivatives
 
 
@@ -26,7 +27,7 @@ class Gamma(NamedTuple):
 
 
 def fit_gamma(durations: Floats, has_ended: NDArray[np.bool_], unseen_times: Floats) -> Gamma | None:
-    """None if there are too few catastrophes to tell. The errors hold even if the true distribution is no gamma."""
+    """None if too few catastrophes were seen to tell. The errors hold even if the true distribution is no gamma."""
     from scipy import optimize, special  # only now, since they are slow to import
 
     ended = int(has_ended.sum())
@@ -65,4 +66,6 @@ def fit_gamma(durations: Floats, has_ended: NDArray[np.bool_], unseen_times: Flo
     if log_errors[0] > _MOST_LOG_ERROR:
         return None
     (mean, shape), skew = np.exp(best).tolist(), widening_for_skew(durations[has_ended])
+    if special.gammaincc(shape, shape / mean * unseen_times).mean() < _LEAST_SHARE_SEEN:
+        return None
     return Gamma(Flux(mean, mean * float(log_errors[0]) * skew), Flux(shape, shape * float(log_errors[1])))

@@ -1,61 +1,98 @@
-"""The tubulin preset, simulated as the experiments were done, beside what they found."""
+"""A preset of tubulin, simulated as the experiments were done, beside what they found."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
+from .. import text
+from ..engines.protocol import Flux
+from ..model import published
 from ..model.experiment import Experiment
 from ..model.load import Load
 from ..model.presets import preset
-from ..results.catastrophes import Catastrophes
-from ..text import with_error
-from .catastrophes import RUN_EVENTS, Study
+from ..model.published import Published
+from ..results.dynamics import Condition
+from .dynamics import Filming
+from .sweep import Pool
+from .washout import WashoutTask
 
-_WASH_AT, _SHORT_DROP = 2.5, 500.0
-_DEEP, _DEEPER = 3000.0, 5000.0  # nm under the record: no GTP is left there to slow the fall
-_TUNED = "tuned to it", "Duellberg et al., 2016"
+FAILS_BEYOND = 1.5  # a factor between the simulated and the measured value
+ROWS = 12
+_WASH_AT, _DROP, _PRECISION, _EVENTS = 1.0, 200.0, 0.05, 8_000_000
+_PER_UNIT = {"nm/s": 1 / 60, "s": 60.0}  # one nm/min, or one minute, in each
 
 
 class Comparison(NamedTuple):
     quantity: str
-    simulated: str
-    measured: str
-    standing: str
-    source: str
+    unit: str  # to show it in
+    simulated: Flux | str  # in words, if it has no number
+    measured: Published
+    chose_rates: bool  # the preset's rates were chosen to give this value
+
+    @property
+    def ratio(self) -> float | None:
+        return None if isinstance(self.simulated, str) else self.simulated.value / self.measured.value
+
+    @property
+    def fails(self) -> bool:
+        """Even when it is given two error bars."""
+        if isinstance(self.simulated, str):
+            return True
+        value, error, measured = *self.simulated, self.measured.value
+        return value + 2 * error < measured / FAILS_BEYOND or value - 2 * error > measured * FAILS_BEYOND
+
+    def in_words(self, found: Flux | Published | str) -> str:
+        if isinstance(found, str):
+            return found
+        factor = _PER_UNIT.get(self.unit, 1.0)
+        value, error = found.value * factor, found.error * factor
+        return f"{text.briefly(value, error) if error else text.number(value, 2)} {self.unit}".rstrip()
 
 
-def studies(seed: int) -> list[Study]:
-    def study(load: Load, runs: int, wash_at: float | None = None, drop: float = 500, micromolar: float = 20) -> Study:
-        experiment = Experiment.checked(preset("tubulin", micromolar), load, wash_at, seed, RUN_EVENTS)
-        return Study.checked(experiment, runs, drop)
-
-    return [
-        *(study(Load(), 32, _WASH_AT, drop) for drop in (_SHORT_DROP, _DEEP, _DEEPER)),  # the same runs, ever further
-        study(Load(force=3.5), 48),
-        study(Load(stiffness=0.02, gap=1000), 96),
-        study(Load(), 48, micromolar=12),
-        study(Load(), 16, micromolar=14),
-    ]
+def _found(point: Condition, quantity: str) -> Flux | str:
+    value, error = getattr(point, quantity), getattr(point, f"{quantity}_error")
+    return point.why_not_known if value is None or error is None else Flux(value, error)
 
 
-def comparisons(results: Sequence[Catastrophes]) -> list[Comparison]:
-    washed, deep, deeper, loaded, trapped, dilute, richer = results
-    falls = np.subtract(deeper.times, deep.times)
-    shrinkage = (_DEEPER - _DEEP) / falls.mean()
-    shrinkage_error = shrinkage * falls.std(ddof=1) / falls.mean() / math.sqrt(len(falls))
-    delay, slowed = washed.value - _WASH_AT - _SHORT_DROP / shrinkage, loaded.growth / washed.growth
-    slowed_error = slowed * math.hypot(loaded.growth_error / loaded.growth, washed.growth_error / washed.growth)
-    rows = (
-        ("Growth", f"{with_error(washed.growth / 60, washed.growth_error / 60)} nm/s", "28 nm/s", *_TUNED),
-        ("Delay after a washout", f"{with_error(60 * delay, 60 * washed.error)} s", "7.3 s", *_TUNED),
-        ("Shrinkage", f"{with_error(shrinkage / 60, shrinkage_error / 60)} nm/s", "480 nm/s", *_TUNED),
-        ("Growth at 3.5 pN, over that at 0", with_error(slowed, slowed_error), "0.17 at 3–4 pN",
-         "a prediction", "Dogterom, Yurke, 1997"),
-        ("Greatest force in the trap", f"{with_error(trapped.peak_force, trapped.peak_force_error)} pN",
-         "about 5 pN", "a prediction", "as the paper sums up"),
-        ("Lifetime at 12 µM; at 14 µM", f"{dilute.headline(with_error)}; {richer.headline(with_error)}",
-         "6.4 min; 7.8 min", "far too steep", "Gardner et al., 2011"),
-    )  # fmt: skip
-    return [Comparison(*row) for row in rows]
+def _share(part: Flux | str, whole: Flux | str) -> Flux | str:
+    if isinstance(part, str) or isinstance(whole, str):
+        return part if isinstance(part, str) else whole
+    share = part.value / whole.value
+    return Flux(share, share * math.hypot(part.error / part.value, whole.error / whole.value))
+
+
+def comparisons(name: str, seed: int, pool: Pool) -> Iterator[Comparison]:
+    """Each row as soon as it has been simulated. They are at 20 µM, unless they say otherwise."""
+    ages = bool(preset(name).k_age)  # the rates of the tubulin that doesn't were chosen on fewer rows
+
+    @cache
+    def filmed(micromolar: float = 20, **load: float) -> Condition:
+        experiment = Experiment.checked(preset(name, micromolar), Load(**load), None, seed, _EVENTS)
+        *_, last = Filming.checked(experiment, _DROP, precision=_PRECISION).rounds(pool, is_urgent=False)
+        return last.result.points[0]
+
+    growth = _found(filmed(), "growth")
+    yield Comparison("Growth", "nm/s", growth, published.GROWTH, True)
+    yield Comparison("Growth at 7.5 µM", "nm/s", _found(filmed(7.5), "growth"), published.SLOW_GROWTH, ages)
+    yield Comparison("Shrinkage, ours at 12 µM", "nm/s", _found(filmed(12), "shrinkage"), published.SHRINKAGE, True)
+
+    for micromolar in (7, 12, 14):
+        lifetime = _found(filmed(micromolar), "lifetime")
+        yield Comparison(f"Lifetime at {micromolar} µM", "min", lifetime, published.LIFETIMES[micromolar], ages)
+    yield Comparison("Shape of the lifetimes at 12 µM", "", _found(filmed(12), "shape"), published.SHAPE, ages)
+
+    [(_, washed)] = pool.run([WashoutTask(Experiment.checked(preset(name), Load(), _WASH_AT, seed, _EVENTS))], 2)
+    yield Comparison("Delay after a washout", "s", washed.delay, published.DELAY_AFTER_WASHOUT, True)
+    slow = published.SHRINKAGE_BEFORE_COLLAPSE
+    yield Comparison("Shrinkage during that delay", "nm/s", washed.early_shrinkage, slow, False)
+
+    free, loaded = published.GROWTH_UNDER_LOAD.values()
+    slowed = _share(_found(filmed(force=3.5), "growth"), growth)
+    yield Comparison(
+        "Growth at 3.5 pN ÷ free growth", "", slowed, loaded._replace(value=loaded.value / free.value), ages
+    )
+    stalled = _found(filmed(stiffness=math.inf, gap=1000), "contact_time")
+    yield Comparison("Time at a barrier", "s", stalled, published.TIME_AT_A_BARRIER, ages)
+    pushed = _found(filmed(stiffness=0.02, gap=1000), "peak_force")
+    yield Comparison("Peak force in a trap of 0.02 pN/nm", "pN", pushed, published.PEAK_FORCE, ages)

@@ -1,7 +1,6 @@
 """What many runs say about the time to a catastrophe, the growth before it, and the load that was reached."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -20,10 +19,10 @@ from . import caveats
 from .base import Result
 from .scatter import mean_of, ratio_of_sums, widening_for_skew
 from .status import Regime
+from .survival import kaplan_meier
 
 _FEWEST_FOR_A_RATE = 5  # catastrophes
 _MANY_FALSE_STARTS = 0.25  # of the time
-_WITHIN_ONE_SIGMA = math.erf(1 / math.sqrt(2))
 
 SUMMARY = (
     Column("minutes", "min", "value", label="Time to a catastrophe", is_brief=True),
@@ -217,16 +216,8 @@ class Catastrophes(Result):
         return Flux(watched / seen, watched / seen**1.5) if seen >= _FEWEST_FOR_A_RATE else None
 
     def survival(self) -> list[tuple[float, float, float]]:
-        """Kaplan and Meier's steps: a time, the share of runs that outlive it, and Greenwood's error of that."""
-        from scipy import stats  # only now, since it is slow to import
-
-        times = stats.CensoredData.right_censored(self._columns.time, self._columns.is_censored > 0)
-        curve = stats.ecdf(times).sf
-        with warnings.catch_warnings(action="ignore"):  # once no run is left there is no error, and scipy warns of that
-            low, high = (end.probabilities for end in curve.confidence_interval(_WITHIN_ONE_SIGMA))
-        shares = curve.probabilities
-        errors = np.nan_to_num(np.maximum(high - shares, shares - low))  # one end may have been cut off, at 0 or 1
-        return [(0.0, 1.0, 0.0), *zip(curve.quantiles.tolist(), shares.tolist(), errors.tolist(), strict=True)]
+        """Kaplan and Meier's steps: a time, the share of runs that outlive it, and the error of that."""
+        return kaplan_meier(self._columns.time, self._columns.is_censored > 0)
 
     @property
     def shortfall(self) -> str:
@@ -269,16 +260,16 @@ class Catastrophes(Result):
     def survival_plot(self) -> Plot:
         censored = [life.time for life in self.lives if life.is_censored]
         dissolved = [life.time for life in self.lives if life.has_dissolved]
-        return survival_plot(self.survival(), censored, dissolved, len(self.lives))
+        return survival_plot(self.survival(), censored, dissolved, f"{len(self.lives)} runs")
 
-    def peak_plot(self, measured_force: float | None = None) -> Plot:
-        peaks = [life.greatest_force for life in self.lives]
-        return peak_plot(peaks, formula_stall_force(self.experiment.bundle), measured_force)
+    def peak_forces(self) -> list[float]:
+        return [life.greatest_force for life in self.lives]
 
     def figures(self) -> dict[str, Figure]:
         figures = {"Survival": self.survival_plot()["linear"]}
         if self.experiment.load.is_spring:
-            figures["Greatest force"] = self.peak_plot()["linear"]
+            exact = formula_stall_force(self.experiment.bundle)
+            figures["Greatest force"] = peak_plot(self.peak_forces(), exact, None)["linear"]
         return figures
 
     def notebook_table(self, export: Export) -> list[Row]:

@@ -1,18 +1,21 @@
 """The numbers of dynamic instability, as a lab reports them, with the phases that they come from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from typing import Any, Self
 
 from .. import text
-from ..figures.dynamics import growth_times_plot, phases_plot
-from ..figures.parts import Figure
+from ..figures.dynamics import phases_plot, with_gamma
+from ..figures.experiment import survival_plot
+from ..figures.parts import Figure, Plot
 from ..figures.table import Axis, table_plot
 from ..formats.export import Column, Export, Layout, Row
 from ..formats.frames import to_frame
 from ..formats.records import record_from, row_of
 from .base import Result
 from .status import Regime
+from .survival import kaplan_meier
 
 # Each of these has an error, under its name and "_error".
 QUANTITIES = (
@@ -25,7 +28,10 @@ QUANTITIES = (
     Axis("contact_time", "Time in contact", "min"),
     Axis("peak_force", "Peak force", "pN"),
 )
+QUANTITY_NAMED = {quantity.column: quantity for quantity in QUANTITIES}
+_SETTINGS = Axis("concentration", "Concentration", "µM"), Axis("stiffness", "Stiffness", "pN/nm")
 _OF_CONTACTS = ("contact_time", "peak_force")
+FEWEST_CATASTROPHES = 5  # for a lifetime
 _TRACKS_DRAWN = 6
 
 
@@ -37,6 +43,7 @@ def _with_its_error(quantity: Axis) -> tuple[Column, Column]:
 _COLUMNS = (
     Column("concentration", "µM"),
     Column("force", "pN", is_parameter=True),
+    Column("stiffness", "pN/nm", is_parameter=True),
     Column("catastrophes"),
     Column("rescues"),
     *(column for quantity in QUANTITIES for column in _with_its_error(quantity)),
@@ -101,6 +108,7 @@ class Condition:
 
     concentration: float | None
     force: float | None  # None against a bead or a barrier
+    stiffness: float | None = None  # of a trap; infinite for a barrier
     tracks: int
     catastrophes: int
     rescues: int
@@ -124,11 +132,21 @@ class Condition:
     regime: Regime
     note: str = ""
 
+    @property
+    def why_not_known(self) -> str:
+        """A few words to stand in the place of a quantity that is None."""
+        if self.regime is not Regime.COLLAPSES:
+            return self.regime.value
+        return "too few collapses" if self.catastrophes < FEWEST_CATASTROPHES else "cannot be told"
+
+    def is_only_a_bound(self, quantity: str) -> bool:
+        return quantity in _OF_CONTACTS and self.contacts_cut_off > 0
+
     def in_words(self, quantity: Axis, write: text.Writer = text.with_error) -> str | None:
         value, error = getattr(self, quantity.column), getattr(self, f"{quantity.column}_error")
         if value is None:
             return None
-        if quantity.column in _OF_CONTACTS and self.contacts_cut_off:
+        if self.is_only_a_bound(quantity.column):
             return f"at least {text.number(value)} {quantity.unit}"
         return f"{write(value, error or 0.0)} {quantity.unit}".rstrip()
 
@@ -145,6 +163,17 @@ class Dynamics(Result):
     seed: int | None
     complete: bool
     events: int | None = None
+
+    @classmethod
+    def joined(cls, results: Sequence["Dynamics"], varied: str, complete: bool) -> Self:
+        """Of results that differ in one parameter. It leaves out their phases."""
+        return cls(
+            points=tuple(point for result in results for point in result.points),
+            parameters={name: value for name, value in results[0].parameters.items() if name != varied},
+            seed=results[0].seed,
+            complete=complete,
+            events=sum(result.events or 0 for result in results),
+        )
 
     def __getattr__(self, name: str) -> Any:
         if name not in {field.name for field in fields(Condition)}:
@@ -188,15 +217,38 @@ class Dynamics(Result):
         values = [{quantity.label: point.in_words(quantity) for quantity in QUANTITIES} for point in self.points]
         return [place | own for place, own in zip(places, values, strict=True)]
 
+    def _growths(self) -> list[Phase]:
+        return [phase for phase in self.phases if phase.kind is Kind.GROWTH]
+
+    def peak_forces(self) -> list[float]:
+        return [phase.peak_force for phase in self.phases if phase.peak_force is not None]
+
+    def contact_times(self) -> list[float]:
+        return [phase.contact_time for phase in self.phases if phase.contact_time is not None]
+
+    def survival(self) -> list[tuple[float, float, float]]:
+        """Kaplan and Meier's steps: a time, the share of growths that outlast it, and the error of that."""
+        growths = self._growths()
+        return kaplan_meier([each.duration for each in growths], [each.ending is Ending.CUT_OFF for each in growths])
+
+    def survival_plot(self) -> Plot:
+        (point,), growths = self.points, self._growths()
+        cut_off = [phase.duration for phase in growths if phase.ending is Ending.CUT_OFF]
+        figure = survival_plot(self.survival(), cut_off, [], f"{len(growths)} growths")["linear"]
+        if point.lifetime and point.shape and growths:
+            unseen_times = [phase.unseen_time for phase in growths]
+            # Against a bead or a barrier, it is the way there that makes early collapses rare, and not age.
+            figure = with_gamma(figure, point.lifetime, point.shape, unseen_times, with_exponential=not point.stiffness)
+        return {"linear": figure}
+
     def figures(self) -> dict[str, Figure]:
-        growths = [phase for phase in self.phases if phase.kind is Kind.GROWTH]
-        if len(self.points) != 1 or not growths:
-            rows = [row for row in self.export_rows() if row["lifetime"] is not None]
-            has_concentrations = len({point.concentration for point in self.points}) > 1
-            x = Axis("concentration", "Concentration", "µM") if has_concentrations else Axis("force", "Load", "pN")
-            lifetime = Axis("lifetime", "Lifetime", "min")
-            return {"Lifetime": table_plot(rows, x, lifetime, "lifetime_error", left_out=len(self.points) - len(rows))}
-        (point,), drawn = self.points, sorted({phase.track for phase in self.phases})[:_TRACKS_DRAWN]
+        if len(self.points) != 1 or not self._growths():
+            rows = self.export_rows()
+            varied = (axis for axis in _SETTINGS if len({row[axis.column] for row in rows}) > 1)
+            x, known = next(varied, Axis("force", "Load", "pN")), [row for row in rows if row["lifetime"] is not None]
+            lifetime = QUANTITY_NAMED["lifetime"]
+            return {"Lifetime": table_plot(known, x, lifetime, "lifetime_error", left_out=len(rows) - len(known))}
+        drawn = sorted({phase.track for phase in self.phases})[:_TRACKS_DRAWN]
         lines = {
             kind.value: [
                 (phase.start, phase.start_length, phase.end, phase.end_length)
@@ -205,10 +257,8 @@ class Dynamics(Result):
             ]
             for kind in Kind
         }
-        gamma = (point.lifetime, point.shape) if point.lifetime and point.shape else None
-        durations, are_cut_off = [p.duration for p in growths], [p.ending is Ending.CUT_OFF for p in growths]
         return {
-            "How long growths last": growth_times_plot(durations, are_cut_off, [p.unseen_time for p in growths], gamma),
+            "How long growths last": self.survival_plot()["linear"],
             f"The phases of {len(drawn)} tracks": phases_plot(lines),
         }
 

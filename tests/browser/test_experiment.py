@@ -3,9 +3,12 @@
 import json
 from dataclasses import replace
 
+import pytest
 from playwright.sync_api import expect
 
 import mtsim
+from benchmarks.harness import wait_until
+from mtsim.text import with_error
 from pages import assert_accessible, changed, click, export, exported, finished, graph, traces, type_in
 
 TRAP = mtsim.Load(stiffness=0.02, gap=1000)
@@ -16,13 +19,13 @@ def watched_past(page, minute):
 
 
 def test_a_trap_runs_to_its_catastrophe_is_washed_out_and_reopens(visit):
-    page = visit("v=1&tab=experiment", animated=True)
+    page = visit("tab=experiment", animated=True)
     expect(page.locator("#watch")).to_have_attribute("data-catastrophes", "1")
     fell_at = float(page.get_attribute("#watch", "data-minute"))
     speed = float(page.inner_text("#label-watch-speed").partition("×")[0])
     assert fell_at * 60 / speed < 15  # seconds of watching
     before = exported(page, "trace")["points"]
-    assert 3 < max(point["force"] for point in before if point["time"] < fell_at) < 8
+    assert 3 < max(point["force"] for point in before if point["time"] < fell_at) < 10
 
     changed(page, page.locator("#wash-out").click)
     expect(page.locator("#watch")).to_have_attribute("data-washed", "true")
@@ -30,7 +33,7 @@ def test_a_trap_runs_to_its_catastrophe_is_washed_out_and_reopens(visit):
     wash_at, points = washed["parameters"]["wash_at"], washed["points"]
     assert wash_at >= fell_at and points[-1]["length"] == 0 and f"wash_at={wash_at}" in page.url
     assert all(a == b for a, b in zip(before, points, strict=True) if a["time"] < wash_at)
-    run = mtsim.trace(mtsim.preset("tubulin"), TRAP, 5, wash_at=wash_at, points=751, seed=1)
+    run = mtsim.trace(mtsim.preset("ageing-tubulin"), TRAP, 5, wash_at=wash_at, points=751, seed=1)
     assert [point["length"] for point in points] == list(run.length)
 
     again = visit(page.url.partition("#")[2], animated=True)
@@ -39,18 +42,14 @@ def test_a_trap_runs_to_its_catastrophe_is_washed_out_and_reopens(visit):
     expect(again.get_by_role("button", name="Undo the washout")).to_be_visible()
 
 
-def test_many_runs_are_the_librarys_and_the_preset_owns_up(visit, tmp_path):
-    page = visit("v=1&tab=experiment&runs=32&setup=barrier")
+def test_an_old_link_has_plain_tubulin_which_owns_up(visit, tmp_path):
+    page = visit("v=1&tab=experiment&runs=32")
     finished(page, "runs")
     saved = exported(page, "peak")
     found = mtsim.catastrophes(mtsim.preset("tubulin"), TRAP, 32, seed=1)
     assert saved["peak_force"] == found.peak_force and page.inner_text("#formula") == "12.9 pN"
     assert "measured" in page.locator("#plot-peak").text_content()
-    assert traces(page, "loads", name="at least")[0]["x"][0] == 0  # unloaded, no run sees its catastrophe
-    assert "nm/s" in page.evaluate(f"{graph('loads')}.layout.yaxis.title.text")
-    assert 36 < traces(page, "loads", name="growth")[0]["y"][0] < 40
-    table = page.inner_text("#card-tubulin")
-    assert table.count("tuned to it") == 3 and "far more steeply" in table
+    assert "does not grow\t5.1 nm/s\tfails" in page.inner_text("#card-tubulin")
     assert_accessible(page)
 
     from_library = json.loads(export(page, "survival", "json").read_text())
@@ -58,28 +57,35 @@ def test_many_runs_are_the_librarys_and_the_preset_owns_up(visit, tmp_path):
     (tmp_path / "c.json").write_text(json.dumps(from_library))
     other = visit("v=1&tab=how")
     changed(other, lambda: other.locator("#export-file input").set_input_files(tmp_path / "c.json"))
-    assert all(part in other.url for part in ("tab=experiment", "setup=barrier", "filament=tubulin", "runs=32"))
+    assert all(part in other.url for part in ("tab=experiment", "setup=trap", "filament=tubulin", "runs=32"))
 
     click(page, "Free")
     expect(page.locator("#experiment-note")).to_contain_text("Censored: 32 of 32")
     expect(page.locator("#lifetime")).to_contain_text("at least")
+    expect(page.locator("#peak-force")).to_be_hidden()
+    expect(page.locator("#card-peak")).to_be_hidden()
 
 
 def test_ageing_tubulin_with_rescues_is_the_librarys_and_reopens(visit, tmp_path):
-    page = visit("v=1&tab=experiment&filament=ageing-tubulin&concentration=12&setup=free&runs=16", animated=True)
+    page = visit("tab=experiment&concentration=12&setup=free&minutes=2", animated=True)
     changed(page, lambda: type_in(page, "rescue", "6"))
     finished(page, "runs")
     bundle = replace(mtsim.preset("ageing-tubulin", 12), k_rescue=6)
     saved = json.loads(export(page, "survival", "json").read_text())
-    assert saved["minutes"] == mtsim.catastrophes(bundle, mtsim.Load(), 16, seed=1).value
-    expect(page.locator("#card-tubulin")).to_be_hidden()
-    expect(page.locator("#watch-numbers")).to_contain_text("1 of 3 defects", timeout=60_000)
+    found = mtsim.dynamics(bundle, precision=0.04, seed=1, max_events=saved["parameters"]["max_events"])
+    assert saved["points"][0]["lifetime"] == found.lifetime and abs(found.rescue_rate - 6) < 4 * found.rescue_rate_error
+    assert page.inner_text("#rescues") == f"{with_error(found.rescue_rate, found.rescue_rate_error)} /min"
+    assert traces(page, "concentrations", name="Gardner et al., 2011")[0]["x"] == [7, 9, 10, 12, 14]
+    assert "nm/s" in page.evaluate(f"{graph('loads')}.layout.yaxis.title.text")
+    assert traces(page, "loads", meta="simulated")[0]["y"][0] == pytest.approx(found.growth / 60, rel=0.02)
+    expect(page.locator("#watch-numbers")).to_contain_text("of 3 defects")
 
     del saved["link"]
     (tmp_path / "c.json").write_text(json.dumps(saved))
     other = visit("v=1&tab=how")
     changed(other, lambda: other.locator("#export-file input").set_input_files(tmp_path / "c.json"))
     assert all(part in other.url for part in ("filament=ageing-tubulin", "concentration=12", "rescue=6"))
+    wait_until(lambda: traces(other, "survival", name="from the file"))
 
 
 def test_hydrolysis_takes_the_marker_off_the_exact_line(visit):

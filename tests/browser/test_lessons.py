@@ -20,7 +20,7 @@ TELLING = {  # words that would give a step's answer away
     "bonds": "48",
     "speed": "days|slower",
     "shape": r"48\.\d",
-    "trap": r"catastrophe|collaps|\b5 pN",
+    "trap": r"catastrophe|collaps|\b[56] pN",
     "cap": "catastrophe|collaps|gives way|runs out|wash",
 }
 POWERS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
@@ -69,9 +69,9 @@ def test_each_answer_of_the_first_lesson_is_what_the_simulation_finds(visit):
         if step.name == "cap":
             assert page.locator("#lesson-changed").is_hidden()
             click(page, "Wash out")
-            expect(page.locator("#lifetime")).to_have_text("none: it never reaches 500 nm")
+            expect(page.locator("#lifetime")).to_have_text("none: it never reaches 200 nm")
             click(page, "Restore them")
-            expect(page.locator("#lifetime")).to_have_text(re.compile(r"^1\.\d+ ±"))
+            expect(page.locator("#lifetime")).to_have_text(re.compile(r"^0\.\d+ ±"))
             assert page.locator("#lesson-answer").is_visible() and page.locator("#lesson-changed").is_hidden()
         changed(page, page.locator("#lesson-next").click)
     expect(page.locator("#lesson")).to_be_hidden()
@@ -88,6 +88,8 @@ def names_in_the_manual(tab):
 # With these classes: the parts that are seen, and the cards whose veil lies on just that card and hides all in it.
 SEEN_AND_VEILED = """([classes, parts]) => {
   document.getElementById("main").className = classes;
+  // The server shows the parts that a step lists, whatever the set-up. Here only the classes change.
+  for (const each of document.querySelectorAll("#view-experiment :is(.card, .readout > div)")) each.hidden = false;
   const isSeen = each => each.checkVisibility({visibilityProperty: true, opacityProperty: true});
   const seen = Object.keys(parts).filter(name => [...document.querySelectorAll(parts[name])].some(isSeen));
   const veiled = [...document.querySelectorAll(".card")].filter(isSeen).flatMap(card => {
@@ -123,7 +125,9 @@ def test_each_name_in_the_manual_shows_or_veils_just_its_part(visit, monkeypatch
     for name in names["controls"]:
         if tab == "experiment":  # a slider shows only with a set-up that uses it
             setup = "clamp" if name == "clamp" else "trap"
-            page.locator("#setup").evaluate(f"card => card.className = 'card controls is-{setup} of-ageing-tubulin'")
+            page.locator("#setup").evaluate(
+                f"card => card.className = 'card controls is-{setup} uses-concentration uses-rescue'"
+            )
         assert with_only("controls", name, 1) == [[f"controls {name}"], []]
     assert {kind: set(own) for kind, own in names.items()} == {
         kind: set(own) for kind, own in PARTS_OF_TAB[tab].items()

@@ -57,7 +57,7 @@ def test_a_track_is_cut_into_its_phases(noise):
     found = summarise(phases, 1, 12, 300, None, 0.0)
     assert (found.growth, found.shrinkage) == pytest.approx((1000, 20_000), rel=0.02)
     assert (found.catastrophe_rate, found.rescue_rate) == pytest.approx((2 / 7, 1 / 0.25), rel=0.08)
-    assert (found.catastrophes, found.rescues, found.lifetime) == (2, 1, None) and "it takes 5" in found.note
+    assert (found.catastrophes, found.rescues, found.lifetime) == (2, 1, None) and "A lifetime takes 5" in found.note
 
 
 def test_standing_at_a_barrier_is_contact_and_not_growth():
@@ -145,3 +145,11 @@ def test_the_command_is_the_librarys_on_any_number_of_threads(capsys):
 def test_what_cannot_be_filmed_is_refused(options, words):
     with pytest.raises(ParameterError, match=words):
         mtsim.dynamics(mtsim.preset("ageing-tubulin"), **options)
+
+
+def test_no_lifetime_is_made_up_from_growths_that_nobody_saw():
+    rng = np.random.default_rng(1)
+    times = rng.exponential(1.0, 4000)
+    for limit, has_a_lifetime in ((0.3, True), (2.5, False)):  # 74% are seen; and 8%
+        seen = times[times > limit]
+        assert bool(fit_gamma(seen, np.ones(len(seen), bool), np.full(len(seen), limit))) == has_a_lifetime

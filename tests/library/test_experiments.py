@@ -14,7 +14,6 @@ from benchmarks.lattice import textbook_lives
 from mtsim import Bundle, Load, theory
 from mtsim.cli import main
 from mtsim.measure import tubulin
-from mtsim.measure.catastrophes import conduct
 from mtsim.measure.sweep import Threads
 from support import EXAMPLE, bundles_and_rest, sigmas
 
@@ -143,10 +142,15 @@ def test_a_preset_takes_a_concentration():
     assert mtsim.preset("actin", concentration=2).k_on == 2 * 696
 
 
-def test_the_table_of_tubulin_has_what_the_preset_was_tuned_to_give():
-    *_, last = conduct(tubulin.studies(1), Threads())
-    numbers = [float(row.simulated.split()[0]) for row in tubulin.comparisons(last.results())[:5]]
-    assert numbers == pytest.approx([38, 9, 480, 0.12, 5.3], rel=0.15)
+def test_the_table_of_ageing_tubulin_has_the_references_values_and_owns_up_to_its_failing():
+    rows = {row.quantity: row for row in tubulin.comparisons("ageing-tubulin", 1, Threads())}
+    reference = {"Growth": 28 * 60, "Delay after a washout": 9.2 / 60, "Peak force in a trap of 0.02 pN/nm": 6.5}
+    for quantity, expected in reference.items():  # which are rounded to 2%
+        value, error = rows[quantity].simulated
+        assert abs(value - expected) < 3 * error + 0.02 * expected and error < 0.03 * expected
+    failing = [row for row in rows.values() if row.fails]
+    assert [(row.quantity, row.chose_rates) for row in failing] == [("Shrinkage during that delay", False)]
+    assert len(rows) == tubulin.ROWS
 
 
 def test_the_commands_are_the_librarys(capsys, tmp_path):

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -100,7 +101,11 @@ def test_the_numbers_that_steps_mention_in_passing():
     assert mtsim.velocity(mtsim.Bundle(), 10, seed=1).value == pytest.approx(36, abs=1)
     flat = mtsim.velocity(mtsim.Bundle(h=0), 10, seed=1).value
     assert 8 / flat / 60 / 24 == pytest.approx(80, abs=4)
-    assert mtsim.catastrophes(mtsim.preset("tubulin"), runs=4, max_minutes=120, seed=1).censored == 4
+    tubulin = mtsim.preset("ageing-tubulin")
+    assert mtsim.theory.stall_force(replace(tubulin, k_hyd=0, k_age=0)) == pytest.approx(24.5, abs=0.05)
+    cases = (tubulin, 0), (tubulin, 5), (mtsim.preset("ageing-tubulin", 12), 0)
+    free, loaded, dilute = (mtsim.dynamics(b, mtsim.Load(force=f), precision=1, seed=1).growth for b, f in cases)
+    assert (round(free / loaded), round(free / dilute)) == (9, 2)
     *_, curve = mtsim.h_curve(link.read("lesson=speed").bundle, seed=1, precision=0.005)
     speeds = [point.value for point in curve.points]
     peaks = [p.bundle.h for k, p in enumerate(curve.points[1:-1], 1) if speeds[k - 1] < p.value > speeds[k + 1]]

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from . import runs, setup, watch
+from . import comparison, opened, runs, setup, watch  # noqa: F401 - `opened` enters itself in opening.py
 
 LABEL, WITH_CONTROLS = "Experiment", False
 
@@ -13,5 +13,5 @@ def layout() -> list[Any]:
     cards = html.Div([*watch.layout(), *runs.cards()], className="bench")
     return [
         setup.layout(),
-        html.Div([html.Div([*runs.headline(), cards], className="view"), runs.comparison()], className="results"),
+        html.Div([html.Div([*runs.headline(), cards], className="view"), comparison.layout()], className="results"),
     ]

@@ -1,159 +1,170 @@
-"""What many runs of the experiment say, and how the tubulin preset stands beside measurements."""
+"""What many runs of the experiment say: its numbers, and its plots."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Any
 
 from dash import Output, html
 
-from mtsim import Load, text
-from mtsim.measure import tubulin
-from mtsim.measure.catastrophes import Progress, Study, conduct
+from mtsim import text
+from mtsim.figures.experiment import contact_plot, peak_plot
+from mtsim.figures.parts import Plot
 from mtsim.measure.sweep import Pool
+from mtsim.model import published
 from mtsim.model.presets import PRESETS
 from mtsim.results.base import Result
-from mtsim.results.catastrophe_curve import CatastropheCurve, plot_against_load
+from mtsim.results.catastrophe_curve import CatastropheCurve
 from mtsim.results.catastrophes import Catastrophes
-from mtsim.theory.closed_forms import force_scale, formula_stall_force
+from mtsim.results.dynamics import Dynamics
+from mtsim.theory.closed_forms import formula_stall_force
 
 from ...bindings import shows
 from ...job import Job, Update
-from ...lessons import is_predicting
+from ...lessons import LESSON, STEP, is_predicting
 from ...names import nearest_preset
-from ...parts import enlarger, readout, rich, rows, scrolling, table
+from ...parts import readout
 from ...plots import PlotCard, content
-from ...state import SPEED_UNITS, State
+from ...state import State
+from . import comparison, numbers
+from .code import code_of_runs
 from .setup import (
     DROP,
-    FILAMENT,
     LAB_UNIT,
     NAME,
     RUNS,
+    SETUP,
+    TIMING,
     bundle_of,
-    code,
-    experiment_of,
-    is_plain_tubulin,
-    is_tubulin,
+    drop_of,
+    filament_of,
+    is_timed_from_start,
+    is_washed,
     load_of,
     relevant,
 )
+from .shown import shown
+from .study import Findings, Many, findings
+from .sweeps import SWEEPS
 
-_EVENTS, _MINUTES = 500_000, 60.0  # for each run
-_LOADS, _RUNS_AT_A_LOAD = 9, 32
-_TUBULIN_GIVES_WAY = 8.4  # pN under the formula: past this it hardly leaves its seed
+_SAVED_STEPS = 20  # of an opened survival curve
 
 
-def _saved_growth(result: Result) -> list[tuple[Any, Any]]:
-    return [(row["force"], row["growth"]) for row in result.rows] if isinstance(result, CatastropheCurve) else []
+def _saved_survival(result: Result) -> list[tuple[Any, Any]]:
+    is_one_set_up = isinstance(result, Catastrophes) or (isinstance(result, Dynamics) and len(result.points) == 1)
+    steps = result.survival()[1:] if is_one_set_up else []  # type: ignore[attr-defined]
+    return [(time, share) for time, share, _ in steps[:: len(steps) // _SAVED_STEPS + 1]]
+
+
+def _saved_against(x: str, y: str) -> Callable[[Result], list[tuple[Any, Any]]]:
+    def points(result: Result) -> list[tuple[Any, Any]]:
+        rows = result.export_rows() if isinstance(result, CatastropheCurve | Dynamics) else []
+        return [(row.get(x), row.get(y)) for row in rows] if len({row.get(x) for row in rows}) > 1 else []
+
+    return points
 
 
 JOB = Job("runs")
-SURVIVAL, PEAK = PlotCard("survival", JOB), PlotCard("peak", JOB, lambda state: {"marks": not is_predicting(state)})
-LOADS = PlotCard("loads", JOB, lambda state: {"unit": LAB_UNIT.of(state)}, _saved_growth)
-_READOUTS = [Output(name, "children") for name in ("peak-force", "lifetime", "growth", "runs-note")]
+_CARDS = {
+    card.name: card
+    for card in (
+        PlotCard("survival", JOB, saved=_saved_survival),
+        PlotCard("peak", JOB, lambda state: {"marks": not is_predicting(state)}),
+        PlotCard("contacts", JOB),
+        PlotCard("concentrations", JOB, saved=_saved_against("concentration", "lifetime")),
+        PlotCard("loads", JOB, lambda state: {"unit": LAB_UNIT.of(state)}, _saved_against("force", "growth")),
+        PlotCard("traps", JOB, saved=_saved_against("stiffness", "peak_force")),
+    )
+}
+_SIMULATED_NUMBERS = [name for name in numbers.LABELS if name != "formula"]
+_READOUTS = [Output(name, "children") for name in (*_SIMULATED_NUMBERS, "runs-note")]
 
 
-def _greatest_load(state: State) -> float:
-    """For the plot against load. Tubulin stops growing far below the formula's stall force."""
-    scale = force_scale(bundle_of(state))
-    if is_plain_tubulin(state):
-        return max(scale / 4, scale - _TUBULIN_GIVES_WAY)
-    return scale / 4 if is_tubulin(state) else 0.8 * scale
+def _content(state: State, plot: Plot, result: Result, made_of: list[Many]) -> Any:
+    key = f"{hash(repr(result.export_parameters()) + str(result.seed)):x}"
+    return content(plot, result, code_of_runs(state, made_of), asked=state, key=key, points=len(made_of))
 
 
-def _studies(state: State) -> list[Study]:
-    """The experiment itself, the same filament in the trap, and then under each constant force."""
-    own = experiment_of(state, _EVENTS)
-    unwashed, most = replace(own, wash_at=None), _greatest_load(state)
-    forces = [float(f"{min(most, own.bundle.max_force) * k / (_LOADS - 1):.2g}") for k in range(_LOADS)]
-    many = [(own, RUNS.of(state)), (replace(unwashed, load=load_of(state, "trap")), RUNS.of(state))]
-    few = [(replace(unwashed, load=Load(force=force)), _RUNS_AT_A_LOAD) for force in forces]
-    return [Study.checked(experiment, runs, DROP.of(state), _MINUTES) for experiment, runs in many + few]
+def _own_plots(state: State, own: Many | None, trapped: Many | None) -> dict[str, Any]:
+    wanted, plots = shown(state), dict[str, Any]()
+    if own and "survival" in wanted:
+        plots["survival"] = _content(state, own.survival_plot(), own, [own])
+    if trapped and "peak" in wanted:
+        measured = PRESETS[filament_of(state).preset or nearest_preset(state.model)].measured.force
+        plot = peak_plot(trapped.peak_forces(), formula_stall_force(bundle_of(state)), measured)
+        plots["peak"] = _content(state, plot, trapped, [trapped])
+    if isinstance(own, Dynamics) and "contacts" in wanted:
+        plot = contact_plot(own.contact_times(), published.TIME_AT_A_BARRIER if filament_of(state).preset else None)
+        plots["contacts"] = _content(state, plot, own, [own])
+    return plots
 
 
-def _content(state: State, plot: Any, result: Result, studies: list[Study], points: int = 1) -> Any:
-    arguments = {"runs": studies[0].runs, "drop": studies[0].drop, "max_minutes": _MINUTES}
-    shown = "result.value, result.error, result.censored, result.growth, result.peak_force"
-    snippets = code(state, "catastrophes", [study.experiment for study in studies], shown, **arguments)
-    key = f"{hash(tuple(studies)):x}"
-    return content(plot, result, snippets, asked=state, key=key, points=points)
+def _sweep_plot(state: State, name: str, known: Findings) -> Any:
+    found = known.sweeps[name]
+    joined = Dynamics.joined(list(found.values()), SWEEPS[name].varies, name in known.finished_sweeps)
+    return _content(state, SWEEPS[name].plot(state, found), joined, [*found.values()])
 
 
-def _lifetime(found: Catastrophes) -> str:
-    """After an early washout the filament is gone, and a lower bound would read as if it had lasted."""
-    if found.too_short == len(found.lives):
-        return f"none: it never reaches {text.number(found.drop)} nm"
-    return found.headline(text.with_error)
+def _note(state: State, known: Findings) -> str:
+    drop, notes = drop_of(state, load_of(state, SETUP.of(state))), []
+    if drop != DROP.of(state):
+        notes.append(f"So near a barrier, a fall of {text.number(drop)} nm counts as a catastrophe.")
+    if known.own and known.own.complete:
+        notes.append(known.own.shortfall if isinstance(known.own, Catastrophes) else known.own.note)
+    if is_washed(state) and shown(state) & SWEEPS.keys():
+        notes.append("The plots against a setting are without the washout.")
+    return text.sentences(*notes)
 
 
-def _values(state: State, studies: list[Study], results: list[Catastrophes | None]) -> list[Any]:
-    own, trapped, *clamped = results
-    at_loads, unit = [found for found in clamped if found], LAB_UNIT.of(state)
-    measured = PRESETS[FILAMENT.of(state) if is_tubulin(state) else nearest_preset(state.model)].measured
-    is_whole, per = all(found and found.complete for found in clamped), SPEED_UNITS[unit]
-    loads = plot_against_load(at_loads, studies[-1].experiment.load.force)
+def _values(state: State, known: Findings, own_plots: Callable[[], dict[str, Any]]) -> list[Any]:
+    words = numbers.in_words(known.own, LAB_UNIT.of(state)) if known.own else {}
+    words["peak-force"] = numbers.in_words(known.trapped, LAB_UNIT.of(state))["peak-force"] if known.trapped else ""
+    plots = own_plots() | {name: _sweep_plot(state, name, known) for name in known.sweeps}
     return [
-        own and _content(state, own.survival_plot(), own, studies[:1]),
-        _content(state, loads, CatastropheCurve.of(at_loads, is_whole), studies[2:], len(at_loads))
-        if at_loads
-        else None,
-        trapped and _content(state, trapped.peak_plot(measured.force), trapped, studies[1:2]),
-        trapped and trapped.peak_force_in_words(),
-        own and _lifetime(own),
-        own and own.growth_in_words(per, unit),
-        own.shortfall if own and own.complete else "",
+        *(plots.get(name) for name in _CARDS),
+        *(words.get(name) for name in _SIMULATED_NUMBERS),
+        _note(state, known),
+        comparison.rows(known.table),
     ]
 
 
-@JOB.streams(SURVIVAL.output, LOADS.output, PEAK.output, *_READOUTS, Output("tubulin-table-body", "children"))
+@JOB.streams(*(card.output for card in _CARDS.values()), *_READOUTS, comparison.OUTPUT)
 def many_runs(state: State, pool: Pool) -> Iterator[Update]:
-    studies = _studies(state)
-    checks = tubulin.studies(state.seed) if is_plain_tubulin(state) else []
+    before = None
+    for known in findings(state, pool):
+        if before is None or known.own is not before.own or known.trapped is not before.trapped:
+            own_plots = cache(partial(_own_plots, state, known.own, known.trapped))  # they are slow to make
+        before = known
+        yield Update(known.progress, partial(_values, state, known, own_plots))
 
-    def values(progress: Progress) -> list[Any]:
-        results = progress.results()
-        checked = [found for found in results[len(studies) :] if found and found.complete]
-        compared = rows(tubulin.comparisons(checked)) if checks and len(checked) == len(checks) else []
-        return [*_values(state, studies, results[: len(studies)]), compared]
 
-    return (Update(each.progress, partial(values, each)) for each in conduct(studies + checks, pool))
+def _hide_unless_shown(component: str, name: str) -> None:
+    shows(component, "hidden", lambda state: name not in shown(state))
 
 
 def headline() -> list[Any]:
-    JOB.follows(NAME, lambda state: relevant(state, RUNS, DROP, LAB_UNIT), *_READOUTS)
+    JOB.follows(NAME, lambda state: relevant(state, RUNS, DROP, TIMING, LAB_UNIT, LESSON, STEP), *_READOUTS)
     shows("formula", "children", lambda state: f"{text.number(formula_stall_force(bundle_of(state)))} pN")
-    numbers = [
-        readout("Greatest force in the trap", "peak-force"),
-        readout("Formula, without hydrolysis", "formula"),
-        readout("Time to a catastrophe", "lifetime"),
-        readout("Growth until then", "growth"),
-    ]
+    shows("lifetime-label", "children", lambda s: "Time to a catastrophe" if is_timed_from_start(s) else "Lifetime")
+    for name in numbers.LABELS:
+        _hide_unless_shown(f"{name}-readout", name)
+    readouts = [readout(label, name, hidden=True) for name, label in numbers.LABELS.items()]
     meaning = (
-        "Monomers join as GTP, and soon turn to GDP, which falls off fast. A load slows growth, so the GTP cap runs "
-        "out, and the filament collapses: a catastrophe. That happens well below the stall force."
+        "Monomers join as GTP, and soon turn to GDP, which falls off fast. When the GTP cap at the tip runs out, the "
+        "filament collapses: a catastrophe. A load brings that on well below the stall force."
     )
-    strip = [html.Dl(numbers, className="readout"), html.P(meaning, className="lead meaning"), JOB.status_line()]
+    strip = [html.Dl(readouts, className="readout"), html.P(meaning, className="lead meaning"), JOB.status_line()]
     notes = [html.Span(id="watch-note"), html.Span(id="runs-note")]
     return [html.Div(strip, className="strip"), html.P(notes, id="experiment-note", className="note", role="status")]
 
 
 def cards() -> list[html.Section]:
+    for name in (*_CARDS, "tubulin"):
+        _hide_unless_shown(f"card-{name}", name)
     return [
-        SURVIVAL.layout("Survival of many runs", words=("catastrophe", "censored")),
-        LOADS.layout("Growth between catastrophes"),
-        PEAK.layout("Greatest force in the trap"),
+        _CARDS["survival"].layout("How long they last", words=("catastrophe", "lifetime", "censored")),
+        _CARDS["peak"].layout("Peak force in the trap"),
+        _CARDS["contacts"].layout("Time at the barrier", hidden=True),
+        _CARDS["concentrations"].layout("Against concentration", hidden=True),
+        _CARDS["loads"].layout("Against a constant load", hidden=True),
+        _CARDS["traps"].layout("A stiffer trap gives more"),
     ]
-
-
-def comparison() -> html.Section:
-    shows("card-tubulin", "hidden", lambda state: not is_plain_tubulin(state))
-    title = "This tubulin at 20 µM, beside real microtubules"
-    headings = ("Quantity", "Simulated", "Measured", "Ours is", "Measured by")
-    failing = " That is a known failing of lattices with one hydrolysis step and no curling of protofilaments."
-    parts = [
-        html.Header([html.H2(title), enlarger("the table")]),
-        scrolling(table("tubulin-table", headings), title),
-        html.P(rich(PRESETS["tubulin"].source + failing)),
-    ]
-    return html.Section(parts, id="card-tubulin", className="card")

@@ -19,7 +19,8 @@ from ...job import Job, Update
 from ...parts import aria, data, enlarger, store
 from ...plots import PlotCard, content
 from ...state import State
-from .setup import DROP, MINUTES, NAME, POINTS, SETUP, WASH_AT, code, experiment_of, relevant
+from .code import code
+from .setup import DROP, MINUTES, NAME, POINTS, SETUP, TIMING, WASH_AT, drop_of, experiment_of, relevant
 
 _EVENTS = 30_000_000
 _BYTES_A_FRAME = 260
@@ -71,7 +72,7 @@ def _reel(state: State, tracing: Tracing) -> dict[str, Any]:
         "cap": run.cap,
         "defects": [sum(frame.defects) for frame in frames] if bundle.k_age else None,
         "fatalDefects": bundle.age_steps,
-        "falls": _falls(run.length, DROP.of(state)),
+        "falls": _falls(run.length, drop_of(state, load)),
     }
 
 
@@ -82,13 +83,13 @@ def watch(state: State, pool: Pool) -> Iterator[Update]:
     tracing = Tracing(experiment, MINUTES.of(state), POINTS.of(state), layers)
     pool.call(lambda: list(tracing.steps()), 0)
     run = tracing.result()
-    snippets = code(state, "trace", [experiment], "result.length", minutes=run.minutes, points=run.points)
+    snippets = code(state, "trace", [(experiment, {"minutes": run.minutes, "points": run.points})], "result.length")
     plot = content(run.against_time(with_cap=False), run, snippets, asked=state, key=link.write(state))
     yield Update(1.0, lambda: [_reel(state, tracing), plot, tracing.shortfall], is_bare=True)
 
 
 def layout() -> list[html.Section]:
-    JOB.follows(NAME, lambda state: relevant(state, MINUTES, POINTS, DROP))
+    JOB.follows(NAME, lambda state: relevant(state, MINUTES, POINTS, DROP, TIMING))
     inputs = Input("reel", "data"), Input("watch-speed", "value")
     clientside_callback(ClientsideFunction("mtsim", "feedWatch"), *inputs, prevent_initial_call=True)
     speed = [
@@ -97,7 +98,7 @@ def layout() -> list[html.Section]:
     ]
     header = [
         html.H2("One run"),
-        explained("GTP", "hydrolysis", "cap", "catastrophe", "seed", "optical trap"),
+        explained("GTP", "hydrolysis", "cap", "catastrophe", "defect", "rescue", "seed", "optical trap"),
         html.Div(speed, className="speed", **data(field="watch-speed")),
         html.Button("Pause", id="watch-play", disable_n_clicks=True),
         enlarger("one run"),

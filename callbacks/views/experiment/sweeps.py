@@ -1,0 +1,159 @@
+"""The set-up again, with one setting varied: the concentration, the load, or the trap's stiffness."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from mtsim import Load, text
+from mtsim.figures import parts
+from mtsim.figures.parts import Mark, Plot
+from mtsim.figures.sweep import Strip, sweep_plot
+from mtsim.measure.dynamics import Filming
+from mtsim.measure.sweep import Pool
+from mtsim.model import published
+from mtsim.model.experiment import Experiment
+from mtsim.model.published import Published
+from mtsim.results.dynamics import FEWEST_CATASTROPHES, QUANTITY_NAMED, Dynamics, Kind
+from mtsim.theory.closed_forms import force_scale
+
+from ...state import State
+from .setup import CONCENTRATION, SETUP, STIFFNESS, bundle_of, drop_of, experiment_of, filament_of, load_of
+
+PRECISION, EVENTS = 0.08, 4_000_000  # at each setting
+_CONCENTRATIONS = (25.0, 20.0, 14.0, 12.0, 10.0, 9.0, 7.0, 5.0)
+_LOADS_ON_TUBULIN: tuple[float, ...] = (0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0)
+_LOADS_ON_A_BUNDLE = tuple(k / 10 for k in range(9))  # as shares of its stall force without hydrolysis
+_STIFFNESSES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+_CREDIT_UNDER_LOAD = "Dogterom 1997; Gardner 2011"  # short, to fit. Each point names its source in full
+
+Found = dict[float, Dynamics]  # by setting
+
+
+class Sweep(NamedTuple):
+    varies: str  # the parameter of the model that does
+    experiments: Callable[[State], dict[float, Experiment]]  # by setting, from where it grows best
+    plot: Callable[[State, Found], Plot]
+
+    def filmings(self, state: State) -> dict[float, Filming]:
+        return {
+            setting: Filming.checked(experiment, drop_of(state, experiment.load), precision=PRECISION)
+            for setting, experiment in self.experiments(state).items()
+        }
+
+    def results(self, state: State, pool: Pool) -> Iterator[tuple[float, Dynamics]]:
+        """It ends at the first setting where it hardly grows."""
+        for setting, filming in self.filmings(state).items():
+            *_, last = filming.rounds(pool, is_urgent=False)
+            yield setting, last.result
+            if _hardly_grows(last.result):
+                return
+
+
+def _growth_times(result: Dynamics) -> list[float]:
+    return [phase.duration for phase in result.phases if phase.kind is Kind.GROWTH]
+
+
+def _hardly_grows(result: Dynamics) -> bool:
+    """Most tracks never get as long as the drop. The few that do are no fair sample."""
+    return len(_growth_times(result)) < result.tracks / 2
+
+
+def _unwashed(state: State, load: Load | None = None) -> Experiment:
+    own = experiment_of(state, EVENTS)
+    return replace(own, wash_at=None, load=load or own.load)
+
+
+def _at_concentrations(state: State) -> dict[float, Experiment]:
+    return {micromolar: _unwashed(CONCENTRATION.set(state, micromolar)) for micromolar in _CONCENTRATIONS}
+
+
+def _under_loads(state: State) -> dict[float, Experiment]:
+    bundle, forces = bundle_of(state), _LOADS_ON_TUBULIN
+    if not filament_of(state).preset:
+        forces = tuple(
+            float(f"{min(share * force_scale(bundle), bundle.max_force):.2g}") for share in _LOADS_ON_A_BUNDLE
+        )
+    return {force: _unwashed(state, Load(force=force)) for force in forces}
+
+
+def _in_traps(state: State) -> dict[float, Experiment]:
+    return {each: _unwashed(state, load_of(STIFFNESS.set(state, each), "trap")) for each in _STIFFNESSES}
+
+
+def _strip(found: Found, x_unit: str, name: str, title: str, factor: float = 1.0, **more: Any) -> Strip:
+    """`factor` turns the quantity into the unit of the title."""
+    simulated, bounds = list[Mark](), list[Mark]()
+    for setting, result in sorted(found.items()):
+        (point,), place = result.points, f"At {text.number(setting)} {x_unit}:<br>"
+        value, error = getattr(point, name), getattr(point, f"{name}_error")
+        note = parts.note_lines(point.note)
+        if _hardly_grows(result):
+            continue
+        if value is not None and error is not None:
+            hover = f"{place}{point.in_words(QUANTITY_NAMED[name])}{note}"
+            (bounds if point.is_only_a_bound(name) else simulated).append(
+                Mark(setting, value * factor, error * factor, hover)
+            )
+        elif name == "lifetime" and point.catastrophes < FEWEST_CATASTROPHES:
+            watched = fmean(_growth_times(result))
+            bounds.append(Mark(setting, watched, 0.0, f"{place}at least {text.number(watched)} min{note}"))
+    return Strip(title, simulated, bounds, **more)
+
+
+def _published(x: float, value: Published, unit: str, conditions: str) -> Mark:
+    hover = f"{text.with_error(value.value, value.error)} {unit}, {conditions}<br>{value.source}"
+    return Mark(x, value.value, value.error, hover)
+
+
+def _published_lifetime(x: float, micromolar: int) -> Mark:
+    return _published(x, published.LIFETIMES[micromolar], "min", f"free, at {micromolar} µM")
+
+
+def _not_growing(found: Found) -> list[float]:
+    return [setting for setting, result in found.items() if _hardly_grows(result)]
+
+
+def _against_concentration(state: State, found: Found) -> Plot:
+    if SETUP.of(state) == "barrier":
+        stalled = published.TIME_AT_A_BARRIER
+        strip = _strip(
+            found, "µM", "contact_time", "Time at the barrier (s)", 60, level=(60 * stalled.value, stalled.source)
+        )
+    else:
+        strip = _strip(found, "µM", "lifetime", "Lifetime (min)", may_be_logarithmic=True)
+    if load_of(state, SETUP.of(state)) == Load():  # as theirs grew
+        marks = [_published_lifetime(micromolar, micromolar) for micromolar in published.LIFETIMES]
+        strip = strip._replace(published=marks, credit=published.LIFETIMES[7].source)
+    x_axis = parts.axis("Tubulin (µM)", [0, 1.05 * max(*_CONCENTRATIONS, CONCENTRATION.of(state))])
+    return sweep_plot(x_axis, [strip], CONCENTRATION.of(state), _not_growing(found))
+
+
+def _against_load(state: State, found: Found) -> Plot:
+    growth = _strip(found, "pN", "growth", "Growth<br>(nm/min)")
+    lifetime = _strip(found, "pN", "lifetime", "Lifetime<br>(min)", may_be_logarithmic=True)
+    if filament_of(state).preset:
+        speeds = [_published(f, v, "nm/min", "with their own tubulin") for f, v in published.GROWTH_UNDER_LOAD.items()]
+        growth = growth._replace(published=speeds, credit=_CREDIT_UNDER_LOAD)
+        nearest = min(published.LIFETIMES, key=lambda micromolar: abs(micromolar - CONCENTRATION.of(state)))
+        stalled = published.TIME_AT_A_BARRIER.value, f"stalled: {published.TIME_AT_A_BARRIER.source}"
+        lifetime = lifetime._replace(published=[_published_lifetime(0.0, nearest)], level=stalled)
+    here = load_of(state, SETUP.of(state)).force
+    x_axis = parts.axis(parts.FORCE_TITLE, parts.padded(0, max(*_under_loads(state), here), 0.06))
+    return sweep_plot(x_axis, [growth, lifetime], here, _not_growing(found))
+
+
+def _against_stiffness(state: State, found: Found) -> Plot:
+    measured = (published.PEAK_FORCE.value, "measured, roughly") if filament_of(state).preset else None
+    strip = _strip(found, "pN/nm", "peak_force", "Peak force (pN)", level=measured)
+    x_axis = parts.log_axis("Stiffness of the trap (pN/nm)", [*_STIFFNESSES, STIFFNESS.of(state)]) | {
+        "tickformat": "~g"
+    }
+    return sweep_plot(x_axis, [strip], STIFFNESS.of(state), _not_growing(found))
+
+
+SWEEPS = {  # by the name of their card
+    "concentrations": Sweep("k_on", _at_concentrations, _against_concentration),
+    "loads": Sweep("force", _under_loads, _against_load),
+    "traps": Sweep("stiffness", _in_traps, _against_stiffness),
+}

@@ -1,0 +1,62 @@
+"""Quantities of dynamic instability against one setting, beside published values."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from . import parts
+from .parts import Mark, Plot, Trace
+
+_WIDEST_LINEAR = 15  # the greatest value over the least. Beyond it, a lifetime's axis is logarithmic
+_GUIDE: dict[str, Any] = {"mode": "lines+markers", "line": {"color": "@series0", "width": 1, "dash": "dot"}}
+
+
+class Strip(NamedTuple):
+    """One quantity."""
+
+    title: str
+    simulated: Sequence[Mark]
+    lower_bounds: Sequence[Mark] = ()
+    published: Sequence[Mark] = ()
+    credit: str = ""  # for the legend. One strip may speak for all
+    level: tuple[float, str] | None = None  # a published value that has no place along x, with its label
+    may_be_logarithmic: bool = False
+
+
+def sweep_plot(x_axis: dict[str, Any], strips: Sequence[Strip], here: float, not_growing: Sequence[float]) -> Plot:
+    """One strip under another. A band shows the setting `here`, and words say where it hardly grows."""
+    names = ["y", *(f"y{k}" for k in range(2, len(strips) + 1))]
+    traces = [trace | {"yaxis": name} for strip, name in zip(strips, names, strict=True) for trace in _traces(strip)]
+    band = {"line": {"color": "@tint", "width": 12}, "layer": "below", "showlegend": False}
+    shapes = [parts.upright(here, "this set-up", "@tint") | band]
+    shapes += [_level(*strip.level, name) for strip, name in zip(strips, names, strict=True) if strip.level]
+    words = {"text": "hardly<br>grows", "font": {"color": "@warning"}, "showarrow": False, "xshift": 0, "yshift": 2}
+    places = [math.log10(x) if x_axis.get("type") == "log" else x for x in not_growing]
+    notes = [words | {"x": x, "y": 0, "yref": "paper", "yanchor": "bottom", "xanchor": "center"} for x in places]
+    figure = parts.stacked(traces, x_axis, [_axis(strip) for strip in strips], shapes=shapes, annotations=notes)
+    figure["layout"]["margin"] |= {"l": 76 if len(strips) > 1 else 58}
+    return {"linear": figure}
+
+
+def _traces(strip: Strip) -> list[Trace]:
+    bounds = parts.markers("at least", 0, strip.lower_bounds, hollow=True)
+    bounds["marker"] |= {"symbol": "triangle-up", "size": 9}
+    simulated = parts.markers("simulated", 0, strip.simulated, showlegend=False, meta="simulated", **_GUIDE)
+    published = parts.markers(strip.credit, 1, strip.published, meta="published", legendgroup="published")
+    published["showlegend"] = bool(strip.credit)
+    return [simulated, *(trace for trace in (bounds, published) if trace["x"])]
+
+
+def _axis(strip: Strip) -> dict[str, Any]:
+    marks = [*strip.simulated, *strip.lower_bounds, *strip.published]
+    heights = [*parts.heights(marks), *(strip.level[:1] if strip.level else ())]
+    if strip.may_be_logarithmic and heights and max(heights) > _WIDEST_LINEAR * min(heights):
+        return parts.log_axis(strip.title, heights) | {"tickformat": "~g"}
+    tops = [mark.y + mark.error for mark in marks if mark.y is not None]
+    return parts.axis(strip.title, parts.linear_range([*heights, *tops]), nticks=4, automargin=False)
+
+
+def _level(y: float, name: str, axis: str) -> dict[str, Any]:
+    line = {"color": "@series1", "width": 2, "dash": "dash"}
+    across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "yref": axis, "y0": y, "y1": y, "layer": "below"}
+    return across | {"line": line, "name": name, "showlegend": True}
