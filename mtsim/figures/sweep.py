@@ -8,6 +8,7 @@ from . import parts
 from .parts import Mark, Plot, Trace
 
 _WIDEST_LINEAR = 15  # the greatest value over the least. Beyond it, a lifetime's axis is logarithmic
+_ROOM_FOR_WORDS = 1.35  # times the highest value
 _GUIDE: dict[str, Any] = {"mode": "lines+markers", "line": {"color": "@series0", "width": 1, "dash": "dot"}}
 
 
@@ -33,7 +34,8 @@ def sweep_plot(x_axis: dict[str, Any], strips: Sequence[Strip], here: float, not
     words = {"text": "hardly<br>grows", "font": {"color": "@warning"}, "showarrow": False, "xshift": 0, "yshift": -2}
     places = [math.log10(x) if x_axis.get("type") == "log" else x for x in not_growing]
     notes = [words | {"x": x, "y": 1, "yref": "paper", "yanchor": "top", "xanchor": "center"} for x in places]
-    figure = parts.stacked(traces, x_axis, [_axis(strip, 8 // len(strips)) for strip in strips], shapes=shapes, annotations=notes)
+    ys = [_axis(strip, 8 // len(strips), _ROOM_FOR_WORDS if not_growing else 1.0) for strip in strips]
+    figure = parts.stacked(traces, x_axis, ys, shapes=shapes, annotations=notes)
     figure["layout"]["margin"] |= {"l": 76 if len(strips) > 1 else 58}
     return {"linear": figure}
 
@@ -47,13 +49,15 @@ def _traces(strip: Strip) -> list[Trace]:
     return [simulated, *(trace for trace in (bounds, published) if trace["x"])]
 
 
-def _axis(strip: Strip, ticks: int) -> dict[str, Any]:
+def _axis(strip: Strip, ticks: int, headroom: float) -> dict[str, Any]:
     marks = [*strip.simulated, *strip.lower_bounds, *strip.published]
     heights = [*parts.heights(marks), *(strip.level[:1] if strip.level else ())]
     if strip.may_be_logarithmic and heights and max(heights) > _WIDEST_LINEAR * min(heights):
         return parts.log_axis(strip.title, heights) | {"tickformat": "~g"}
     tops = [mark.y + mark.error for mark in marks if mark.y is not None]
-    return parts.axis(strip.title, parts.linear_range([*heights, *tops]), nticks=ticks, automargin=False)
+    return parts.axis(
+        strip.title, parts.linear_range(headroom * top for top in (*heights, *tops)), nticks=ticks, automargin=False
+    )
 
 
 def _level(y: float, name: str, axis: str) -> dict[str, Any]:

@@ -20,7 +20,7 @@ TELLING = {  # words that would give a step's answer away
     "bonds": "48",
     "speed": "days|slower",
     "shape": r"48\.\d",
-    "trap": r"catastrophe|collaps|\b[56] pN",
+    "trap": r"catastrophe|collaps|\s[56] pN",
     "cap": "catastrophe|collaps|gives way|runs out|wash",
 }
 POWERS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")

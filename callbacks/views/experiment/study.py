@@ -15,7 +15,8 @@ from .setup import RUNS, SETUP, WASH_AT, drop_of, experiment_of, filament_of, is
 from .shown import shown
 from .sweeps import SWEEPS, Found
 
-PRECISION = 0.04  # of the lifetime
+# Of the lifetime. Runs that meet a bead or a barrier are short, and their time in contact scatters more.
+_PRECISION, _PRECISION_IN_CONTACT = 0.04, 0.025
 _FILM_EVENTS, _RUN_EVENTS = 40_000_000, 500_000  # for all tracks; and for each run that is timed from its start
 _OWN_SHARE = 0.3  # of the progress bar
 
@@ -37,7 +38,8 @@ class Findings:
 def _many_runs(state: State, pool: Pool) -> Iterator[tuple[float, Many]]:
     if not is_timed_from_start(state):
         experiment = experiment_of(state, _FILM_EVENTS)
-        yield from Filming.checked(experiment, drop_of(state, experiment.load), precision=PRECISION).rounds(pool)
+        precision = _PRECISION_IN_CONTACT if experiment.load.stiffness else _PRECISION
+        yield from Filming.checked(experiment, drop_of(state, experiment.load), precision=precision).rounds(pool)
         return
     experiment = experiment_of(state, _RUN_EVENTS)
     yield from conduct(Study.checked(experiment, RUNS.of(state), drop_of(state, experiment.load), MAX_MINUTES), pool)

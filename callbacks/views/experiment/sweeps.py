@@ -146,9 +146,7 @@ def _against_load(state: State, found: Found) -> Plot:
 def _against_stiffness(state: State, found: Found) -> Plot:
     measured = (published.PEAK_FORCE.value, "measured, roughly") if filament_of(state).preset else None
     strip = _strip(found, "pN/nm", "peak_force", "Peak force (pN)", level=measured)
-    x_axis = parts.log_axis("Stiffness of the trap (pN/nm)", [*_STIFFNESSES, STIFFNESS.of(state)]) | {
-        "tickformat": "~g"
-    }
+    x_axis = parts.log_axis("Stiffness (pN/nm)", [*_STIFFNESSES, STIFFNESS.of(state)]) | {"tickformat": "~g"}
     return sweep_plot(x_axis, [strip], STIFFNESS.of(state), _not_growing(found))
 
 
