@@ -168,8 +168,10 @@ class Filming:
         note = text.sentences(point.note, caveats.on_forgotten_gtp(footage.doubt), caveats.on_load(load))
         asked = {"drop": self.drop, "frame": self.frame, "max_minutes": self.max_minutes, "precision": self.precision}
         parameters = {name: value for name, value in experiment.as_parameters().items() if name != "wash_at"}
+        if load.stiffness:
+            point = replace(point, stiffness=load.stiffness, gap=load.gap)
         return Dynamics(
-            points=(replace(point, note=note, stiffness=load.stiffness or None),),
+            points=(replace(point, note=note, drop=self.drop, frame=self.frame),),
             phases=footage.phases,
             parameters=parameters | asked,
             seed=experiment.seed,

@@ -49,6 +49,14 @@ _COLUMNS = (
     *(column for quantity in QUANTITIES for column in _with_its_error(quantity)),
     Column("tracks"),
     Column("contacts_cut_off"),
+    Column("p_exponential"),
+    Column("label", is_text=True),
+    Column("gap", "nm", is_parameter=True),
+    Column("drop", "nm", is_parameter=True),
+    Column("frame", "min", is_parameter=True),
+    Column("noise", "nm"),
+    Column("film_minutes", "min"),
+    Column("detection_limit", "min"),
     Column("regime", is_text=True),
     Column("note", is_text=True),
 )
@@ -129,8 +137,17 @@ class Condition:
     peak_force: float | None = None
     peak_force_error: float | None = None
     contacts_cut_off: int = 0  # by the end of a film. If any were, the last two quantities are only lower bounds
+    p_exponential: float | None = None  # the chance of lifetimes that look so unlike an exponential, if they are one
     regime: Regime
     note: str = ""
+    label: str = ""  # whatever else sets these conditions apart, in a lab's file
+    # How it was measured.
+    gap: float | None = None  # from the seed to the bead or the barrier
+    drop: float | None = None  # None for a table of lifetimes or speeds
+    frame: float | None = None  # minutes between frames. None for such a table, and for lines drawn on a kymograph
+    noise: float | None = None  # in the length at one frame, as a standard deviation
+    film_minutes: float | None = None  # of a typical track
+    detection_limit: float | None = None  # for a table of lifetimes: no shorter one could be seen
 
     @property
     def why_not_known(self) -> str:
