@@ -50,7 +50,7 @@ class Mean(NamedTuple):
     quantity: Literal["growth", "shrinkage", "lifetime", "catastrophe_rate", "rescue_rate"]
     value: float
     error: float | None  # one standard error
-    count: int | None = None  # the n behind it
+    replicates: int | None = None  # the n behind it
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
