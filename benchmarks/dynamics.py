@@ -10,7 +10,7 @@ import numpy as np
 
 import mtsim
 from mtsim import Load
-from mtsim.results.dynamics import QUANTITIES
+from mtsim.results.condition import QUANTITIES
 
 
 def tubulin(micromolar: float, **changes: Any) -> mtsim.Bundle:

@@ -8,7 +8,8 @@ from typing import Any
 from .. import api, text
 from ..model.load import Load
 from ..results.catastrophes import Catastrophes
-from ..results.dynamics import QUANTITIES, Dynamics
+from ..results.condition import QUANTITIES
+from ..results.dynamics import Dynamics
 from ..results.trace import Trace
 from . import flags
 from .flags import bundle_from, given

@@ -2,14 +2,21 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from html import escape
 
 import numpy as np
 
 from .. import text
+from ..model.rate_law import Floats
 from . import parts
+from .palette import series_colour
 from .parts import Figure, Trace
 
 _COLOURS = {"growth": "@gtp-ink", "shrinkage": "@stall"}
+_ENDINGS = {"catastrophe": ("triangle-down", "@ink"), "rescue": ("triangle-up", "@series0")}
+
+# Its name, times and lengths; and for each phase its kind, start, end and ending.
+DrawnTrack = tuple[str, Sequence[float | None], Sequence[float | None], Sequence[tuple[str, float, float, str]]]
 
 
 def phases_plot(lines: Mapping[str, Sequence[tuple[float, float, float, float]]]) -> Figure:
@@ -20,6 +27,65 @@ def phases_plot(lines: Mapping[str, Sequence[tuple[float, float, float, float]]]
         lengths = [length for _, start, _, end in phases for length in (start, end, math.nan)]
         traces.append(parts.line(kind, times, lengths, _COLOURS[kind]))
     return parts.figure(traces, parts.axis(parts.TIME_TITLE), parts.axis("Length (nm)", automargin=True))
+
+
+def tracks_plot(tracks: Sequence[DrawnTrack]) -> Figure:
+    """One strip under another. What is neither growth nor shrinkage stays grey."""
+    traces, ys, names = list[Trace](), [], []
+    for k, (name, time, length, phases) in enumerate(tracks):
+        axis, times, lengths = f"y{k + 1}" if k else "y", np.array(time, float), np.array(length, float)
+        own = [parts.line("neither", times, lengths, "@ghost")]
+        for kind, colour in _COLOURS.items():
+            spans = [(start, end) for of_kind, start, end, _ in phases if of_kind == kind]
+            own.append(parts.line(kind, *_within(times, lengths, spans), colour))
+        for ending, (symbol, colour) in _ENDINGS.items():
+            ends = [end for *_, end, how in phases if how == ending]
+            heights = np.interp(ends, times[~np.isnan(times)], lengths[~np.isnan(times)])
+            marker = {"symbol": symbol, "size": 8, "color": colour}
+            own.append(parts.line(ending, ends, heights, colour) | {"mode": "markers", "marker": marker})
+        seen = {trace["name"] for trace in traces}
+        traces += [
+            trace | {"yaxis": axis, "legendgroup": trace["name"], "showlegend": trace["name"] not in seen}
+            for trace in own
+            if trace["x"]
+        ]
+        title = "Length (nm)" if k == (len(tracks) - 1) // 2 else " (nm)"
+        ys.append(parts.axis(title, parts.linear_range(lengths[~np.isnan(lengths)]), nticks=3, automargin=False))
+        place = {
+            "xref": "paper",
+            "x": 1,
+            "xanchor": "left",
+            "yref": f"{axis} domain",
+            "y": 0.5,
+            "xshift": 2,
+            "yshift": 0,
+        }
+        names.append(place | {"text": escape(name[:14]), "textangle": 90, "showarrow": False})
+    figure = parts.stacked(traces, parts.axis(parts.TIME_TITLE), ys, gap=0.03, annotations=names)
+    figure["layout"]["margin"] |= {"r": 26}
+    return figure
+
+
+def _within(times: Floats, lengths: Floats, spans: Sequence[tuple[float, float]]) -> tuple[list[float], list[float]]:
+    """The parts of a line that lie in these spans of time."""
+    known_times, known_lengths = times[~np.isnan(times)], lengths[~np.isnan(times)]
+    own_times, own_lengths = list[float](), list[float]()
+    for start, end in spans:
+        inside = [start, *known_times[(known_times > start) & (known_times < end)], end]
+        own_times += [*inside, math.nan]
+        own_lengths += [*np.interp(inside, known_times, known_lengths), math.nan]
+    return own_times, own_lengths
+
+
+def survivals_plot(curves: Mapping[str, Sequence[tuple[float, float, float]]]) -> Figure:
+    """By name: the steps of a time, the share of growths that outlast it, and the error of that."""
+    traces = []
+    for k, (name, steps) in enumerate(curves.items()):
+        times, shares, _ = zip(*steps, strict=True)
+        traces.append(parts.line(escape(name), times, shares, series_colour(k)))
+        traces[-1]["line"]["shape"] = "hv"
+    x = parts.axis(parts.TIME_TITLE, parts.linear_range(steps[-1][0] for steps in curves.values()))
+    return parts.figure(traces, x, parts.axis("Still growing", [-0.04, 1.04], tickformat=".0%"))
 
 
 def with_gamma(

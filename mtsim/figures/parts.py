@@ -94,9 +94,11 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **more
     return {"data": [*anchors, *traces], "layout": layout | more}
 
 
-def stacked(traces: list[Trace], x: dict[str, Any], ys: Sequence[dict[str, Any]], **more: Any) -> Figure:
+def stacked(
+    traces: list[Trace], x: dict[str, Any], ys: Sequence[dict[str, Any]], gap: float = 0.1, **more: Any
+) -> Figure:
     """The axes y, y2, … from the top down, over one x axis."""
-    share, gap = 1 / len(ys), 0.1
+    share = 1 / len(ys)
     placed = [
         y | {"domain": [max(0, 1 - (k + 1) * share + gap * (k < len(ys) - 1)), 1 - k * share]} for k, y in enumerate(ys)
     ]

@@ -1,14 +1,15 @@
 """From the phases of many tracks to the numbers that a lab reports."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import text
 from ..engines.protocol import Flux
-from ..results.dynamics import FEWEST_CATASTROPHES, Condition, Ending, Kind, Phase
+from ..results.condition import FEWEST_CATASTROPHES, Condition
+from ..results.phases import Ending, Kind, Phase
 from ..results.scatter import mean_of, ratio_of_sums, widening_for_skew
 from ..results.status import Regime
 from .lifetimes import fit_gamma
@@ -23,39 +24,22 @@ def summarise(
     growths, shrinkages = ([phase for phase in phases if phase.kind is kind] for kind in Kind)
     contacts = [phase for phase in growths if phase.contact_time is not None]
     catastrophes, rescues = _count(growths, Ending.CATASTROPHE), _count(shrinkages, Ending.RESCUE)
-    gamma = fit_gamma(
-        np.array([phase.duration for phase in growths]),
-        np.array([phase.ending is Ending.CATASTROPHE for phase in growths], bool),
-        np.array([phase.unseen_time for phase in growths]),
-    )
+    lifetimes, on_lifetimes = lifetimes_of(growths)
     found = {
         "growth": _speed(growths),
         "shrinkage": _speed(shrinkages),
-        "catastrophe_rate": _rate(growths, Ending.CATASTROPHE),
-        "rescue_rate": _rate(shrinkages, Ending.RESCUE),
-        "lifetime": gamma.mean if gamma else None,
-        "shape": gamma.shape if gamma else None,
+        "catastrophe_rate": rate_of(growths, Ending.CATASTROPHE),
+        "rescue_rate": rate_of(shrinkages, Ending.RESCUE),
         "contact_time": _mean_time([phase.contact_time for phase in contacts]),
         "peak_force": _mean([phase.peak_force for phase in contacts if phase.peak_force is not None]),
     }
-    numbers: dict[str, Any] = {}
-    for name, flux in found.items():
-        if flux:
-            numbers |= {name: flux.value, f"{name}_error": flux.error if math.isfinite(flux.error) else None}
-
-    notes, cut_off = [], _count(contacts, Ending.CUT_OFF)
+    notes, cut_off = [on_lifetimes], _count(contacts, Ending.CUT_OFF)
     if not growths:
         notes.append(f"In {text.number(minutes)} min of film, nothing grew by the drop of {text.number(drop)} nm.")
-    elif not gamma:
-        growing = text.number(sum(phase.duration for phase in growths))
-        why = f"A lifetime takes {FEWEST_CATASTROPHES}."
-        if catastrophes >= FEWEST_CATASTROPHES:
-            why = "They don't settle a lifetime: most growths may be cut off, or too short to be seen."
-        notes.append(f"It saw {catastrophes} catastrophes in {growing} min of growth. {why}")
     if growths and (waiting := 1 - sum(phase.duration for phase in phases) / minutes) > _MUCH_WAITING:
         notes.append(
             f"{waiting:.0%} of the time went on waiting, or on growths shorter than the drop. "
-            "Those that got further are the faster ones, so the growth speed runs high."
+            "If there were many of those, the ones that got further are the faster ones, so the growth speed runs high."
         )
     if growths and not found["growth"]:
         notes.append("There is no speed of free growth: it touched too soon, or the frames are too far apart.")
@@ -73,8 +57,33 @@ def summarise(
         contacts_cut_off=cut_off,
         regime=regime,
         note=text.sentences(*notes),
-        **numbers,
+        **as_fields(found) | lifetimes,
     )
+
+
+def as_fields(found: Mapping[str, Flux | None]) -> dict[str, Any]:
+    """Of a Condition: each quantity that is known, with its error if that is."""
+    fields: dict[str, Any] = {}
+    for name, flux in found.items():
+        if flux:
+            fields |= {name: flux.value, f"{name}_error": flux.error if math.isfinite(flux.error) else None}
+    return fields
+
+
+def lifetimes_of(growths: Sequence[Phase]) -> tuple[dict[str, Any], str]:
+    """A Condition's fields; or else why there are none. A growth that was under way at the start has no known age."""
+    timed = [phase for phase in growths if phase.is_start_seen and phase.duration > 0]
+    has_ended = np.array([phase.ending is Ending.CATASTROPHE for phase in timed], bool)
+    gamma = fit_gamma(np.array([p.duration for p in timed]), has_ended, np.array([p.unseen_time for p in timed]))
+    if gamma:
+        return as_fields({"lifetime": gamma.mean, "shape": gamma.shape}) | {"p_exponential": gamma.p_exponential}, ""
+    if not growths:
+        return {}, ""
+    why = f"A lifetime takes {FEWEST_CATASTROPHES} whole growths."
+    if has_ended.sum() >= FEWEST_CATASTROPHES:
+        why = "They don't settle a lifetime: most growths may be cut off, or too short to be seen."
+    growing = text.number(sum(phase.duration for phase in growths))
+    return {}, f"It saw {_count(growths, Ending.CATASTROPHE)} catastrophes in {growing} min of growth. {why}"
 
 
 def _count(phases: Sequence[Phase], ending: Ending) -> int:
@@ -87,7 +96,7 @@ def _speed(phases: Sequence[Phase]) -> Flux | None:
     return ratio_of_sums(*np.array(timed).T) if timed else None
 
 
-def _rate(phases: Sequence[Phase], ending: Ending) -> Flux | None:
+def rate_of(phases: Sequence[Phase], ending: Ending) -> Flux | None:
     """Such endings over all the time in these phases. Its error is at least that of one event."""
     durations = np.array([phase.duration for phase in phases])
     if not durations.sum():

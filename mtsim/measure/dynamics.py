@@ -14,7 +14,8 @@ from ..model.experiment import Experiment
 from ..model.parameters import ParameterError, check
 from ..model.presets import concentration_of
 from ..results import caveats
-from ..results.dynamics import Dynamics, Phase
+from ..results.dynamics import Dynamics
+from ..results.phases import Phase
 from ..results.status import Regime, judge_precision
 from .catastrophes import check_drop
 from .conditions import summarise

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..engines.protocol import Flux, widening
 from ..model.rate_law import Floats
-from ..results.dynamics import FEWEST_CATASTROPHES
+from ..results.condition import FEWEST_CATASTROPHES
 from ..results.scatter import widening_for_skew
 
 _SHAPES = (0.05, 1e4)  # where to look
@@ -24,11 +24,12 @@ _STEP = 1e-4  # of the logarithms, for derivatives
 class Gamma(NamedTuple):
     mean: Flux
     shape: Flux
+    p_exponential: float  # the chance of so great a gain over an exponential, if that is what they follow
 
 
 def fit_gamma(durations: Floats, has_ended: NDArray[np.bool_], unseen_times: Floats) -> Gamma | None:
     """None if too few catastrophes were seen to tell. The errors hold even if the true distribution is no gamma."""
-    from scipy import optimize, special  # only now, since they are slow to import
+    from scipy import optimize, special, stats  # only now, since they are slow to import
 
     ended = int(has_ended.sum())
     if ended < FEWEST_CATASTROPHES or not np.ptp(durations[has_ended]):
@@ -68,4 +69,10 @@ def fit_gamma(durations: Floats, has_ended: NDArray[np.bool_], unseen_times: Flo
     (mean, shape), skew = np.exp(best).tolist(), widening_for_skew(durations[has_ended])
     if special.gammaincc(shape, shape / mean * unseen_times).mean() < _LEAST_SHARE_SEEN:
         return None
-    return Gamma(Flux(mean, mean * float(log_errors[0]) * skew), Flux(shape, shape * float(log_errors[1])))
+    best_exponential = np.log([(durations - unseen_times).sum() / ended, 1.0])
+    gain = 2 * (log_likelihoods(best).sum() - log_likelihoods(best_exponential).sum())  # the likelihood-ratio test
+    return Gamma(
+        mean=Flux(mean, mean * float(log_errors[0]) * skew),
+        shape=Flux(shape, shape * float(log_errors[1])),
+        p_exponential=float(stats.chi2.sf(gain, 1)),
+    )

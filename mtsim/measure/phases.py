@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.rate_law import Floats
-from ..results.dynamics import Ending, Kind, Phase
+from ..results.phases import Ending, Kind, Phase
 
 _FIRST_WINDOW = 256  # frames
 
@@ -32,11 +32,14 @@ class Track:
     time: Floats  # min, rising
     length: Floats  # nm
     seed_length: float  # up to this length, it is at its seed
+    seed_doubt: float = (
+        0.0  # and a fall that ends up to so much higher may have reached it, for all that the film shows
+    )
     is_touching: NDArray[np.bool_] | None = None  # a bead or a barrier
     force: Floats | None = None  # pN: the greatest since the frame before
 
 
-class _Swing(NamedTuple):
+class Swing(NamedTuple):
     """The frames of a rise or a fall."""
 
     rises: bool
@@ -48,20 +51,22 @@ class _Swing(NamedTuple):
 
 def cut(track: Track, drop: float) -> list[Phase]:
     phases = list[Phase]()
-    for swing in _swings(track.length, drop):
+    for swing in swings(track.length, drop):
         earliest = phases[-1].end if phases else float(track.time[swing.start])
-        phases.append(_growth(track, swing, drop) if swing.rises else _shrinkage(track, swing, drop, earliest))
+        phases.append(
+            _growth(track, swing, drop, not phases) if swing.rises else _shrinkage(track, swing, drop, earliest)
+        )
     return phases
 
 
-def _swings(length: Floats, drop: float) -> Iterator[_Swing]:
+def swings(length: Floats, drop: float) -> Iterator[Swing]:
     depth = -length
     (top, fell), (bottom, rose) = _next_turn(length, 0, drop), _next_turn(depth, 0, drop)
     rises = fell is None or (rose is not None and rose < fell)
     start, seen = (bottom, rose) if rises else (top, fell)
     while seen is not None:
         extreme, over = _next_turn(length if rises else depth, start, drop)
-        yield _Swing(rises, start, seen, extreme, over)
+        yield Swing(rises, start, seen, extreme, over)
         rises, start, seen = not rises, extreme, over
 
 
@@ -92,13 +97,13 @@ def _half_way_down(track: Track, record: int, fallen: int, drop: float) -> int:
 def _slope(track: Track, first: int, last: int) -> tuple[float | None, float]:
     """Of the line through these frames, and the time that they span."""
     time, length = track.time[first : last + 1], track.length[first : last + 1]
-    if len(time) < 2:
+    if len(time) < 2 or time[0] == time[-1]:
         return None, 0.0
     centred = time - time.mean()
     return float(centred @ length / (centred @ centred)), float(time[-1] - time[0])
 
 
-def _growth(track: Track, swing: _Swing, drop: float) -> Phase:
+def _growth(track: Track, swing: Swing, drop: float, is_first: bool) -> Phase:
     time, length, last_frame = track.time, track.length, len(track.time) - 1
     start = _last(range(swing.start, swing.seen), length[swing.start : swing.seen] <= track.seed_length)
     end = last_frame if swing.over is None else swing.extreme
@@ -127,10 +132,11 @@ def _growth(track: Track, swing: _Swing, drop: float) -> Phase:
         unseen_time=float(time[swing.seen - 1] - time[start]),
         contact_time=contact_time,
         peak_force=peak_force,
+        is_start_seen=not (is_first and length[start] > track.seed_length + track.seed_doubt),
     )
 
 
-def _shrinkage(track: Track, swing: _Swing, drop: float, earliest: float) -> Phase:
+def _shrinkage(track: Track, swing: Swing, drop: float, earliest: float) -> Phase:
     """It starts no sooner than `earliest`, when the growth before it ended."""
     time, length = track.time, track.length
     top, bottom = length[swing.start], length[swing.extreme]
@@ -145,7 +151,7 @@ def _shrinkage(track: Track, swing: _Swing, drop: float, earliest: float) -> Pha
         start = max(earliest, time[first + 1] - (top - length[first + 1]) / speed)
         end = min(end, time[arrived - 1] + (length[arrived - 1] - bottom) / speed)
     ending = Ending.CUT_OFF if swing.over is None else Ending.RESCUE
-    if bottom <= track.seed_length:
+    if bottom <= track.seed_length + track.seed_doubt:
         ending = Ending.SEED
     return Phase(
         track=track.number,

@@ -12,7 +12,7 @@ from ..model.experiment import Experiment
 from ..model.load import Load
 from ..model.presets import preset
 from ..model.published import Published
-from ..results.dynamics import Condition
+from ..results.condition import Condition
 from .dynamics import Filming
 from .sweep import Pool
 from .washout import WashoutTask

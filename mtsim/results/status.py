@@ -19,6 +19,7 @@ class Regime(StrEnum):
     COLLAPSES = "collapses"
     TOO_STABLE = "too stable to collapse"  # they grew, and none had a catastrophe in the time that was allowed
     DOES_NOT_GROW = "does not grow"  # none grew as long as the drop
+    NOT_TOLD = "not told"  # by a lab's table of speeds or means
 
 
 class Verdict(NamedTuple):

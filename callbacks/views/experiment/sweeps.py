@@ -14,7 +14,9 @@ from mtsim.measure.sweep import Pool
 from mtsim.model import published
 from mtsim.model.experiment import Experiment
 from mtsim.model.published import Published
-from mtsim.results.dynamics import FEWEST_CATASTROPHES, QUANTITY_NAMED, Dynamics, Kind
+from mtsim.results.condition import FEWEST_CATASTROPHES, QUANTITY_NAMED
+from mtsim.results.dynamics import Dynamics
+from mtsim.results.phases import Kind
 from mtsim.theory.closed_forms import force_scale
 
 from ...state import State

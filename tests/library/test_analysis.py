@@ -1,0 +1,127 @@
+"""From a lab's tracks, lifetimes and speeds to the standard numbers. The reading of files is tested elsewhere."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from films import GROWTH, SHRINKAGE, corners, filmed
+from scipy import stats
+
+import mtsim
+from mtsim import ParameterError
+from mtsim.measure.analysis import dynamics_of
+from mtsim.reading.measurements import Conditions, Mean, Measurements, RawTrack, Sample
+
+
+def of_tracks(*tracks, **choices):
+    return dynamics_of(Measurements(tracks=tracks), **choices)
+
+
+def of_lifetimes(times, is_censored=None, **choices):
+    is_censored = np.zeros(len(times), bool) if is_censored is None else is_censored
+    return dynamics_of(Measurements(samples=(Sample(lifetimes=times, is_censored=is_censored),)), **choices)
+
+
+@pytest.mark.parametrize(("noise", "seconds"), [(0, 1), (30, 1), (80, 0.2), (40, 2.5)])
+def test_tracks_from_any_origin_and_either_way_give_their_speeds_and_events(noise, seconds):
+    rng, tracks, rescues = np.random.default_rng(1), [], 0
+    for k in range(6):
+        times, lengths, own = corners(rng, 5)
+        tracks.append(filmed(rng, times, lengths, str(k), noise, seconds / 60, rng.uniform(-4e4, 4e4), (-1) ** k))
+        rescues += own
+    found = of_tracks(*tracks)
+    assert (found.catastrophes, found.rescues, found.tracks) == (30, rescues, 6) and rescues > 3
+    assert found.growth == pytest.approx(GROWTH, rel=0.01) and found.shrinkage == pytest.approx(SHRINKAGE, rel=0.03)
+    assert found.noise == pytest.approx(noise, abs=0.1 * noise + 1) and found.frame == pytest.approx(seconds / 60)
+    assert f"drop of {found.drop:g} nm" in found.note and max(200, 7 * noise) <= found.drop <= max(200, 10 * noise)
+    assert "'1', '3', '5'" in found.note
+
+
+def test_drawn_corners_give_what_the_film_does():
+    times, lengths, rescues = corners(np.random.default_rng(2), 8)
+    found = of_tracks(RawTrack(name="k", time=times, position=9000 - lengths, is_drawn=True))
+    assert (found.catastrophes, found.rescues, found.frame) == (8, rescues, None)
+    assert (found.growth, found.shrinkage) == pytest.approx((GROWTH, SHRINKAGE), rel=1e-6)
+
+
+def test_no_catastrophe_is_seen_across_a_gap_or_in_a_slip_of_the_tracker():
+    time = np.concatenate([np.arange(0, 3, 0.02), np.arange(5, 8, 0.02)])
+    position = GROWTH * (time % 5) + np.random.default_rng(1).normal(0, 20, len(time))
+    position[60] -= 900
+    found = of_tracks(RawTrack(name="slipping", time=time, position=position))
+    assert (found.catastrophes, len(found.phases)) == (0, 2) and "1 single frames" in found.note
+
+
+def test_a_growth_that_was_under_way_has_no_lifetime_but_counts_for_the_rate():
+    rng = np.random.default_rng(3)
+    found = of_tracks(filmed(rng, *corners(rng, 7, rescue_share=0, starts_at=3000)[:2]))
+    growths = [phase for phase in found.phases if phase.kind == "growth"]
+    assert [phase.is_start_seen for phase in growths] == [False] + [True] * 7
+    assert found.catastrophes == 7 and len(found.survival()) == 1 + 7
+
+
+def test_a_track_that_only_shrinks_is_not_taken_for_a_fast_growth():
+    rng = np.random.default_rng(4)
+    falling = filmed(rng, np.array([0, 0.4, 3]), np.array([8000.0, 0, 0]), "falling")
+    found = of_tracks(filmed(rng, *corners(rng, 3)[:2]), falling)
+    assert [phase.kind for phase in found.phases if phase.track == 2] == ["shrinkage"]
+
+
+def test_a_force_beside_the_tracks_is_a_clamp_a_trap_or_a_question():
+    rng = np.random.default_rng(5)
+    times, lengths, _ = corners(rng, 6, rescue_share=0)
+    track = filmed(rng, times, lengths)
+    true_length, jitter = np.interp(track.time, times, lengths), rng.normal(0, 0.05, len(track.time))
+
+    clamped = of_tracks(*(replace(track, force=force + jitter) for force in (1.0, 1.04, 3.0)))
+    assert [(point.force, point.tracks) for point in clamped.points] == [(pytest.approx(1.02, abs=0.02), 2), (3.0, 1)]
+    stepped = of_tracks(replace(track, force=np.where(track.time < times[-1] / 2, 0.0, 2.0)))
+    assert [point.force for point in stepped.points] == [0.0, 2.0]
+
+    trapped = of_tracks(replace(track, force=0.002 * np.maximum(true_length - 1000, 0) + jitter))
+    assert (trapped.stiffness, trapped.gap) == pytest.approx((0.002, 1000), rel=0.03) and trapped.force is None
+    peaks = [0.002 * (top - 1000) for top in lengths if top > 1000]
+    assert trapped.peak_force == pytest.approx(np.mean(peaks), rel=0.03)
+    with pytest.raises(ParameterError, match="'MT', the force is not constant"):
+        of_tracks(replace(track, force=3 + 2 * np.sin(track.time) + jitter))
+
+
+def test_lifetimes_without_a_limit_are_scipys_censored_gamma():
+    times = np.random.default_rng(6).gamma(3, 2, 300)
+    found = of_lifetimes(np.minimum(times, 9), times > 9, detection_limit=0)
+    shape, _, scale = stats.gamma.fit(stats.CensoredData.right_censored(np.minimum(times, 9), times > 9), floc=0)
+    assert (found.lifetime, found.shape) == pytest.approx((shape * scale, shape), rel=1e-3)
+    assert found.catastrophes == (times <= 9).sum() and found.growth is None and found.rescue_rate is None
+    assert found.points[0].ageing_in_words().startswith("yes, old")
+
+
+def test_exponential_lifetimes_past_a_detection_limit_are_not_taken_for_ageing():
+    rng = np.random.default_rng(7)
+    samples = [times[times > 0.5] for times in rng.exponential(4, (40, 300))]
+    chances = [of_lifetimes(times).p_exponential for times in samples]
+    assert stats.kstest(chances, "uniform").pvalue > 0.01
+    assert np.median([of_lifetimes(times, detection_limit=0).p_exponential for times in samples[:9]]) < 0.001
+    with pytest.raises(ParameterError, match="at most the shortest lifetime"):
+        of_lifetimes(samples[0], detection_limit=25)
+
+
+def test_speeds_and_means_are_kept_apart_by_their_conditions():
+    low, high = Conditions(7.0), Conditions(14.0)
+    samples = (Sample(conditions=high, growths=np.array([900.0, 1100.0, 1000.0])),)
+    means = Mean(low, "growth", 400.0, 20.0), Mean(high, "shrinkage", 3e4, None)
+    first, second = dynamics_of(Measurements(samples=samples, means=means)).points
+    assert (first.concentration, first.growth, first.growth_error, first.shrinkage) == (7, 400, 20, None)
+    assert (second.growth, second.shrinkage, second.shrinkage_error, second.lifetime) == (1000, 3e4, None, None)
+    assert second.growth_error > 100 / 3**0.5
+
+
+def test_it_is_saved_and_drawn_with_its_names_as_text(tmp_path):
+    rng = np.random.default_rng(8)
+    tracks = [filmed(rng, *corners(rng, 6)[:2], "<b>1", conditions=Conditions(c, label="=<i>x")) for c in (9.0, 12.0)]
+    found = of_tracks(*tracks, source="films.csv")
+    for suffix in ("json", "csv", "html"):
+        found.save(tmp_path / f"d.{suffix}")
+    assert mtsim.read_result(tmp_path / "d.json") == found
+    assert [p.lifetime for p in mtsim.read_result(tmp_path / "d.csv").points] == [p.lifetime for p in found.points]
+    drawn = str(found.figures())
+    assert "&lt;b&gt;1" in drawn and "<b>1" not in drawn and "<i>x" not in drawn and "<i>x" not in found._repr_html_()
