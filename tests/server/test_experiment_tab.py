@@ -106,3 +106,13 @@ def test_the_plot_against_load_ends_where_it_hardly_grows_and_credits_its_points
     assert growth["y"] == sorted(growth["y"], reverse=True)
     hovers = [words for trace in figure["data"] if trace.get("meta") == "published" for words in trace["hovertext"]]
     assert [words.rpartition(", ")[2] for words in hovers] == ["1997", "1997", "2011"]
+
+
+def test_calibrated_rates_follow_the_concentration_and_bad_ones_are_dropped():
+    state = link.read("v=1&tab=experiment&filament=ageing-tubulin&concentration=12&rescue=2&rates=k_on:30;age_steps:2")
+    expected = replace(mtsim.preset("ageing-tubulin"), k_on=360, age_steps=2, k_rescue=2)
+    assert setup.bundle_of(link.read(link.write(setup.relevant(state)))) == expected and "tubulin" not in shown(state)
+    assert setup.bundle_of(setup.CONCENTRATION.set(state, 7)).k_on == 210
+    for bad, words in (("k_on:-1", "k_on must be"), ("colour:1", "Each of the rates"), ("k_age", "k_age")):
+        with pytest.raises(link.DamagedLinkError, match=words):
+            link.read(f"tab=experiment&rates={bad}")

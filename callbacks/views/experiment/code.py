@@ -10,7 +10,7 @@ from mtsim.results.dynamics import Dynamics
 
 from ...snippets import bundle_arguments, flags, keywords
 from ...state import State
-from .setup import filament_of
+from .setup import filament_of, is_calibrated
 
 _ARGUMENTS = {"catastrophes": ("runs", "drop", "max_minutes"), "dynamics": ("drop", "precision")}
 
@@ -18,7 +18,7 @@ _ARGUMENTS = {"catastrophes": ("runs", "drop", "max_minutes"), "dynamics": ("dro
 def _bundle_in_code(state: State, experiment: Experiment) -> tuple[list[str], str]:
     """The lines of Python that make `bundle`, and the flags that do the same."""
     bundle, name = experiment.bundle, filament_of(state).preset
-    if not name:
+    if not name or is_calibrated(state):
         arguments = bundle_arguments(bundle)
         return [f"bundle = mtsim.Bundle({keywords(arguments)})"], flags(arguments)
     amount = {"concentration": concentration_of(bundle)}
@@ -31,7 +31,7 @@ def _bundle_in_code(state: State, experiment: Experiment) -> tuple[list[str], st
 
 def code(state: State, function: str, calls: Sequence[tuple[Experiment, dict[str, Any]]], shown: str) -> dict[str, str]:
     """Each call is an experiment, with the function's other arguments. `shown` is what to print of each result."""
-    has_rescues = filament_of(state).preset and calls[0][0].bundle.k_rescue
+    has_rescues = filament_of(state).preset and not is_calibrated(state) and calls[0][0].bundle.k_rescue
     python, commands = ["import dataclasses", "import mtsim"] if has_rescues else ["import mtsim"], []
     for experiment, own in calls:
         bundle_lines, bundle_flags = _bundle_in_code(state, experiment)

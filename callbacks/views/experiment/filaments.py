@@ -6,7 +6,6 @@ from typing import NamedTuple
 class Filament(NamedTuple):
     label: str
     preset: str | None  # None for the bundle of the Explore tab
-    takes_rescues: bool
     about: str
 
 
@@ -14,16 +13,14 @@ FILAMENTS = {
     "ageing-tubulin": Filament(
         label="Tubulin that ages",
         preset="ageing-tubulin",
-        takes_rescues=True,
         about="It gains defects, and collapses at the third. Defects and rescues are put in by hand: the model "
         "describes them, and does not explain them. Its rates were chosen to fit measurements from 7 to 20 µM.",
     ),
     "tubulin": Filament(
         label="Plain tubulin, with only a GTP cap",
         preset="tubulin",
-        takes_rescues=False,
         about="Four of its rates were tuned to measurements at 20 µM. Its lifetime depends on concentration far "
         "more steeply than the measured one: see the table under the plots.",
     ),
-    "explore": Filament(label="The bundle from Explore", preset=None, takes_rescues=False, about=""),
+    "explore": Filament(label="The bundle from Explore", preset=None, about=""),
 }

@@ -8,6 +8,7 @@ from mtsim.model.parameters import PARAMETERS
 
 from ...opening import SETTINGS_OF_KIND
 from ...state import State
+from . import rates
 from .filaments import FILAMENTS
 from .setup import CONCENTRATION, MOST_POINTS, MOST_RUNS, NAME, POINTS, RESCUE, RUNS
 
@@ -30,7 +31,7 @@ def _as_preset(bundle: Bundle) -> dict[str, Any]:
         if not filament.preset:
             continue
         micromolar = float(f"{bundle.k_on / preset(filament.preset, 1).k_on:.12g}")
-        rescue = bundle.k_rescue if filament.takes_rescues else 0.0
+        rescue = bundle.k_rescue if filament.preset == rates.PRESET else 0.0
         try:
             RESCUE.set(CONCENTRATION.set(State(), micromolar), rescue)
         except ParameterError:  # beyond what the tab's boxes take

@@ -13,8 +13,9 @@ from mtsim.model.parameters import PARAMETERS, Parameter
 from ...bindings import button, control, segments, shows
 from ...controls import field, option_menu, slider, unit_menu
 from ...edits import edited, new_seed
-from ...parts import aria, named, store
+from ...parts import aria, named, rich, store
 from ...state import Model, Option, State, choice
+from . import rates
 from .filaments import FILAMENTS, Filament
 
 NAME = "experiment"
@@ -35,7 +36,7 @@ _stiffness, STIFFNESS = _number(
     help="The bead pushes back like a spring.",
 )  # fmt: skip
 _rescue, RESCUE = _number(
-    "k_rescue", name="rescue", symbol="rescue", high=1000, slider=(0, 30, 1),
+    "k_rescue", name="rescue", symbol="rescue", high=1e6, slider=(0, 30, 1),
     help="How often a collapsing filament gets a new cap.",
 )  # fmt: skip
 _gap, GAP = _number("gap", default=1000.0, slider=(0, 3000, 50))
@@ -46,6 +47,7 @@ WASH_AT = _number("wash_at", default=math.inf)[1]
 POINTS = _number("points", default=751, high=MOST_POINTS)[1]
 SETUP = choice("setup", "trap", "free", "clamp", "barrier", tab=NAME)
 FILAMENT = choice("filament", *FILAMENTS, tab=NAME)
+RATES = Option("rates", "", rates.checked)
 _TIMINGS = {"growth": "Each growth, as labs do", "start": "A whole run, from its start"}
 TIMING = choice("timing", *_TIMINGS, tab=NAME)
 LAB_UNIT = choice("lab_unit", "nm/s", "µm/min", "nm/min")
@@ -66,8 +68,13 @@ def bundle_of(state: State) -> Bundle:
     filament = filament_of(state)
     if not filament.preset:
         return state.bundle
-    rescue = RESCUE.of(state) if filament.takes_rescues else 0.0
-    return replace(preset(filament.preset, CONCENTRATION.of(state)), k_rescue=rescue)
+    if filament.preset != rates.PRESET:
+        return preset(filament.preset, CONCENTRATION.of(state))
+    return replace(rates.calibrated(RATES.of(state), CONCENTRATION.of(state)), k_rescue=RESCUE.of(state))
+
+
+def is_calibrated(state: State) -> bool:
+    return bool(RATES.of(state)) and filament_of(state).preset == rates.PRESET
 
 
 def is_washed(state: State) -> bool:
@@ -99,7 +106,7 @@ def experiment_of(state: State, max_events: int) -> Experiment:
 def relevant(state: State, *options: Option) -> State:
     """Only what makes the experiment, and these options."""
     model = Model() if filament_of(state).preset else replace(state.model, force=0.0)
-    kept = FILAMENT, CONCENTRATION, RESCUE, SETUP, CLAMP, STIFFNESS, GAP, WASH_AT, *options
+    kept = FILAMENT, RATES, CONCENTRATION, RESCUE, SETUP, CLAMP, STIFFNESS, GAP, WASH_AT, *options
     return State(model, seed=state.seed, options=state.options).keeping(*kept)
 
 
@@ -118,14 +125,21 @@ def _washing() -> html.Div:
 def _classes(state: State) -> str:
     """From these, the style sheet shows the controls that have a say."""
     filament = filament_of(state)
-    uses = {"concentration": filament.preset, "rescue": filament.takes_rescues, "runs": is_timed_from_start(state)}
+    uses = {
+        "concentration": filament.preset,
+        "rescue": filament.preset == rates.PRESET,
+        "runs": is_timed_from_start(state),
+    }
     return " ".join([f"card controls is-{SETUP.of(state)}", *(f"uses-{name}" for name, does in uses.items() if does)])
 
 
 def layout() -> html.Section:
     shows("setup", "className", _classes)
     shows("setup-about", "children", SETUP.of, _ABOUT.get)
-    shows("filament-about", "children", lambda state: filament_of(state).about)
+    shows("filament-about", "children", lambda state: "" if is_calibrated(state) else filament_of(state).about)
+    shows("calibrated", "hidden", lambda state: not is_calibrated(state))
+    shows("calibrated-rates", "children", RATES.of, lambda own: own and rich(rates.in_words(own)))
+    back = button("Use the preset's rates", "uncalibrate", lambda state: RATES.set(state, ""))
     more = [
         *(field(parameter, "field") for parameter in (_minutes, _drop)),
         option_menu(TIMING, "Time the lifetime over", _TIMINGS),
@@ -135,6 +149,7 @@ def layout() -> html.Section:
     return html.Section(
         [
             option_menu(FILAMENT, "Filament", {name: filament.label for name, filament in FILAMENTS.items()}),
+            html.Div([html.P(id="calibrated-rates"), back], id="calibrated", hidden=True),
             *map(slider, (_concentration, _rescue)),
             html.Div([segments(SETUP, "What it pushes against", _SETUPS), html.P(id="setup-about")], id="setups"),
             *map(slider, (_clamp, _stiffness, _gap)),

@@ -2,7 +2,7 @@
 
 from ...lessons import LESSON, STEP, step_named
 from ...state import State
-from .setup import NAME, SETUP, filament_of, is_timed_from_start, is_washed
+from .setup import NAME, SETUP, filament_of, is_calibrated, is_timed_from_start, is_washed
 
 _UNDER_A_CONSTANT_LOAD = {"lifetime", "growth", "shrinkage", "rescues", "survival", "concentrations", "loads"}
 _OF_SETUP = {
@@ -30,4 +30,6 @@ def shown(state: State) -> set[str]:
         names -= _ONLY_FROM_PHASES
     if not filament_of(state).preset:
         names -= _ONLY_FOR_TUBULIN
+    if is_calibrated(state):
+        names -= {"tubulin"}  # that table is of the preset
     return names

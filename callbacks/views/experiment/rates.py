@@ -1,0 +1,44 @@
+"""The rates that a calibration has put in the place of ageing tubulin's own. A link holds them as `name:value;…`."""
+
+from dataclasses import replace
+from typing import Any
+
+from mtsim import Bundle, ParameterError, preset, text
+from mtsim.model.bundle import BUNDLE_NAMES
+from mtsim.model.parameters import PARAMETERS, check, check_choice, quote
+
+PRESET = "ageing-tubulin"
+_NOT_RATES = ("n", "h", "offsets", "d", "gdp_rule", "p_d", "k_rescue")  # the last has a slider of its own
+_NAMES = tuple(name for name in BUNDLE_NAMES if name not in _NOT_RATES)
+
+
+def changes_in(rates: str) -> dict[str, Any]:
+    """Its k_on is that for 1 µM."""
+    pairs = (part.partition(":")[::2] for part in rates.split(";") if part)
+    return {check_choice("Each of the rates", name, _NAMES): check(name, value) for name, value in pairs}
+
+
+def checked(rates: object) -> str:
+    if not isinstance(rates, str):
+        raise ParameterError(f"rates must be text, such as k_on:21;k_age:0.5; got {quote(rates)}.")
+    calibrated(rates, 1.0)
+    return rates
+
+
+def changes_at(rates: str, concentration: float) -> dict[str, Any]:
+    changes = changes_in(rates)
+    return changes | ({"k_on": changes["k_on"] * concentration} if "k_on" in changes else {})
+
+
+def calibrated(rates: str, concentration: float) -> Bundle:
+    return replace(preset(PRESET, concentration), **changes_at(rates, concentration))
+
+
+def in_words(rates: str) -> str:
+    def one(name: str, value: Any) -> str:
+        unit = PARAMETERS[name].unit + (" for each µM" if name == "k_on" else "")
+        return (
+            f"{PARAMETERS[name].symbol} = {text.number(value) if isinstance(value, float) else value} {unit}".rstrip()
+        )
+
+    return f"Calibrated, with {', '.join(one(*each) for each in changes_in(rates).items())}."
