@@ -6,7 +6,6 @@ from html import escape
 
 import numpy as np
 
-from .. import text
 from ..model.rate_law import Floats
 from . import parts
 from .palette import series_colour
@@ -105,7 +104,7 @@ def with_gamma(
         shares = np.exp(outlasting(np.maximum(times, limits)) - outlasting(limits)).mean(axis=0)
         return parts.line(name, times, shares, colour, dash)
 
-    curves = [curve(f"gamma ({text.number(shape, 2)})", shape, "@stall", "dash")]
+    curves = [curve("gamma fit", shape, "@stall", "dash")]
     if with_exponential:
         curves.append(curve("no ageing", 1.0, "@muted", "dot"))
     return survival | {"data": [*survival["data"], *curves]}

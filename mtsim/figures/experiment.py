@@ -55,14 +55,15 @@ def survival_plot(
         if ends:
             heights = shares[np.searchsorted(times, ends, "right") - 1].tolist()
             marker = {"symbol": symbol, "size": 9, "color": "@warning", "line": {"width": 1.4}}
-            name = f"{len(ends)} {what}"
-            traces.append(
-                {"type": "scatter", "mode": "markers", "name": name, "x": ends, "y": heights, "marker": marker}
-            )
+            marks = {"type": "scatter", "mode": "markers", "name": f"{len(ends)} {what}", "marker": marker}
+            traces.append(marks | {"x": ends, "y": heights})
     x = parts.axis(TIME_TITLE, parts.linear_range(times), automargin=False)
     return {
         "linear": parts.figure(
-            traces, x, parts.axis(f"Of {name},<br>still growing", [-0.04, 1.04], tickformat=".0%"), margin=_WIDE
+            traces,
+            x,
+            parts.axis(f"Share of {name}<br>that last so long", [-0.04, 1.04], tickformat=".0%"),
+            margin=_WIDE,
         )
     }
 
@@ -87,4 +88,5 @@ def _histogram(values: Sequence[float], title: str, lines: list[Figure]) -> Plot
     bars = {"type": "bar", "name": "simulated", "x": middles, "y": counts.tolist(), "marker": {"color": "@series0"}}
     bars |= {"meta": "simulated", "showlegend": False}
     y = parts.axis("Count", parts.linear_range(1.15 * counts))
+    y |= {} if counts.max() > 4 else {"dtick": 1}
     return {"linear": parts.figure([bars], parts.axis(title, [0, end]), y, shapes=lines, bargap=0.08, margin=_NARROW)}

@@ -1,7 +1,7 @@
 """Quantities of dynamic instability against one setting, beside published values."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from . import parts
@@ -19,22 +19,23 @@ class Strip(NamedTuple):
     simulated: Sequence[Mark]
     lower_bounds: Sequence[Mark] = ()
     published: Sequence[Mark] = ()
-    credit: str = ""  # for the legend. One strip may speak for all
+    credit: str = ""  # for the published points, in the legend
     level: tuple[float, str] | None = None  # a published value that has no place along x, with its label
     may_be_logarithmic: bool = False
 
 
-def sweep_plot(x_axis: dict[str, Any], strips: Sequence[Strip], here: float, not_growing: Sequence[float]) -> Plot:
-    """One strip under another. A band shows the setting `here`, and words say where it hardly grows."""
+def sweep_plot(x_axis: dict[str, Any], strips: Sequence[Strip], here: float, words: Mapping[str, float]) -> Plot:
+    """One strip under another. A band shows the setting `here`. The `words` say why points are missing."""
     names = ["y", *(f"y{k}" for k in range(2, len(strips) + 1))]
     traces = [trace | {"yaxis": name} for strip, name in zip(strips, names, strict=True) for trace in _traces(strip)]
     band = {"line": {"color": "@tint", "width": 12}, "layer": "below", "showlegend": False}
     shapes = [parts.upright(here, "this set-up", "@tint") | band]
     shapes += [_level(*strip.level, name) for strip, name in zip(strips, names, strict=True) if strip.level]
-    words = {"text": "hardly<br>grows", "font": {"color": "@warning"}, "showarrow": False, "xshift": 0, "yshift": -2}
-    places = [math.log10(x) if x_axis.get("type") == "log" else x for x in not_growing]
-    notes = [words | {"x": x, "y": 1, "yref": "paper", "yanchor": "top", "xanchor": "center"} for x in places]
-    ys = [_axis(strip, 8 // len(strips), _ROOM_FOR_WORDS if not_growing else 1.0) for strip in strips]
+    style = {"font": {"color": "@warning"}, "showarrow": False, "xshift": 0, "yshift": -2, "y": 1, "yanchor": "top"}
+    style |= {"yref": f"{names[-1]} domain", "bgcolor": "@card"}
+    is_logarithmic = x_axis.get("type") == "log"
+    notes = [style | {"text": text, "x": math.log10(x) if is_logarithmic else x} for text, x in words.items()]
+    ys = [_axis(strip, 8 // len(strips), _ROOM_FOR_WORDS if words else 1.0) for strip in strips]
     figure = parts.stacked(traces, x_axis, ys, shapes=shapes, annotations=notes)
     figure["layout"]["margin"] |= {"l": 76 if len(strips) > 1 else 58}
     return {"linear": figure}

@@ -46,7 +46,7 @@ def summarise(
     if shrinkages and not found["shrinkage"]:
         notes.append("The frames are too far apart to time a shrinkage.")
     if cut_off:
-        notes.append(f"The film ended during {cut_off} of {len(contacts)} contacts, so their means are bounds.")
+        notes.append(f"The film ended during {cut_off} of {len(contacts)} contacts, so their means are lower bounds.")
     regime = Regime.COLLAPSES if catastrophes else Regime.TOO_STABLE if growths else Regime.DOES_NOT_GROW
     return Condition(
         concentration=concentration,
@@ -79,7 +79,7 @@ def lifetimes_of(growths: Sequence[Phase]) -> tuple[dict[str, Any], str]:
         return as_fields({"lifetime": gamma.mean, "shape": gamma.shape}) | {"p_exponential": gamma.p_exponential}, ""
     if not growths:
         return {}, ""
-    why = f"A lifetime takes {FEWEST_CATASTROPHES} whole growths."
+    why = f"A lifetime takes {FEWEST_CATASTROPHES} growths that were seen from start to end."
     if has_ended.sum() >= FEWEST_CATASTROPHES:
         why = "They don't settle a lifetime: most growths may be cut off, or too short to be seen."
     growing = text.number(sum(phase.duration for phase in growths))

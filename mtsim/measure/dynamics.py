@@ -26,6 +26,7 @@ from .sweep import Pool
 DYNAMICS_EVENTS = 100_000_000  # for all tracks together
 FRAME, MAX_MINUTES = 0.002, 60.0  # by default: the minutes between frames, and the longest film
 _FIRST_TRACKS, _TRACKS_IN_A_TASK, _MOST_TRACKS = 32, 8, 100_000
+_PLENTY_OF_CATASTROPHES = 100
 _FRAMES_AT_A_TIME, _MOST_FRAMES = 250, 1_000_000  # in one track
 
 
@@ -151,10 +152,11 @@ class Filming:
             )
 
     def _tracks_needed(self, result: Dynamics, footage: Footage) -> int:
-        """For the precision, as far as the budget goes. Where no catastrophe was seen, more would hardly help."""
+        """For the precision, as far as the budget goes. More won't help if no collapse, or plenty, gave no lifetime."""
         (point,) = result.points
         affordable = min(footage.tracks * self.experiment.max_events // max(footage.events, 1), _MOST_TRACKS)
-        if point.regime is not Regime.COLLAPSES:
+        is_past_telling = point.lifetime is None and point.catastrophes >= _PLENTY_OF_CATASTROPHES
+        if point.regime is not Regime.COLLAPSES or is_past_telling:
             return 0
         if point.lifetime is None or point.lifetime_error is None or not self.precision:
             return affordable
@@ -166,7 +168,7 @@ class Filming:
         force = None if load.stiffness else load.force
         concentration = concentration_of(experiment.bundle)
         point = summarise(footage.phases, footage.tracks, footage.minutes, self.drop, concentration, force)
-        note = text.sentences(point.note, caveats.on_forgotten_gtp(footage.doubt), caveats.on_load(load))
+        note = text.sentences(point.note, caveats.on_forgotten_gtp(footage.doubt), self._on_a_near_bead())
         asked = {"drop": self.drop, "frame": self.frame, "max_minutes": self.max_minutes, "precision": self.precision}
         parameters = {name: value for name, value in experiment.as_parameters().items() if name != "wash_at"}
         if load.stiffness:
@@ -174,11 +176,17 @@ class Filming:
         return Dynamics(
             points=(replace(point, note=note, drop=self.drop, frame=self.frame),),
             phases=footage.phases,
+            notes=tuple(filter(None, [caveats.on_load(load)])),
             parameters=parameters | asked,
             seed=experiment.seed,
             complete=False,
             events=footage.events,
         )
+
+    def _on_a_near_bead(self) -> str:
+        if self.experiment.load.is_spring and self.experiment.load.gap < self.drop:
+            return "The bead is nearer than the drop, so the weakest pushes may be too short to count."
+        return ""
 
     def _final(self, result: Dynamics) -> Dynamics:
         (point,) = result.points

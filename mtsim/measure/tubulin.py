@@ -64,7 +64,7 @@ def _share(part: Flux | str, whole: Flux | str) -> Flux | str:
 
 def comparisons(name: str, seed: int, pool: Pool) -> Iterator[Comparison]:
     """Each row as soon as it has been simulated. They are at 20 µM, unless they say otherwise."""
-    ages = bool(preset(name).k_age)  # the rates of the tubulin that doesn't were chosen on fewer rows
+    in_view = name == "ageing-tubulin"  # when its rates were chosen. Those of plain tubulin were chosen on three rows
 
     @cache
     def filmed(micromolar: float = 20, **load: float) -> Condition:
@@ -74,13 +74,13 @@ def comparisons(name: str, seed: int, pool: Pool) -> Iterator[Comparison]:
 
     growth = _found(filmed(), "growth")
     yield Comparison("Growth", "nm/s", growth, published.GROWTH, True)
-    yield Comparison("Growth at 7.5 µM", "nm/s", _found(filmed(7.5), "growth"), published.SLOW_GROWTH, ages)
+    yield Comparison("Growth at 7.5 µM", "nm/s", _found(filmed(7.5), "growth"), published.SLOW_GROWTH, in_view)
     yield Comparison("Shrinkage, ours at 12 µM", "nm/s", _found(filmed(12), "shrinkage"), published.SHRINKAGE, True)
 
     for micromolar in (7, 12, 14):
         lifetime = _found(filmed(micromolar), "lifetime")
-        yield Comparison(f"Lifetime at {micromolar} µM", "min", lifetime, published.LIFETIMES[micromolar], ages)
-    yield Comparison("Shape of the lifetimes at 12 µM", "", _found(filmed(12), "shape"), published.SHAPE, ages)
+        yield Comparison(f"Lifetime at {micromolar} µM", "min", lifetime, published.LIFETIMES[micromolar], in_view)
+    yield Comparison("Shape of the lifetimes at 12 µM", "", _found(filmed(12), "shape"), published.SHAPE, in_view)
 
     [(_, washed)] = pool.run([WashoutTask(Experiment.checked(preset(name), Load(), _WASH_AT, seed, _EVENTS))], 2)
     yield Comparison("Delay after a washout", "s", washed.delay, published.DELAY_AFTER_WASHOUT, True)
@@ -90,9 +90,9 @@ def comparisons(name: str, seed: int, pool: Pool) -> Iterator[Comparison]:
     free, loaded = published.GROWTH_UNDER_LOAD.values()
     slowed = _share(_found(filmed(force=3.5), "growth"), growth)
     yield Comparison(
-        "Growth at 3.5 pN ÷ free growth", "", slowed, loaded._replace(value=loaded.value / free.value), ages
+        "Growth at 3.5 pN ÷ free growth", "", slowed, loaded._replace(value=loaded.value / free.value), in_view
     )
     stalled = _found(filmed(stiffness=math.inf, gap=1000), "contact_time")
-    yield Comparison("Time at a barrier", "s", stalled, published.TIME_AT_A_BARRIER, ages)
+    yield Comparison("Time at a barrier", "s", stalled, published.TIME_AT_A_BARRIER, in_view)
     pushed = _found(filmed(stiffness=0.02, gap=1000), "peak_force")
-    yield Comparison("Peak force in a trap of 0.02 pN/nm", "pN", pushed, published.PEAK_FORCE, ages)
+    yield Comparison("Peak force in a trap of 0.02 pN/nm", "pN", pushed, published.PEAK_FORCE, in_view)

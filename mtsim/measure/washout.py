@@ -12,6 +12,7 @@ from .experiment import filament_of
 
 _TIMES = np.arange(0, 1, 0.002)  # min after the washout
 _EARLY = 4 / 60  # min: hardly any tip has collapsed by then
+_AT_ONCE = 0.02  # min: a collapse by then was already under way
 _FALLING_FAST = (300.0, 800.0)  # nm under the length at the washout
 _RUNS = 32
 
@@ -37,8 +38,8 @@ class WashoutTask:
             workers.pause(filament.events)
             lost = length[0] - length
             is_falling = (lost >= _FALLING_FAST[0]) & (lost <= _FALLING_FAST[1])
-            has_collapsed_before = length[0] <= _FALLING_FAST[1] or is_falling[:10].any()
-            if not has_collapsed_before:
+            has_collapsed_before = length[0] <= _FALLING_FAST[1] or is_falling[_TIMES < _AT_ONCE].any()
+            if is_falling.sum() > 1 and not has_collapsed_before:
                 delays.append(np.polynomial.Polynomial.fit(lost[is_falling], _TIMES[is_falling], 1)(0.0))
                 early_losses.append(np.interp(_EARLY, _TIMES, lost))
         return Washout(mean_of(np.array(delays)), mean_of(np.array(early_losses) / _EARLY))

@@ -35,9 +35,9 @@ class Dynamics(Result):
     seed: int | None
     complete: bool
     events: int | None = None
+    notes: tuple[str, ...] = ()  # on the whole, such as what was assumed and what was left out
     # Only for a lab's measurements.
     source: str = ""  # the name of their file
-    notes: tuple[str, ...] = ()  # what was assumed, and what was left out
     sketches: tuple[Sketch, ...] = ()  # of the tracks, in the order of their numbers
 
     @classmethod
@@ -135,8 +135,8 @@ class Dynamics(Result):
 
     def export_summary(self) -> Row:
         phases, sketches = [row_of(each, PHASE_COLUMNS) for each in self.phases], [*map(asdict, self.sketches)]
-        own = {"source": self.source, "notes": list(self.notes), "sketches": plain(sketches)} if self.source else {}
-        return {"events": self.events, "phases": phases} | own
+        summary = {"events": self.events, "phases": phases, "notes": list(self.notes)}
+        return summary | ({"source": self.source, "sketches": plain(sketches)} if self.source else {})
 
     def export_rows(self) -> list[Row]:
         return [row_of(point, COLUMNS) for point in self.points]

@@ -22,7 +22,7 @@ OF_A_TRAP = {"peak-force", "peak", "traps"}
 
 
 def own_result(state):
-    return next(known.own for known in findings(state, Threads()) if known.own.complete)
+    return next(known.chosen for known in findings(state, Threads()) if known.chosen.complete)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_a_lesson_may_still_show_the_trap_beside_another_set_up(monkeypatch):
     step = replace(LESSONS["push"].steps["trap"], link="tab=experiment&setup=barrier&runs=4")
     monkeypatch.setitem(LESSONS["push"].steps, "trap", step)
     *_, known = findings(link.read("lesson=push&step=trap&seed=1"), Threads())
-    assert known.own.experiment.load.is_rigid and not known.sweeps and not known.table
+    assert known.chosen.experiment.load.is_rigid and not known.sweeps and not known.table
     assert known.trapped == mtsim.catastrophes(
         mtsim.preset("tubulin"), mtsim.Load(stiffness=0.02, gap=1000), 4, max_minutes=60, seed=1, max_events=500_000
     )
@@ -116,3 +116,16 @@ def test_calibrated_rates_follow_the_concentration_and_bad_ones_are_dropped():
     for bad, words in (("k_on:-1", "k_on must be"), ("colour:1", "Each of the rates"), ("k_age", "k_age")):
         with pytest.raises(link.DamagedLinkError, match=words):
             link.read(f"tab=experiment&rates={bad}")
+
+
+def test_a_near_and_stiff_trap_counts_its_short_pushes():
+    near = own_result(link.read("tab=experiment&gap=0&stiffness=0.05"))
+    assert near.drop == 40 and not near.points[0].is_only_a_bound("peak_force") and near.peak_force < 9
+
+
+def test_a_tubulin_that_hardly_collapses_gets_words_and_no_number():
+    state = link.read("tab=experiment&filament=tubulin&setup=free")
+    found = dict([next(SWEEPS["concentrations"].results(state, Threads()))])
+    figure = SWEEPS["concentrations"].plot(state, found)["linear"]
+    assert [note["text"] for note in figure["layout"]["annotations"]] == ["too few<br>collapses"]
+    assert [trace.get("meta") for trace in figure["data"] if any(trace["y"])] == ["published"]

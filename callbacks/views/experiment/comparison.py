@@ -13,7 +13,7 @@ from .setup import filament_of
 
 OUTPUT = Output("tubulin-table-body", "children")
 _TITLE = "This tubulin beside real microtubules"
-_HEADINGS = ("Quantity", "Simulated", "Measured", "Ours ÷ measured", "Rates chosen on it", "Measured by")
+_HEADINGS = ("Quantity", "Simulated", "Measured", "Ours ÷ measured", "Used to choose the rates", "Measured by")
 _HOW = (
     "Each row is simulated afresh with the preset, without rescues, as its experiment was done: at 20 µM unless it "
     f"says otherwise. A row fails if it is clearly off by more than a factor of {FAILS_BEYOND}."

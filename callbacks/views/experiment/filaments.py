@@ -17,7 +17,7 @@ FILAMENTS = {
         "describes them, and does not explain them. Its rates were chosen to fit measurements from 7 to 20 µM.",
     ),
     "tubulin": Filament(
-        label="Plain tubulin, with only a GTP cap",
+        label="Tubulin that doesn't age",
         preset="tubulin",
         about="Four of its rates were tuned to measurements at 20 µM. Its lifetime depends on concentration far "
         "more steeply than the measured one: see the table under the plots.",

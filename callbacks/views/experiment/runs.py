@@ -43,7 +43,7 @@ from .setup import (
     relevant,
 )
 from .shown import shown
-from .study import Findings, Many, findings
+from .study import Findings, ManyRuns, findings
 from .sweeps import SWEEPS
 
 _SAVED_STEPS = 20  # of an opened survival curve
@@ -79,22 +79,22 @@ _SIMULATED_NUMBERS = [name for name in numbers.LABELS if name != "formula"]
 _READOUTS = [Output(name, "children") for name in (*_SIMULATED_NUMBERS, "runs-note")]
 
 
-def _content(state: State, plot: Plot, result: Result, made_of: list[Many]) -> Any:
+def _content(state: State, plot: Plot, result: Result, made_of: list[ManyRuns]) -> Any:
     key = f"{hash(repr(result.export_parameters()) + str(result.seed)):x}"
     return content(plot, result, code_of_runs(state, made_of), asked=state, key=key, points=len(made_of))
 
 
-def _own_plots(state: State, own: Many | None, trapped: Many | None) -> dict[str, Any]:
+def _chosen_plots(state: State, chosen: ManyRuns | None, trapped: ManyRuns | None) -> dict[str, Any]:
     wanted, plots = shown(state), dict[str, Any]()
-    if own and "survival" in wanted:
-        plots["survival"] = _content(state, own.survival_plot(), own, [own])
+    if chosen and "survival" in wanted:
+        plots["survival"] = _content(state, chosen.survival_plot(), chosen, [chosen])
     if trapped and "peak" in wanted:
         measured = PRESETS[filament_of(state).preset or nearest_preset(state.model)].measured.force
         plot = peak_plot(trapped.peak_forces(), formula_stall_force(bundle_of(state)), measured)
         plots["peak"] = _content(state, plot, trapped, [trapped])
-    if isinstance(own, Dynamics) and "contacts" in wanted:
-        plot = contact_plot(own.contact_times(), published.TIME_AT_A_BARRIER if filament_of(state).preset else None)
-        plots["contacts"] = _content(state, plot, own, [own])
+    if isinstance(chosen, Dynamics) and "contacts" in wanted:
+        plot = contact_plot(chosen.contact_times(), published.TIME_AT_A_BARRIER if filament_of(state).preset else None)
+        plots["contacts"] = _content(state, plot, chosen, [chosen])
     return plots
 
 
@@ -107,18 +107,18 @@ def _sweep_plot(state: State, name: str, known: Findings) -> Any:
 def _note(state: State, known: Findings) -> str:
     drop, notes = drop_of(state, load_of(state, SETUP.of(state))), []
     if drop != DROP.of(state):
-        notes.append(f"So near a barrier, a fall of {text.number(drop)} nm counts as a catastrophe.")
-    if known.own and known.own.complete:
-        notes.append(known.own.shortfall if isinstance(known.own, Catastrophes) else known.own.note)
+        notes.append(f"With so little room, a fall of {text.number(drop)} nm counts as a catastrophe.")
+    if known.chosen and known.chosen.complete:
+        notes.append(known.chosen.shortfall if isinstance(known.chosen, Catastrophes) else known.chosen.points[0].note)
     if is_washed(state) and shown(state) & SWEEPS.keys():
         notes.append("The plots against a setting are without the washout.")
     return text.sentences(*notes)
 
 
-def _values(state: State, known: Findings, own_plots: Callable[[], dict[str, Any]]) -> list[Any]:
-    words = numbers.in_words(known.own, LAB_UNIT.of(state)) if known.own else {}
+def _values(state: State, known: Findings, chosen_plots: Callable[[], dict[str, Any]]) -> list[Any]:
+    words = numbers.in_words(known.chosen, LAB_UNIT.of(state)) if known.chosen else {}
     words["peak-force"] = numbers.in_words(known.trapped, LAB_UNIT.of(state))["peak-force"] if known.trapped else ""
-    plots = own_plots() | {name: _sweep_plot(state, name, known) for name in known.sweeps}
+    plots = chosen_plots() | {name: _sweep_plot(state, name, known) for name in known.sweeps}
     return [
         *(plots.get(name) for name in _CARDS),
         *(words.get(name) for name in _SIMULATED_NUMBERS),
@@ -131,10 +131,10 @@ def _values(state: State, known: Findings, own_plots: Callable[[], dict[str, Any
 def many_runs(state: State, pool: Pool) -> Iterator[Update]:
     before = None
     for known in findings(state, pool):
-        if before is None or known.own is not before.own or known.trapped is not before.trapped:
-            own_plots = cache(partial(_own_plots, state, known.own, known.trapped))  # they are slow to make
+        if before is None or known.chosen is not before.chosen or known.trapped is not before.trapped:
+            chosen_plots = cache(partial(_chosen_plots, state, known.chosen, known.trapped))  # they are slow to make
         before = known
-        yield Update(known.progress, partial(_values, state, known, own_plots))
+        yield Update(known.progress, partial(_values, state, known, chosen_plots))
 
 
 def _hide_unless_shown(component: str, name: str) -> None:
@@ -145,6 +145,8 @@ def headline() -> list[Any]:
     JOB.follows(NAME, lambda state: relevant(state, RUNS, DROP, TIMING, LAB_UNIT, LESSON, STEP), *_READOUTS)
     shows("formula", "children", lambda state: f"{text.number(formula_stall_force(bundle_of(state)))} pN")
     shows("lifetime-label", "children", lambda s: "Time to a catastrophe" if is_timed_from_start(s) else "Lifetime")
+    shows("growth-label", "children", lambda s: "Mean speed up to its record" if is_timed_from_start(s) else "Growth")
+    shows("cap-meaning", "hidden", lambda state: not bundle_of(state).k_hyd)
     for name in numbers.LABELS:
         _hide_unless_shown(f"{name}-readout", name)
     readouts = [readout(label, name, hidden=True) for name, label in numbers.LABELS.items()]
@@ -152,7 +154,11 @@ def headline() -> list[Any]:
         "Monomers join as GTP, and soon turn to GDP, which falls off fast. When the GTP cap at the tip runs out, the "
         "filament collapses: a catastrophe. A load brings that on well below the stall force."
     )
-    strip = [html.Dl(readouts, className="readout"), html.P(meaning, className="lead meaning"), JOB.status_line()]
+    strip = [
+        html.Dl(readouts, className="readout"),
+        html.P(meaning, id="cap-meaning", className="lead meaning"),
+        JOB.status_line(),
+    ]
     notes = [html.Span(id="watch-note"), html.Span(id="runs-note")]
     return [html.Div(strip, className="strip"), html.P(notes, id="experiment-note", className="note", role="status")]
 

@@ -20,6 +20,7 @@ from .filaments import FILAMENTS, Filament
 
 NAME = "experiment"
 MOST_RUNS, MOST_POINTS = 1000, 2001
+_MODEST_FORCE = 4.0  # pN: most pushes on a bead get this far
 
 
 def _number(like: str, **changes: Any) -> tuple[Parameter, Option]:
@@ -93,9 +94,13 @@ def load_of(state: State, setup: str) -> Load:
 
 
 def drop_of(state: State, load: Load) -> float:
-    """A barrier may be too near for a filament ever to fall by the drop that was asked for."""
-    drop, room = float(DROP.of(state)), load.gap if is_timed_from_start(state) else load.gap / 2
-    return max(load.gap / 2, bundle_of(state).d) if load.is_rigid and drop > room else drop
+    """The one that was asked for; or half the room to grow, if a near barrier or bead leaves too little for that."""
+    drop = float(DROP.of(state))
+    if is_timed_from_start(state):  # then only a barrier can keep it from ever falling so far
+        room, needed = load.gap if load.is_rigid else math.inf, drop
+    else:
+        room, needed = load.gap + _MODEST_FORCE / load.stiffness if load.stiffness else math.inf, 2 * drop
+    return drop if room >= needed else max(room / 2, bundle_of(state).d)
 
 
 def experiment_of(state: State, max_events: int) -> Experiment:

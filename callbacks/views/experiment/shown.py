@@ -24,6 +24,8 @@ def shown(state: State) -> set[str]:
         names = _OF_SETUP[SETUP.of(state)] | {"tubulin", "delay"}
     if SETUP.of(state) != "barrier":
         names -= {"contacts"}
+    if SETUP.of(state) in ("free", "clamp"):
+        names -= {"contact"}
     if not is_washed(state):
         names -= {"delay"}
     if is_timed_from_start(state):

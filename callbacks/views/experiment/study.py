@@ -13,14 +13,14 @@ from mtsim.results.dynamics import Dynamics
 from ...state import State
 from .setup import RUNS, SETUP, WASH_AT, drop_of, experiment_of, filament_of, is_timed_from_start
 from .shown import shown
-from .sweeps import SWEEPS, Found
+from .sweeps import SWEEPS, BySetting
 
 # Of the lifetime. Runs that meet a bead or a barrier are short, and their time in contact scatters more.
 _PRECISION, _PRECISION_IN_CONTACT = 0.04, 0.025
 _FILM_EVENTS, _RUN_EVENTS = 40_000_000, 500_000  # for all tracks; and for each run that is timed from its start
-_OWN_SHARE = 0.3  # of the progress bar
+_CHOSEN_SHARE = 0.3  # of the progress bar
 
-Many = Dynamics | Catastrophes  # what many runs of one set-up say
+ManyRuns = Dynamics | Catastrophes
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,14 @@ class Findings:
     """All that is known so far."""
 
     progress: float = 0.0
-    own: Many | None = None
-    trapped: Many | None = None  # the same, unless a lesson shows the trap beside another set-up
-    sweeps: dict[str, Found] = field(default_factory=dict)
+    chosen: ManyRuns | None = None  # of the set-up that is chosen
+    trapped: ManyRuns | None = None  # the same, unless a lesson shows the trap beside another set-up
+    sweeps: dict[str, BySetting] = field(default_factory=dict)
     finished_sweeps: frozenset[str] = frozenset()
     table: tuple[tubulin.Comparison, ...] = ()
 
 
-def _many_runs(state: State, pool: Pool) -> Iterator[tuple[float, Many]]:
+def _many_runs(state: State, pool: Pool) -> Iterator[tuple[float, ManyRuns]]:
     if not is_timed_from_start(state):
         experiment = experiment_of(state, _FILM_EVENTS)
         precision = _PRECISION_IN_CONTACT if experiment.load.stiffness else _PRECISION
@@ -47,8 +47,8 @@ def _many_runs(state: State, pool: Pool) -> Iterator[tuple[float, Many]]:
 
 def findings(state: State, pool: Pool) -> Iterator[Findings]:
     wanted, is_trap, known = shown(state), SETUP.of(state) == "trap", Findings()
-    for progress, own in _many_runs(state, pool):
-        known = Findings(_OWN_SHARE * progress, own, own if is_trap else None)
+    for progress, chosen in _many_runs(state, pool):
+        known = Findings(_CHOSEN_SHARE * progress, chosen, chosen if is_trap else None)
         yield known
     if wanted & {"peak", "peak-force"} and not is_trap:
         *_, (_, trapped) = _many_runs(SETUP.set(WASH_AT.set(state, WASH_AT.default), "trap"), pool)
@@ -57,7 +57,7 @@ def findings(state: State, pool: Pool) -> Iterator[Findings]:
     sweeps = {name: sweep for name, sweep in SWEEPS.items() if name in wanted}
     preset = filament_of(state).preset if "tubulin" in wanted else None
     steps = sum(len(sweep.experiments(state)) for sweep in sweeps.values()) + (tubulin.ROWS if preset else 0)
-    step = (1 - _OWN_SHARE) / max(steps, 1)
+    step = (1 - _CHOSEN_SHARE) / max(steps, 1)
     for name, sweep in sweeps.items():
         for setting, result in sweep.results(state, pool):
             found = known.sweeps.get(name, {}) | {setting: result}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from statistics import fmean
+from statistics import median
 from typing import Any, NamedTuple
 
 from mtsim import Load, text
@@ -27,15 +27,15 @@ _CONCENTRATIONS = (25.0, 20.0, 14.0, 12.0, 10.0, 9.0, 7.0, 5.0)
 _LOADS_ON_TUBULIN: tuple[float, ...] = (0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0)
 _LOADS_ON_A_BUNDLE = tuple(k / 10 for k in range(9))  # as shares of its stall force without hydrolysis
 _STIFFNESSES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
-_CREDIT_UNDER_LOAD = "Dogterom 1997; Gardner 2011"  # short, to fit. Each point names its source in full
+_CREDITS_UNDER_LOAD = "Dogterom 1997; Gardner 2011"  # short, to fit. Each point names its source in full
 
-Found = dict[float, Dynamics]  # by setting
+BySetting = dict[float, Dynamics]
 
 
 class Sweep(NamedTuple):
-    varies: str  # the parameter of the model that does
+    varies: str  # the parameter that differs from point to point
     experiments: Callable[[State], dict[float, Experiment]]  # by setting, from where it grows best
-    plot: Callable[[State, Found], Plot]
+    plot: Callable[[State, BySetting], Plot]
 
     def filmings(self, state: State) -> dict[float, Filming]:
         return {
@@ -52,13 +52,11 @@ class Sweep(NamedTuple):
                 return
 
 
-def _growth_times(result: Dynamics) -> list[float]:
-    return [phase.duration for phase in result.phases if phase.kind is Kind.GROWTH]
-
-
 def _hardly_grows(result: Dynamics) -> bool:
-    """Most tracks never get as long as the drop. The few that do are no fair sample."""
-    return len(_growth_times(result)) < result.tracks / 2
+    """Most growths never get as long as the drop. The few that do are no fair sample."""
+    growths = sum(phase.kind is Kind.GROWTH for phase in result.phases)
+    are_too_brief = result.lifetime is None and result.catastrophes >= max(result.tracks, FEWEST_CATASTROPHES)
+    return growths < result.tracks / 2 or are_too_brief
 
 
 def _unwashed(state: State, load: Load | None = None) -> Experiment:
@@ -83,10 +81,10 @@ def _in_traps(state: State) -> dict[float, Experiment]:
     return {each: _unwashed(state, load_of(STIFFNESS.set(state, each), "trap")) for each in _STIFFNESSES}
 
 
-def _strip(found: Found, x_unit: str, name: str, title: str, factor: float = 1.0, **more: Any) -> Strip:
+def _strip(results: BySetting, x_unit: str, name: str, title: str, factor: float = 1.0, **more: Any) -> Strip:
     """`factor` turns the quantity into the unit of the title."""
     simulated, bounds = list[Mark](), list[Mark]()
-    for setting, result in sorted(found.items()):
+    for setting, result in sorted(results.items()):
         (point,), place = result.points, f"At {text.number(setting)} {x_unit}:<br>"
         value, error = getattr(point, name), getattr(point, f"{name}_error")
         note = parts.note_lines(point.note)
@@ -97,9 +95,6 @@ def _strip(found: Found, x_unit: str, name: str, title: str, factor: float = 1.0
             (bounds if point.is_only_a_bound(name) else simulated).append(
                 Mark(setting, value * factor, error * factor, hover)
             )
-        elif name == "lifetime" and point.catastrophes < FEWEST_CATASTROPHES:
-            watched = fmean(_growth_times(result))
-            bounds.append(Mark(setting, watched, 0.0, f"{place}at least {text.number(watched)} min{note}"))
     return Strip(title, simulated, bounds, **more)
 
 
@@ -112,44 +107,51 @@ def _published_lifetime(x: float, micromolar: int) -> Mark:
     return _published(x, published.LIFETIMES[micromolar], "min", f"free, at {micromolar} µM")
 
 
-def _not_growing(found: Found) -> list[float]:
-    return [setting for setting, result in found.items() if _hardly_grows(result)]
+def _why_missing(results: BySetting, quantity: str) -> dict[str, float]:
+    """Words for the plot, each with its place along x."""
+    last = list(results)[-1]
+    words = {"hardly<br>grows": last} if _hardly_grows(results[last]) else {}
+    stable = [x for x, result in results.items() if result.lifetime is None and not _hardly_grows(result)]
+    return words | ({"too few<br>collapses": median(stable)} if stable and quantity == "lifetime" else {})
 
 
-def _against_concentration(state: State, found: Found) -> Plot:
-    if SETUP.of(state) == "barrier":
+def _against_concentration(state: State, results: BySetting) -> Plot:
+    quantity = "contact_time" if SETUP.of(state) == "barrier" else "lifetime"
+    if quantity == "contact_time":
         stalled = published.TIME_AT_A_BARRIER
         strip = _strip(
-            found, "µM", "contact_time", "Time at the barrier (s)", 60, level=(60 * stalled.value, stalled.source)
+            results, "µM", "contact_time", "Time at the barrier (s)", 60, level=(60 * stalled.value, stalled.source)
         )
     else:
-        strip = _strip(found, "µM", "lifetime", "Lifetime (min)", may_be_logarithmic=True)
+        strip = _strip(results, "µM", "lifetime", "Lifetime (min)", may_be_logarithmic=True)
     if load_of(state, SETUP.of(state)) == Load():  # as theirs grew
         marks = [_published_lifetime(micromolar, micromolar) for micromolar in published.LIFETIMES]
         strip = strip._replace(published=marks, credit=published.LIFETIMES[7].source)
     x_axis = parts.axis("Tubulin (µM)", [0, 1.05 * max(*_CONCENTRATIONS, CONCENTRATION.of(state))])
-    return sweep_plot(x_axis, [strip], CONCENTRATION.of(state), _not_growing(found))
+    return sweep_plot(x_axis, [strip], CONCENTRATION.of(state), _why_missing(results, quantity))
 
 
-def _against_load(state: State, found: Found) -> Plot:
-    growth = _strip(found, "pN", "growth", "Growth<br>(nm/min)")
-    lifetime = _strip(found, "pN", "lifetime", "Lifetime<br>(min)", may_be_logarithmic=True)
+def _against_load(state: State, results: BySetting) -> Plot:
+    growth = _strip(results, "pN", "growth", "Growth<br>(nm/min)")
+    lifetime = _strip(results, "pN", "lifetime", "Lifetime<br>(min)", may_be_logarithmic=True)
     if filament_of(state).preset:
         speeds = [_published(f, v, "nm/min", "with their own tubulin") for f, v in published.GROWTH_UNDER_LOAD.items()]
-        growth = growth._replace(published=speeds, credit=_CREDIT_UNDER_LOAD)
-        nearest = min(published.LIFETIMES, key=lambda micromolar: abs(micromolar - CONCENTRATION.of(state)))
+        speeds_by = published.GROWTH_UNDER_LOAD[0].source
+        measured_at = [each for each in published.LIFETIMES if each == CONCENTRATION.of(state)]
+        unloaded = [_published_lifetime(0.0, micromolar) for micromolar in measured_at]
+        growth = growth._replace(published=speeds, credit=_CREDITS_UNDER_LOAD if unloaded else speeds_by)
         stalled = published.TIME_AT_A_BARRIER.value, f"stalled: {published.TIME_AT_A_BARRIER.source}"
-        lifetime = lifetime._replace(published=[_published_lifetime(0.0, nearest)], level=stalled)
+        lifetime = lifetime._replace(published=unloaded, level=stalled)
     here = load_of(state, SETUP.of(state)).force
     x_axis = parts.axis(parts.FORCE_TITLE, parts.padded(0, max(*_under_loads(state), here), 0.06))
-    return sweep_plot(x_axis, [growth, lifetime], here, _not_growing(found))
+    return sweep_plot(x_axis, [growth, lifetime], here, _why_missing(results, "lifetime"))
 
 
-def _against_stiffness(state: State, found: Found) -> Plot:
-    measured = (published.PEAK_FORCE.value, "measured, roughly") if filament_of(state).preset else None
-    strip = _strip(found, "pN/nm", "peak_force", "Peak force (pN)", level=measured)
+def _against_stiffness(state: State, results: BySetting) -> Plot:
+    measured = (published.PEAK_FORCE.value, "labs, as the paper sums up") if filament_of(state).preset else None
+    strip = _strip(results, "pN/nm", "peak_force", "Peak force (pN)", level=measured)
     x_axis = parts.log_axis("Stiffness (pN/nm)", [*_STIFFNESSES, STIFFNESS.of(state)]) | {"tickformat": "~g"}
-    return sweep_plot(x_axis, [strip], STIFFNESS.of(state), _not_growing(found))
+    return sweep_plot(x_axis, [strip], STIFFNESS.of(state), _why_missing(results, "peak_force"))
 
 
 SWEEPS = {  # by the name of their card

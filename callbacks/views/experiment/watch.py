@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
+from mtsim.measure.phases import swings
 from mtsim.measure.sweep import Pool
 from mtsim.measure.trace import Tracing
 from mtsim.model.bundle import phases
@@ -38,14 +39,8 @@ TRACE = PlotCard("trace", JOB, saved=_saved)
 
 
 def _falls(lengths: Sequence[float], drop: float) -> list[int]:
-    """The frames at which a catastrophe is complete. After one, the record starts afresh from the lowest point."""
-    falls, record, is_falling = list[int](), 0.0, False
-    for k, length in enumerate(lengths):
-        if is_falling := is_falling and length < record + drop / 5:
-            record = min(record, length)
-        elif (record := max(record, length)) - length >= drop:
-            falls, record, is_falling = [*falls, k], length, True
-    return falls
+    """The frames at which a catastrophe is complete: it is `drop` under its record."""
+    return [swing.seen for swing in swings(np.array(lengths), drop) if not swing.rises]
 
 
 def _reel(state: State, tracing: Tracing) -> dict[str, Any]:
