@@ -24,7 +24,7 @@ def add_commands(commands: "_SubParsersAction[Any]") -> None:
     parser = flags.command(commands, "fit", summary, _fit)
     parser.add_argument("file", metavar="FILE", help="CSV, TSV, text or xlsx; - for standard input")
     parser.add_argument("--check", action="store_true", help="only read the file, and show what was read")
-    parser.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html report")
+    flags.add_out(parser)
     reading = parser.add_argument_group("reading (a column is its name, or its number from 1)")
     for quantity in ("force", "velocity", "error", "force-error"):
         more = {"force": "", "velocity": "; 2,3,4 for replicates"}.get(quantity, "; 3,4 for low and high; or none")

@@ -82,7 +82,13 @@ def add_run(parser: argparse.ArgumentParser, names: Sequence[str] = OF_THE_RUN) 
 
 def add_json(group: Any) -> None:
     group.add_argument("--json", action="store_true", help="print the result as JSON")
+    group.add_argument("--methods", action="store_true", help="also print a paragraph for a paper's Methods")
 
 
 def add_out(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="FILE", help="also write a .csv, a .json or an .html figure")
+    parser.add_argument("--out", metavar="FILE", help="also write a .csv, .json, .html, .svg, .pdf or .png")
+    add_unit(parser)
+
+
+def add_unit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--unit", help="for the figure: a speed such as um/min or nm/s, a length, or a time")

@@ -19,7 +19,7 @@ def _value(value: Any) -> str:
     return text.number(value, 4) if isinstance(value, float) else str(value)
 
 
-def stamp(export: Export) -> list[str]:
+def stamp(export: Export, width: int = _WIDTH, with_preset: bool = False) -> list[str]:
     """Lines of plotly's HTML. A parameter that changes from point to point is left to the axes and the legend."""
     given, rows = export.parameters, export.rows
     own = [row for row in rows if row.get("curve") == rows[0].get("curve")]
@@ -37,6 +37,9 @@ def stamp(export: Export) -> list[str]:
     source = [f"Data: {export.summary['source']}."] if export.summary.get("source") else []
     if figure := export.summary.get("figure"):
         source.append(f"{heading(str(figure))}. After Krawczyk and Kierfeld, EPL 93, 28006 (2011).")
+    if with_preset and "preset" in (known := given | export.inferred):
+        amount = f" at {_value(known['concentration'])} µM" if export.inferred.get("concentration") else ""
+        source.append(f"Preset {known['preset']}{amount}{', with changes' if 'preset_changes' in known else ''}.")
     seed = "" if export.seed is None else f", seed {export.seed}"
     words = " ".join([*source, ", ".join(parts) + "." * bool(parts), f"mtsim {export.origin.version}{seed}."])
-    return [text.subscripted(line) for line in textwrap.wrap(words.strip(), _WIDTH)]
+    return [text.subscripted(line) for line in textwrap.wrap(words.strip(), width)]

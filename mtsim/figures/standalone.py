@@ -14,17 +14,22 @@ def _as_draft(figure: Figure) -> Figure:
     return headed(figure, DRAFT, "@warning")
 
 
+def stamped(figure: Figure, lines: Sequence[str], complete: bool, colour: str = "@muted", size: int = 10) -> Figure:
+    """With these lines under it, and a warning over it if it is a draft."""
+    margin = figure["layout"]["margin"]
+    under = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left", "yanchor": "top", "yshift": -50}
+    words = {"text": "<br>".join(lines), "align": "left", "showarrow": False, "font": {"size": size, "color": colour}}
+    annotations = [under | words, *figure["layout"].get("annotations", ())]
+    more = {"annotations": annotations, "margin": margin | {"b": 58 + 15 * len(lines)}, "template": "none"}
+    figure = figure | {"layout": figure["layout"] | more}
+    return figure if complete else _as_draft(figure)
+
+
 def plotly_figure(figure: Figure, export: Export) -> Any:
     """With its parameters under it."""
     import plotly.graph_objects  # only now, since it is slow to import
 
-    lines, margin = stamp(export), figure["layout"]["margin"]
-    under = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left", "yanchor": "top", "yshift": -50}
-    words = {"text": "<br>".join(lines), "align": "left", "showarrow": False, "font": {"size": 10, "color": "@muted"}}
-    annotations = [under | words, *figure["layout"].get("annotations", ())]
-    more = {"annotations": annotations, "margin": margin | {"b": 58 + 15 * len(lines)}, "template": "none"}
-    figure = figure | {"layout": figure["layout"] | more}
-    return plotly.graph_objects.Figure(paint(figure if export.complete else _as_draft(figure)))
+    return plotly.graph_objects.Figure(paint(stamped(figure, stamp(export), export.complete)))
 
 
 def standalone_html(

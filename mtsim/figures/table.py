@@ -101,7 +101,8 @@ def _written(value: Any, digits: int) -> str:
 
 
 def _settings(row: Row, axes: Sequence[Axis]) -> str:
-    return ", ".join(f"{text.subscripted(axis.label)} = {_written(row.get(axis.column), 4)}" for axis in axes)
+    values = (f"{text.subscripted(axis.label)} = {_written(row.get(axis.column), 4)} {axis.unit}" for axis in axes)
+    return ", ".join(value.rstrip() for value in values)
 
 
 def _hover(row: Row, axes: Sequence[Axis], y: Axis, error: str) -> str:

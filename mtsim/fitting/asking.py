@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from .. import progress
+from ..formats.export import Units
 from ..measure.sweep import Threads
 from ..model.bundle import Bundle, changed
 from ..model.parameters import ParameterError, check_seed, quote
@@ -38,7 +39,26 @@ def reading_of(content: bytes, choices: Mapping[str, Any], spelled: Callable[[st
 
 
 def data_of(reading: Reading, source: str) -> LabData:
-    return LabData(points=tuple(reading.points), source=source, notes=(*reading.notes, *reading.left_out))
+    speed = reading.units.get("velocity")
+    return LabData(
+        points=tuple(reading.points),
+        source=source,
+        notes=(*reading.notes, *reading.left_out),
+        read_as=_read_as(reading),
+        lab_units=Units(speed=speed.split()[-1] if speed else None),  # without a factor, as in "0.001 µm/s"
+    )
+
+
+def _read_as(reading: Reading) -> str:
+    parts = [f"the sheet {reading.sheet!r}"] if reading.sheet else []
+    for role, first in reading.columns.items():
+        if first is not None:
+            names = ", ".join(repr(reading.names[k]) for k in reading.roles.get(role) or [first])
+            unit = f" in {reading.units[role]}" if reading.units.get(role) else ""
+            condition = f" ({reading.condition})" if role == "condition" and reading.condition else ""
+            kind = f" (as {reading.error_kind})" if role == "error" and reading.error_kind else ""
+            parts.append(f"the {role.replace('_', ' ')} from {names}{unit}{condition}{kind}")
+    return "; ".join(parts)
 
 
 def geometry_of(bundle: object, choices: Mapping[str, Any]) -> Bundle:

@@ -73,6 +73,7 @@ def summarise(likelihood: Likelihood, box: Box, seed: int) -> Fit:
         bad_fit=bad_fit,
         notes=(*problem.data.notes, *notes),
         data=problem.data,
+        lab_units=problem.data.lab_units,
         model_velocities=_at_each_point(problem, model.value[0]),
         residuals=_at_each_point(problem, residuals),
         band=Band(_rounded(forces), _rounded(extremes.min(axis=0)), _rounded(extremes.max(axis=0))),

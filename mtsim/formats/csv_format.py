@@ -17,11 +17,14 @@ from .cells import from_cell, to_cell
 from .export import (
     DRAFT,
     FORMAT_VERSION,
+    INFERRED,
+    KINDS_WITH_DATA,
     Column,
     Export,
     Layout,
     Origin,
     Row,
+    Units,
     check_version,
     column_names,
     layout_named,
@@ -32,6 +35,7 @@ _PARAMETER_PREFIX, _ROW_PREFIX = "parameter:", "row:"
 _ABOUT_THE_FILE = ("seed", "version", "format_version", "kind", "units", "complete")
 # A table with a grid has columns that no layout foresees. These two list which of them are varied, and which are fixed.
 _GRID, _FIXED = "grid", "fixed"
+_LAB_UNITS = "lab_units"
 
 
 def to_csv(export: Export) -> str:
@@ -48,6 +52,8 @@ def to_csv(export: Export) -> str:
 
     users_own = set(headings) - {column.name for column in export.layout.rows} if _GRID in export.summary else set()
     columns = sorted(column_names([*rows, shared]), key=lambda name: -1 if name in users_own else _rank(name))
+    last = _last_cells(export, columns)
+    columns, shared = [*columns, *last], shared | last
     texts = _text_columns(export.layout)
     shared_cells = {name: to_cell(value, name in texts) for name, value in shared.items()}
     file = io.StringIO()
@@ -59,9 +65,27 @@ def to_csv(export: Export) -> str:
 
 
 def _about_the_file(export: Export) -> Row:
-    units = "; ".join(f"{name}: {unit}" for name, unit in export.units.items())
+    units = _joined_units(export.units)
     values = export.seed, export.origin.version, FORMAT_VERSION, export.kind, units, export.complete
     return dict(zip(_ABOUT_THE_FILE, values, strict=True))
+
+
+def _last_cells(export: Export, columns: list[str]) -> Row:
+    """The preset, where the rows don't have it already; and the lab's units."""
+    cells = {name: value for name, value in export.inferred.items() if name not in columns}
+    if cells:
+        cells[INFERRED] = _joined(cells)
+    if any(export.lab_units):
+        cells[_LAB_UNITS] = _joined_units(export.lab_units.as_row())
+    return cells
+
+
+def _joined_units(units: Mapping[str, str]) -> str:
+    return "; ".join(f"{name}: {unit}" for name, unit in units.items())
+
+
+def _split_units(units: object) -> dict[str, str]:
+    return dict(re.findall(r"(\w+): ([^;]+)", str(units)))
 
 
 def _summary_columns(layout: Layout) -> list[Column]:
@@ -93,7 +117,7 @@ def _parameter_cells(export: Export, reserved: set[str]) -> Row:
 def _heading(name: str, export: Export, reserved: set[str]) -> str:
     if name in reserved or name.startswith((_PARAMETER_PREFIX, _ROW_PREFIX)):
         return _ROW_PREFIX + name
-    if export.kind in format1.KINDS_WITH_DATA and name in format1.COLUMNS_HEADED_WITH_UNITS:
+    if export.kind in KINDS_WITH_DATA and name in format1.COLUMNS_HEADED_WITH_UNITS:
         return f"{name} ({export.units.get(name)})"
     return name
 
@@ -138,6 +162,8 @@ def from_csv(text: str, layouts: Mapping[str, Layout]) -> Export:
     complete = _is_complete(about.get("complete"))
     summary = _taken_out(rows, [column.name for column in _summary_columns(layout)])
     has_grid = any(column.name == _GRID for column in layout.summary)
+    last = _taken_out(rows, (INFERRED,) if has_grid else (INFERRED, _LAB_UNITS))
+    inferred = _taken_out(rows, str(last.get(INFERRED, "")).split())
     lists = _taken_out(rows, (_GRID, _FIXED) if has_grid else ())
     if has_grid and not (len(lists) == 2 and set(_split(lists[_GRID])) <= rows[0].keys()):
         raise ParameterError("That export is damaged: a column of its grid is missing.")
@@ -152,9 +178,11 @@ def from_csv(text: str, layouts: Mapping[str, Layout]) -> Export:
         seed=about["seed"],
         rows=rows,
         summary=summary,
-        units=dict(re.findall(r"(\w+): ([^;]+)", about["units"])),
+        units=_split_units(about["units"]),
         complete=complete,
         origin=Origin(about["version"]),
+        lab_units=Units.from_row(_split_units(last.get(_LAB_UNITS))),
+        inferred=inferred,
     )
 
 
@@ -174,7 +202,7 @@ def _cells_by_heading(text: str) -> list[dict[str, str]]:
 
 
 def _name(heading: str, layout: Layout) -> str:
-    return heading.partition(" (")[0] if layout.kind in format1.KINDS_WITH_DATA else heading
+    return heading.partition(" (")[0] if layout.kind in KINDS_WITH_DATA else heading
 
 
 def _is_complete(cell: object) -> bool:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._version import __version__
 from ..model.parameters import PARAMETERS, ParameterError, quote
@@ -13,6 +13,9 @@ FORMAT = "mtsim-results"
 FORMAT_VERSION = 1
 DRAFT = "Draft: the run had not finished."
 NOT_FINITE = ("inf", "-inf", "nan")  # JSON has no such numbers, so they stand as text
+
+KINDS_WITH_DATA = ("data", "fit")  # their rows are a lab's velocities against force
+INFERRED = "preset_inferred"  # in a file, it lists those parameters that are an export's `inferred`
 
 Row = dict[str, Any]
 
@@ -51,6 +54,22 @@ class Origin:
     link: str | None = None  # the page's state, if it came from the page
 
 
+class Units(NamedTuple):
+    """To show a figure in, named as the reader names them: "s", "µm" and "µm/min", say. None leaves it open."""
+
+    time: str | None = None
+    length: str | None = None
+    speed: str | None = None
+
+    def as_row(self) -> Row:
+        return {quantity: unit for quantity, unit in self._asdict().items() if unit}
+
+    @classmethod
+    def from_row(cls, row: object) -> "Units":
+        given = row if isinstance(row, dict) else {}
+        return cls(**{quantity: given[quantity] for quantity in cls._fields if isinstance(given.get(quantity), str)})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Export:
     layout: Layout
@@ -61,10 +80,17 @@ class Export:
     units: dict[str, str] = field(default_factory=dict)
     complete: bool = True
     origin: Origin = field(default_factory=Origin)
+    lab_units: Units = field(default_factory=Units)
+    # The preset that the bundle was found to be. A file has this among its parameters, but it was no input.
+    inferred: Row = field(default_factory=dict)
 
     @property
     def kind(self) -> str:
         return self.layout.kind
+
+    @property
+    def is_of_lab_data(self) -> bool:
+        return bool(self.summary.get("source")) or self.kind in KINDS_WITH_DATA
 
 
 def column_names(rows: Iterable[Row]) -> list[str]:

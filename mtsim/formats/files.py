@@ -11,7 +11,7 @@ from .export import Export, Layout
 from .json_format import from_json
 
 
-def checked_target(name: object, what: str = "--out", kinds: tuple[str, ...] = (".csv", ".json", ".html")) -> Path:
+def checked_target(name: object, what: str, kinds: tuple[str, ...]) -> Path:
     """Refuse a file that can't be written now, and not after a long run."""
     if not isinstance(name, str | os.PathLike):
         raise ParameterError(f"{what} must be a file's name; got {quote(name)}.")
@@ -34,15 +34,16 @@ def read(name: object, layouts: Mapping[str, Layout]) -> Export:
     return from_json(content, layouts) if content.lstrip().startswith("{") else from_csv(content, layouts)
 
 
-def write(path: Path, content: str) -> None:
+def write(path: Path, content: str | bytes) -> None:
+    content = content.encode() if isinstance(content, str) else content
     try:
         if path.is_file() and not path.is_symlink() and os.access(path.parent, os.W_OK):
             # Whole or not at all, so that being killed now can't spoil what a scan has saved before.
             temporary = path.with_name(f".{path.name}.{os.getpid()}")
-            temporary.write_text(content, encoding="utf-8", newline="")
+            temporary.write_bytes(content)
             shutil.copymode(path, temporary)
             temporary.replace(path)
         else:
-            path.write_text(content, encoding="utf-8", newline="")
+            path.write_bytes(content)
     except OSError as error:
         raise ParameterError(f"Cannot write {str(path)!r}: {error.strerror}.") from None

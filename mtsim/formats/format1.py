@@ -4,18 +4,17 @@ import re
 from dataclasses import replace
 
 from ..model.bundle import BUNDLE_NAMES, Bundle
-from .export import Export, Row
+from .export import KINDS_WITH_DATA, Export, Row
 
-# The kinds that hold a lab's measurements. In JSON their rows stand under "data", and not under "points". In CSV these
-# columns have their units in the header, so that `mtsim fit` reads the file as it does any other.
-KINDS_WITH_DATA = ("data", "fit")
+# In JSON the rows of the KINDS_WITH_DATA stand under "data", and not under "points". In CSV these columns of theirs have
+# their units in the header, so that `mtsim fit` reads the file as it does any other.
 COLUMNS_HEADED_WITH_UNITS = ("force", "velocity", "error", "force_error")
 
 # In a CSV these go last, in this order, so that the columns of earlier releases keep their places.
 LATER_COLUMNS = (
     "k_hyd", "gdp_rule", "gdp_share", "gdp_share_error", "error_is_bound", "complete", "note", "chi2", "p_value",
     "bad_fit", "kind", "status", "figure", "degrees_of_freedom", "replicates", "hyd_steps", "k_exchange", "k_age",
-    "age_steps", "k_rescue", "has_dissolved", "dissolved", "regime",
+    "age_steps", "k_rescue", "has_dissolved", "dissolved", "regime", "read_as",
 )  # fmt: skip
 
 _FIRST_PARAMETERS = ("n", "h", "offsets", "eps_l", "theta_l", "theta_f", "k_on", "k_off", "d", "kt", "p_d", "k_off_d")

@@ -17,7 +17,7 @@ def to_frame(export: Export, note: str) -> Any:
         frame[name] = frame[name].astype(float)
     frame.attrs = {
         "kind": export.kind,
-        "parameters": {name: _as_numbers([value])[0] for name, value in export.parameters.items()},
+        "parameters": {name: _as_numbers([value])[0] for name, value in (export.parameters | export.inferred).items()},
         "seed": export.seed,
         "units": export.units,
         "version": export.origin.version,

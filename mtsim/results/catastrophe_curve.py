@@ -7,8 +7,9 @@ from ..figures.parts import Figure
 from ..figures.table import Axis, table_plot
 from ..formats.export import Column, Export, Layout, Row
 from ..formats.records import record_from
+from . import methods
 from .base import Result
-from .catastrophes import SUMMARY
+from .catastrophes import HOW_MEASURED, SUMMARY
 
 _COLUMNS = (Column("force", "pN", is_brief=True), *SUMMARY)
 
@@ -28,6 +29,10 @@ class CatastropheCurve(Result):
 
     def headline(self) -> str:
         return f"growth and lifetime at {len(self.rows)} loads"
+
+    def how_measured(self) -> str:
+        loads = methods.with_values("force", [row["force"] for row in self.rows], "pN") if self.rows else "none"
+        return f"The loads were constant: {loads}. {HOW_MEASURED}"
 
     def figures(self) -> dict[str, Figure]:
         force, resolved = Axis("force", "Load", "pN"), [row for row in self.rows if row["resolved"]]

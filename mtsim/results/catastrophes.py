@@ -24,6 +24,11 @@ from .survival import kaplan_meier
 _FEWEST_FOR_A_RATE = 5  # catastrophes
 _MANY_FALSE_STARTS = 0.25  # of the time
 
+HOW_MEASURED = (
+    "Each run grew from a stable seed until its catastrophe, when its length fell by the drop below its record. A run "
+    "that was ended before that is censored, and counts with the time that it had lasted. The growth speed is that "
+    "from last leaving the seed up to the record. Each error is one standard error, from the scatter between the runs."
+)
 SUMMARY = (
     Column("minutes", "min", "value", label="Time to a catastrophe", is_brief=True),
     Column("error", "min", is_brief=True),
@@ -256,6 +261,10 @@ class Catastrophes(Result):
         if self.regime is Regime.DOES_NOT_GROW and not self.dissolved:
             return f"does not grow by {text.number(self.drop)} nm"
         return f"{write(self.value, self.error)} min" if self.resolved else f"at least {text.number(self.value)} min"
+
+    def how_measured(self) -> str:
+        peak = "The peak force is the mean of each run's greatest load." if self.experiment.load.is_spring else ""
+        return text.sentences(HOW_MEASURED, peak, "The survival curve is Kaplan and Meier's, with Greenwood's error.")
 
     def survival_plot(self) -> Plot:
         censored = [life.time for life in self.lives if life.is_censored]

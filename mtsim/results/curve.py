@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
+from .. import text
 from ..figures import parts
 from ..figures.captions import SHIFTS, heading
 from ..figures.parts import Figure, MarkedCurve
@@ -111,6 +112,22 @@ class Curve(Result):
 
     def title(self) -> str:
         return heading(self.figure) if self.figure else super().title()
+
+    def how_measured(self) -> str:
+        velocities = [point for point in self.points if isinstance(point, Velocity)]
+        stall_forces = [point for point in (*self.points, self.stall) if isinstance(point, StallForce)]
+        names = list(dict.fromkeys(label.curve for label in self.labels))
+        return text.sentences(
+            f"It repeats figure {self.figure} of that paper, as the command “mtsim figure {self.figure}” does."
+            if self.figure
+            else "",
+            f"The curves are: {'; '.join(names)}." if len(names) > 1 else "",
+            "A curve of so many layers solves the master equation with all tips held within that many layers."
+            if self.kind == "layers"
+            else "",
+            velocity.how_measured(velocities) if velocities else "",
+            stall_force.how_measured(stall_forces) if stall_forces else "",
+        )
 
     def _panels(self) -> dict[str, Self]:
         members = defaultdict(list)

@@ -35,6 +35,12 @@ class Diffusion(SimulatedValue):
     def headline(self) -> str:
         return f"{text.briefly(self.value, self.error)} nm²/min" if self.resolved else "unresolved"
 
+    def how_measured(self) -> str:
+        return (
+            "The diffusion constant D is half the rate at which the variance of the mean tip's position grows, in the "
+            "long run. Its error is one standard error, from the scatter between independent runs."
+        )
+
     def figures(self) -> dict[str, Figure]:
         if not self.variances:
             raise ParameterError(f"There is nothing to plot. {self.note or 'A CSV does not hold the variances.'}")

@@ -11,7 +11,7 @@ from ..formats.export import Column, Export, Layout, Row, plain
 from ..formats.records import record_from, row_of
 from ..model.bundle import Bundle, bundle_from_values
 from ..model.parameters import PARAMETERS, RATIO
-from . import lab_data
+from . import lab_data, methods
 from .base import Result
 from .lab_data import LabData
 from .velocity import Velocity
@@ -24,6 +24,7 @@ _SUMMARY = (
     Column("stall_force", "pN", label="Stall force"),
     Column("stall_interval", "pN"),
     replace(lab_data.SOURCE, attribute="data.source"),
+    replace(lab_data.READ_AS, attribute="data.read_as"),
     Column("estimates", is_in_csv=False),
     Column("chi2"),
     Column("degrees_of_freedom"),
@@ -117,6 +118,29 @@ class Fit(Result):
         estimates = [f"{row.symbol} = {row.best} ({row.interval})" for row in self.estimates_in_words()]
         stall_force = f"Stall force (95%): {self.stall_force_in_words()}"
         return [f"Data: {self.data.source}", stall_force, self.quality_in_words(), *estimates, *self.notes]
+
+    def how_measured(self) -> str:
+        choices = []
+        for name, estimate in self.estimates.items():
+            symbol, unit = ESTIMATED[name].symbol, ESTIMATED[name].unit
+            low, high = (methods.written(bound) for bound in estimate["bounds"])
+            how = f"held at {methods.written(estimate['value'])}" if estimate["held"] else f"free from {low} to {high}"
+            choices.append(f"{symbol} was {how} {unit}".rstrip())
+        lacking = "The file that this fit was opened from does not say which of them were held, or within what bounds."
+        return text.sentences(
+            "Of these, k_on, k_off and ε_l are the best fit's.",
+            f"{methods.listed(choices)}." if choices else lacking,
+            self.data.how_measured(),
+            "The fit minimised χ² between them and the model's velocities, which were simulated at the data's loads and",
+            "interpolated between parameters.",
+            "All points were given one relative error, found from their scatter." if self.chi2 is None else "",
+            "Errors from a few replicates were allowed for with Student's t."
+            if any(point.replicates for point in self.data.points)
+            else "",
+            "Intervals are 95% profile-likelihood intervals.",
+            f"The model's stall force at the fitted parameters is {self.stall_force_in_words()}",
+            f"({self.quality_in_words()}).",
+        )
 
     def notebook_table(self, export: Export) -> list[Row]:
         return [{"parameter": r.symbol, "best": r.best, "95% interval": r.interval} for r in self.estimates_in_words()]

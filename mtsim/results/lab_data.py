@@ -1,6 +1,6 @@
 """A lab's velocities against force, as they were read from its file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from ..figures import parts
@@ -21,7 +21,8 @@ COLUMNS = (
     Column("replicates"),
 )
 SOURCE = Column("source", is_text=True)
-_SUMMARY = (SOURCE, Column("notes", is_in_csv=False))
+READ_AS = Column("read_as", is_text=True)
+_SUMMARY = (SOURCE, READ_AS, Column("notes", is_in_csv=False))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -36,6 +37,7 @@ class LabData(Result):
     points: tuple[Point, ...]
     source: str = ""  # the name of their file
     notes: tuple[str, ...] = ()  # what the reader assumed, and what it left out
+    read_as: str = field(default="", compare=False)  # which part of the file, and which columns in which units
 
     @property
     def note(self) -> str:
@@ -47,6 +49,14 @@ class LabData(Result):
 
     def headline(self) -> str:
         return f"{len(self.points)} measured points"
+
+    def how_measured(self) -> str:
+        has_errors = any(point.error for point in self.points)
+        return sentences(
+            f"The data are {len(self.points)} velocities against force.",
+            f"They were read with {self.read_as}." if self.read_as else "",
+            "Their error bars are standard errors." if has_errors else "They have no error bars.",
+        )
 
     def figures(self) -> dict[str, Figure]:
         return parts.titled("The data", data_plot(self.points), first="log")
@@ -60,4 +70,4 @@ class LabData(Result):
     @classmethod
     def from_export(cls, export: Export) -> Self:
         points = [[(Point._field_defaults | row)[name] for name in Point._fields] for row in export.rows]
-        return record_from(export.summary, _SUMMARY, cls, points=points)
+        return record_from(export.summary, _SUMMARY, cls, points=points, lab_units=export.lab_units)

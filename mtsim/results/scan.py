@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from .. import text
-from ..figures import standalone
 from ..figures.parts import Figure
 from ..figures.table import Axis, is_number, table_map, table_plot
 from ..formats.export import PARAMETER_UNITS, Column, Export, Layout, Row, column_names, units_of
@@ -49,18 +48,28 @@ class Scan(Result):
     def headline(self) -> str:
         return f"{self.measurement} over " + " × ".join(f"{len(v)} of {name}" for name, v in self.grid.items())
 
-    def plot(self, x: str | None = None, y: str | None = None) -> Any:
+    def plot(self, x: str | None = None, y: str | None = None, *, unit: str | None = None, which: int | str = 1) -> Any:
         """The column `y` against the column `x`, with a line for each other setting. Without `x`, two give a map.
 
         >>> grid = dict(n=[3, 5, 8], eps_l=[1, 2])
         >>> figure = mtsim.scan(mtsim.theory.stall_force, mtsim.Bundle(), grid).plot(x="n")
         """
-        return standalone.plotly_figure(self._figure(x, y), self.export())
+        return self._as_plot({self._title: self._figure(x, y, has_units_in_legend=unit is not None)}, unit, which)
+
+    @property
+    def _title(self) -> str:
+        return f"A scan of {self.measurement}"
 
     def figures(self) -> dict[str, Figure]:
-        return {f"A scan of {self.measurement}": self._figure(None, None)}
+        return {self._title: self._figure(None, None, has_units_in_legend=True)}
 
-    def _figure(self, x: str | None, y: str | None) -> Figure:
+    def how_measured(self) -> str:
+        is_ours = any(column.label for column in self.export_layout().rows if column != _USERS_NUMBER)
+        each = f"Each point of a scan is one call of {self.measurement}, with the scan's random seed."
+        defaults = "Settings that are not listed here had their defaults."
+        return text.sentences(each, defaults, super().how_measured() if is_ours else "")
+
+    def _figure(self, x: str | None, y: str | None, has_units_in_legend: bool) -> Figure:
         """Failed and unresolved points are left out, and counted in the title."""
         rows = [row for row in self.rows if not row["failure"]]
         if not rows:
@@ -91,7 +100,8 @@ class Scan(Result):
             grid = {axis(name): self.grid[name] for name in varied}
             return table_map(known, grid, axis(y), error, left_out - len(explained), explained, "regime")
         x = check_choice("x", x or inner or varied[0], tuple(numeric))
-        return table_plot(known, axis(x), axis(y), error, [axis(name) for name in varied if name != x], left_out)
+        others = [axis(name) if has_units_in_legend else axis(name)._replace(unit="") for name in varied if name != x]
+        return table_plot(known, axis(x), axis(y), error, others, left_out)
 
     def export_layout(self) -> Layout:
         """Its columns are those of the kind of result that was measured, with the grid's before them."""

@@ -1,5 +1,6 @@
 """A stall force, found from simulations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,7 +12,7 @@ from ..formats.export import Column, Layout, Row
 from ..theory.closed_forms import formula_stall_force
 from .simulated_value import GDP_SHARE, METHOD, RESOLVED, VERDICT, WORK, SimulatedValue
 from .status import Status
-from .velocity import AT_MOST, engine_label
+from .velocity import AT_MOST, engine_label, on_bounds
 
 COLUMNS = (
     Column("n", "", "bundle.n", is_parameter=True),
@@ -69,6 +70,9 @@ class StallForce(SimulatedValue):
             return "unresolved" if self.low is None else f"unresolved: above {text.number(self.low)} pN"
         return f"unresolved: between {text.number(self.low or 0.0)} and {text.number(self.high)} pN"
 
+    def how_measured(self) -> str:
+        return how_measured([self])
+
     def mark(self, against: str = "eps_l") -> Mark:
         """As a point in a plot against "eps_l" or "n"."""
         lines = (
@@ -90,3 +94,17 @@ class StallForce(SimulatedValue):
     @classmethod
     def from_row(cls, row: Row, parameters: Row, seed: int | None, **others: Any) -> Self:
         return super().from_row(row, parameters, seed, interval=(row["low"], row["high"]), **others)
+
+
+def how_measured(points: Sequence[StallForce]) -> str:
+    """For `methods`."""
+    is_sampled = any(point.resolved and point.method != "exact" for point in points)
+    return text.sentences(
+        "A stall force is the constant load at which the long-run velocity changes sign.",
+        "It was searched for by bracketing and interpolation, without the paper's formula.",
+        "Its error is one standard error, carried over from the runs near that load." if is_sampled else "",
+        on_bounds(points),
+        "Where it is unresolved, only the loads at which the bundle was seen to grow and to shrink are known."
+        if not all(point.resolved for point in points)
+        else "",
+    )

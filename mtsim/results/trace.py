@@ -49,6 +49,12 @@ class Trace(Result):
     def headline(self) -> str:
         return f"{text.number(self.length[-1], 4)} nm after {text.number(self.time[-1], 4)} min"
 
+    def how_measured(self) -> str:
+        return (
+            "One bundle grew from a stable seed. The length of its mean tip past the seed, the load and the number of "
+            "GTP monomers were noted at evenly spaced times. It is a single run, so it has no error bars."
+        )
+
     def against_time(self, with_cap: bool = True) -> Plot:
         """The force is left out where it is constant or has no value; the cap then takes its place."""
         is_spring = self.experiment.load.is_spring

@@ -65,6 +65,9 @@ class Velocity(SimulatedValue):
             return f"unresolved: |v| < {text.number(self.upper_bound, 2)} nm/min"
         return f"{write(self.value, self.error)} nm/min{AT_MOST if self.error_is_bound else ''}"
 
+    def how_measured(self) -> str:
+        return how_measured([self])
+
     def mark(self, against: str = "force") -> Mark:
         """As a point in a plot against "force" or "h"."""
         if against == "force":
@@ -87,6 +90,26 @@ class Velocity(SimulatedValue):
     def from_row(cls, row: Row, parameters: Row, seed: int | None, **others: Any) -> Self:
         fluxes = {j: (row[j], row[f"{j}_error"]) for j in ("j_plus", "j_minus") if row[j] is not None}
         return super().from_row(row, parameters, seed, **fluxes, **others)
+
+
+def how_measured(points: Sequence[Velocity]) -> str:
+    """For `methods`."""
+    methods = {point.method for point in points}
+    return text.sentences(
+        "A velocity is the long-run mean rate of growth under a constant load.",
+        "Its error is one standard error, from the scatter between independent runs." if methods - {"exact"} else "",
+        "The master equation has no sampling error." if "exact" in methods else "",
+        on_bounds(points),
+        "An unresolved velocity is given only as an upper bound on its size, three errors above the measured one."
+        if not all(point.resolved for point in points)
+        else "",
+    )
+
+
+def on_bounds(points: Sequence[Any]) -> str:
+    if not any(point.error_is_bound for point in points):
+        return ""
+    return "An error that is marked “at most” is a cautious bound, and no standard error."
 
 
 def engine_label(method: str) -> str:
