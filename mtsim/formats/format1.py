@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..model.bundle import BUNDLE_NAMES, Bundle
 from .export import KINDS_WITH_DATA, Export, Row
 
-# In JSON the rows of the KINDS_WITH_DATA stand under "data", and not under "points". In CSV these columns of theirs have
+# In JSON the rows of the KINDS_WITH_DATA stand under "data", and not under "points". In CSV these columns have
 # their units in the header, so that `mtsim fit` reads the file as it does any other.
 COLUMNS_HEADED_WITH_UNITS = ("force", "velocity", "error", "force_error")
 

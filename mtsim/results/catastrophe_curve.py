@@ -32,7 +32,7 @@ class CatastropheCurve(Result):
 
     def how_measured(self) -> str:
         loads = methods.with_values("force", [row["force"] for row in self.rows], "pN") if self.rows else "none"
-        return f"The loads were constant: {loads}. {HOW_MEASURED}"
+        return f"The loads were constant: {loads}. {HOW_MEASURED} {super().how_measured()}"
 
     def figures(self) -> dict[str, Figure]:
         force, resolved = Axis("force", "Load", "pN"), [row for row in self.rows if row["resolved"]]

@@ -27,7 +27,7 @@ _MANY_FALSE_STARTS = 0.25  # of the time
 HOW_MEASURED = (
     "Each run grew from a stable seed until its catastrophe, when its length fell by the drop below its record. A run "
     "that was ended before that is censored, and counts with the time that it had lasted. The growth speed is that "
-    "from last leaving the seed up to the record. Each error is one standard error, from the scatter between the runs."
+    "from last leaving the seed up to the record."
 )
 SUMMARY = (
     Column("minutes", "min", "value", label="Time to a catastrophe", is_brief=True),
@@ -264,7 +264,9 @@ class Catastrophes(Result):
 
     def how_measured(self) -> str:
         peak = "The peak force is the mean of each run's greatest load." if self.experiment.load.is_spring else ""
-        return text.sentences(HOW_MEASURED, peak, "The survival curve is Kaplan and Meier's, with Greenwood's error.")
+        errors = "Each error is one standard error, from the scatter between the runs."
+        survival = "The survival curve is Kaplan and Meier's, with Greenwood's error."
+        return text.sentences(HOW_MEASURED, peak, errors, survival)
 
     def survival_plot(self) -> Plot:
         censored = [life.time for life in self.lives if life.is_censored]

@@ -19,6 +19,7 @@ _COLUMNS = (
     *WORK,
     *VERDICT,
 )
+HOW_MEASURED = "The diffusion constant D is half the long-run rate at which the variance of the mean tip's place grows."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -36,10 +37,7 @@ class Diffusion(SimulatedValue):
         return f"{text.briefly(self.value, self.error)} nm²/min" if self.resolved else "unresolved"
 
     def how_measured(self) -> str:
-        return (
-            "The diffusion constant D is half the rate at which the variance of the mean tip's position grows, in the "
-            "long run. Its error is one standard error, from the scatter between independent runs."
-        )
+        return f"{HOW_MEASURED} Its error is one standard error, from the scatter between independent runs."
 
     def figures(self) -> dict[str, Figure]:
         if not self.variances:

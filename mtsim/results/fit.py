@@ -131,14 +131,14 @@ class Fit(Result):
             "Of these, k_on, k_off and ε_l are the best fit's.",
             f"{methods.listed(choices)}." if choices else lacking,
             self.data.how_measured(),
-            "The fit minimised χ² between them and the model's velocities, which were simulated at the data's loads and",
-            "interpolated between parameters.",
+            "The fit minimised χ² between them and the model's velocities, which were simulated at the data's loads",
+            "and interpolated between parameters.",
             "All points were given one relative error, found from their scatter." if self.chi2 is None else "",
             "Errors from a few replicates were allowed for with Student's t."
             if any(point.replicates for point in self.data.points)
             else "",
             "Intervals are 95% profile-likelihood intervals.",
-            f"The model's stall force at the fitted parameters is {self.stall_force_in_words()}",
+            f"The stall force follows from the fit by that paper's formula, and is {self.stall_force_in_words()}",
             f"({self.quality_in_words()}).",
         )
 

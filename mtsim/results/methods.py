@@ -36,6 +36,7 @@ _NAMES = {
     "max_minutes": "time limit of a run", "precision": "relative standard error aimed for",
     "max_events": "budget of events", "drop": "fall that counts as a catastrophe", "wash_at": "time of washout",
     "method_asked": "choice of engine", "measured_by": "function", "code": "function's hash",
+    "k_off_d": "off-rate of GDP", "pitch": "h·N/d",
 }  # fmt: skip
 _RULES = {"own": "a tip's own nucleotide", "below": "the nucleotide of the monomer below a tip"}
 _LOAD = ("force", "stiffness", "gap")
@@ -92,7 +93,9 @@ def with_values(name: str, values: Sequence[Any], unit: str) -> str:
     if len(values) > _MOST_LISTED and all(isinstance(value, int | float) for value in values):
         ends = f"{written(min(values), _FITTED)} to {written(max(values), _FITTED)} {unit}".rstrip()
         return f"{symbol} at {len(values)} values from {ends} (the exported table lists them)"
-    return f"{symbol} = {listed(written(value, _FITTED) for value in values)} {unit}".rstrip()
+    words = f"{symbol} = {listed(written(value, _FITTED) for value in values)} {unit}".rstrip()
+    is_rounded = any(written(value, _FITTED) != written(value) for value in values)
+    return f"{words} (rounded)" if is_rounded else words
 
 
 def _setting(name: str, value: Any, export: Export, digits: int = _EXACT) -> str:

@@ -9,6 +9,7 @@ from ..figures.table import Axis, is_number, table_map, table_plot
 from ..formats.export import PARAMETER_UNITS, Column, Export, Layout, Row, column_names, units_of
 from ..formats.records import record_from
 from ..model.parameters import PARAMETERS, ParameterError, check_choice
+from . import catastrophes, diffusion, stall_force, trace, velocity
 from .base import LAYOUTS, Result
 from .status import Regime
 
@@ -17,6 +18,13 @@ _SUMMARY = (Column("measurement", is_text=True), Column("grid", is_in_csv=False)
 _USERS_NUMBER = Column("value", label="Value", is_brief=True)  # from a function that gives a bare number
 _WITHOUT_A_NUMBER = (Regime.TOO_STABLE, Regime.DOES_NOT_GROW)
 _INNER_AXES = ("time", "force", "h", "eps_l", "n")
+_HOW_MEASURED = {
+    "velocity": velocity.HOW_MEASURED,
+    "stall_force": stall_force.HOW_MEASURED,
+    "diffusion": diffusion.HOW_MEASURED,
+    "length": trace.HOW_MEASURED,
+    "minutes": catastrophes.HOW_MEASURED,
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -64,10 +72,12 @@ class Scan(Result):
         return {self._title: self._figure(None, None, has_units_in_legend=True)}
 
     def how_measured(self) -> str:
-        is_ours = any(column.label for column in self.export_layout().rows if column != _USERS_NUMBER)
         each = f"Each point of a scan is one call of {self.measurement}, with the scan's random seed."
         defaults = "Settings that are not listed here had their defaults."
-        return text.sentences(each, defaults, super().how_measured() if is_ours else "")
+        if "code" in self.parameters:  # a user's own function, of which we know nothing
+            return text.sentences(each, defaults)
+        quantity = next((column.name for column in self.export_layout().rows if column.label), "")
+        return text.sentences(each, _HOW_MEASURED.get(quantity, ""), super().how_measured(), defaults)
 
     def _figure(self, x: str | None, y: str | None, has_units_in_legend: bool) -> Figure:
         """Failed and unresolved points are left out, and counted in the title."""

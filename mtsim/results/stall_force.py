@@ -14,6 +14,10 @@ from .simulated_value import GDP_SHARE, METHOD, RESOLVED, VERDICT, WORK, Simulat
 from .status import Status
 from .velocity import AT_MOST, engine_label, on_bounds
 
+HOW_MEASURED = (
+    "A stall force is the constant load at which the long-run velocity changes sign. "
+    "It was searched for by bracketing and interpolation, without that paper's formula."
+)
 COLUMNS = (
     Column("n", "", "bundle.n", is_parameter=True),
     Column("eps_l", "pN", "bundle.eps_l", is_parameter=True),
@@ -100,8 +104,7 @@ def how_measured(points: Sequence[StallForce]) -> str:
     """For `methods`."""
     is_sampled = any(point.resolved and point.method != "exact" for point in points)
     return text.sentences(
-        "A stall force is the constant load at which the long-run velocity changes sign.",
-        "It was searched for by bracketing and interpolation, without the paper's formula.",
+        HOW_MEASURED,
         "Its error is one standard error, carried over from the runs near that load." if is_sampled else "",
         on_bounds(points),
         "Where it is unresolved, only the loads at which the bundle was seen to grow and to shrink are known."

@@ -19,6 +19,10 @@ _MOMENT = (
     Column("cap", "GTP monomers", is_brief=True),
 )
 _SUMMARY = (Column("events"), Column("seconds", "s", is_in_csv=False), Column("note", is_in_csv=False))
+HOW_MEASURED = (
+    "One bundle grew from a stable seed. The length of its mean tip past the seed, the load and the number of "
+    "GTP monomers were noted at evenly spaced times. It is a single run, so it has no error bars."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -50,10 +54,7 @@ class Trace(Result):
         return f"{text.number(self.length[-1], 4)} nm after {text.number(self.time[-1], 4)} min"
 
     def how_measured(self) -> str:
-        return (
-            "One bundle grew from a stable seed. The length of its mean tip past the seed, the load and the number of "
-            "GTP monomers were noted at evenly spaced times. It is a single run, so it has no error bars."
-        )
+        return HOW_MEASURED
 
     def against_time(self, with_cap: bool = True) -> Plot:
         """The force is left out where it is constant or has no value; the cap then takes its place."""

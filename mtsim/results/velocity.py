@@ -15,6 +15,7 @@ from .simulated_value import FORCE, GDP_SHARE, METHOD, RESOLVED, VERDICT, WORK, 
 from .status import Status
 
 AT_MOST = " (± at most)"  # follows an error that is a bound
+HOW_MEASURED = "A velocity is the long-run mean rate of growth under a constant load."
 COLUMNS = (
     FORCE,
     Column("h", "nm", "bundle.h", is_parameter=True),
@@ -96,7 +97,7 @@ def how_measured(points: Sequence[Velocity]) -> str:
     """For `methods`."""
     methods = {point.method for point in points}
     return text.sentences(
-        "A velocity is the long-run mean rate of growth under a constant load.",
+        HOW_MEASURED,
         "Its error is one standard error, from the scatter between independent runs." if methods - {"exact"} else "",
         "The master equation has no sampling error." if "exact" in methods else "",
         on_bounds(points),
