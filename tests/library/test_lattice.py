@@ -114,6 +114,14 @@ def test_without_hydrolysis_a_graph_that_is_no_ring_turns_round_at_the_general_f
     assert (estimate.value > 0) == (share < 1)
 
 
+def test_a_monomer_that_has_just_attached_falls_off_at_its_own_rate():
+    """Its loss is drawn apart from all others. Without bonds, each strand is a plain random walk."""
+    bundle, minutes = Bundle(n=2, eps_l=0, k_on=1000, k_off=900), 200.0
+    filament = LatticeFilament.endless(bundle, 0.0, np.random.SeedSequence(1), cap=0)
+    assert filament.advance(10**7, minutes) is Stop.TIME
+    assert abs(filament.gained - 2 * 100 * minutes) < 4 * math.sqrt(2 * 1900 * minutes)
+
+
 def test_a_run_is_the_same_however_often_it_is_looked_at():
     bundle = replace(AGEING, k_rescue=6, k_age=2)
     few, some, many = (mtsim.trace(bundle, TRAP, 4, wash_at=3.9, points=k, seed=1) for k in (11, 101, 1001))

@@ -14,9 +14,10 @@ With hydrolysis a bundle may have two lasting phases, growing and shrinking, and
 has no long-run mean. So half of the replicates start with a cap of GTP and half without, and `long_run.py` trusts the
 result only if the two halves agree.
 
-`filament.py` is one run, for this module and for the experiments that start from a seed. `kernel.py` moves it, with
-`rates.py`, `wall.py`, `nucleotides.py` and `timed_events.py`. `state.py` lists all that they know, and `setup.py` fills
-it. docs/engines/lattice.md has an example.
+`filament.py` is one run, for this module and for the experiments that start from a seed. `kernel.py` takes it from
+event to event: one of `moves.py`, or of `timed_events.py`. The rates are kept by `rates.py`, `wall.py`,
+`nucleotides.py` and `newest.py`, and summed by `choice.py`. `chance.py` has the random numbers. `state.py` lists all
+that they know, and `setup.py` fills it. docs/engines/lattice.md has an example.
 """
 
 from collections.abc import Iterator

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.bundle import Bundle
 from ...model.load import Load
 from ...model.rate_law import Floats
-from ...model.strands import Strands, strands_of
+from ...model.strands import Strands
 from ..growth import NEAR_THE_SEED, Film, Look, Record, Stop
 from . import setup
 from .kernel import advance
@@ -21,8 +21,8 @@ _NO_FRAMES = np.empty(0)
 
 
 class LatticeFilament:
-    def __init__(self, state: State, rng: np.random.Generator, most_remembered: int) -> None:
-        self._state, self._rng, self._most_remembered = state, rng, most_remembered
+    def __init__(self, state: State, most_remembered: int) -> None:
+        self._state, self._most_remembered = state, most_remembered
         self._run = state.runs[0]
         self._strands_in_a_copy = len(state.strands) // len(state.copy_lengths)
         self._nm_per_monomer = float(self._run["d"]) / self._strands_in_a_copy
@@ -41,8 +41,8 @@ class LatticeFilament:
         strands: Strands | None = None,
     ) -> Self:
         """With a `drop` in nm, it stops once it is so far under its record. `strands` replace the bundle's ring."""
-        state = setup.on_a_seed(bundle, strands or strands_of(bundle), load)
-        filament = cls(state, np.random.Generator(np.random.SFC64(seed)), _MOST_REMEMBERED_FROM_A_SEED)
+        state = setup.on_a_seed(bundle, strands, load, seed)
+        filament = cls(state, _MOST_REMEMBERED_FROM_A_SEED)
         run = state.runs[0]
         if wash_at is not None:
             run["wash_at"] = wash_at
@@ -56,9 +56,8 @@ class LatticeFilament:
         cls, bundle: Bundle, force: float, seed: np.random.SeedSequence, cap: int, strands: Strands | None = None
     ) -> Self:
         """For long-run means. It has no seed: it starts as `cap` layers of GTP on an endless lattice of GDP."""
-        rng = np.random.Generator(np.random.SFC64(seed))
-        state = setup.on_an_endless_lattice(bundle, strands or strands_of(bundle), force, cap, rng)
-        return cls(state, rng, _MOST_REMEMBERED_ON_A_LATTICE)
+        state = setup.on_an_endless_lattice(bundle, strands, force, cap, seed)
+        return cls(state, _MOST_REMEMBERED_ON_A_LATTICE)
 
     @property
     def events(self) -> int:
@@ -79,7 +78,7 @@ class LatticeFilament:
         return float(self._run["gdp_time"])
 
     def advance(self, events: int, until: float = math.inf) -> Stop:
-        self._go_on(events, np.array([until]), _NO_FRAMES, _NO_FRAMES)
+        self._go_on(events, np.array([until], float), _NO_FRAMES, _NO_FRAMES)
         if self._run["outcome"] == FELL:
             return Stop.FELL
         if self._run["is_washed"] and self.gained == 0:
@@ -94,9 +93,7 @@ class LatticeFilament:
     def _go_on(self, events: int, times: Floats, lengths: Floats, furthest: Floats) -> int:
         last_event, reached = self.events + events, 0
         while self._run["outcome"] != FELL:
-            reached += advance(
-                self._state, self._rng, last_event, times[reached:], lengths[reached:], furthest[reached:]
-            )
+            reached += advance(self._state, last_event, times[reached:], lengths[reached:], furthest[reached:])
             if self._run["outcome"] != NEEDS_MEMORY:
                 break
             self._remember_more()
@@ -153,8 +150,8 @@ class LatticeFilament:
         """The mean difference between strands that have a bond, in layers."""
         strands = self._state.strands
         tips = strands["tip"] / self._run["d"]
-        owners = np.searchsorted(strands["first_bond"], np.arange(len(self._state.bonds)), "right") - 1
-        neighbours = self._state.bonds["neighbour"]
+        bonds = self._state.bonds
+        owners, neighbours = bonds["owner"].repeat(2), bonds["neighbours"].ravel()
         if (owners == neighbours).all():  # a load can still couple strands that have no bond
             return float(np.abs(tips - np.roll(tips, 1)).mean())
         return float(np.abs(tips[owners] - tips[neighbours])[owners != neighbours].mean())

@@ -1,34 +1,33 @@
 """Gillespie's direct method on strands with nucleotides and defects. `../plain_lattice.py` is its readable twin.
 
 A *move* is an attachment, a detachment or an exchange; it has a rate. All else is a *timed event*, whose minute is
-drawn beforehand. The wait for the next move is drawn right after each event and kept, so a run that is stopped before
-that move goes on exactly as if it had not been.
+drawn beforehand. So are each event's random numbers, and a run that is stopped before an event goes on exactly as if it
+had not been.
 """
 
 import math
-from typing import Any
 
 from ...model.rate_law import Floats
 from ..growth import NEAR_THE_SEED
 from ..jit import inner, kernel, outlined
-from .nucleotides import after_attaching, after_detaching, read_deciding_monomer, refresh_top
-from .rates import choose_strand, total_rate, update_around, update_rates
+from .chance import CHOICE, EVENTS_AHEAD, WAIT, draw_ahead, drawn
+from .moves import move, rate_of_all_moves
 from .state import FELL, GOING, ON_TIME, OUT_OF_EVENTS, Records, State, at
 from .timed_events import apply_timed_events, clear_defects, time_next_defect, update_piece
-from .wall import fill_row_at_rest, may_have_moved, place_wall
+from .wall import fill_row_at_rest, find_wall
 
 
 @kernel
-def advance(state: State, rng: Any, last_event: int, times: Floats, lengths: Floats, furthest: Floats) -> int:
+def advance(state: State, last_event: int, times: Floats, lengths: Floats, furthest: Floats) -> int:
     """Go on to each of the times in turn, and return how many it reached. `run.outcome` says why it stopped.
 
     If `lengths` and `furthest` have room, it notes a frame of a film in them at each time.
     """
     run = state.runs[0]
-    if math.isnan(run.wait):
-        _start(state, rng)
+    if not run.has_started:
+        _start(state)
     for frame in range(len(times)):
-        _go_on(state, rng, last_event, times[frame])
+        _go_on(state, last_event, times[frame])
         if run.outcome != ON_TIME:
             return frame
         if frame < len(lengths):
@@ -38,24 +37,25 @@ def advance(state: State, rng: Any, last_event: int, times: Floats, lengths: Flo
 
 
 @outlined
-def _start(state: State, rng: Any) -> None:
+def _start(state: State) -> None:
     run = state.runs[0]
     run.furthest, run.next_timed = _highest_tip(state), run.wash_at
     fill_row_at_rest(state)
     for p in range(len(state.pieces)):
-        time_next_defect(run, state.pieces[p], rng)
-        update_piece(state, p, rng)
-    place_wall(state)
-    run.wait = rng.standard_exponential()
+        time_next_defect(state, state.pieces[p])
+        update_piece(state, p)
+    find_wall(state)
+    draw_ahead(state)
+    run.has_started = True
 
 
 @outlined
-def _go_on(state: State, rng: Any, last_event: int, until: float) -> None:
+def _go_on(state: State, last_event: int, until: float) -> None:
     run = state.runs[0]
     run.outcome = GOING
     while run.outcome == GOING:
-        total = total_rate(state)
-        next_move = run.clock + run.wait / total
+        total = rate_of_all_moves(state)
+        next_move = run.clock + drawn(state, WAIT) / total
         now = min(next_move, run.next_timed)
         if not now < until:
             run.outcome = ON_TIME
@@ -65,53 +65,25 @@ def _go_on(state: State, rng: Any, last_event: int, until: float) -> None:
             return
         run.gdp_time += run.gdp_strands * (now - run.clock)
         run.clock = now
-        run.events += 1
         if next_move < run.next_timed:
-            _move(state, rng, rng.random() * total)
+            i, change = move(state, drawn(state, CHOICE) * total)
+            if change:
+                _count_in_piece(state, state.strands[at(i)].piece, change)
+                _measure(state, state.strands[at(i)], change)
         else:
-            apply_timed_events(state, rng)
-        run.wait = rng.standard_exponential()
+            apply_timed_events(state)
+        run.events += 1
+        if at(run.events) % at(EVENTS_AHEAD) == 0:
+            draw_ahead(state)
 
 
 @inner
-def _move(state: State, rng: Any, target: float) -> None:
-    run = state.runs[0]
-    i, target = choose_strand(state, target)
-    if not target < state.rates[at(i)]:  # only rounding can put it past the end
-        return
-    strand = state.strands[at(i)]
-    if target < strand.on:
-        change, changed_monomer_top = 1, strand.reach
-        strand.count += 1
-        run.furthest = max(run.furthest, changed_monomer_top)
-        after_attaching(state, i, rng)
-    elif target < strand.on + strand.off:
-        change, changed_monomer_top = -1, strand.tip
-        strand.count -= 1
-        after_detaching(state, i)
-    else:
-        _exchange(state, i, rng)
-        return
-    strand.tip = strand.phase + strand.count * run.d
-    strand.reach = strand.phase + (strand.count + 1) * run.d
-
-    read_deciding_monomer(state, i, rng)
-    update_around(state, i)
-    if may_have_moved(run, changed_monomer_top):
-        place_wall(state)
-
-    piece = state.pieces[strand.piece]
+def _count_in_piece(state: State, p: int, change: int) -> None:
+    """A piece that is back at its seed loses its defects."""
+    piece = state.pieces[p]
     piece.gained += change
-    if piece.defects and run.has_seed and piece.gained <= NEAR_THE_SEED * piece.size:
-        clear_defects(state, strand.piece, rng)
-    _measure(state, strand, change)
-
-
-@outlined
-def _exchange(state: State, i: int, rng: Any) -> None:
-    refresh_top(state, i, 1, rng)
-    read_deciding_monomer(state, i, rng)
-    update_rates(state, i)
+    if piece.defects and state.runs[0].has_seed and piece.gained <= NEAR_THE_SEED * piece.size:
+        clear_defects(state, p)
 
 
 @inner

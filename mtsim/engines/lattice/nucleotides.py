@@ -12,23 +12,13 @@ so memory does not grow with length. Those under the floor count as GDP.
 """
 
 import math
-from typing import Any
 
 from ..jit import inner
-from .state import NEEDS_MEMORY, Records, State, at
+from .chance import TIME_AS_GTP, draw_wait, drawn
+from .state import NEEDS_MEMORY, State, at
 
 NOT_YET_DRAWN = math.inf  # the time left of a fresh monomer whose clock has not started
 GDP = -math.inf  # as a turning time
-
-
-@inner
-def time_as_gtp(run: Records, rng: Any) -> float:
-    if run.k_hyd == 0:
-        return math.inf
-    total = 0.0
-    for _ in range(run.hyd_steps):
-        total += rng.standard_exponential()
-    return total / (run.hyd_steps * run.k_hyd)
 
 
 @inner
@@ -38,12 +28,12 @@ def row_of(state: State, level: int) -> int:
 
 
 @inner
-def after_attaching(state: State, i: int, rng: Any) -> None:
+def after_attaching(state: State, i: int) -> None:
     """The clock starts of the monomer that now decides: the new one, or the one that it covers."""
     run, strand = state.runs[0], state.strands[at(i)]
     level, time_left = strand.count - run.deciding_depth, strand.uncovered_time_left
-    if time_left == NOT_YET_DRAWN:
-        time_left = time_as_gtp(run, rng)
+    fresh = drawn(state, TIME_AS_GTP)
+    time_left = fresh if time_left == NOT_YET_DRAWN else time_left
     strand.uncovered_time_left = NOT_YET_DRAWN
     state.turning_times[row_of(state, level), at(i)] = run.clock + time_left
     if level - strand.floor == len(state.turning_times) - 1:
@@ -76,18 +66,19 @@ def after_detaching(state: State, i: int) -> None:
 
 
 @inner
-def refresh_top(state: State, i: int, layers: int, rng: Any) -> None:
+def refresh_top(state: State, i: int, layers: int) -> None:
     """Turn the strand's top monomers to fresh GTP."""
     run, strand = state.runs[0], state.strands[at(i)]
     strand.uncovered_time_left = NOT_YET_DRAWN
     lowest = strand.count - layers + 1
     for level in range(lowest, strand.count - run.deciding_depth + 1):
-        state.turning_times[row_of(state, level), at(i)] = run.clock + time_as_gtp(run, rng)
+        time_as_gtp = draw_wait(state, run.hyd_steps, run.hyd_steps * run.k_hyd)
+        state.turning_times[row_of(state, level), at(i)] = run.clock + time_as_gtp
     strand.floor = min(strand.floor, lowest)
 
 
 @inner
-def read_deciding_monomer(state: State, i: int, rng: Any) -> None:
+def read_deciding_monomer(state: State, i: int) -> None:
     """Set what follows from the strand's nucleotides: its bare off-rate, its exchange, and the piece's rescue."""
     run, strand = state.runs[0], state.strands[at(i)]
     level = strand.count - run.deciding_depth
@@ -97,10 +88,12 @@ def read_deciding_monomer(state: State, i: int, rng: Any) -> None:
     strand.turns_at = math.inf if is_gdp else turns_at
     run.next_timed = min(run.next_timed, strand.turns_at)
 
-    top_is_gdp = strand.uncovered_time_left <= 0 if run.deciding_depth else is_gdp
-    is_bare = run.has_seed and strand.count == 0
-    strand.k_off = 0.0 if is_bare else run.k_off_d if is_gdp else run.k_off
-    strand.exchange = run.k_exchange if top_is_gdp and not is_bare else 0.0
+    strand.k_off = run.k_off_d if is_gdp else run.k_off
+    if run.k_exchange > 0:
+        top_is_gdp = strand.uncovered_time_left <= 0 if run.deciding_depth else is_gdp
+        strand.exchange = run.k_exchange if top_is_gdp else 0.0
+    if strand.count == 0 and run.has_seed:
+        strand.k_off = strand.exchange = 0.0
 
     change, piece = is_gdp - strand.is_gdp, state.pieces[strand.piece]
     strand.is_gdp = is_gdp
@@ -109,5 +102,5 @@ def read_deciding_monomer(state: State, i: int, rng: Any) -> None:
     if run.k_rescue > 0 and change:
         piece.next_rescue = math.inf
         if piece.gdp_strands == piece.size:
-            piece.next_rescue = run.clock + rng.standard_exponential() / run.k_rescue
+            piece.next_rescue = run.clock + draw_wait(state, 1, run.k_rescue)
             run.next_timed = min(run.next_timed, piece.next_rescue)

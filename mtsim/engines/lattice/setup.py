@@ -8,62 +8,73 @@ import numpy as np
 from ...model import rate_law
 from ...model.bundle import Bundle
 from ...model.load import Load
-from ...model.strands import Contact, Strands
+from ...model.strands import Strands, strands_of
+from .chance import EVENTS_AHEAD, SPARE, seeded
+from .choice import zero_rates
 from .nucleotides import GDP, NOT_YET_DRAWN
-from .state import BLOCK, BOND, GROUP, MOST_LEAD, PIECE, RUN, STRAND, Records, State
+from .state import BOND_PAIR, MOST_LEAD, NO_STRAND, PIECE, RUN, STRAND, Records, State
 
 _FIRST_ROWS = 256  # of turning times
 _NEVER = 2**62
 
 
 @lru_cache(maxsize=16)
-def _template(bundle: Bundle, strands: Strands, load: Load) -> State:
+def _template(bundle: Bundle, strands: Strands | None, load: Load) -> State:
     """Making it takes longer than a short run does, so each run starts from a copy."""
+    strands = strands or strands_of(bundle)
     n, pieces = strands.n, strands.pieces()
-    records, bonds = _strands_and_bonds(bundle, strands)
+    records = _strands(bundle, strands)
     records["piece"] = pieces
     piece_records = np.zeros(pieces.max() + 1, PIECE)
     piece_records["size"], piece_records["next_rescue"] = np.bincount(pieces), math.inf
-    blocks = math.ceil(n / BLOCK)
+    rates, sums = zero_rates(n)
     push_rows = 2 * n + 1 if load.force or load.is_spring else 1
     return State(
         runs=_run(bundle, strands, load),
         strands=records,
-        bonds=bonds,
+        bonds=_bonds(bundle, strands),
         pieces=piece_records,
         copy_lengths=np.zeros(max(strands.copies) + 1, np.int64),
         turning_times=np.full((_FIRST_ROWS, n), GDP if bundle.k_hyd else math.inf),
-        rates=np.zeros(blocks * BLOCK),
-        group_rates=np.zeros(blocks * GROUP),
-        block_rates=np.zeros(blocks),
+        on_rates=rates,
+        on_sums=sums,
+        off_rates=rates,
+        off_sums=sums,
         pushes=np.ones((push_rows, n)),
         wall_of_row=np.full(push_rows, math.nan),
+        generators=np.zeros(0, np.uint64),
+        draws=np.zeros((SPARE + 1, EVENTS_AHEAD)),
     )
 
 
-def _strands_and_bonds(bundle: Bundle, strands: Strands) -> tuple[Records, Records]:
+def _strands(bundle: Bundle, strands: Strands) -> Records:
     records = np.zeros(strands.n, STRAND)
     records["phase"], records["theta_f"], records["copy"] = strands.phases, strands.theta_f, strands.copies
     records["tip"], records["reach"] = records["phase"], records["phase"] + bundle.d
     records["uncovered_time_left"], records["forgotten_until"] = NOT_YET_DRAWN, -math.inf
-    records["floor"] = -rate_law.deciding_depth(bundle)
+    records["floor"], records["release"] = -rate_law.deciding_depth(bundle), 1.0
+    return records
 
+
+def _bonds(bundle: Bundle, strands: Strands) -> Records:
+    """Each strand's first pair has the strand's own number. Its further pairs are added at the end, as needed."""
     sides = [side for side in strands.sides() if bundle.eps_l * side.share > 0]  # the others change no rate
-    without_a_bond = set(range(strands.n)) - {i for i, _, _ in sides}
-    sides = sorted(
-        [*sides, *(Contact(i, i, 0.0) for i in without_a_bond)]
-    )  # the kernel expects at least one for each strand
-    bonds, extra_layers = np.zeros(len(sides), BOND), np.arange(-MOST_LEAD, MOST_LEAD + 1)
-    for bond, (i, neighbour, share) in zip(bonds, sides, strict=True):
+    pairs, extra_layers = np.zeros(strands.n + len(sides) // 2, BOND_PAIR), np.arange(-MOST_LEAD, MOST_LEAD + 1)
+    pairs["owner"], pairs["factors"] = np.arange(len(pairs)), 1.0
+    pairs["neighbours"] = pairs["owner"][:, None]
+    last_pair, bonds_so_far, pairs_so_far = list(range(strands.n)), [0] * strands.n, strands.n
+    for i, neighbour, share in sides:
+        side = bonds_so_far[i] % 2
+        if side == 0 and bonds_so_far[i] > 0:
+            pairs["next"][last_pair[i]] = pairs_so_far
+            pairs["owner"][pairs_so_far] = pairs["neighbours"][pairs_so_far] = i
+            last_pair[i], pairs_so_far = pairs_so_far, pairs_so_far + 1
         lead = strands.phases[neighbour] - strands.phases[i] + extra_layers * bundle.d
         energy = bundle.eps_l * share * rate_law.contact_lengths(lead, bundle.d)
-        bond["neighbour"], bond["factors"] = (
-            neighbour,
-            rate_law.contact_factors(energy, strands.theta_l[i], bundle.kt).T,
-        )
-    records["first_bond"] = np.searchsorted([i for i, _, _ in sides], range(strands.n))
-    bonds["is_last"][records["first_bond"].astype(int) - 1] = True  # the one before each first, and the very last
-    return records, bonds
+        pairs["neighbours"][last_pair[i], side] = neighbour
+        pairs["factors"][last_pair[i], side] = rate_law.contact_factors(energy, strands.theta_l[i], bundle.kt)
+        bonds_so_far[i] += 1
+    return pairs[:pairs_so_far]
 
 
 def _run(bundle: Bundle, strands: Strands, load: Load) -> Records:
@@ -73,29 +84,41 @@ def _run(bundle: Bundle, strands: Strands, load: Load) -> Records:
     run["k_off"], run["deciding_depth"] = bundle.effective_k_off, rate_law.deciding_depth(bundle)
     run["force"], run["stiffness"], run["most_work"] = load.force, load.stiffness, bundle.max_force * bundle.d
     run["load_speeds_loss"] = min(strands.theta_f) < 1 and bool(load.force or load.is_spring)
+    run["bonds_speed_attachment"] = min(strands.theta_l) < 1 and bundle.eps_l > 0
     if load.stiffness:
         slack = rate_law.TOUCHING * bundle.d if load.is_rigid else 0.0
         run["wall_rests_at"] = max(strands.phases) + load.gap + slack
     else:
         run["wall_rests_at"] = -math.inf if load.force else math.inf
-    run["release"], run["wait"], run["wash_at"], run["drop"] = 1.0, math.nan, math.inf, _NEVER
+    run["leader"], run["newest"], run["wash_at"], run["drop"] = NO_STRAND, NO_STRAND, math.inf, _NEVER
     run["furthest_before"], run["may_remember_more"] = -math.inf, True
     return run
 
 
-def on_a_seed(bundle: Bundle, strands: Strands, load: Load) -> State:
-    state = State(*(array.copy() for array in _template(bundle, strands, load)))
+def _fresh(bundle: Bundle, strands: Strands | None, load: Load, seed: np.random.SeedSequence) -> State:
+    return State(*map(_copy, _template(bundle, strands, load)))._replace(generators=seeded(seed))
+
+
+def _copy(array: Records) -> Records:
+    """Records go by their bytes, since numpy would copy them field by field, which is ten times slower."""
+    return np.frombuffer(bytearray(array.tobytes()), array.dtype) if array.dtype.names else array.copy()
+
+
+def on_a_seed(bundle: Bundle, strands: Strands | None, load: Load, seed: np.random.SeedSequence) -> State:
+    state = _fresh(bundle, strands, load, seed)
     state.runs["has_seed"] = True
     return state
 
 
-def on_an_endless_lattice(bundle: Bundle, strands: Strands, force: float, cap: int, rng: np.random.Generator) -> State:
+def on_an_endless_lattice(
+    bundle: Bundle, strands: Strands | None, force: float, cap: int, seed: np.random.SeedSequence
+) -> State:
     """All is GDP, but for so many layers of fresh GTP on top."""
-    state = State(*(array.copy() for array in _template(bundle, strands, Load(force=force))))
+    state = _fresh(bundle, strands, Load(force=force), seed)
     if bundle.k_hyd and cap:
         levels = np.arange(1 - cap, 1 - rate_law.deciding_depth(bundle))
-        steps = bundle.hyd_steps
-        state.turning_times[levels] = rng.gamma(steps, 1 / (steps * bundle.k_hyd), (len(levels), strands.n))
+        steps, rng = bundle.hyd_steps, np.random.default_rng(seed)
+        state.turning_times[levels] = rng.gamma(steps, 1 / (steps * bundle.k_hyd), (len(levels), len(state.strands)))
         state.strands["floor"] = levels[0]
     elif bundle.k_hyd and rate_law.deciding_depth(bundle):
         state.strands["uncovered_time_left"] = GDP

@@ -9,9 +9,8 @@ from ..jit import inlined
 
 Records = Any  # a numpy array of records; or one record
 GOING, OUT_OF_EVENTS, ON_TIME, FELL, NEEDS_MEMORY = range(5)  # why the kernel stopped
+NO_STRAND = -1
 MOST_LEAD = 2  # layers: a neighbour that is further ahead, or further behind, makes no more difference
-GROUP = 4  # strands whose rates are summed, to choose among them quickly
-BLOCK = GROUP * GROUP  # strands whose groups' rates are summed
 
 # fmt: off
 STRAND = np.dtype([
@@ -21,11 +20,9 @@ STRAND = np.dtype([
     ("reach", "f8"),  # where its tip would be with one more monomer, in nm
     ("theta_f", "f8"),
     ("piece", "u4"), ("copy", "u4"),
-    ("first_bond", "u8"),  # in State.bonds
-    # Its rates: bare; with the lateral bonds; and with the load too.
-    ("k_on", "f8"), ("k_off", "f8"),
-    ("unloaded_on", "f8"), ("unloaded_off", "f8"),
-    ("on", "f8"), ("off", "f8"), ("exchange", "f8"),
+    ("k_on", "f8"), ("k_off", "f8"), ("exchange", "f8"),  # its bare rates
+    ("unloaded_on", "f8"),  # with the lateral bonds
+    ("release", "f8"),  # the load's factor on its off-rate: 1, unless it bears the wall
     # Its nucleotides: see nucleotides.py.
     ("is_gdp", "i8"),  # whether its deciding monomer is
     ("turns_at", "f8"),  # the minute at which its deciding monomer turns to GDP; infinite if it is GDP already
@@ -34,11 +31,12 @@ STRAND = np.dtype([
     ("forgotten_until", "f8"),  # the latest minute at which a forgotten monomer turns to GDP
 ], align=True)
 
-BOND = np.dtype([  # one strand's side of a contact
-    ("neighbour", "u4"),
-    ("is_last", "?"),  # of this strand's bonds. A loop that ends on this is quicker than one that counts to two
-    # The factors on the strand's two rates, by how many monomers the neighbour has more, from −MOST_LEAD on.
-    ("factors", "f8", (2 * MOST_LEAD + 1, 2)),
+# A strand's bonds come in pairs, since most strands have just two. A missing one is a bond to itself, of no energy.
+BOND_PAIR = np.dtype([
+    ("owner", "u8"), ("neighbours", "u8", 2),
+    ("next", "u8"),  # where in State.bonds the strand's next pair is; 0 if it has no more
+    # The factors on the strand's rates: [bond, move, how many monomers the neighbour has more, from −MOST_LEAD on].
+    ("factors", "f8", (2, 2, 2 * MOST_LEAD + 1)),
 ], align=True)
 
 PIECE = np.dtype([
@@ -54,16 +52,16 @@ RUN = np.dtype([
     ("d", "f8"), ("kt", "f8"), ("k_on", "f8"), ("k_off", "f8"), ("k_off_d", "f8"), ("k_hyd", "f8"),
     ("hyd_steps", "i8"), ("k_exchange", "f8"), ("k_age", "f8"), ("age_steps", "i8"), ("k_rescue", "f8"),
     ("deciding_depth", "i8"), ("force", "f8"), ("stiffness", "f8"), ("wash_at", "f8"),
-    ("has_seed", "?"), ("is_washed", "?"), ("load_speeds_loss", "?"),
+    ("has_seed", "?"), ("is_washed", "?"), ("load_speeds_loss", "?"), ("bonds_speed_attachment", "?"),
     ("may_remember_more", "?"),  # whether State.turning_times may still be enlarged
     ("most_work", "f8"),  # that a load can release in one move, or the rate would overflow
     # The wall: see wall.py.
-    ("wall_rests_at", "f8"), ("wall", "f8"), ("wall_row", "u8"), ("leader", "i8"), ("release", "f8"),
+    ("wall_rests_at", "f8"), ("wall", "f8"), ("wall_row", "u8"), ("leader", "i8"),
+    ("newest", "i8"), ("newest_off", "f8"),  # the strand, and its off-rate: see newest.py
     # Time.
     ("clock", "f8"),  # the minute of the last event
-    ("wait", "f8"),  # until the next move, times the total rate: an exponential random number
     ("next_timed", "f8"),  # no timed event comes before this minute
-    ("events", "i8"), ("outcome", "i8"),
+    ("has_started", "?"), ("events", "i8"), ("outcome", "i8"),
     # What is measured. Lengths are in monomers, summed over the strands of the longest copy.
     ("length", "i8"), ("record", "i8"), ("near_seed", "i8"), ("drop", "i8"),
     ("left_seed_at", "f8"),  # the minute at which it last did
@@ -79,15 +77,18 @@ RUN = np.dtype([
 class State(NamedTuple):
     runs: Records  # just one
     strands: Records
-    bonds: Records
+    bonds: Records  # each strand's first pair, and then all further pairs
     pieces: Records
     copy_lengths: Any  # monomers
     turning_times: Floats  # [level modulo a power of two, strand]: see nucleotides.py
-    rates: Floats  # each strand's total, padded with zeros to whole blocks
-    group_rates: Floats
-    block_rates: Floats
+    on_rates: Floats  # of each strand
+    on_sums: Floats  # see choice.py
+    off_rates: Floats  # with exchange
+    off_sums: Floats
     pushes: Floats  # [row, strand]: see wall.py
     wall_of_row: Floats
+    generators: Any
+    draws: Floats  # see chance.py
 
 
 @inlined

@@ -1,7 +1,7 @@
 """The wall, and what the load does to the rates of the strands near it.
 
 Under a constant force the wall rests on the highest tip. A bead or a barrier rests at its gap, until a tip pushes the
-bead on. Without a load the wall is infinitely far away, and nothing here is ever called.
+bead on. Without a load the wall is infinitely far away, and no strand ever reaches it.
 
 A monomer that pushes the wall is slowed by a factor that needs an exponential. Those factors depend only on where the
 wall is, and the wall keeps returning to the same few places. So they are kept in the table `State.pushes`: it has two
@@ -10,29 +10,50 @@ rows for each strand that may lead, for its even and its odd layers, and a last 
 
 import math
 
+from ...model.rate_law import DETACH
 from ..jit import inner, outlined
-from .rates import apply_load_to_all
-from .state import Records, State, at
+from .rates import apply_load_to_all, reapply_load, update
+from .state import NO_STRAND, Records, State, at
 
 
 @inner
-def may_have_moved(run: Records, changed_monomer_top: float) -> bool:
-    """Whether a monomer that came or went at this height can have changed the wall, or the leader's lead."""
-    return changed_monomer_top >= (run.wall - run.d if run.load_speeds_loss else run.wall)
+def follow_move(state: State, i: int, change: int) -> None:
+    """After a monomer came or went. Unless the strand reaches past the wall, or did, the load changes nothing."""
+    run, strand = state.runs[0], state.strands[at(i)]
+    reach_before = strand.phase + (strand.count - change + 1) * run.d
+    if max(strand.reach, reach_before) <= run.wall:
+        return
+    if strand.tip > run.wall:
+        _set_wall(state, strand.tip, run.wall, i)
+    elif i == run.leader or run.load_speeds_loss:
+        find_wall(state)
+    else:
+        reapply_load(state, i)
 
 
 @inner
-def place_wall(state: State) -> None:
-    """Find the wall, and apply the load afresh to every strand."""
+def find_wall(state: State) -> None:
     run, strands = state.runs[0], state.strands
-    wall, second, leader = run.wall_rests_at, run.wall_rests_at, -1
+    wall, second, leader = run.wall_rests_at, run.wall_rests_at, NO_STRAND
     for i in range(len(strands)):
         tip = strands[at(i)].tip
         leader = i if tip > wall else leader
-        second, wall = (wall, tip) if tip > wall else (max(second, tip), wall)
-    run.wall, run.leader = wall, leader
+        wall = max(tip, wall)
+    if run.load_speeds_loss:
+        for i in range(len(strands)):
+            if i != leader:
+                second = max(second, strands[at(i)].tip)
+    _set_wall(state, wall, second, leader)
 
-    if leader < 0:
+
+@inner
+def _set_wall(state: State, wall: float, second: float, leader: int) -> None:
+    """Apply the load afresh to every strand. Without the leader, the wall would be at `second`."""
+    run, strands = state.runs[0], state.strands
+    if run.load_speeds_loss:
+        _speed_loss(state, wall, second, leader)
+    run.wall, run.leader = wall, leader
+    if leader == NO_STRAND:
         run.wall_row = len(state.pushes) - 1
     else:
         run.wall_row = 2 * leader + (strands[at(leader)].count & 1)
@@ -40,12 +61,21 @@ def place_wall(state: State) -> None:
         known_wall = state.wall_of_row[run.wall_row]
         if math.isnan(known_wall) or not (is_the_same_everywhere or known_wall == wall):
             _fill_row(state, strands[at(leader)].phase)
-        if run.load_speeds_loss:
-            fall = min(wall - second, run.d)
-            released = min(_work(run, wall - fall, fall), run.most_work)
-            run.release = math.exp((1 - strands[at(leader)].theta_f) * released / run.kt)
-
     apply_load_to_all(state)
+
+
+@outlined
+def _speed_loss(state: State, wall: float, second: float, leader: int) -> None:
+    """With θ_F < 1, the load speeds the loss of the monomer that bears it."""
+    run, strands = state.runs[0], state.strands
+    if run.leader != NO_STRAND and run.leader != leader:
+        strands[run.leader].release = 1.0
+        update(state, run.leader, DETACH)
+    if leader != NO_STRAND:
+        fall = min(wall - second, run.d)
+        released = min(_work(run, wall - fall, fall), run.most_work)
+        strands[leader].release = math.exp((1 - strands[leader].theta_f) * released / run.kt)
+        update(state, leader, DETACH)
 
 
 @outlined
