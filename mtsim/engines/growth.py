@@ -29,7 +29,7 @@ class Record(NamedTuple):
     rise: float  # nm, from last leaving the seed up to that length
     rise_time: float
     wall: float  # the furthest that any tip has been past the seed's highest, at whatever time
-    bare_since: float  # if it has dissolved, the minute at which it did
+    gone_since: float  # if it has dissolved, the minute from which it was near its seed. Its last layers may linger
 
 
 class Film(NamedTuple):

@@ -47,7 +47,7 @@ class BatchTask:
             workers.pause(filament.events - before)
         record = filament.record()
         return Life(
-            time=record.bare_since if stop is Stop.DISSOLVED else filament.time,
+            time=record.gone_since if stop is Stop.DISSOLVED else filament.time,
             is_censored=stop in (Stop.BUDGET, Stop.TIME),
             record=record.length,
             record_time=record.time,

@@ -85,9 +85,13 @@ def test_the_gamma_fit_allows_for_growths_that_are_unseen_or_cut_off():
 
 @pytest.mark.parametrize(("micromolar", "seconds"), [(7, 336), (12, 405)])
 def test_lifetimes_agree_with_the_independent_implementation(micromolar, seconds):
+    """That timed only growths from the seed. At 7 µM, those after a rescue are short, and lower the shape to 2."""
     found = simulated(micromolar)
-    assert abs(60 * found.lifetime - seconds) < 4 * math.hypot(60 * found.lifetime_error, 10)
-    assert found.lifetime_error <= 0.07 * found.lifetime and abs(found.shape - 3.15) < 4 * found.shape_error
+    first = {phase.track: phase for phase in reversed(found.phases) if phase.kind == "growth"}.values()
+    times = np.array([phase.duration for phase in first])
+    mean, shape, _ = fit_gamma(times, np.ones(len(times), bool), np.zeros(len(times)))
+    assert abs(60 * mean.value - seconds) < 4 * math.hypot(60 * mean.error, 10) and mean.error <= 0.07 * mean.value
+    assert abs(shape.value - 3.15) < 4 * shape.error and found.lifetime_error <= 0.07 * found.lifetime
     assert (found.concentration, found.force, found.peak_force) == (micromolar, 0, None)
 
 

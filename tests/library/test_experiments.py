@@ -105,6 +105,11 @@ def test_a_run_that_dissolves_after_a_washout_is_gone_and_not_censored():
     assert all(0.2 < life.time < 1 for life in found.lives)
 
 
+def test_the_last_layers_on_a_seed_do_not_keep_a_dissolved_run_alive():
+    found = mtsim.catastrophes(mtsim.preset("ageing-tubulin"), runs=40, wash_at=0.1, seed=1)
+    assert found.dissolved == 40 and 5 < 60 * (found.value - 0.1) < 15  # about the delay after a washout
+
+
 def test_a_map_tells_too_stable_from_not_growing_and_keeps_a_cell_with_a_censored_run():
     grid = {"concentration": [7, 20], "force": [0, 3.5]}
     scan = mtsim.scan(mtsim.catastrophes, "tubulin", grid, runs=12, max_minutes=10, seed=1)

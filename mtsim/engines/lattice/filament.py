@@ -115,7 +115,7 @@ class LatticeFilament:
             rise=rise * self._nm_per_monomer,
             rise_time=float(run["record_time"] - run["record_left_seed_at"]) if rise else 0.0,
             wall=float(max(run["furthest"], run["furthest_before"])) - self._top_of_seed,
-            bare_since=float(max(run["last_move_at"], run["wash_at"])),
+            gone_since=float(max(run["back_at_seed_at"], run["wash_at"])),
         )
 
     def look(self, layers: int = 0) -> Look:

@@ -94,9 +94,11 @@ def _measure(state: State, strand: Records, change: int) -> None:
     length = lengths[0]
     for copy in range(1, len(lengths)):
         length = max(length, lengths[at(copy)])
-    run.length, run.last_move_at = length, run.clock
     if length <= run.near_seed:
         run.left_seed_at = run.clock
+        if run.length > run.near_seed:
+            run.back_at_seed_at = run.clock
+    run.length = length
     if length > run.record:
         run.record, run.record_time, run.record_left_seed_at = length, run.clock, run.left_seed_at
     if run.record - length >= run.drop:

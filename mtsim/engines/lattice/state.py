@@ -64,8 +64,8 @@ RUN = np.dtype([
     ("has_started", "?"), ("events", "i8"), ("outcome", "i8"),
     # What is measured. Lengths are in monomers, summed over the strands of the longest copy.
     ("length", "i8"), ("record", "i8"), ("near_seed", "i8"), ("drop", "i8"),
-    ("left_seed_at", "f8"),  # the minute at which it last did
-    ("last_move_at", "f8"), ("record_time", "f8"), ("record_left_seed_at", "f8"),
+    ("left_seed_at", "f8"), ("back_at_seed_at", "f8"),  # the minutes at which it last did so
+    ("record_time", "f8"), ("record_left_seed_at", "f8"),
     ("furthest", "f8"),  # tip, in nm, since the last frame of a film
     ("furthest_before", "f8"),  # and up to that frame
     ("gdp_strands", "i8"), ("gdp_time", "f8"),  # the second is the integral of the first over time
