@@ -9,6 +9,7 @@ from ..model.bundle import Bundle
 from ..model.load import Load
 from ..model.parameters import ParameterError
 from ..model.presets import preset
+from ..results.calibration import Calibration
 from ..results.catastrophes import Catastrophes
 from ..results.curve import Curve
 from ..results.diffusion import Diffusion
@@ -18,6 +19,7 @@ from ..results.scan import Scan
 from ..results.stall_force import StallForce
 from ..results.trace import Trace
 from ..results.velocity import Velocity
+from .calibrations import calibrate
 from .curves import force_curve, h_curve, stall_curve
 from .files import read_result
 from .fits import fit
@@ -27,6 +29,7 @@ from .steady_state import diffusion, stall_force, velocity
 
 __all__ = [
     "Bundle",
+    "Calibration",
     "Catastrophes",
     "Curve",
     "Diffusion",
@@ -39,6 +42,7 @@ __all__ = [
     "Trace",
     "Velocity",
     "__version__",
+    "calibrate",
     "catastrophes",
     "diffusion",
     "dynamics",

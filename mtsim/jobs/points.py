@@ -25,7 +25,9 @@ def _engine_version() -> str:
     """Any change to the code that makes the numbers retires the saved ones."""
     root = Path(__file__).parents[1]
     sources = sorted(
-        path for folder in ("model", "engines", "results", "measure") for path in (root / folder).rglob("*.py")
+        path
+        for folder in ("model", "engines", "results", "measure", "calibrating")
+        for path in (root / folder).rglob("*.py")
     )
     return hashlib.sha256(np.__version__.encode() + b"".join(path.read_bytes() for path in sources)).hexdigest()
 

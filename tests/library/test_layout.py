@@ -20,7 +20,7 @@ from mtsim.model.parameters import PARAMETERS
 # From the bottom up. Each part of the library may import only those before it.
 LAYERS = [
     "_version", "text", "model", "theory", "engines", "reading", "formats", "figures", "results", "measure", "progress",
-    "fitting", "jobs", "scanning", "snapshots", "api", "__init__", "_web", "cli", "__main__",
+    "fitting", "calibrating", "jobs", "scanning", "snapshots", "api", "__init__", "_web", "cli", "__main__",
 ]  # fmt: skip
 WEB = {"dash", "flask", "callbacks", "app"}
 ROOT = Path(mtsim.__file__).parent
