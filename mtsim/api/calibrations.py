@@ -14,11 +14,15 @@ from ..results.calibration import Calibration
 def calibrate(
     data: Any, free: Sequence[str] | None = None, seed: int | None = None, threads: int | None = None, **choices: Any
 ) -> Calibration:
-    """Fit the ageing tubulin to a lab's speeds, lifetimes and rates, and predict how hard it will push."""
+    """Fit the ageing tubulin to a lab's speeds, lifetimes and rates, and predict how hard it will push.
+
+    >>> film = mtsim.dynamics(mtsim.preset("ageing-tubulin", 8), precision=0.3, seed=1)
+    >>> round(mtsim.calibrate(film, ["k_on"], seed=1).estimates["k_on"].value)
+    20
+    """
     pool, seed = Threads(threads), check_seed(seed)
     problem = Problem.checked(list(data) if isinstance(data, list | tuple) else [data], free, **choices)
-    drafts = (step for step in calibration_steps(problem, seed, pool))
-    found = progress.last_of("calibration", drafts).calibration
+    found = progress.last_of("calibration", calibration_steps(problem, seed, pool)).calibration
     if found is None:  # Ctrl-C came before the first draft
         raise KeyboardInterrupt
     return found

@@ -16,7 +16,7 @@ from .surrogate import Simulation, fitted, places_around, value_of
 
 LOADS = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0)  # pN
 _K_HYD_FACTORS = (0.5, 2.0)
-_FOR_A_FIRST_LOOK, _FOR_A_SPEED, _FOR_A_FORCE = Effort(12, 500_000), Effort(2, 150_000), Effort(60, 1_500_000)
+_FOR_A_FIRST_LOOK, _FOR_A_SPEED, _FOR_A_FORCE = Effort(12, 500_000), Effort(4, 250_000), Effort(60, 1_500_000)
 _SHORTEST_GROWTH = 2 * DROP  # nm, on average. Where most growths fail, those that are seen run fast
 _WIDEST = 0.7  # in any coordinate: how far from the best place the simulations scatter
 

@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
+from ..formats.export import Units
 from ..model.load import Load
 from ..model.parameters import ParameterError, check, quote
 from ..results.calibration import Calibration, presets_values, tubulin_at
-from ..results.calibration_notes import joined, place_of
+from ..results.calibration_notes import place_of
 from ..results.calibration_parts import ESTIMATED, Basis
 from ..results.condition import Condition
 from ..results.dynamics import Dynamics
+from ..results.methods import listed
 from .observations import Observation, observations_of
 from .unknowns import UNKNOWNS, Space, first_guess, first_pace, told_at_all, well_told
 
@@ -26,6 +28,7 @@ CHOICES = (*ESTIMATED, "concentration", "label", "stiffness", "gap")
 class Problem:
     points: tuple[Condition, ...]  # each has a concentration
     source: str
+    lab_units: Units
     free: tuple[str, ...]
     untold: tuple[str, ...]  # asked to be free, but the data cannot tell them
     given: tuple[tuple[str, float], ...]  # the values at which the user holds some
@@ -52,6 +55,9 @@ class Problem:
         return cls(
             points=tuple(points),
             source=", ".join(dict.fromkeys(each.source or "a simulation" for each in data)),
+            lab_units=Units(
+                *(next(filter(None, own), None) for own in zip(*(each.lab_units for each in data), strict=True))
+            ),
             free=tuple(told),
             untold=() if free is None else tuple(name for name in wanted if name not in told),
             given=tuple(given.items()),
@@ -114,17 +120,17 @@ def labels_to_choose_from(points: Sequence[Condition]) -> list[str]:
 
 def _with_label(points: Sequence[Condition], label: object) -> list[Condition]:
     labels = list(dict.fromkeys(point.label for point in points))
-    listed = joined(repr(each) for each in labels) if labels else "none"
+    quoted = listed(repr(each) for each in labels) if labels else "none"
     if label is None and labels_to_choose_from(points):
         raise ParameterError(
-            f"Are {listed} one tubulin? If so, give label='{ALL_LABELS}' or --label {ALL_LABELS}; if not, "
+            f"Are {quoted} one tubulin? If so, give label='{ALL_LABELS}' or --label {ALL_LABELS}; if not, "
             "give the label of the one to calibrate."
         )
     if label is None or (label == ALL_LABELS and label not in labels):
         return list(points)
     chosen = [point for point in points if str(label) in (point.label, point.label.rpartition(" = ")[2])]
     if not chosen:
-        raise ParameterError(f"label must be '{ALL_LABELS}' or one of the data's, {listed}; got {quote(label)}.")
+        raise ParameterError(f"label must be '{ALL_LABELS}' or one of the data's, {quoted}; got {quote(label)}.")
     return chosen
 
 

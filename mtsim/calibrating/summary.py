@@ -54,6 +54,7 @@ def summarise(
         comparisons=tuple(comparisons.values()),
         points=problem.points,
         source=problem.source,
+        lab_units=problem.lab_units,
         concentration=problem.concentration,
         trap=problem.trap,
         chi2=chi2,

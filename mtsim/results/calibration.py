@@ -14,7 +14,7 @@ from ..model.parameters import check
 from ..model.presets import preset
 from . import calibration_notes as words
 from . import calibration_plots as plots
-from . import condition
+from . import condition, methods
 from .base import Result
 from .calibration_parts import ESTIMATED, PRESET, Comparison, Estimate, Prediction
 from .condition import QUANTITIES, QUANTITY_NAMED, Condition
@@ -189,6 +189,23 @@ class Calibration(Result):
     def paragraphs(self) -> list[str]:
         estimates = [f"{symbol} = {value} ({interval})" for symbol, value, interval in self.estimates_in_words()]
         return [f"Data: {self.source}", self.headline(), self.quality_in_words(), *estimates, *self.notes]
+
+    def how_measured(self) -> str:
+        of_predictions = (
+            f"Predictions were simulated {self.setting_in_words()}, whose bead was {self.trap.gap:g} nm from the seed, "
+            "and under constant loads. Their intervals combine the fitted parameters' with the simulation's noise."
+        )
+        return text.sentences(
+            f"That k_on is for {self.concentration:g} µM.",
+            words.on_the_method(list(self.estimates.values()), self.comparisons, self.points),
+            f"The test of the fit: {self.quality_in_words()}.",
+            f"{of_predictions} The result: {self.headline()}." if self.predictions else "",
+        )
+
+    def methods(self) -> str:
+        """Its rows and its trap are no set-up of the whole result, so `how_measured` says what they are."""
+        export = replace(self.export(), rows=[], parameters=self.bundle_at(self.concentration).as_dict())
+        return methods.paragraph(export, self.how_measured(), self.note)
 
     def notebook_table(self, export: Export) -> list[Row]:
         return [

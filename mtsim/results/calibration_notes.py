@@ -1,20 +1,16 @@
 """What a calibration says in words. All of it is made from its tables."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from .. import text
-from .calibration_parts import NEEDS, SET_THE_FORCE, Basis, Comparison, Estimate, Prediction
+from .calibration_parts import LEAST_ERROR, NEEDS, SET_THE_FORCE, Basis, Comparison, Estimate, Prediction
 from .condition import QUANTITY_NAMED, Condition
+from .methods import listed
 
 ASSUMED_ERROR = 0.1  # as a share, for a number that comes without one
 UNSETTLED = "The search did not settle, so these values are only the best that it reached, and have no intervals."
 _MOST_MISFITS_NAMED = 6
-
-
-def joined(words: Iterable[str]) -> str:
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def name_of(quantity: str) -> str:
@@ -39,9 +35,9 @@ def on_misfits(comparisons: Sequence[Comparison], points: Sequence[Condition]) -
     notes = [f"The model does not fit: {'; '.join(named)}."] if named else []
     scatters = {each.quantity: each.widened_by for each in comparisons if each.widened_by}
     if scatters:
-        listed = joined(f"{share:.0%} in the {name_of(quantity)}" for quantity, share in scatters.items())
+        shares = listed(f"{share:.0%} in the {name_of(quantity)}" for quantity, share in scatters.items())
         notes.append(
-            f"The data stray further from the model than their errors allow. The intervals allow for {listed}."
+            f"The data stray further from the model than their errors allow. The intervals allow for {shares}."
         )
     return notes
 
@@ -61,7 +57,7 @@ def _misfit(comparison: Comparison, point: Condition) -> str:
 def on_data(comparisons: Sequence[Comparison], points: Sequence[Condition]) -> list[str]:
     notes = []
     if len(labels := dict.fromkeys(point.label for point in points if point.label)) > 1:
-        notes.append(f"One tubulin was fitted to all of {joined(labels)}.")
+        notes.append(f"One tubulin was fitted to all of {listed(labels)}.")
     if lacking := sum(each.measured_error is None for each in comparisons):
         notes.append(
             f"{lacking} of the {len(comparisons)} measured numbers have no error. Each was given {ASSUMED_ERROR:.0%}, "
@@ -81,7 +77,7 @@ def on_parameters(estimates: Sequence[Estimate], has_intervals: bool) -> list[st
     ]
     unbounded = [each.symbol for each in estimates if not each.held and None in each.interval]
     if unbounded and has_intervals:
-        notes.append(f"The data leave an end open for {joined(unbounded)}, so other values would do as well.")
+        notes.append(f"The data leave an end open for {listed(unbounded)}, so other values would do as well.")
     return notes
 
 
@@ -90,16 +86,49 @@ def on_predictions(estimates: Sequence[Estimate], predictions: Sequence[Predicti
         return []
     notes = ["The predictions are the model's, and no measurements."]
     assumed = [each for each in estimates if each.name in SET_THE_FORCE and each.held]
+    if len(assumed) == len(SET_THE_FORCE):
+        notes.append("None of the parameters that set the force was fitted, so it owes little to these data.")
     for is_given, whose in ((False, "the preset's value"), (True, "the value that you gave")):
         if own := [f"{e.symbol} = {e.value_in_words()}" for e in assumed if (e.basis is Basis.GIVEN) == is_given]:
-            notes.append(f"They rest on {joined(own)}, {'each ' if len(own) > 1 else ''}held at {whose}.")
+            notes.append(f"The predictions rest on {listed(own)}, {'each ' if len(own) > 1 else ''}held at {whose}.")
     if assumed:
-        notes.append("Their intervals leave that doubt out, so they are not the whole doubt.")
+        notes.append("The intervals take those values as exact, so they are not the whole doubt.")
     others = [each for each in predictions if each.k_hyd_factor != 1 and each.value is not None]
     if others:
-        listed = joined(f"{text.number(each.value or 0, 2)} pN at {each.k_hyd_factor:g} times it" for each in others)
-        notes.append(f"Take k_hyd: with all else the same, the peak force would be {listed}.")
+        forces = listed(f"{text.number(each.value or 0, 2)} pN with k_hyd × {each.k_hyd_factor:g}" for each in others)
+        notes.append(f"All else being equal, the peak force would be {forces}.")
     if loads := [each.force or 0.0 for each in predictions if each.quantity == "growth" and each.value is None]:
         where = f"From {text.number(min(loads))} pN on" if min(loads) else "Even without a load"
         notes.append(f"{where}, it hardly grows before it collapses, so no speed is given.")
     return [text.sentences(*notes)]
+
+
+def on_the_method(estimates: Sequence[Estimate], comparisons: Sequence[Comparison], points: Sequence[Condition]) -> str:
+    measured = listed(dict.fromkeys(name_of(each.quantity) for each in comparisons))
+    places = "; ".join(dict.fromkeys(place_of(points[each.point]) for each in comparisons))
+    fitted = [f"{e.symbol} = {e.value_in_words()} ({e.interval_in_words()})" for e in estimates if not e.held]
+    given = [each.symbol for each in estimates if each.basis is Basis.GIVEN]
+    return text.sentences(
+        f"The preset “ageing-tubulin” was calibrated to the measured {measured}, at {places}.",
+        f"The fitted parameters, with 95% intervals, were {listed(fitted)}." if fitted else "No parameter was fitted.",
+        f"Chosen values were given to {listed(given)}." if given else "",
+        "All others were held at the preset's values. k_on was taken to be in proportion to the concentration.",
+        "Simulated tracks were measured as the data were:",
+        f"{'; '.join(dict.fromkeys(_how_filmed(point) for point in points))}.",
+        "Each quantity's logarithm was regressed on the parameters over all simulations, and χ² was minimised on that "
+        f"regression. Each error combined the data's, the simulation's, and {LEAST_ERROR:.0%} for the model. "
+        "A quantity that strayed further (p < 0.05) was given the added scatter that explains it (Paule and Mandel, "
+        "1982). The intervals are by profile likelihood.",
+    )
+
+
+def _how_filmed(point: Condition) -> str:
+    settings = (
+        ("a drop of", point.drop, "nm"),
+        ("frames every", point.frame and 60 * point.frame, "s"),
+        ("noise of", point.noise, "nm"),
+        ("films of", point.frame and point.film_minutes, "min"),
+        ("a detection limit of", point.detection_limit and 60 * point.detection_limit, "s"),
+    )
+    own = [f"{words} {text.number(value)} {unit}" for words, value, unit in settings if value]
+    return f"with {listed(own)}" if own else "with fine frames and no noise"
