@@ -12,6 +12,7 @@ from dash import State as Peek
 from mtsim import Bundle, ParameterError
 from mtsim.figures.fit import data_plot
 from mtsim.fitting.problem import DEFAULT_BOUNDS, FITTED, Problem, chosen_by_the_user
+from mtsim.formats.export import Units
 from mtsim.measure.sweep import Pool
 from mtsim.model.parameters import Parameter
 from mtsim.reading import Point, limits
@@ -60,7 +61,8 @@ class _Request(NamedTuple):
 
 def as_stored(data: LabData) -> dict[str, Any]:
     """For the store POINTS."""
-    return {"source": data.source, "notes": data.notes, "data": data.export_rows()}
+    about = {"source": data.source, "notes": data.notes, "read_as": data.read_as, "units": data.lab_units.as_row()}
+    return about | {"data": data.export_rows()}
 
 
 def checked_data(stored: object) -> LabData:
@@ -77,7 +79,13 @@ def checked_data(stored: object) -> LabData:
         replicates = _REPLICATES.check(row["replicates"]) if row.get("replicates") else None
         return Point(force, velocity, error, force_error, _ROW.check(row.get("row", 0)), replicates)
 
-    return LabData(points=tuple(map(point, rows)), source=str(source)[:200], notes=tuple(map(str, notes)))
+    return LabData(
+        points=tuple(map(point, rows)),
+        source=str(source)[:200],
+        notes=tuple(map(str, notes)),
+        read_as=str(named(stored).get("read_as", ""))[:2000],
+        lab_units=Units.from_row(named(stored).get("units")),
+    )
 
 
 def _checked_request(asked: Any) -> _Request:

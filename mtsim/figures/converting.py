@@ -21,6 +21,7 @@ _IN_A_TITLE = re.compile(rf"(?P<molecular>\b[hd](?:</i>)? )?\((?P<unit>{CONVERTI
 _IN_A_TEXT = re.compile(
     rf"(?P<molecular>\b[hd] = )?(?<![\w.])(?P<numbers>%\{{[xyz][^}}]*\}}|\({_NUMBER} ± {_NUMBER}\){_POWER}"
     rf"|(?<=between ){_NUMBER} and {_NUMBER}|{_NUMBER}(?:(?: ± | to |–){_NUMBER})?) (?P<unit>{CONVERTIBLE})(?![\w/²·])"
+    rf"(?P<interval> \((?:95%\D*)?(?:{_NUMBER} to |above |below ){_NUMBER}(?:, 95%)?\))?"  # in the unit before it
 )
 _TEXTS = ("name", "text", "hovertext", "hovertemplate")
 
@@ -127,7 +128,10 @@ def _in_words(words: Any, units: Units) -> Any:
 
     def converted(found: re.Match[str]) -> str:
         change = change_of(found["unit"], units, bool(found["molecular"]))
-        return f"{found['molecular'] or ''}{_rewritten(found['numbers'], change)} {change.unit}" if change else found[0]
+        if not change:
+            return found[0]
+        numbers, interval = _rewritten(found["numbers"], change), _rewritten(found["interval"] or "", change)
+        return f"{found['molecular'] or ''}{numbers} {change.unit}{interval}"
 
     return _IN_A_TEXT.sub(converted, words) if isinstance(words, str) else words
 
@@ -144,4 +148,4 @@ def _rewritten(numbers: str, change: Change) -> str:
         digits = re.sub(r"\D", "", re.split("[e×]", number[0])[0]).lstrip("0")
         return text.number(_parsed(number[0]) * change.factor, max(3, len(digits)))
 
-    return re.sub(_NUMBER, with_as_many_digits, numbers)
+    return re.sub(rf"(?>{_NUMBER})(?!%)", with_as_many_digits, numbers)

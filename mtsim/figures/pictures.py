@@ -12,7 +12,7 @@ from .stamp import stamp
 from .standalone import stamped
 
 SUFFIXES = (".svg", ".pdf", ".png")
-_WIDTH, _HEIGHT = 680, 440  # pixels, of which 96 make an inch: 18 cm, or two columns of a journal
+_WIDTH, _HEIGHT = 680, 450  # pixels, of which 96 make an inch: 18 cm, or two columns of a journal
 _PNG_SCALE = 4  # 384 dots an inch
 _STAMP_LETTERS = 96  # on a line, in the widest of the fonts
 _FONT = "Arial, Helvetica, 'Liberation Sans', sans-serif"
@@ -23,7 +23,7 @@ _GET_CHROME = "install Chrome or Chromium (kaleido_get_chrome fetches one), or s
 def picture(figure: Figure, export: Export, suffix: str) -> bytes:
     """With its parameters under it."""
     lines = stamp(export, _STAMP_LETTERS, with_preset=True)
-    figure = stamped(figure, lines, export.complete, colour="@ink", size=11)
+    figure = stamped(figure, lines, export.complete, is_for_print=True)
     layout = figure["layout"]
     margin = layout["margin"] | {"r": max(layout["margin"]["r"], 24), "t": max(layout["margin"]["t"], 20)}
     axes = {key: axis | _AXIS for key, axis in layout.items() if key[1:5] == "axis"}

@@ -41,5 +41,8 @@ def stamp(export: Export, width: int = _WIDTH, with_preset: bool = False) -> lis
         amount = f" at {_value(known['concentration'])} µM" if export.inferred.get("concentration") else ""
         source.append(f"Preset {known['preset']}{amount}{', with changes' if 'preset_changes' in known else ''}.")
     seed = "" if export.seed is None else f", seed {export.seed}"
-    words = " ".join([*source, ", ".join(parts) + "." * bool(parts), f"mtsim {export.origin.version}{seed}."])
-    return [text.subscripted(line) for line in textwrap.wrap(words.strip(), width)]
+    lines = textwrap.wrap(text.sentences(*source, ", ".join(parts) + "." * bool(parts)), width)
+    credit = f"mtsim {export.origin.version}{seed}."  # never broken over two lines
+    if lines and len(lines[-1]) + len(credit) < width:
+        credit = f"{lines.pop()} {credit}"
+    return [text.subscripted(line) for line in (*lines, credit)]

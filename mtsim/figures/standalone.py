@@ -14,13 +14,14 @@ def _as_draft(figure: Figure) -> Figure:
     return headed(figure, DRAFT, "@warning")
 
 
-def stamped(figure: Figure, lines: Sequence[str], complete: bool, colour: str = "@muted", size: int = 10) -> Figure:
+def stamped(figure: Figure, lines: Sequence[str], complete: bool, is_for_print: bool = False) -> Figure:
     """With these lines under it, and a warning over it if it is a draft."""
     margin = figure["layout"]["margin"]
-    under = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left", "yanchor": "top", "yshift": -50}
+    gap, size, colour = (60, 11, "@ink") if is_for_print else (50, 10, "@muted")
+    under = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left", "yanchor": "top", "yshift": -gap}
     words = {"text": "<br>".join(lines), "align": "left", "showarrow": False, "font": {"size": size, "color": colour}}
     annotations = [under | words, *figure["layout"].get("annotations", ())]
-    more = {"annotations": annotations, "margin": margin | {"b": 58 + 15 * len(lines)}, "template": "none"}
+    more = {"annotations": annotations, "margin": margin | {"b": gap + 8 + 15 * len(lines)}, "template": "none"}
     figure = figure | {"layout": figure["layout"] | more}
     return figure if complete else _as_draft(figure)
 

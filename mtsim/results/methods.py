@@ -40,7 +40,7 @@ _NAMES = {
 }  # fmt: skip
 _RULES = {"own": "a tip's own nucleotide", "below": "the nucleotide of the monomer below a tip"}
 _LOAD = ("force", "stiffness", "gap")
-_SAID_ELSEWHERE = (*BUNDLE_NAMES, *_LOAD, "preset", "concentration", "against", "code_leaves_out")
+_SAID_ELSEWHERE = (*BUNDLE_NAMES, "against", "code_leaves_out")
 _MOST_LISTED = 12  # values of one parameter
 _EXACT, _FITTED = 12, 6  # digits
 
@@ -57,7 +57,8 @@ def paragraph(export: Export, how_measured: str, note: str) -> str:
     return text.sentences(
         "" if export.complete or is_said else "This is a draft: the run had not finished.",
         opening,
-        *([_MODEL, _bundle(export), _preset(export), _load(export)] if has_model else []),
+        *([_MODEL, _bundle(export)] if has_model else []),
+        *([] if export.is_of_lab_data else [_preset(export), _load(export)]),
         how_measured,
         _varied(export),
         _engines(export) if has_model else "",
@@ -72,6 +73,10 @@ def on_standard_errors(export: Export) -> str:
     """For a kind of result that says nothing more about its error bars."""
     has_errors = any(name == "error" or name.endswith("_error") for name in column_names(export.rows))
     return "Each error is one standard error." if has_errors else ""
+
+
+def on_sources(preset: str) -> str:
+    return f"mtsim gives that preset's sources as: “{PRESETS[preset].source}”"
 
 
 def listed(parts: Iterable[str]) -> str:
@@ -135,7 +140,7 @@ def _varied(export: Export) -> str:
 
 def _bundle(export: Export) -> str:
     own = _own_values(export)
-    given = {name: value for name, value in export.parameters.items() if name in BUNDLE_NAMES and name not in own}
+    given = {name: export.parameters[name] for name in BUNDLE_NAMES if name in export.parameters and name not in own}
 
     def is_on(name: str) -> bool:
         return name in own or given.get(name, getattr(Bundle, name)) != getattr(Bundle, name)
@@ -178,7 +183,7 @@ def _preset(export: Export) -> str:
     amount = "" if concentration is None else f" at a concentration of {written(concentration)} µM"
     changed = [PARAMETERS[n].symbol if n in PARAMETERS else n for n in str(known.get("preset_changes", "")).split()]
     but = f", except for {listed(changed)}" if changed else ""
-    return f"This is mtsim's preset “{name}”{amount}{but}. mtsim gives its sources as: “{PRESETS[name].source}”"
+    return f"This is mtsim's preset “{name}”{amount}{but}. {on_sources(name)}"
 
 
 def _load(export: Export) -> str:
@@ -211,11 +216,6 @@ def _engines(export: Export) -> str:
 def _settings(export: Export) -> str:
     """All other parameters, so that none can be forgotten."""
     own = _own_values(export)
-    parts = [
-        _setting(name, value, export)
-        for name, value in export.parameters.items()
-        if value is not None and name not in _SAID_ELSEWHERE and name not in own
-    ]
-    if "concentration" in export.parameters and not export.parameters.keys() & set(BUNDLE_NAMES):
-        parts.append(_setting("concentration", export.parameters["concentration"], export))
+    said = {*_SAID_ELSEWHERE, *own, *(() if export.is_of_lab_data else (*_LOAD, "preset", "concentration"))}
+    parts = [_setting(name, v, export) for name, v in export.parameters.items() if v is not None and name not in said]
     return f"The settings were: {'; '.join(parts)}." if parts else ""
