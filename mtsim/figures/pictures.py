@@ -52,5 +52,5 @@ def _drawn(figure: Figure, suffix: str, height: int) -> bytes:
     except ChromeNotFoundError:
         raise ParameterError(f"Saving a picture needs Chrome: {_GET_CHROME}.") from None
     except Exception as error:  # a browser fails in many ways, which share no class
-        cause = " ".join(str(error).split())[:120] or type(error).__name__
+        cause = " ".join(str(error.args[0]).split())[:120].rstrip(".") if error.args else type(error).__name__
         raise ParameterError(f"Chrome could not draw the picture ({cause}): {_GET_CHROME}.") from error

@@ -45,9 +45,8 @@ def test_each_axis_changes_with_its_points_its_error_bars_and_its_range(name):
             new_unit, factor = IN_UM_AND_S.get(unit, (None, 1))
             assert new.get("title", {}).get("text", "") == title.replace(f"({unit})", f"({new_unit})")
             if "range" in old:
-                ends = [
-                    10 ** numbers(a["range"]) if a.get("type") == "log" else numbers(a["range"]) for a in (old, new)
-                ]
+                ends = numbers([old["range"], new["range"]])
+                ends = 10**ends if old.get("type") == "log" else ends
                 np.testing.assert_allclose(ends[1], ends[0] * factor)
             for was, now in zip(before["data"], after["data"], strict=True):
                 if was.get(f"{letter}axis", letter) == key.replace("axis", ""):
