@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import text
+from ..formats.export import Units
 from ..model.parameters import ParameterError, check
 from ..reading.measurements import Conditions, Measurements, RawTrack
 from ..reading.records import listed
@@ -59,6 +60,7 @@ def dynamics_of(
         sketches=tuple(_sketch(track, len(tracks)) for track in tracks),
         source=source,
         notes=tuple(note for note in (*notes, *own_notes) if note),
+        lab_units=Units(time=measurements.time_unit, length=measurements.length_unit, speed=measurements.speed_unit),
         parameters={},
         seed=None,
         complete=True,

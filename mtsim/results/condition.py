@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from .. import text
 from ..figures.table import Axis
-from ..formats.export import Column
+from ..figures.units import change_of
+from ..formats.export import Column, Units
 from .status import Regime
 
 # Each of these has an error, under its name and "_error".
@@ -22,6 +23,7 @@ QUANTITY_NAMED = {quantity.column: quantity for quantity in QUANTITIES}
 _OF_CONTACTS = ("contact_time", "peak_force")
 FEWEST_CATASTROPHES = 5  # for a lifetime
 _SIGNIFICANT = 0.05
+_OUR_UNITS = Units()
 
 
 def _with_its_error(quantity: Axis) -> tuple[Column, Column]:
@@ -117,11 +119,12 @@ class Condition:
     def is_only_a_bound(self, quantity: str) -> bool:
         return quantity in _OF_CONTACTS and self.contacts_cut_off > 0
 
-    def in_words(self, quantity: Axis, write: text.Writer = text.with_error, factor: float = 1.0) -> str | None:
-        """`factor` turns our unit into the quantity's, if that is another."""
+    def in_words(self, quantity: Axis, write: text.Writer = text.with_error, units: Units = _OUR_UNITS) -> str | None:
         value, error = getattr(self, quantity.column), getattr(self, f"{quantity.column}_error")
         if value is None:
             return None
+        is_convertible = quantity.unit not in ("", "pN")
+        unit, factor = (is_convertible and change_of(quantity.unit, units)) or (quantity.unit, 1.0)
         if self.is_only_a_bound(quantity.column):
-            return f"at least {text.number(value * factor)} {quantity.unit}"
-        return f"{write(value * factor, (error or 0.0) * factor)} {quantity.unit}".rstrip()
+            return f"at least {text.number(value * factor)} {unit}"
+        return f"{write(value * factor, (error or 0.0) * factor)} {unit}".rstrip()

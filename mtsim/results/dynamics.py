@@ -9,6 +9,7 @@ from ..figures.parts import Figure, Plot
 from ..formats.export import Column, Export, Layout, Row, plain
 from ..formats.frames import to_frame
 from ..formats.records import record_from, row_of
+from . import dynamics_methods
 from . import dynamics_plots as plots
 from .base import Result
 from .condition import COLUMNS, QUANTITIES, Condition
@@ -87,14 +88,16 @@ class Dynamics(Result):
         if point.regime is Regime.DOES_NOT_GROW:
             return "does not grow"
         main = [quantity for quantity in QUANTITIES if quantity.column in ("growth", "lifetime", "peak_force")]
-        found = ((quantity.label.lower(), point.in_words(quantity, text.briefly)) for quantity in main)
+        found = ((quantity.label.lower(), point.in_words(quantity, text.briefly, self.lab_units)) for quantity in main)
         return ", ".join(f"{label} {words}" for label, words in found if words) or point.regime.value
 
     def table(self) -> list[Row]:
         """In words: a row for each condition, and a column for each quantity that any of them knows."""
         rows = []
         for point in self.points:
-            row = {"Condition": point.name or None} | {each.label: point.in_words(each) for each in QUANTITIES}
+            row = {"Condition": point.name or None} | {
+                each.label: point.in_words(each, units=self.lab_units) for each in QUANTITIES
+            }
             row[AGEING] = point.ageing_in_words()
             row["Catastrophes"] = None if point.regime is Regime.NOT_TOLD else str(point.catastrophes)
             row["Rescues"], row["Tracks"] = (str(point.rescues), str(point.tracks)) if point.tracks else (None, None)
@@ -105,6 +108,9 @@ class Dynamics(Result):
     def notebook_table(self, export: Export) -> list[Row]:
         rows = self.table()
         return rows if len(rows) > 1 else [{"quantity": label, "value": words} for label, words in rows[0].items()]
+
+    def how_measured(self) -> str:
+        return dynamics_methods.how_measured(self.points, is_simulated=not self.source)
 
     def peak_forces(self) -> list[float]:
         return [phase.peak_force for phase in self.phases if phase.peak_force is not None]
