@@ -198,6 +198,7 @@ class Calibration(Result):
         return text.sentences(
             f"That k_on is for {self.concentration:g} µM.",
             words.on_the_method(list(self.estimates.values()), self.comparisons, self.points),
+            methods.on_sources(PRESET),
             f"The test of the fit: {self.quality_in_words()}.",
             f"{of_predictions} The result: {self.headline()}." if self.predictions else "",
         )

@@ -217,5 +217,6 @@ def _settings(export: Export) -> str:
     """All other parameters, so that none can be forgotten."""
     own = _own_values(export)
     said = {*_SAID_ELSEWHERE, *own, *(() if export.is_of_lab_data else (*_LOAD, "preset", "concentration"))}
-    parts = [_setting(name, v, export) for name, v in export.parameters.items() if v is not None and name not in said]
+    others = sorted(name for name, value in export.parameters.items() if value is not None and name not in said)
+    parts = [_setting(name, export.parameters[name], export) for name in others]
     return f"The settings were: {'; '.join(parts)}." if parts else ""

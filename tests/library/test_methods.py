@@ -117,3 +117,13 @@ def test_a_scan_records_its_preset_and_still_resumes(start, grid, expected, tmp_
     scan.save(tmp_path / "scan.csv")
     (row, _) = csv.DictReader((tmp_path / "scan.csv").read_text("utf-8").splitlines())
     assert row.get("preset") == expected[0] and mtsim.read_result(tmp_path / "scan.csv").parameters == scan.parameters
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv"])
+def test_dynamics_keep_their_concentration_and_their_paragraph_in_a_file(suffix, tmp_path):
+    found = mtsim.dynamics(AGEING, precision=0.5, max_minutes=0.2, seed=1)
+    found.save(path := tmp_path / f"saved.{suffix}")
+    again = mtsim.read_result(path)
+    assert (again.parameters, again.points, again.methods()) == (found.parameters, found.points, found.methods())
+    assert "“ageing-tubulin” at a concentration of 12 µM" in found.methods()
+    assert "ageing-tubulin" in path.read_text("utf-8")
