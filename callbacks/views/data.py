@@ -69,7 +69,7 @@ def _data_of(opened: Result) -> LabData:
 def _read(content: bytes, choices: Choices) -> Reading:
     """An exported JSON has its points in our units, with their rows and notes, so nothing is left to choose."""
     if not content.startswith(b"{"):
-        return read(content, choices)
+        return read(content, replace(choices, kind="force-velocity"))
     data = _data_of(result_from(from_json(content.decode(errors="replace"), LAYOUTS, MOST_CELLS)))
     return Reading(names=[], columns=dict.fromkeys(ROLES), points=list(data.points), notes=list(data.notes))
 

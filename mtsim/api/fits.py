@@ -4,6 +4,7 @@ from typing import Any
 
 from ..fitting import asking
 from ..model.bundle import Bundle
+from ..reading.asking import reading_of
 from ..reading.sources import content_of
 from ..results.fit import Fit
 
@@ -23,5 +24,5 @@ def fit(
     """
     geometry = asking.geometry_of(bundle, choices)
     content, source, choices = content_of(data, choices)
-    reading = asking.reading_of(content, choices, lambda name, value: f"{name}={value!r}" if value else f"{name}=")
+    reading = reading_of(content, choices)
     return asking.fitted(geometry, asking.data_of(reading, source), choices, seed, threads)

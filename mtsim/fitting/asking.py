@@ -1,7 +1,6 @@
-"""From a fit's choices, named as the flags are, to its reading, its problem and its result."""
+"""From a fit's choices, named as the flags are, to its data, its problem and its result."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import fields
+from collections.abc import Mapping
 from typing import Any
 
 from .. import progress
@@ -9,33 +8,20 @@ from ..formats.export import Units
 from ..measure.sweep import Threads
 from ..model.bundle import Bundle, changed
 from ..model.parameters import ParameterError, check_seed, quote
-from ..reading import ROLES, Choices, Reading, read
+from ..reading import Reading
+from ..reading.films.kinds import choices_for
+from ..reading.records import FORCE_VELOCITY
 from ..results.fit import Fit
 from ..results.lab_data import LabData
 from .problem import DEFAULT_BOUNDS, FITTED, Problem
 
-_PLAIN = [field.name for field in fields(Choices) if field.name not in ("columns", "units")]
-READING = (*(f"{role}_column" for role in ROLES), *(f"{role}_unit" for role in ROLES[:-1]), *_PLAIN)
+READING = choices_for(FORCE_VELOCITY)
 FITTING = (*FITTED, *(f"{name}_bounds" for name in DEFAULT_BOUNDS))
 GEOMETRY = ("n", "h", "offsets", "theta_l", "theta_f", "d", "kt")
-_WAYS_OUT = {"condition": "condition_column", "error_kind": "error_column", "error_unit": "error_column"}
 
 
 def _given(choices: Mapping[str, Any], names: Any, suffix: str = "") -> dict[str, Any]:
     return {name: value for name in names if (value := choices.get(name + suffix)) is not None}
-
-
-def reading_of(content: bytes, choices: Mapping[str, Any], spelled: Callable[[str, str], str]) -> Reading:
-    """A question becomes an error that names its way out. `spelled` writes a choice with a value, or with none."""
-    groups = {"columns": _given(choices, ROLES, "_column"), "units": _given(choices, ROLES, "_unit")}
-    reading = read(content, Choices.checked(_given(choices, _PLAIN) | groups))
-    if reading.problem:
-        other = _WAYS_OUT.get(reading.needs)
-        instead = f", or {spelled(other, 'none')}{' to pool them' * (reading.needs == 'condition')}" if other else ""
-        raise ParameterError(
-            reading.problem + (f" Use {spelled(reading.needs, '')}{instead}." if reading.needs else "")
-        )
-    return reading
 
 
 def data_of(reading: Reading, source: str) -> LabData:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from . import limits
 from .cells import holds_number, is_missing, looks_numeric, text_of
 from .columns import Column
 from .records import Row, ShownRow, listed, numbered, quoted
@@ -44,11 +45,14 @@ class Account:
         found = []
         if unused:
             names = [f"{c.index + 1} (no name)" if c.is_nameless else quoted(c.name) for c in unused]
-            found.append(f"Left out: the {across}{'s' * (len(names) > 1)} {', '.join(names)}.")
+            more = f" and {len(names) - limits.COLUMNS:,} more" if len(names) > limits.COLUMNS else ""
+            found.append(f"Left out: the {across}{'s' * (len(names) > 1)} {', '.join(names[: limits.COLUMNS])}{more}.")
         by_reason = defaultdict(list)
         for row in shown:
             if row.state == "left out" and row.number:
                 by_reason[row.why].append(row.number)
+        for number in self.reasons.keys() - {row.number for row in shown}:  # in the bulk of a long file
+            by_reason[self.reasons[number]].append(number)
         for why in sorted(by_reason, key=lambda why: why == _OUTSIDE):
             found.append(f"Left out: {numbered(table.noun.lower(), by_reason[why])} ({why}).")
         found += self._single_cells(shown, table, {column.index for column in unused + labels})

@@ -7,13 +7,15 @@ from statistics import median
 
 from ..model.parameters import ParameterError, quote
 from .cells import decimal_mark, ends_of, has_numbers, holds_number, is_ambiguous, measured_by, roughly
-from .names import Meaning, meaning_of
-from .records import Cell, listed, quoted
+from .names import Meaning
+from .records import MOST_ANSWERS, Cell, listed, naming_rows, quoted
 from .shape import Table
 from .spelling import words
+from .terms import Terms
 from .units import has_any_unit
 
 _SAMPLE = 200  # rows that are enough to compare columns by
+_MOST_COLUMNS = {"force": 1, "count": 1, "error": 2, "force_error": 2}
 
 
 @dataclass(eq=False)
@@ -25,6 +27,7 @@ class Column:
     is_nameless: bool
     has_comment: bool  # under its name and its unit, as in Origin
     mark: str | None = None  # the decimal one, if the user or the cells tell it
+    role: str = ""  # once its unit is settled, in a table of tracks or growths
 
     def number(self, k: int) -> float | None:
         return roughly(self.cells[k], self.mark)
@@ -63,10 +66,12 @@ class Column:
         return len(numbers) > 2 and numbers[0] in (0, 1) and numbers == [numbers[0] + k for k in range(len(numbers))]
 
 
-def columns_of(table: Table, decimal: str | None) -> list[Column]:
+def columns_of(terms: Terms, table: Table, decimal: str | None) -> list[Column]:
     """`decimal` is the user's choice."""
     columns = [
-        Column(k, name, meaning_of(table.headings[k]), table.column(k), k in table.nameless, len(table.header) > 2)
+        Column(
+            k, name, terms.meaning_of(table.headings[k]), table.column(k), k in table.nameless, len(table.header) > 2
+        )
         for k, name in enumerate(table.names)
     ]
     for column in columns:
@@ -115,7 +120,8 @@ def _may_have_its_own_mark(column: Column, mark: str) -> bool:
 
 def key(group: list[Column]) -> str:
     """What chooses these columns."""
-    return ",".join(str(column.index + 1) for column in group)
+    numbers = [column.index + 1 for column in group]
+    return naming_rows(numbers) if len(numbers) > MOST_ANSWERS else ",".join(map(str, numbers))
 
 
 def title(group: list[Column]) -> str:
@@ -131,14 +137,15 @@ def options(groups: list[list[Column]]) -> dict[str, str]:
     }
 
 
-def chosen(columns: list[Column], role: str, given: str) -> list[Column]:
-    """The columns that the user means."""
+def chosen(columns: list[Column], role: str, given: str, has_series: bool = False) -> list[Column]:
+    """The columns that the user means. In a table that `has_series` side by side, any role may have many."""
     if given.lower() == "none":
         return []
-    if re.fullmatch(r"[0-9]{1,3}(?:, ?[0-9]{1,3})*", given):
-        numbers = list(dict.fromkeys(map(int, given.split(","))))
-        most = {"force": 1, "count": 1, "error": 2, "force_error": 2}.get(role, len(columns))
-        if len(numbers) <= most and all(1 <= number <= len(columns) for number in numbers):
+    if all(re.fullmatch(r" ?[0-9]{1,4}(?:-[0-9]{1,4})?", part) for part in given.split(",")):
+        spans = [[int(end) for end in part.split("-")] for part in given.split(",")]
+        numbers = list(dict.fromkeys(k for span in spans for k in range(span[0], min(span[-1], len(columns) + 1) + 1)))
+        most = len(columns) if has_series else _MOST_COLUMNS.get(role, len(columns))
+        if 0 < len(numbers) <= most and all(1 <= number <= len(columns) for number in numbers):
             return [columns[number - 1] for number in numbers]
     wanted = words(given)
     matches = [c for c in columns if words(c.name) == wanted] or [
@@ -146,6 +153,10 @@ def chosen(columns: list[Column], role: str, given: str) -> list[Column]:
     ]
     if len(matches) == 1 or (role == "velocity" and matches and all(c.is_nameless for c in matches[1:])):
         return matches
+    if has_series and matches and len({words(column.name) for column in matches}) == 1:
+        return matches
+    if has_series and "," in given:
+        return [column for part in given.split(",") for column in chosen(columns, role, part.strip() or "?", True)]
     raise ParameterError(
         f"The {role.replace('_', ' ')} column must be a number from 1 to {len(columns)}, "
         f"or one of {listed(column.name for column in columns)}; got {quote(given)}."

@@ -37,7 +37,7 @@ def count_of(roles: Roles, error: Column, value: Column, choices: Choices, prose
 
 def unexplained_whole_numbers(roles: Roles) -> list[Column]:
     """The unused columns that could be counts, whatever they are called. Row numbers come before the measurements."""
-    first = min(column.index for role in ("force", "velocity") for column in roles.taken[role])
+    first = min(column.index for role in roles.measured.values() for column in roles.taken[role])
     return [
         column
         for column in roles.free()

@@ -10,7 +10,7 @@ from .columns import title
 from .counts import Count, count_of, unexplained_whole_numbers
 from .names import kinds_in
 from .records import Choices, QuestionError
-from .roles import MEASURED, Roles
+from .roles import Roles
 
 KINDS = {
     "se": "standard errors", "sd": "standard deviations", "ci95": "95% confidence intervals",
@@ -43,7 +43,7 @@ class Spread(NamedTuple):
 
 def spread_of(roles: Roles, role: str, choices: Choices, prose: str) -> Spread:
     """`prose` is the text around the table. Adds a note on whatever is assumed or converted."""
-    value, bar = roles.taken[MEASURED[role]][0], roles.taken[role]
+    value, bar = roles.taken[roles.measured[role]][0], roles.taken[role]
     holder = bar or [value]
     meaning, name = holder[0].meaning, title(holder)
     kind = {"cv": "sd"}.get(meaning.kind, meaning.kind)
@@ -55,7 +55,7 @@ def spread_of(roles: Roles, role: str, choices: Choices, prose: str) -> Spread:
     # Under a name that means nothing to us, and beside what may be an n, an SD is as likely as a standard error.
     may_be_sd = bool(bar) and not bar[0].is_nameless and meaning.holds != "error" and role == "error"
     may_be_sd = may_be_sd and bool(unexplained_whole_numbers(roles) or choices.count not in (None, "none"))
-    velocity_kind = (roles.taken["error"] or roles.taken["velocity"])[0].meaning.kind
+    velocity_kind = (roles.taken["error"] or roles.taken[roles.measured["error"]])[0].meaning.kind
     if choices.error_kind and (role == "error" or meaning.kind == velocity_kind):
         kind = choices.error_kind.lower()
         if not _KIND.fullmatch(kind):
@@ -77,7 +77,7 @@ def spread_of(roles: Roles, role: str, choices: Choices, prose: str) -> Spread:
     if role == "error" and kind.startswith("ci") and has_n and not (spread.needs_n or choices.error_kind):
         ways = {f"{kind}t": "Student's t with its n, as Prism and R do", kind: "the normal distribution"}
         raise QuestionError("error_kind", f"The intervals in {name} may have been made in two ways.", ways)
-    roles.notes += _notes_on(spread, name, MEASURED[role])
+    roles.notes += _notes_on(spread, name, roles.measured[role].replace("_", " "))
     return spread
 
 

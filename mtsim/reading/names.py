@@ -52,7 +52,7 @@ _UNNAMED = re.compile(r"unnamed: \d+(?:_level_\d+)?|\.\.\.\d+")  # what pandas a
 
 
 class Meaning(NamedTuple):
-    quantity: str | None  # "force" or "velocity"
+    quantity: str | None  # "force" or "velocity"; films/names.py knows more
     is_sure: bool  # and not just hinted at, as by "y" or "rate"
     holds: str  # "value", "error", "count", or "statistic" for a minimum and the like
     unit: Unit | None
@@ -65,6 +65,7 @@ class Meaning(NamedTuple):
     is_replicate: bool
     label: frozenset[str]  # the words that remain, which tell one series from another
     bracketed: frozenset[str]  # those of them that may be a unit
+    concentration: float | None = None  # of tubulin, as in "Lifetime at 12 µM"
 
     @property
     def is_known(self) -> bool:

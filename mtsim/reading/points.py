@@ -12,7 +12,7 @@ from .error_bars import Spread, spread_of
 from .records import Cell, Choices, Point, QuestionError, numbered, quoted
 from .roles import MEASURED, Roles
 from .shape import Table
-from .units import PERCENT, Unit
+from .units import PERCENT, Unit, measure_of
 
 
 @dataclass
@@ -25,29 +25,46 @@ class Converter:
 
     def points(self, kept: list[int], prose: str) -> list[Point]:
         taken = self.roles.taken
-        self._spreads = {
-            role: spread_of(self.roles, role, self.choices, prose)
-            for role, measured in MEASURED.items()
-            if self._has_errors(role, taken[measured], kept)
-        }
-        self._remarked_counts: set[int] = set()
+        self._find_spreads(kept, prose)
         points = []
         for k in kept:
             force, force_error = self._measured("force_error", taken["force"][0], k)
             for column in taken["velocity"]:
                 if cells.without_remark(column.cells[k]) is not None:
-                    velocity, error = self._measured("error", column, k)
+                    velocity, error, replicates = self._with_replicates(column, k)
                     signed = 0.0 - force if self.choices.flip_force else force
-                    count = self._count(self._spreads["error"], k) if error else None
-                    replicates = int(count) if count and count > 1 else None
                     points.append(Point(signed, velocity, error, force_error, self.table.rows[k].number, replicates))
-        if "error" in self._spreads and (bare := [point.row for point in points if point.error is None]):
+        self._add_notes([point.row for point in points if point.error is None])
+        return points
+
+    def means(self, column: Column, kept: list[int], prose: str) -> list[tuple[float, float | None, int | None]]:
+        """Each value of one column, with its standard error and its n."""
+        self._find_spreads(kept, prose)
+        means = [self._with_replicates(column, k) for k in kept]
+        self._add_notes([self.table.rows[k].number for k, mean in zip(kept, means, strict=True) if mean[1] is None])
+        return means
+
+    def _find_spreads(self, kept: list[int], prose: str) -> None:
+        self._spreads = {
+            role: spread_of(self.roles, role, self.choices, prose)
+            for role, measured in self.roles.measured.items()
+            if self._has_errors(role, self.roles.taken[measured], kept)
+        }
+        self._remarked_counts: set[int] = set()
+
+    def _with_replicates(self, column: Column, k: int) -> tuple[float, float | None, int | None]:
+        value, error = self._measured("error", column, k)
+        count = self._count(self._spreads["error"], k) if error else None
+        return value, error, int(count) if count and count > 1 else None
+
+    def _add_notes(self, bare: list[int]) -> None:
+        """`bare` are the rows without an error."""
+        if "error" in self._spreads and bare:
             self.roles.notes.append(f"{numbered(self.table.noun, bare)}: used without an error.")
         if self._remarked_counts:
             self.roles.notes.append(
                 f"{numbered(self.table.noun, self._remarked_counts)}: n is read without its remark."
             )
-        return points
 
     @property
     def error_kind(self) -> str | None:
@@ -72,12 +89,11 @@ class Converter:
         try:
             found = cells.quantity(_bare(cell) if role in MEASURED else cells.without_remark(cell) or cell, column.mark)
         except cells.AmbiguousError:
-            cause = f"{self._place(k)}: {quoted(cell)} could have a decimal mark or a thousands mark."
-            raise QuestionError("decimal", cause, {"point": "decimal points", "comma": "decimal commas"}) from None
+            raise ask_for_decimal_mark(self._place(k), cell) from None
         except ValueError:
             cause = f"{self._place(k)}: the {role.replace('_', ' ')} {quoted(cell)} is not a finite number."
             raise (QuestionError(needs, cause, without) if without else ParameterError(cause)) from None
-        if role in MEASURED.values():
+        if role in self.roles.measured.values():
             self._mark_as_used(column, k)
         return found
 
@@ -86,10 +102,10 @@ class Converter:
 
     def _measured(self, role: str, column: Column, k: int) -> tuple[float, float | None]:
         """A value, and its standard error."""
-        name = MEASURED[role]
+        name = self.roles.measured[role]
         found = self._quantity(name, column, k, column.cells[k])
         unit = found.unit or self.units[column][k]
-        if unit is None or unit.measures != name:
+        if unit is None or unit.measures != measure_of(name):
             raise ParameterError(f"{self._place(k)}: the {name} {quoted(column.cells[k])} is in no unit of {name}.")
         value, spread, bar = found.value * unit.size, self._spreads.get(role), self.roles.taken[role]
         if spread is None:
@@ -104,7 +120,7 @@ class Converter:
         sizes = []
         for error in errors:
             assert error.unit
-            if (error.value < 0 and len(errors) == 1) or error.unit.measures not in (name, "share"):
+            if (error.value < 0 and len(errors) == 1) or error.unit.measures not in (unit.measures, "share"):
                 raise ParameterError(
                     f"{self._place(k)}: the {name}'s error must be 0 or more, in a unit of {name}; "
                     f"got {error.value:g} {error.unit.name}."
@@ -125,14 +141,14 @@ class Converter:
         if len(bar) > 1 and bar[0].meaning.kind in ("unstated", "se", "sd") and not self._brackets(role):
             return (abs(low) + abs(high)) / 2
         if not min(low, high) <= value <= max(low, high):
-            cause = f"{self._place(k)}: the interval in {title(bar)} does not hold the {MEASURED[role]}."
+            cause = f"{self._place(k)}: the interval in {title(bar)} does not hold the {self.roles.measured[role]}."
             raise QuestionError(f"{role}_column", cause, {"none": "no errors"})
         return abs(high - low) / 2
 
     def _brackets(self, role: str) -> bool:
         """Whether the value lies between the two columns, in every row."""
         low, high = self.roles.taken[role]
-        rows = zip(low.numbers, self.roles.taken[MEASURED[role]][0].numbers, high.numbers, strict=True)
+        rows = zip(low.numbers, self.roles.taken[self.roles.measured[role]][0].numbers, high.numbers, strict=True)
         return all(a <= x <= b for a, x, b in rows if a is not None and x is not None and b is not None)
 
     def _count(self, spread: Spread, k: int) -> float | None:
@@ -151,6 +167,11 @@ class Converter:
         if cells.has_remark(cell):
             self._remarked_counts.add(self.table.rows[k].number)
         return count
+
+
+def ask_for_decimal_mark(place: str, cell: Cell) -> QuestionError:
+    cause = f"{place}: {quoted(cell)} could have a decimal mark or a thousands mark."
+    return QuestionError("decimal", cause, {"point": "decimal points", "comma": "decimal commas"})
 
 
 def _bare(error: Cell) -> Cell:

@@ -9,13 +9,27 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from ..model.parameters import ParameterError, quote
+from .measurements import Measurements
 
-ROLES = ("force", "velocity", "error", "force_error", "condition")
+FORCE_VELOCITY, TRACKS, GROWTHS = "force-velocity", "tracks", "growths"
+ROLES = ("force", "velocity", "error", "force_error", "condition")  # in a force–velocity table
+ALL_ROLES = (
+    *ROLES, "time", "length", "x", "y", "track", "line", "lifetime", "censored", "growth", "shrinkage",
+    "catastrophe_rate", "rescue_rate", "concentration",
+)  # fmt: skip
+ALL_UNITS = ("force", "velocity", "error", "force_error", "time", "length", "rate", "concentration")
 MOST_ANSWERS = 12
-_LONGEST_CHOICE = 1000
+_LONGEST_CHOICE = 10_000  # characters: enough to name every column
 _ROWS = re.compile(r"[0-9]{1,7}(?:[-–][0-9]{1,7})?")
 _LONGEST_ROWS = 50_000  # characters: enough to name every row
-_OPTIONS = {"decimal": ("point", "comma"), "doubtful": ("use", "skip")}
+_OPTIONS = {
+    "kind": (FORCE_VELOCITY, TRACKS, GROWTHS),
+    "decimal": ("point", "comma"),
+    "doubtful": ("use", "skip"),
+    "points": ("frames", "corners"),
+    "values": ("single", "means"),
+    "negative_speeds": ("shrinkage", "reversed", "keep"),
+}
 
 Cell = str | float
 
@@ -35,6 +49,11 @@ class Row(NamedTuple):
     is_comment: bool = False
     doubt: str = ""  # why it may not count, such as "hidden"
     starts_quoted: bool = False  # as R writes a row's name
+    followed_by: int = 0  # rows of numbers under it that are read in bulk, and belong where it does
+
+    @property
+    def last_number(self) -> int:
+        return self.number + self.followed_by
 
     def at(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""
@@ -44,8 +63,9 @@ class Row(NamedTuple):
 class Choices:
     """What the user says about a file. What is left out is read from the file."""
 
-    columns: dict[str, str] = field(default_factory=dict)  # by role: a name, numbers from 1 ("2" or "2,3"), or "none"
-    units: dict[str, str] = field(default_factory=dict)
+    kind: str | None = None  # "force-velocity", "tracks", or "growths" for lifetimes, speeds and rates
+    columns: dict[str, str] = field(default_factory=dict)  # by role: a name, numbers from 1 ("2,4-6"), or "none"
+    units: dict[str, str] = field(default_factory=dict)  # by one of ALL_UNITS. "0.5 s" is a frame, "160 nm" a pixel
     flip_force: bool = False
     condition: str | None = None
     sheet: str | None = None
@@ -57,6 +77,12 @@ class Choices:
     header_rows: str | None = None  # how many rows at the top are titles and names
     use_rows: str | None = None  # rows that count whatever the reader thinks, such as "2,5-7"
     skip_rows: str | None = None
+    concentration: str | None = None  # of tubulin in µM, where the file names none
+    skip_tracks: str | None = None  # their names, with commas
+    points: str | None = None  # a track's are "frames", or the "corners" of drawn lines
+    censored_mark: str | None = None  # what stands beside a lifetime whose end was not seen, such as "1"
+    values: str | None = None  # a row holds "single" growths, or "means"
+    negative_speeds: str | None = None  # are "shrinkage", are growth that is "reversed" in the image, or "keep" them
 
     @classmethod
     def checked(cls, given: object) -> Choices:
@@ -64,13 +90,16 @@ class Choices:
         found: dict[str, Any] = {}
         for name, value in _entries("The choices", given, [f.name for f in fields(cls)]).items():
             if name in ("columns", "units"):
-                found[name] = {k: _text(f"{name}: {k}", v) for k, v in _entries(name, value, ROLES).items()}
+                entries = _entries(name, value, ALL_ROLES if name == "columns" else ALL_UNITS)
+                found[name] = {k: _text(f"{name}: {k}", v) for k, v in entries.items()}
             elif name == "flip_force":
                 if not isinstance(value, bool):
                     raise ParameterError(f"flip_force must be true or false; got {quote(value)}.")
                 found[name] = value
             else:
-                found[name] = _text(name, value, _LONGEST_ROWS if name.endswith("_rows") else _LONGEST_CHOICE)
+                found[name] = _text(
+                    name, value, _LONGEST_ROWS if name.endswith(("_rows", "_tracks")) else _LONGEST_CHOICE
+                )
                 _check_form(name, found[name])
         return cls(**found)
 
@@ -147,6 +176,7 @@ class Answer(NamedTuple):
 class Reading:
     """If there is a `problem`, there are no points, but the rest still says what the user can choose from."""
 
+    kind: str | None = None  # None until it is known
     names: list[str]
     columns: dict[str, int | None]  # where a role has several, such as replicates, the first
     roles: dict[str, list[int]] = field(default_factory=dict)  # all the columns of each role, and of "count"
@@ -160,7 +190,10 @@ class Reading:
     condition: str | None = None
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None
-    points: list[Point] = field(default_factory=list)
+    points: list[Point] = field(default_factory=list)  # of a force–velocity table
+    measurements: Measurements | None = None  # of the other kinds
+    tracks: list[str] = field(default_factory=list)  # the names of all, also of those that the user skips
+    unshown: int = 0  # the rows of a long file that are not in `rows`
     notes: list[str] = field(default_factory=list)  # what was assumed or converted
     left_out: list[str] = field(default_factory=list)  # every sheet, column, row and cell that isn't used
     problem: str = ""
@@ -178,7 +211,8 @@ class QuestionError(ParameterError):
         # A label is followed by what to type, where that is something else.
         typed = [label if label.strip("'\"") == value else f"{label} [{value}]" for value, label in shown]
         more = ", …" * (len(options) > len(shown))
-        super().__init__(f"{cause} Choose {'one of ' * (len(shown) > 1)}{', '.join(typed)}{more}.")
+        choose = f" Choose {'one of ' * (len(shown) > 1)}{', '.join(typed)}{more}."
+        super().__init__(cause + choose if shown else cause)  # a pixel's size is typed, not chosen
         self.needs = needs
         self.answers = [(label, {needs: value}) for value, label in shown]
         if way_out:

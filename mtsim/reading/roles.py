@@ -19,9 +19,11 @@ class Roles:
     taken: dict[str, list[Column]] = field(default_factory=dict)  # by role, as far as they are known
     notes: list[str] = field(default_factory=list)
     question: QuestionError | None = None  # about names that say nothing; it waits until the force is settled
+    measured: dict[str, str] = field(default_factory=MEASURED.copy)  # the role that each error's role belongs to
 
     def free(self) -> list[Column]:
-        return [c for c in self.columns if not any(c in group for group in self.taken.values())]
+        taken = {column for group in self.taken.values() for column in group}
+        return [column for column in self.columns if column not in taken]
 
 
 def assign(roles: Roles, choices: Choices, has_header: bool) -> None:
@@ -94,8 +96,7 @@ def assign_errors(roles: Roles) -> None:
             continue
         values = roles.taken[quantity]
         mine = [(error, is_sure) for error, owner, is_sure in claims if owner in values and error in roles.free()]
-        sure = _bars([error for error, is_sure in mine if is_sure])
-        sure = [bar for bar in sure if _rank(bar) == min(map(_rank, sure))]
+        sure = best_bars([error for error, is_sure in mine if is_sure])
         doubtful = _bars([error for error, is_sure in mine if not is_sure])
         if role == "error":  # a column that has no name, right after the velocity
             after = [c for c in roles.free() if c.is_nameless and c.is_numeric and 0 < c.index - values[-1].index < 3]
@@ -112,6 +113,12 @@ def assign_errors(roles: Roles) -> None:
         else:
             cause = f"It is not clear which column, if any, is the error of {title(values)}."
             raise QuestionError(f"{role}_column", cause, options(sure or doubtful) | {"none": "no errors"})
+
+
+def best_bars(errors: list[Column]) -> list[list[Column]]:
+    """The error bars of the kind that is nearest to a standard error."""
+    bars = _bars(errors)
+    return [bar for bar in bars if _rank(bar) == min(map(_rank, bars))]
 
 
 def _rank(bar: list[Column]) -> int:

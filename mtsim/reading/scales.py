@@ -10,20 +10,22 @@ from .columns import Column, title
 from .records import Choices, QuestionError
 from .roles import MEASURED, Roles
 from .spelling import words
+from .terms import Terms
 from .units import FRACTION, PERCENT, USUAL, Unit
 
 _SUBJECTS = {"force": "forces?|loads?", "velocity": "velocity|velocities|speeds?|rates?|values"}
 
 
-def units_of(roles: Roles, role: str, column: Column, choices: Choices, prose: str) -> list[Unit | None]:
+def units_of(terms: Terms, roles: Roles, role: str, column: Column, choices: Choices, prose: str) -> list[Unit | None]:
     """For each row. None where the cell has its own, or where an error has its value's."""
-    measured, meaning, size = MEASURED.get(role, role), column.meaning, len(column.cells)
-    allowed = {measured, "share"} if role in MEASURED else {measured}
-    usual = [*USUAL[measured], *(PERCENT.name, FRACTION.name) * (role in MEASURED)]
-    if given := choices.units.get(role):
-        unit = units.named(given)
+    measured, meaning, size = roles.measured.get(role, role), column.meaning, len(column.cells)
+    measure, choice = units.measure_of(measured), units.measure_of(role)
+    allowed = {measure, "share"} if role in MEASURED else {measure}
+    usual = [*USUAL[measure], *(PERCENT.name, FRACTION.name) * (role in MEASURED)]
+    if given := choices.units.get(choice):
+        unit = terms.unit_named(given)
         if not unit or unit.measures not in allowed:
-            raise ParameterError(f"The {role} unit must be one of {', '.join(usual)}; got {quote(given)}.")
+            raise ParameterError(f"The {choice} unit must be one of {', '.join(usual)}; got {quote(given)}.")
         return [unit] * size
     owner = roles.taken[measured][0].meaning
     if not meaning.unit and role == "velocity" and column is not roles.taken[role][0] and meaning.is_whole:
@@ -32,10 +34,10 @@ def units_of(roles: Roles, role: str, column: Column, choices: Choices, prose: s
     has_share = unit is not None and unit.measures == "share"
     is_relative = meaning.is_relative and not has_share and not (unit and role in MEASURED and meaning.kind != "cv")
     if unit and unit.measures in allowed and meaning.is_whole and not is_relative:
-        rivals = [found for found in _beside(roles, column, allowed, only_next=True) or () if found]
-        if others := [other.name for other in rivals + _mentioned(prose, role, unit) if other != unit]:
+        rivals = [found for found in _beside(terms, roles, column, allowed, only_next=True) or () if found]
+        if others := [other.name for other in rivals + _mentioned(terms, prose, choice, unit) if other != unit]:
             cause = f"The file gives {name} another unit or a factor elsewhere."
-            raise QuestionError(f"{role}_unit", cause, {name: name for name in (unit.name, *others)})
+            raise QuestionError(f"{choice}_unit", cause, {name: name for name in (unit.name, *others)})
         return [unit] * size
     own = _units_in_cells(column) if unit is None else set()
     if meaning.is_whole and own and None not in own:
@@ -52,8 +54,8 @@ def units_of(roles: Roles, role: str, column: Column, choices: Choices, prose: s
         if meaning.factor and role in MEASURED and owner.unit:
             usual = [owner.unit.times(factor).name for factor in (meaning.factor, 1 / meaning.factor)] + usual
     elif role in MEASURED and not meaning.bracketed - owner.label:
-        return _beside(roles, column, allowed, only_next=True) or [None] * size
-    elif role not in MEASURED and (found := _beside(roles, column, allowed, only_next=False)):
+        return _beside(terms, roles, column, allowed, only_next=True) or [None] * size
+    elif role not in MEASURED and (found := _beside(terms, roles, column, allowed, only_next=False)):
         return found
     elif role == "force" and not meaning.quantity and not column.is_nameless:
         cause = (
@@ -62,14 +64,18 @@ def units_of(roles: Roles, role: str, column: Column, choices: Choices, prose: s
     else:
         cause = f"The {role.replace('_', ' ')} column {name} names no unit that mtsim knows."
     way_out = (f"{role}_column", "no errors") if role in MEASURED else None
-    raise QuestionError(f"{role}_unit", cause, {name: name for name in usual}, way_out)
+    raise QuestionError(f"{choice}_unit", cause, {name: name for name in usual}, way_out)
 
 
-def _mentioned(prose: str, role: str, unit: Unit) -> list[Unit]:
+def _mentioned(terms: Terms, prose: str, role: str, unit: Unit) -> list[Unit]:
     """The units that a title or a footnote gives a quantity, as "speeds in nm/s" or "all values ×1000" do."""
     found = []
     for line in map(words, prose.splitlines()):
-        if (stated := re.search(r"\bin (\S+)$", line)) and (other := units.named(stated[1])) and other.measures == role:
+        if (
+            (stated := re.search(r"\bin (\S+)$", line))
+            and (other := terms.unit_named(stated[1]))
+            and other.measures == role
+        ):
             found.append(other)
         elif re.search(rf"\b(?:{_SUBJECTS.get(role, role)})\W*(?:are |in |\()*[x×] ?1", line):
             factor = units.find(line).factor or 1
@@ -86,11 +92,11 @@ def _units_in_cells(column: Column) -> set[Unit | None]:
     return found
 
 
-def _beside(roles: Roles, column: Column, allowed: set[str], only_next: bool) -> list[Unit | None] | None:
+def _beside(terms: Terms, roles: Roles, column: Column, allowed: set[str], only_next: bool) -> list[Unit | None] | None:
     """The units in the first column of them to the right."""
     for other in roles.columns[column.index + 1 :][: 1 if only_next else None]:
         if re.search("unit", words(other.name)) or other.is_nameless:
-            texts = {cell: units.named(text_of(cell)) for cell in set(other.cells) if not is_missing(cell)}
+            texts = {cell: terms.unit_named(text_of(cell)) for cell in set(other.cells) if not is_missing(cell)}
             if texts and all(unit and unit.measures in allowed for unit in texts.values()):
                 roles.taken.setdefault("unit", []).append(other)
                 only = next(iter(texts.values())) if len(set(texts.values())) == 1 else None

@@ -28,7 +28,7 @@ def named(columns: list[Column], quantity: str) -> list[Column]:
     found = [c for c in found if not c.is_nameless or (quantity == "velocity" and c.is_numeric)]
     found = [column for column in found if column.has_numbers] or found[:1]
     best = max(map(rank, found), default=None)
-    return _without_copies([column for column in found if rank(column) == best])
+    return without_copies([column for column in found if rank(column) == best])
 
 
 def spare(columns: list[Column]) -> list[Column]:
@@ -91,7 +91,7 @@ def may_be_error_of(column: Column, value: Column, columns: list[Column]) -> boo
     return _size_beside(column, value) < 1 and (grows or has_count)
 
 
-def _without_copies(columns: list[Column]) -> list[Column]:
+def without_copies(columns: list[Column]) -> list[Column]:
     """The same numbers in another unit are no second reading."""
 
     def is_copy(a: Column, b: Column) -> bool:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from ..model.parameters import ParameterError
-from . import limits
 from .cells import (
     has_numbers,
     holds_number,
@@ -15,12 +14,14 @@ from .cells import (
     text_of,
 )
 from .header_rows import filled, header_in, header_of, names_of
-from .names import LEVELS, meaning_of, names_both
+from .names import LEVELS
 from .records import Cell, Row
-from .row_kinds import is_force, is_like, is_title_or_header, names_subcolumns, spans
+from .row_kinds import is_leading, is_like, is_title_or_header, names_subcolumns, spans
 from .spaced_text import split_words
+from .terms import Terms
 
 BLOCK = "block"  # the column that we add where rows are stacked in blocks
+UNTITLED = "from row"  # how a block is called that has no title
 _MOST_TABLES = 50
 
 
@@ -46,31 +47,36 @@ class Table:
         return [row.at(index) for row in self.rows]
 
 
-def find_tables(rows: list[Row], header_end: int | None, skipped: set[int]) -> list[Table]:
+def find_tables(terms: Terms, rows: list[Row], header_end: int | None, skipped: set[int]) -> list[Table]:
     """The tables that may be the one that is meant. The user may say where the header ends, and skip its rows."""
-    tables = _split(rows) if header_end is None else _under_header(rows, header_end, skipped)
+    tables = _split(terms, rows) if header_end is None else _under_header(terms, rows, header_end, skipped)
     if not tables:
         started = next((row for row in rows if not row.is_comment and has_numbers(row.cells, 1)), None)
+        if terms.fewest_numbers == 1:
+            raise ParameterError("No row has a plain number, as a measurement has.")
         where = f" Row {started.number} has only one that can be read." if started else ""
         raise ParameterError(f"No row has two numbers, as a measurement has.{where}")
     for table in tables:
         table.header = [row for row in table.header if row.number not in skipped]
-    tables = [variant for table in tables for variant in _matched(table)]
+    tables = [variant for table in tables for variant in _matched(terms, table)]
     if header_end is not None:
         return tables
-    named = [table for table in tables if any(meaning_of(name).is_sure for name in table.headings)]
-    return named if any(names_both(table.headings) for table in named) else tables
+    named = [table for table in tables if any(terms.meaning_of(name).is_sure for name in table.headings)]
+    return named if any(terms.names_a_table(table.headings) for table in named) else tables
 
 
-def _under_header(rows: list[Row], header_end: int, skipped: set[int]) -> list[Table]:
+def _under_header(terms: Terms, rows: list[Row], header_end: int, skipped: set[int]) -> list[Table]:
     body = [row for row in rows if row.number > header_end]
-    first = next((row for row in body if not row.is_comment and has_numbers(row.cells)), None)
+    first = next((row for row in body if not row.is_comment and terms.is_measurement(row.cells)), None)
     if first is None:
         return []
-    header = header_of([row for row in rows if 0 < row.number <= header_end and row.number not in skipped], first)
+    header = header_of(
+        terms, [row for row in rows if 0 < row.number <= header_end and row.number not in skipped], first
+    )
     table = Table(header)
     _extend(table, [row for row in body if row.number < first.number and len(filled(row)) > 1 and not row.is_comment])
-    return _split([row for row in body if row not in table.rows], table)
+    taken = {row.number for row in table.rows}
+    return _split(terms, [row for row in body if row.number not in taken], table)
 
 
 def with_rows(table: Table, rows: list[Row]) -> Table:
@@ -93,34 +99,34 @@ def with_rows(table: Table, rows: list[Row]) -> Table:
     return found
 
 
-def _split(rows: list[Row], begun: Table | None = None) -> list[Table]:
+def _split(terms: Terms, rows: list[Row], begun: Table | None = None) -> list[Table]:
     """`begun` has its header, and takes the first rows of numbers."""
     tables = [begun] if begun else []
     pending: list[tuple[Row, bool]] = []  # the rows since the last row of numbers, and whether each is text
     for row, below in pairwise([*rows, None]):
         assert row is not None
         above = pending[-1][0] if pending and pending[-1][1] else None
-        is_text = is_title_or_header(row, above, below) or names_subcolumns(row, pending)
+        is_text = is_title_or_header(terms, row, above, below) or names_subcolumns(terms, row, pending)
         if is_text and not has_numbers(row.cells, 1):
             if tables and tables[-1].rows and not above:
-                is_text = not is_like(row, tables[-1].rows[-1])
-            elif above and below and names_both(above.cells):
-                is_text = not is_like(row, below) or spans(above, row)
+                is_text = not is_like(terms, row, tables[-1].rows[-1])
+            elif above and below and terms.names_a_table(above.cells):
+                is_text = not is_like(terms, row, below) or spans(above, row)
         if (
             begun
-            and has_numbers(row.cells)
+            and terms.is_measurement(row.cells)
             and not row.is_comment
-            and not any(has_numbers(r.cells) for r in begun.rows)
+            and not any(terms.is_measurement(r.cells) for r in begun.rows)
         ):
             is_text, pending = False, [(text, is_text) for text, is_text in pending if len(filled(text)) == 1]
-        if is_text or not has_numbers(row.cells):
+        if is_text or not terms.is_measurement(row.cells):
             pending.append((row, is_text))
             continue
         texts = [text for text, is_text in pending if is_text]
         if texts or not tables:
-            limits.check_size(0, max(filled(row)))
-        header = header_in(texts, row) if texts else []
-        if not tables or _starts_a_table(header, tables[-1], row):
+            terms.limits.check_size(0, max(filled(row)))
+        header = header_in(terms, texts, row) if texts else []
+        if not tables or _starts_a_table(terms, header, tables[-1], row):
             start = header[-1].number if header else 0
             if tables:
                 _extend(tables[-1], [r for r, is_text in pending if not is_text and r.number < header[0].number])
@@ -136,10 +142,10 @@ def _split(rows: list[Row], begun: Table | None = None) -> list[Table]:
         table.is_titled |= bool(
             table.rows and titles and (repeated or len(filled(titles[-1])) > 1 > titles[-1].is_comment)
         )
-        follows = table.rows and row.number == table.rows[-1].number + 1 + len(pending)
+        follows = table.rows and row.number == table.rows[-1].last_number + 1 + len(pending)
         _extend(table, [r for r, is_text in pending if not is_text])
         if titles or not follows or any(len(filled(r)) == 1 or is_text for r, is_text in pending):
-            _extend(table, [row], _title(titles[-1]) if titles else f"from row {row.number}")
+            _extend(table, [row], _title(titles[-1]) if titles else f"{UNTITLED} {row.number}")
         else:
             _extend(table, [row])
         pending = []
@@ -148,16 +154,16 @@ def _split(rows: list[Row], begun: Table | None = None) -> list[Table]:
     return tables
 
 
-def _starts_a_table(header: list[Row], last: Table, first: Row) -> bool:
+def _starts_a_table(terms: Terms, header: list[Row], last: Table, first: Row) -> bool:
     known = [row.cells for row in last.header]
     fresh = [row for row in header if row.cells not in known]
     if not fresh or not last.rows or (known and all(cells in [row.cells for row in header] for cells in known)):
         return False
-    names = names_of(fresh, len(first.cells))[0]
-    if names_both(names) or any(meaning_of(name).unit for name in names):
+    names = names_of(terms, fresh, len(first.cells))[0]
+    if terms.names_a_table(names) or any(terms.meaning_of(name).unit for name in names):
         return not last.header or not fresh[-1].is_comment or last.header[-1].is_comment
     is_full = set(filled(fresh[-1])) >= set(filled(first)) and not fresh[-1].is_comment
-    return is_full and (not last.header or fresh[-1].number > last.rows[-1].number + 1)
+    return is_full and (not last.header or fresh[-1].number > last.rows[-1].last_number + 1)
 
 
 def _title(row: Row) -> str:
@@ -169,36 +175,43 @@ def _extend(table: Table, rows: list[Row], title: str | None = None) -> None:
     table.blocks += [title or (table.blocks[-1] if table.blocks else "")] * len(rows)
 
 
-def _matched(table: Table) -> list[Table]:
+def _matched(terms: Terms, table: Table) -> list[Table]:
     """The table with a name for each column; twice, if it can't be told which column has none."""
-    width = Counter(len(row.cells) for row in table.rows if has_numbers(row.cells)).most_common(1)[0][0]
+    width = Counter(len(row.cells) for row in table.rows if terms.is_measurement(row.cells)).most_common(1)[0][0]
     if not table.header or any(len(row.cells) != width - 1 for row in table.header) or not any(table.column(width - 1)):
-        return [_named(table, table.header)]
+        return [_named(terms, table, table.header)]
     names, numbers = table.column(0), [roughly(cell) for cell in table.column(0)]
     is_text = not has_numbers(names, 1) or all(row.starts_quoted for row in table.rows)
     counts_up = all(re.fullmatch(r"\d{1,9}", str(name)) for name in names) and len(set(numbers)) == len(names)
     if not (is_text or counts_up):
-        return [_named(table, table.header)]
-    shifted = _named(table, [row._replace(cells=["", *row.cells]) for row in table.header], "with row names first")
+        return [_named(terms, table, table.header)]
+    shifted = _named(
+        terms, table, [row._replace(cells=["", *row.cells]) for row in table.header], "with row names first"
+    )
     forces = [
-        abs(roughly(cell) or 0) for k, name in enumerate(shifted.headings) if is_force(name) for cell in table.column(k)
+        abs(roughly(cell) or 0)
+        for k, name in enumerate(shifted.headings)
+        if is_leading(terms, name)
+        for cell in table.column(k)
     ]
     if is_text or (forces == sorted(forces) and len(set(forces)) > 1):
         return [shifted]
     padded = [row._replace(cells=[*row.cells, ""]) for row in table.header]
-    return [shifted, _named(table, padded, "with a last column that has no name")]
+    return [shifted, _named(terms, table, padded, "with a last column that has no name")]
 
 
-def _named(table: Table, header: list[Row], variant: str = "") -> Table:
+def _named(terms: Terms, table: Table, header: list[Row], variant: str = "") -> Table:
     width = max(len(row.cells) for row in header or table.rows)
     widest = max(filled(row)[-1] + 1 for row in header + table.rows[:200])
-    limits.check_size(len(table.rows), min(width, widest))
-    width = min(width, limits.COLUMNS)
+    terms.limits.check_size(len(table.rows), min(width, widest))
+    width = min(width, terms.limits.columns)
     empty = frozenset(k for k in range(width) if all(row.at(k) == "" for row in header + table.rows))
-    headings, nameless = names_of(header, width, empty)
+    headings, nameless = names_of(terms, header, width, empty)
     table = replace(table, headings=headings[:width], nameless=nameless, variant=variant)
     table.overlong = {row.number for row in table.rows if header and any(map(looks_numeric, row.cells[width:]))}
-    sizes = Counter(block for block, row in zip(table.blocks, table.rows, strict=True) if has_numbers(row.cells))
+    sizes = Counter(
+        block for block, row in zip(table.blocks, table.rows, strict=True) if terms.is_measurement(row.cells)
+    )
     if len(sizes) > 1 and (table.is_titled or sum(size > 1 for size in sizes.values()) > 1):
         table.rows = [
             row._replace(cells=[*(row.at(k) for k in range(width)), block])

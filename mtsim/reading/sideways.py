@@ -8,35 +8,39 @@ from .cells import (
     text_of,
 )
 from .header_rows import filled
-from .names import meaning_of, names_both
 from .records import Row
-from .row_kinds import first_number, is_force
+from .row_kinds import first_number, is_leading
+from .terms import Terms
 
 
-def upright(rows: list[Row]) -> tuple[list[Row], bool]:
+def upright(terms: Terms, rows: list[Row]) -> tuple[list[Row], bool]:
     """The file's rows, turned if its table lies on its side; and whether it does."""
-    is_turned = _lies_on_its_side(rows)
-    return _turned(rows) if is_turned else rows, is_turned
+    is_turned = _lies_on_its_side(terms, rows)
+    return _turned(terms, rows) if is_turned else rows, is_turned
 
 
-def _lies_on_its_side(rows: list[Row]) -> bool:
+def _lies_on_its_side(terms: Terms, rows: list[Row]) -> bool:
     """Names start the rows of numbers, and no row is a header. The forces have a name too, or head the columns."""
     top = [row for row in rows[: limits.COLUMNS + 50] if not row.is_comment and len(filled(row)) > 1]
-    data = [row for row in top if has_numbers(row.cells)]
+    data = [row for row in top if terms.is_measurement(row.cells)]
     start = min(map(first_number, data), default=0)
-    is_named = any(is_force(cell) for row in data for cell in row.cells[:start][:3])
+    is_named = any(is_leading(terms, cell) for row in data for cell in row.cells[:start][:3])
     if start and not is_named and len(data) > 1:
         has_corner = not any(data[0].cells[:start]) and all(any(row.cells[:start]) for row in data[1:])
-        has_names = any(meaning_of(text_of(row.at(start - 1))).unit for row in data[1:])
+        has_names = any(terms.meaning_of(text_of(row.at(start - 1))).unit for row in data[1:])
         is_named = measured_by(data[0].cells[start:]) == "force" or (has_corner and has_names)
-    return len(data) > 1 and is_named and not any(names_both(r.cells) for r in top if not has_numbers(r.cells, 1))
+    return (
+        len(data) > 1 and is_named and not any(terms.names_a_table(r.cells) for r in top if not has_numbers(r.cells, 1))
+    )
 
 
-def _turned(rows: list[Row]) -> list[Row]:
+def _turned(terms: Terms, rows: list[Row]) -> list[Row]:
     """Titles and comments get the number 0, since they lie in no column of the table."""
     kept = [row for row in rows if not row.is_comment and len(filled(row)) > 1]
     width = max(len(row.cells) for row in kept)
-    limits.check_size(width, len(kept))
+    if any(row.followed_by for row in kept):
+        raise ParameterError("The table runs sideways, and is too large for that. Save it with a column for each name.")
+    terms.limits.check_size(width, len(kept))
     if doubtful := next((row for row in kept if row.doubt), None):
         raise ParameterError(
             f"The table runs sideways, and row {doubtful.number} is {doubtful.doubt}. Mend or delete it."

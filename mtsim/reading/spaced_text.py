@@ -6,8 +6,9 @@ from collections.abc import Collection
 
 from . import units
 from .cells import has_numbers, holds_number
-from .names import meaning_of, names_both
+from .names import meaning_of
 from .records import Cell, Row
+from .terms import Terms
 
 _WORD = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*(?:\([^)]*\)|\[[^\]]*\]))*|\([^)]*\)|\[[^\]]*\]|\S+')
 _BRACKETED = re.compile(r"\([^)]*\)|\[[^\]]*\]|\S+")
@@ -30,35 +31,37 @@ def _split_gaps(line: str) -> list[Cell]:
     return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
 
 
-def _split_phrases(line: str) -> list[Cell]:
+def _split_phrases(terms: Terms, line: str) -> list[Cell]:
     """A name ends with its unit, or with a word such as "SEM"."""
     names = [""]
     for word in map(str, split_words(line)):
         names[-1] = f"{names[-1]} {word}".strip()
-        if meaning_of(word).unit or meaning_of(word).holds != "value":
+        if terms.meaning_of(word).unit or terms.meaning_of(word).holds != "value":
             names.append("")
     return [name for name in names if name]
 
 
-def split_like(line: str, widths: Collection[int], any_words: bool = False) -> list[Cell] | None:
+def split_like(terms: Terms, line: str, widths: Collection[int], any_words: bool = False) -> list[Cell] | None:
     """A line of text as a header with one name for each column, if there is a way to split it so."""
     marked: list[Cell] = [cell.strip('" ') for cell in re.split(r"[,;|](?![^(\[]*[)\]])", line)]
     only_units: list[Cell] = _BRACKETED.findall(line) if line.lstrip()[:1] in "([" else []
     plain = split_words(re.sub(r"^\s*\w+: ", "", line))  # without a lead such as "Columns:"
-    ways = [marked, _split_gaps(line), only_units, plain, _split_phrases(line)]
-    ways = [way for way in ways if len(way) > 1 and (any_words or any(meaning_of(str(c)).is_known for c in way))]
+    ways = [marked, _split_gaps(line), only_units, plain, _split_phrases(terms, line)]
+    ways = [way for way in ways if len(way) > 1 and (any_words or any(terms.meaning_of(str(c)).is_known for c in way))]
     found = next((way for width in widths for way in ways if len(way) == width), None)
     # The last columns may be empty in every row.
     first = plain[: max(widths, default=0)]
-    if not found and names_both(first) and all(meaning_of(str(name)).unit for name in first[:2]):
-        return first if all(meaning_of(str(name)).is_plain for name in plain[2 : len(first)]) else None
+    if not found and terms.names_a_table(first) and all(terms.meaning_of(str(name)).unit for name in first[:2]):
+        return first if all(terms.meaning_of(str(name)).is_plain for name in plain[2 : len(first)]) else None
     return found
 
 
-def rows_of(rows: list[Row], lines: list[str]) -> list[Row]:
+def rows_of(terms: Terms, rows: list[Row], lines: list[str]) -> list[Row]:
     """From rows that were split at every space."""
-    data = {row.number: row for row in rows if not row.is_comment and has_numbers(row.cells)}
-    data = {k: row for k, row in data.items() if holds_number(row.cells[0]) or not names_both(row.cells)}  # "95% CI"
+    data = {row.number: row for row in rows if not row.is_comment and terms.is_measurement(row.cells)}
+    data = {
+        k: row for k, row in data.items() if holds_number(row.cells[0]) or not terms.names_a_table(row.cells)
+    }  # "95% CI"
     if len({len(row.cells) for row in data.values()}) > 1 or any(not holds_number(r.cells[0]) for r in data.values()):
         wide = {number: row._replace(cells=_split_gaps(lines[number - 1])) for number, row in data.items()}
         spaced = {str(cell) for row in wide.values() for cell in row.cells if " " in str(cell)}
@@ -73,7 +76,9 @@ def rows_of(rows: list[Row], lines: list[str]) -> list[Row]:
     for any_words in (False, True):  # words that mean nothing to us are a title, unless there is no other header
         if not any(headers.values()):
             allowed = [*widths] if any_words else [*widths, widths[0] - 1]  # R has no name over its row names
-            headers = {r.number: split_like(lines[r.number - 1], allowed, any_words) for r in texts[:_MOST_HEADERS]}
+            headers = {
+                r.number: split_like(terms, lines[r.number - 1], allowed, any_words) for r in texts[:_MOST_HEADERS]
+            }
     first_end = len(re.findall(r"\s*\S+", lines[min(data) - 1])[0])
     for number, names in headers.items():  # a header that starts beyond the first column has no name for it
         if names and len(names) == widths[0] - 1 and not lines[number - 1][:first_end].strip():

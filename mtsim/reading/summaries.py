@@ -40,6 +40,7 @@ def statistics_of(numbers: list[float]) -> dict[str, float]:
 
 class Summaries:
     """`sure` are the places of the rows that are summaries, and `doubts` says why others may be.
+    `named` are those with a label such as "mean".
 
     `measured` are the columns that a measurement fills: first the one that it is made against, such as the force.
     """
@@ -52,12 +53,12 @@ class Summaries:
         self._texts = {c: _texts_of(c) for c in columns if c not in measured[1:]}
         self._rows_at = Counter(values[0] for values in self._values)
         self._labels = self._standing_out()
-        self._named = self._named_as_statistics()
+        self.named = self._named_as_statistics()
         agreeing = self._agreeing()
         for k in agreeing:
             self._judge(k, agreeing)
         self._doubt_the_last_rows()
-        for k, label in self._named.items():
+        for k, label in self.named.items():
             if k not in self.sure:
                 self.doubts[k] = f"called {quoted(label)}, but its numbers are no summary of the other rows"
 
@@ -94,7 +95,7 @@ class Summaries:
         return found
 
     def _is_labelled(self, k: int) -> bool:
-        return k in self._labels or k in self._named
+        return k in self._labels or k in self.named
 
     def _ends_a_block(self, k: int, within: int = _LAST_ROWS) -> bool:
         blocks = self._table.blocks
@@ -118,9 +119,9 @@ class Summaries:
             agreement = max(self._agreements(k, groups), key=lambda each: each.is_telling, default=None)
             if agreement and (agreement.is_telling or self._is_labelled(k)):
                 found[k] = agreement
-            if k in found or k in self._named or (values[0] is None and self._is_labelled(k)):
+            if k in found or k in self.named or (values[0] is None and self._is_labelled(k)):
                 continue
-            if k - 1 in found or k - 1 in self._named or (blocks and blocks[k] != blocks[k - 1]):
+            if k - 1 in found or k - 1 in self.named or (blocks and blocks[k] != blocks[k - 1]):
                 latest = []
             for group in (above, latest, *(alike[key] for key in keys)):
                 group.append(k)
@@ -155,14 +156,14 @@ class Summaries:
         has_company = any(agreeing[other].statistics != names for other in (k - 1, k + 1) if other in agreeing)
         has_company &= is_telling
         has_text = any(k in texts for texts in self._texts.values())
-        is_labelled = k in self._named or (is_telling and k in self._labels) or (has_company and has_text)
+        is_labelled = k in self.named or (is_telling and k in self._labels) or (has_company and has_text)
         is_last = is_telling and self._ends_a_block(k, within=1)
         # Where every row has a name, one more name is no sign of a summary. And the middle one of evenly spaced loads
         # is their mean, so a measurement there can equal the mean by chance.
         is_only_another_name = k in self._labels and len(self._texts[self._labels[k]]) == len(self._values)
         is_at_a_measured_place = self._rows_at[self._values[k][0]] > 1
         may_be_chance = "mean" in names and is_at_a_measured_place and not has_company
-        if is_only_another_name and may_be_chance and k not in self._named and self._values[k][0] is not None:
+        if is_only_another_name and may_be_chance and k not in self.named and self._values[k][0] is not None:
             self.doubts[k] = "its numbers are those of a summary of other rows, but it may be a measurement"
         elif is_labelled or self._values[k][0] is None:
             self.sure.add(k)

@@ -9,8 +9,8 @@ from .spelling import any_of, tidy, words
 
 class Unit(NamedTuple):
     name: str
-    measures: str  # "force", "velocity", or "share" for an error relative to its value
-    size: float  # in pN, in nm/min, or as a fraction
+    measures: str  # a key of USUAL, or "share" for an error relative to its value
+    size: float  # in nm, pN, minutes and µM, or as a fraction
 
     def times(self, factor: float) -> "Unit":
         return self if factor == 1 else Unit(f"{factor:g} {self.name}", self.measures, self.size * factor)
@@ -24,13 +24,24 @@ class Found(NamedTuple):
 
 
 PERCENT, FRACTION = Unit("%", "share", 0.01), Unit("fraction", "share", 1.0)
-USUAL = {"force": ("pN", "nN", "fN"), "velocity": ("nm/min", "nm/s", "µm/min", "µm/s", "nm/h", "µm/h")}
+USUAL = {
+    "force": ("pN", "nN", "fN"),
+    "velocity": ("nm/min", "nm/s", "µm/min", "µm/s", "nm/h", "µm/h"),
+    "time": ("s", "min", "ms", "h"),
+    "length": ("nm", "µm"),
+    "rate": ("1/min", "1/s", "1/h"),
+    "concentration": ("µM", "nM", "mM"),
+}
+_MEASURES = {
+    "lifetime": "time", "x": "length", "y": "length", "growth": "velocity", "shrinkage": "velocity",
+    "catastrophe_rate": "rate", "rescue_rate": "rate",
+}  # fmt: skip
 
 _METRE = "met(?:er|re)s?+"  # the plural's s is no second
-_LENGTHS = {
+LENGTHS = {
     "nm": (f"nm|nano{_METRE}", 1.0), "µm": (f"um|microns?+|micro{_METRE}", 1e3), "m": ("m", 1e9),
 }  # fmt: skip
-_TIMES = {
+TIMES = {
     "s": ("s|secs?|seconds?", 60.0), "min": ("mins?|minutes?", 1.0), "h": ("h|hrs?|hours?", 1 / 60),
     "ms": ("ms|msecs?|milliseconds?", 6e4),
 }  # fmt: skip
@@ -46,8 +57,8 @@ _SPELLINGS = {
         if length != "m"
         else rf"m(?:/(?:{of_time})| (?:{of_time})\^?-1)"
     )
-    for length, (of_length, nm) in _LENGTHS.items()
-    for time, (of_time, per_min) in _TIMES.items()
+    for length, (of_length, nm) in LENGTHS.items()
+    for time, (of_time, per_min) in TIMES.items()
 } | {Unit(name, "force", size): spelling for name, (spelling, size) in _FORCES.items()}
 _SPELLINGS |= {FRACTION: "fraction"}
 _UNITS = list(_SPELLINGS)
@@ -102,6 +113,11 @@ def find(text: str) -> Found:
 def _size(factor: re.Match[str]) -> float:
     power = factor["power"] or factor["negative"] or factor["exponent"]
     return float(f"1e{power}" if power else re.sub("[, ]", "", factor["plain"])[:30])
+
+
+def measure_of(role: str) -> str:
+    """What the unit of a column in this role measures."""
+    return _MEASURES.get(role, role)
 
 
 def has_any_unit(text: str) -> bool:

@@ -7,13 +7,14 @@ import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..model.parameters import ParameterError, quote
-from . import limits, units
+from . import limits, long_files, units
 from .cells import UNCOMPUTED, has_numbers
-from .names import names_both
+from .long_files import Sheet
 from .records import Cell, Row, listed
+from .terms import Terms
 from .text_files import COMMENT
 
 _LONGEST_GAP = 2000  # empty rows: formatting alone can reach down a million of them
@@ -22,15 +23,7 @@ _MOST_MERGED = 20_000  # cells that are filled in
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].')  # in a number's format
 
 
-class Sheet(NamedTuple):
-    rows: list[Row]
-    name: str | None = None
-    names: tuple[str, ...] = ()  # of all the workbook's sheets
-    rivals: tuple[str, ...] = ()  # those that might as well be meant, with this one
-    hidden_columns: frozenset[int] = frozenset()
-
-
-def read_sheet(content: bytes, wanted: str | None) -> Sheet:
+def read_sheet(terms: Terms, content: bytes, wanted: str | None) -> Sheet:
     """The wanted sheet, or the first that holds a table."""
     import openpyxl
 
@@ -46,27 +39,35 @@ def read_sheet(content: bytes, wanted: str | None) -> Sheet:
             sheets = {sheet.title: sheet for sheet in book.worksheets}
             if wanted is not None and wanted not in sheets:
                 raise ParameterError(f"The sheet must be one of {listed(sheets)}; got {quote(wanted)}.")
-            merits = {name: _merit(sheets[name]) for name in ([wanted] if wanted else list(sheets)[:_MOST_SHEETS])}
+            merits = {
+                name: _merit(terms, sheets[name]) for name in ([wanted] if wanted else list(sheets)[:_MOST_SHEETS])
+            }
             best = tuple(name for name, merit in merits.items() if merit == max(merits.values()))
-            rows, hidden_columns = _with_markup(sheets[best[0]])
-        return Sheet(rows, best[0], tuple(sheets), best if merits[best[0]][0] else (), hidden_columns)
+            rows, hidden_columns = _with_markup(terms, sheets[best[0]])
+        sheet = Sheet(rows, best[0], tuple(sheets), best if merits[best[0]][0] else (), hidden_columns)
+        return sheet if terms.limits == limits.SHORT else long_files.thinned(sheet)
     except ParameterError:
         raise
     except Exception:  # a damaged workbook can make openpyxl raise almost anything
         raise ParameterError("This file can't be opened as a workbook. Save it again as xlsx or as CSV.") from None
 
 
-def _merit(sheet: Any) -> tuple[bool, bool, bool]:
-    rows = list(islice(_rows(sheet), 100))
+def _merit(terms: Terms, sheet: Any) -> tuple[bool, bool, bool]:
+    rows = list(islice(_rows(terms, sheet), 100))
     texts = {cell for row in rows for cell in row.cells if isinstance(cell, str)}
-    has_table = any(has_numbers(row.cells) for row in rows)
-    return has_table, names_both(list(texts)[:1000]), sheet.sheet_state == "visible"
+    has_table = any(has_numbers(row.cells, terms.fewest_numbers) for row in rows)
+    return has_table, terms.names_a_table(list(texts)[:1000]), sheet.sheet_state == "visible"
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(terms: Terms, sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs write wrong ones
-    last = 0
-    for number, cells in enumerate(sheet.iter_rows(max_col=limits.COLUMNS + 1), start=1):
+    last, size, is_short = 0, 0, terms.limits == limits.SHORT
+    for number, cells in enumerate(sheet.iter_rows(max_col=limits.COLUMNS + 1 if is_short else None), start=1):
+        size += len(cells)
+        if size > limits.SHEET_CELLS and not is_short:
+            raise ParameterError(
+                f"The sheet {quote(sheet.title)} is past the limit of {limits.SHEET_CELLS:,} cells. Save it as CSV."
+            )
         values = [_value(cell) for cell in cells]
         while values and values[-1] == "":
             values.pop()
@@ -96,14 +97,14 @@ def _value(cell: Any) -> Cell:
     return f"{cell.value:.16e} {shown}" if units.named(shown) else float(cell.value)
 
 
-def _with_markup(sheet: Any) -> tuple[list[Row], frozenset[int]]:
+def _with_markup(terms: Terms, sheet: Any) -> tuple[list[Row], frozenset[int]]:
     """openpyxl's quick mode drops what is hidden, merged or a formula; its full one has no bound on its work."""
     from openpyxl.utils import coordinate_to_tuple, range_boundaries
     from openpyxl.xml.functions import iterparse
 
-    rows = {row.number: row for row in islice(_rows(sheet), limits.ROWS + 101)}
-    if len(rows) > limits.ROWS + 100:
-        raise ParameterError(f"The sheet {quote(sheet.title)} has too many rows: the limit is {limits.ROWS:,}.")
+    rows = {row.number: row for row in islice(_rows(terms, sheet), terms.limits.rows + 101)}
+    if len(rows) > terms.limits.rows + 100:
+        raise ParameterError(f"The sheet {quote(sheet.title)} has too many rows: the limit is {terms.limits.rows:,}.")
     hidden_columns, merged, formulas, number = set[int](), [], {}, 0
     with sheet._get_source() as source:
         for _, element in iterparse(source):
@@ -117,15 +118,21 @@ def _with_markup(sheet: Any) -> tuple[list[Row], frozenset[int]]:
                     rows[number] = rows[number]._replace(doubt="hidden")
                 element.clear()
             elif tag == "col" and is_hidden:
-                hidden_columns.update(range(int(element.get("min")) - 1, min(int(element.get("max")), limits.COLUMNS)))
+                hidden_columns.update(
+                    range(int(element.get("min")) - 1, min(int(element.get("max")), terms.limits.columns))
+                )
             elif tag == "mergeCell":
                 merged.append(range_boundaries(element.get("ref")))
     only_zeros = len(formulas) > 1 and set(formulas.values()) == {"0"}  # which some libraries save for any formula
     uncomputed = [
         coordinate_to_tuple(place) for place, value in formulas.items() if place and (only_zeros or not value)
     ]
-    uncomputed = [(number, column) for number, column in uncomputed if number in rows and column <= limits.COLUMNS]
+    uncomputed = [
+        (number, column) for number, column in uncomputed if number in rows and column <= terms.limits.columns
+    ]
     width = max([0, *(len(row.cells) for row in rows.values()), *(column for _, column in uncomputed)])
+    if terms.limits == limits.LONG and width * len(rows) > limits.CELLS:
+        raise ParameterError(f"The sheet {quote(sheet.title)} is too large: the limit is {limits.CELLS:,} cells.")
     for row in rows.values():
         row.cells.extend([""] * (width - len(row.cells)))
     for number, column in uncomputed:

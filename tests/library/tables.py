@@ -57,7 +57,9 @@ def workbook(change=None, **sheets):
 
 
 def reading_of(content, choices=None, **given):
-    return read(content.encode() if isinstance(content, str) else content, choices or Choices(**given))
+    return read(
+        content.encode() if isinstance(content, str) else content, choices or Choices(kind="force-velocity", **given)
+    )
 
 
 def matches(reading, table):

@@ -48,7 +48,7 @@ def test_a_fit_asks_in_its_own_keywords(data, choices, words):
 
 
 def test_a_tables_plain_columns_are_in_our_units_unless_a_keyword_says_otherwise():
-    from mtsim.fitting.asking import reading_of
+    from mtsim.reading.asking import reading_of
     from mtsim.reading.sources import content_of
 
     def points(data, **choices):

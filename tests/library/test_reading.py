@@ -18,7 +18,7 @@ PLAIN = "Force (pN),Velocity (µm/min),sem\n0,1.2,0.06\n1.5,0.48,0.03\n4.25,-0.0
 
 
 def points(content, **choices):
-    reading = read(content.encode() if isinstance(content, str) else content, Choices(**choices))
+    reading = read(content.encode() if isinstance(content, str) else content, Choices(kind="force-velocity", **choices))
     if reading.problem:
         raise ParameterError(reading.problem)
     return sorted(tuple(round(x, 9) if x else x for x in point[:3]) for point in reading.points)
@@ -170,7 +170,7 @@ PIECES += [",", ",", ";", "\t", " ", "\n", "\n", "\n", '"', "#", "(", ")", "sep=
 
 def never_crashes(content):
     try:
-        reading = read(content, Choices(units={"force": "pN", "velocity": "nm/s"}))
+        reading = read(content, Choices(kind="force-velocity", units={"force": "pN", "velocity": "nm/s"}))
     except ParameterError as error:
         assert "\n" not in str(error)
     else:

@@ -105,7 +105,7 @@ def test_choices_survive_the_browser():
     "given",
     [
         None, [], {"other": "a"}, {"columns": ["force"]}, {"columns": {"mass": "1"}}, {"units": {"force": 1}},
-        {"flip_force": "yes"}, {"sheet": {"a": 1}}, {"decimal": "dot"}, {"condition": "a" * 2000},
+        {"flip_force": "yes"}, {"sheet": {"a": 1}}, {"decimal": "dot"}, {"condition": "a" * 20_000},
     ],
 )  # fmt: skip
 def test_bad_choices_are_refused(given):

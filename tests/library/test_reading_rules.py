@@ -9,9 +9,8 @@ import pytest
 from library.tables import BARE, COUNTS, FV, SD, SDS, SE, TABLE, F, V, lines, matches, outcomes, reading_of, times
 from mtsim import ParameterError
 from mtsim.cli import main
-from mtsim.fitting import asking
 from mtsim.formats.csv_format import to_csv
-from mtsim.reading import Point
+from mtsim.reading import Point, asking
 from mtsim.reading.sources import content_of
 from mtsim.results.lab_data import LabData
 

@@ -1,0 +1,91 @@
+"""The kinds of table, the roles and choices that each has, and how one is recognised."""
+
+from itertools import pairwise
+
+from ..columns import Column
+from ..records import FORCE_VELOCITY, GROWTHS, TRACKS, Choices
+from ..shape import Table
+from .names import RATES
+
+KINDS = {FORCE_VELOCITY: "velocities against force", TRACKS: "tracks", GROWTHS: "lifetimes or speeds"}
+# The roles that a column can take, with their labels. Each is a choice, such as time_column, but for `count`.
+ROLES_OF = {
+    FORCE_VELOCITY: {
+        "force": "Force", "velocity": "Velocity", "error": "Error", "force_error": "Force error", "count": "count n",
+        "condition": "Condition",
+    },
+    TRACKS: {
+        "time": "Time", "length": "Length", "x": "x", "y": "y", "track": "Track's name", "line": "Line's name",
+        "force": "Force", "concentration": "Concentration", "condition": "Condition",
+    },
+    GROWTHS: {
+        "lifetime": "Lifetime", "censored": "Censored or not", "growth": "Growth speed", "shrinkage": "Shrinkage speed",
+        "catastrophe_rate": "Catastrophe rate", "rescue_rate": "Rescue rate", "error": "Error", "count": "count n",
+        "force": "Force", "concentration": "Concentration", "condition": "Condition",
+    },
+}  # fmt: skip
+# The units that can be chosen, such as time_unit. units.USUAL has the usual ones of each.
+UNITS_OF = {
+    FORCE_VELOCITY: ("force", "velocity", "error", "force_error"),
+    TRACKS: ("time", "length", "force", "concentration"),
+    GROWTHS: ("time", "velocity", "rate", "error", "force", "concentration"),
+}
+_OF_ALL = ("flip_force", "condition", "sheet", "decimal", "table", "doubtful", "header_rows", "use_rows", "skip_rows")
+_OWN = {
+    FORCE_VELOCITY: ("error_kind", "count"),
+    TRACKS: ("concentration", "skip_tracks", "points"),
+    GROWTHS: ("concentration", "error_kind", "count", "censored_mark", "values", "negative_speeds"),
+}
+
+
+def choices_for(*kinds: str) -> tuple[str, ...]:
+    """The names of the choices that bear on these kinds of table, as flags and keywords have them."""
+    names = ["kind"] * (len(kinds) > 1)
+    names += [f"{role}_column" for kind in kinds for role in ROLES_OF[kind] if role != "count"]
+    names += [f"{unit}_unit" for kind in kinds for unit in UNITS_OF[kind]]
+    return tuple(dict.fromkeys([*names, *(name for kind in kinds for name in _OWN[kind]), *_OF_ALL]))
+
+
+def implied_by(choices: Choices) -> str | None:
+    """The kind, if the user has given a column a role that only one kind has."""
+    roles = {role for role, given in choices.columns.items() if given.lower() != "none"}
+    fitting = [kind for kind in KINDS if roles <= ROLES_OF[kind].keys()]
+    return choices.kind or (fitting[0] if len(fitting) == 1 else None)
+
+
+def possible_kinds(table: Table, columns: list[Column]) -> list[str]:
+    """One, if the table's names leave no doubt."""
+    numeric = [c for c in columns if c.has_numbers and c.meaning.holds == "value" and c.index != table.block_column]
+    named = {column.meaning.quantity for column in numeric}
+    unnamed = [c for c in numeric if not c.meaning.quantity and c.is_numeric and not (c.counts_rows and c.is_nameless)]
+    has_speed, has_position = bool(named & {"velocity", "growth"}), bool(named & {"length", "x", "y"})
+    has_more = bool(named & {"lifetime", "shrinkage", "censored", *RATES})
+    if "time" in named and has_position:
+        is_one_row_each = has_speed and not named & {"x", "y"} and not _runs_on(numeric)
+        return [TRACKS, GROWTHS] if is_one_row_each or "lifetime" in named else [TRACKS]
+    if "force" in named and (has_speed or (unnamed and not has_more and "time" not in named)):
+        return [FORCE_VELOCITY, GROWTHS] if has_more else [FORCE_VELOCITY]
+    if "time" in named and not has_speed and not has_more:
+        varying = [column for column in unnamed if len(set(column.cells) - {""}) > 2]
+        if not varying:
+            return [GROWTHS]
+        return [TRACKS] if _runs_on(numeric) else [TRACKS, GROWTHS]
+    if has_speed and "time" in named and not has_more and _runs_on(numeric):
+        return list(KINDS)  # speeds along a track are none of ours
+    if has_speed and unnamed and not has_more and "concentration" not in named:
+        return [FORCE_VELOCITY, GROWTHS]  # a column that means nothing to us may be the force
+    if has_speed or has_more:
+        return [GROWTHS]
+    if {"x", "y"} <= named and (named & {"track", "line"} or any(c.meaning.unit for c in numeric)):
+        return [TRACKS]
+    has_concentrations = bool(unnamed) and all(column.meaning.concentration is not None for column in unnamed)
+    if not has_position and (has_concentrations or len(unnamed) == 1 == len(named - {"concentration"})):
+        return [GROWTHS]
+    return list(KINDS)
+
+
+def _runs_on(columns: list[Column]) -> bool:
+    """Whether the first column of times mostly rises, as a film's does."""
+    time = next(column for column in columns if column.meaning.quantity == "time")
+    numbers = [number for number in time.numbers if number is not None]
+    return sum(a < b for a, b in pairwise(numbers)) >= 0.75 * (len(numbers) - 1)
