@@ -22,6 +22,7 @@ from ..results.velocity import Velocity
 from .calibrations import calibrate
 from .curves import force_curve, h_curve, stall_curve
 from .files import read_result
+from .films import analyse
 from .fits import fit
 from .from_a_seed import catastrophes, dynamics, trace
 from .scans import scan
@@ -42,6 +43,7 @@ __all__ = [
     "Trace",
     "Velocity",
     "__version__",
+    "analyse",
     "calibrate",
     "catastrophes",
     "diffusion",

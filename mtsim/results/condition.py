@@ -114,7 +114,7 @@ class Condition:
         p = "p < 0.001" if self.p_exponential < 0.001 else f"p = {text.number(self.p_exponential, 2)}"
         if self.p_exponential >= _SIGNIFICANT:
             return f"no ({p})"
-        return f"yes, {'old' if self.shape > 1 else 'young'} ones collapse more ({p})"
+        return f"yes ({p})" if self.shape > 1 else f"yes, but young ones collapse more ({p})"
 
     def is_only_a_bound(self, quantity: str) -> bool:
         return quantity in _OF_CONTACTS and self.contacts_cut_off > 0

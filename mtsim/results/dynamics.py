@@ -18,6 +18,7 @@ from .phases import Phase, Sketch
 from .status import Regime
 
 AGEING = "Unlike an exponential?"  # the label of Condition.ageing_in_words
+_MOST_SIDE_BY_SIDE = 5
 _SUMMARY = (
     Column("source", is_text=True),
     *(Column(name, is_in_csv=False) for name in ("notes", "events", "phases", "sketches")),
@@ -104,6 +105,14 @@ class Dynamics(Result):
             rows.append(row)
         known = [name for name in rows[0] if any(row[name] for row in rows)]
         return [{name: row[name] or "–" for name in known} for row in rows]
+
+    def table_lines(self) -> list[list[str]]:
+        """The same as a heading and lines. A few conditions stand side by side, and many one under another."""
+        rows = self.table()
+        if len(rows) > _MOST_SIDE_BY_SIDE:
+            return [list(rows[0]), *(list(row.values()) for row in rows)]
+        heading = ["Quantity", *(row.get("Condition", "Measured" if self.source else "Simulated") for row in rows)]
+        return [heading, *([label, *(row[label] for row in rows)] for label in rows[0] if label != "Condition")]
 
     def notebook_table(self, export: Export) -> list[Row]:
         rows = self.table()

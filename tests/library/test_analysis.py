@@ -1,6 +1,8 @@
 """From a lab's tracks, lifetimes and speeds to the standard numbers. The reading of files is tested elsewhere."""
 
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from scipy import stats
 
 import mtsim
 from mtsim import ParameterError
+from mtsim.cli import main
 from mtsim.measure.analysis import dynamics_of
 from mtsim.reading.measurements import Conditions, Mean, Measurements, RawTrack, Sample
 
@@ -92,7 +95,7 @@ def test_lifetimes_without_a_limit_are_scipys_censored_gamma():
     shape, _, scale = stats.gamma.fit(stats.CensoredData.right_censored(np.minimum(times, 9), times > 9), floc=0)
     assert (found.lifetime, found.shape) == pytest.approx((shape * scale, shape), rel=1e-3)
     assert found.catastrophes == (times <= 9).sum() and found.growth is None and found.rescue_rate is None
-    assert found.points[0].ageing_in_words().startswith("yes, old")
+    assert found.points[0].ageing_in_words() == "yes (p < 0.001)"
 
 
 def test_exponential_lifetimes_past_a_detection_limit_are_not_taken_for_ageing():
@@ -125,3 +128,27 @@ def test_it_is_saved_and_drawn_with_its_names_as_text(tmp_path):
     assert [p.lifetime for p in mtsim.read_result(tmp_path / "d.csv").points] == [p.lifetime for p in found.points]
     drawn = str(found.figures())
     assert "&lt;b&gt;1" in drawn and "<b>1" not in drawn and "<i>x" not in drawn and "<i>x" not in found._repr_html_()
+
+
+@pytest.mark.parametrize("kind", ["tracks", "lifetimes", "speeds"])
+def test_the_command_is_the_library_on_each_synthetic_example(kind, capsys):
+    path = Path(mtsim.__file__).with_name("data") / f"synthetic_{kind}.csv"
+    assert main(["analyse", str(path), "--json"]) == 0
+    points, found = json.loads(capsys.readouterr().out)["points"], mtsim.analyse(path)
+    assert points == found.export_rows() and len(points) > 1 and "Synthetic" in path.read_text("utf-8")[:20]
+    for point in found.points:  # which were made with 3 defects, at 0.6 /min
+        assert point.lifetime is None or abs(point.lifetime - 5.1) < 3.5 * point.lifetime_error
+
+
+def test_a_table_in_pixels_is_asked_about_and_then_plotted_in_its_own_units():
+    rng = np.random.default_rng(9)
+    track = filmed(rng, *corners(rng, 3)[:2])
+    table = {"time (s)": 60 * track.time, "length (px)": track.position / 160}
+    with pytest.raises(ParameterError, match="pixel.*length_unit="):
+        mtsim.analyse(table)
+    with pytest.raises(ParameterError, match="no choice 'colour'"):
+        mtsim.analyse(table, colour=1)
+    found = mtsim.analyse(table, length_unit="160 nm", drop=400, concentration=12)
+    assert (found.catastrophes, found.drop, found.concentration) == (3, 400, 12) and "400 nm" in found.methods()
+    assert found.plot().layout.xaxis.title.text == "Time (s)"
+    assert found.plot(unit="µm/min").layout.yaxis.title.text == "Length (µm)"
