@@ -38,6 +38,7 @@ _FLAGS = {  # the metavar and the help of each
     "concentration": ("UM", "of tubulin, where the file names none"),
     "skip_tracks": ("NAMES", "leave these tracks out, such as MT2,MT7"),
     "points": ("{frames,corners}", "a track's points are a film's frames, or the corners of lines on a kymograph"),
+    "last_zeros": ("{padding,lengths}", "what the zeros are that end a column of lengths"),
     "censored_mark": ("MARK", "what stands beside a censored lifetime, such as 0"),
     "values": ("{single,means}", "each row holds one growth, or a mean of many"),
     "negative_speeds": ("{shrinkage,reversed,keep}", "they are shrinkage, growth the other way, or growth below zero"),

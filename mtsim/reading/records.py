@@ -27,6 +27,7 @@ _OPTIONS = {
     "decimal": ("point", "comma"),
     "doubtful": ("use", "skip"),
     "points": ("frames", "corners"),
+    "last_zeros": ("padding", "lengths"),
     "values": ("single", "means"),
     "negative_speeds": ("shrinkage", "reversed", "keep"),
 }
@@ -80,6 +81,7 @@ class Choices:
     concentration: str | None = None  # of tubulin in µM, where the file names none
     skip_tracks: str | None = None  # their names, with commas
     points: str | None = None  # a track's are "frames", or the "corners" of drawn lines
+    last_zeros: str | None = None  # that end a column of lengths are "padding", or "lengths"
     censored_mark: str | None = None  # what stands beside a lifetime whose end was not seen, such as "1"
     values: str | None = None  # a row holds "single" growths, or "means"
     negative_speeds: str | None = None  # are "shrinkage", are growth that is "reversed" in the image, or "keep" them

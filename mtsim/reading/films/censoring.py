@@ -1,13 +1,17 @@
 """Which lifetimes are censored: the growth was still going when the film, or the view of it, ended."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
 from ...model.parameters import ParameterError
 from ..columns import Column, options, title
 from ..records import QuestionError, listed, quoted
-from ..spelling import any_of, words
+from ..spelling import any_of, tidy, words
 from .body import Mask
 from .growth_roles import Series
+from .names import without_concentration
 from .work import Work
 
 _YES, _NO = (
@@ -22,21 +26,32 @@ _FILM_ENDS = any_of(r"movie film video growing out")
 _MOST_MARKS = 5
 
 
-def find_marks(work: Work, all_series: list[Series]) -> None:
+def with_marks(work: Work, all_series: list[Series]) -> list[Series]:
     lifetimes, taken = [series for series in all_series if series.quantity == "lifetime"], work.roles.taken
     if "censored" not in taken:
         free = [column for column in work.roles.free() if column.index != work.table.block_column and lifetimes]
         found = [column for column in free if _is_mark(column)]
-        taken["censored"] = [column for column in found if column.meaning.quantity == "censored"] or found
+        found = [column for column in found if column.meaning.quantity == "censored"] or found
+        coded = [column for column in free if {0, 1} >= set(column.numbers) - {None} != set()]
+        taken["censored"] = coded if len(all_series) == 1 and _are_groups(coded) else found
     marks = taken["censored"]
     if marks and not lifetimes:
         raise ParameterError(f"{title(marks)} can't mark censored lifetimes: no column holds lifetimes.")
+    if len(all_series) == 1 and _are_groups(marks):
+        return [replace(all_series[0], name=column.name, marks=column, shares_rows=True) for column in marks]
     if len(marks) not in (0, len(lifetimes)):
         answers = options([[column] for column in taken.pop("censored")] if len(lifetimes) == 1 else [])
         cause = f"It is not clear which of {listed(column.name for column in marks)} marks which censored lifetimes."
         raise QuestionError("censored_column", cause, answers | {"none": "none is censored"})
     for series, column in zip(lifetimes, marks, strict=False):
         series.marks = column
+    return all_series
+
+
+def _are_groups(columns: list[Column]) -> bool:
+    """As in Prism's table of survival: a column for each group, and a row has its mark in one of them."""
+    rows = zip(*(column.cells for column in columns), strict=True)
+    return len(columns) > 1 and all(sum(cell != "" for cell in row) <= 1 for row in rows)
 
 
 def _is_mark(column: Column) -> bool:
@@ -80,7 +95,12 @@ def is_censored(work: Work, series: Series, is_given: Mask) -> Mask:
 
 def _means_censored(column: Column, mark: str, marks: set[str]) -> bool | None:
     """None if it is not clear."""
-    text, name = words(mark), words(column.name)
+    text, name = words(mark), words(without_concentration(tidy(column.name))[0])
+    if legend := {code: _sense(said) for code, said in re.findall(r"(?<!\w)([01]) ?[=:] ?([^\d,;)]+)", name)}:
+        code, other = ("1", "0") if text in _YES else ("0", "1")  # as in "status (1 = censored)"
+        if text not in _YES | _NO or (code not in legend and legend[other] is None):
+            return None
+        return legend[code] if code in legend else not legend[other]
     own = _sense(text) if text not in _YES | _NO else None
     if own is not None:
         return own
@@ -97,6 +117,6 @@ def _means_censored(column: Column, mark: str, marks: set[str]) -> bool | None:
 def _sense(text: str) -> bool | None:
     """Whether these words say that a lifetime is censored, or that it is not."""
     is_unseen, is_seen = bool(_UNSEEN.search(text)), bool(_SEEN.search(text))
-    if is_unseen == is_seen or any(digit in text for digit in "01"):  # "status (1 = censored)" is asked about
+    if is_unseen == is_seen or re.search(r"[(\[].*[01]", text):
         return None
     return is_unseen != bool(_NOT.search(text))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -13,14 +14,15 @@ from ..points import ask_for_decimal_mark
 from ..records import QuestionError, quoted
 from ..selection import CONDITION, REMARK, VERDICT
 from ..shape import UNTITLED
-from ..spelling import tidy, words
+from ..spelling import any_of, tidy, words
 from ..units import Unit
 from . import units
 from .body import Labels
-from .names import CONCENTRATION, ID, IDS, OTHER_SUBSTANCE, TUBULIN, own_words, without_concentration
+from .names import CONCENTRATION, ID, IDS, OTHER_SUBSTANCE, TUBULIN, is_numbering, own_words, without_concentration
 from .work import Work
 
 _MOST_VALUES = 12  # in a column of conditions whose name means nothing to us
+_NO_CONDITION = any_of(r"date day operator user units? rescue\w* direction")
 _HEADED_FORCE = re.compile(r"(?<![\w.(\[])(\d+(?:[.,]\d+)?) ?pN(?![a-z])")
 
 
@@ -43,19 +45,33 @@ def candidates(work: Work) -> list[Column]:
     """The unused columns that may tell conditions apart, those with a fitting name first."""
     if "condition" in work.roles.taken:
         return []
-    found = []
-    for column in work.roles.free():
-        name, meaning, distinct = words(column.name), column.meaning, len(set(column.cells) - {""})
-        if column.index == work.table.block_column or not distinct or meaning.quantity in IDS or REMARK.search(name):
-            continue
-        if column.is_numeric:
-            may_be_one = meaning.holds == "value" and not (meaning.quantity or ID.search(name) or column.counts_rows)
-            has_few = may_be_one and distinct <= min(len(column.cells) / 3, _MOST_VALUES)
-        else:
-            has_few = distinct <= max(len(column.cells) / 2, _MOST_VALUES)
-        if has_few or is_named(column):
-            found.append(column)
+    found = [c for c in work.roles.free() if c.index != work.table.block_column and _may_hold_conditions(c)]
     return sorted(found, key=lambda column: not is_named(column))
+
+
+def _may_hold_conditions(column: Column) -> bool:
+    name, meaning, texts = words(column.name), column.meaning, {cells.text_of(c) for c in column.cells if c != ""}
+    if not texts or REMARK.search(name) or _NO_CONDITION.search(name):
+        return False
+    if is_named(column) or (meaning.quantity in (*IDS, None) and states_tubulin(texts)):
+        return True
+    if column.is_numeric:
+        may_be_one = meaning.holds == "value" and not (meaning.quantity or ID.search(name) or column.counts_rows)
+        return may_be_one and len(texts) <= min(len(column.cells) / 3, _MOST_VALUES)
+    if meaning.quantity in ("track", "line", "other") or names_samples(column, texts):
+        return False
+    return len(texts) <= max(len(column.cells) / 2, _MOST_VALUES)
+
+
+def names_samples(column: Column, texts: Iterable[str]) -> bool:
+    """Whether labels tell films or filaments apart, as "exp 1" does, and not conditions, as "mutant" does."""
+    texts = [text for text in texts if text]
+    is_an_id = column.meaning.quantity in IDS or ID.search(words(column.name))
+    return is_numbering(texts) or bool(is_an_id and all(re.search(r"\d|\.\w{3}$|^.$", text) for text in texts))
+
+
+def states_tubulin(texts: Iterable[str]) -> bool:
+    return any(without_concentration(tidy(text))[1] is not None for text in islice(texts, 200))
 
 
 def is_named(column: Column) -> bool:
@@ -84,9 +100,8 @@ class Describer:
     def __init__(self, work: Work) -> None:
         self._work = work
         self._column = next(iter(work.roles.taken.get("concentration", ())), None)
-        self._stated = (
-            None if work.choices.concentration is None else check("concentration", work.choices.concentration)
-        )
+        stated = re.sub(" ?[µμu]M$", "", work.choices.concentration or "")
+        self._stated = check("concentration", stated) if stated else None
         self._mentioned = _in_prose(work.prose)
         self._unit: Unit | Column | None = None
         if self._column and not all(
@@ -120,6 +135,8 @@ class Describer:
             rest, value = (text, None) if is_other else without_concentration(tidy(text))
             found.append(value)
             text = text if value is None else own_words(rest)
+            if value is not None and column is not None and names_samples(column, [text]):
+                continue  # of "10uM_movie1.tif", only the concentration is a condition
             is_bare = column is None or column.index == self._work.table.block_column
             if text:
                 parts.append(text if is_bare or column is None else f"{column.name} = {text}")
@@ -162,7 +179,8 @@ def _in_prose(prose: str) -> float | None:
     found = set()
     for line in map(tidy, prose.splitlines()):
         rest, value = without_concentration(line)
-        if value is not None and (TUBULIN.search(words(rest)) or not re.search(r"\w", rest)):
+        is_a_list = re.search(r"(?<!\w)\d+ ?(?:, |and|or|to|-) ?\d[\d.]* ?[μu]M", line)
+        if value is not None and not is_a_list and (TUBULIN.search(words(rest)) or not re.search(r"\w", rest)):
             found.add(value)
     return found.pop() if len(found) == 1 else None
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 from ...model.parameters import ParameterError
 from ..columns import Column, key, options, title
+from ..measurements import Conditions
 from ..records import QuestionError
 from ..roles import best_bars
 from ..series import may_be_error_of
 from ..spelling import any_of, words
 from ..units import USUAL, measure_of
+from .body import Integers
 from .names import ID, RATES, own_words
 from .track_roles import best_scaled
 from .work import Work
@@ -18,7 +20,7 @@ QUANTITIES = ("lifetime", "growth", "shrinkage", *RATES)
 _NOT_A_MEAN = any_of("median mode half")
 
 
-@dataclass
+@dataclass(eq=False)
 class Series:
     """One column of one quantity."""
 
@@ -27,6 +29,17 @@ class Series:
     name: str = ""  # what sets it apart from other columns of its quantity
     errors: list[Column] = field(default_factory=list)  # one column, or the two ends of a bar
     marks: Column | None = None  # which of its lifetimes are censored
+    shares_rows: bool = False  # with other series of its column: only the rows that have its mark are its own
+
+
+@dataclass
+class Values:
+    """What one series has of one quantity, under one set of conditions."""
+
+    series: Series
+    quantity: str
+    conditions: Conditions
+    places: Integers
 
 
 def assign(work: Work) -> list[Series]:
@@ -37,7 +50,7 @@ def assign(work: Work) -> list[Series]:
     if "growth" not in work.choices.columns and not taken["growth"]:
         taken["growth"] = _named(work, "velocity")
         if taken["growth"]:
-            work.note(f"{title(taken['growth'])} is taken as the speed of growth.")
+            work.note(f"{title(taken['growth'])}: taken as speeds of growth.")
     if "lifetime" not in work.choices.columns and not taken["lifetime"]:
         _take_plain_times(work)
     if not any(taken[quantity] for quantity in QUANTITIES):
@@ -48,7 +61,19 @@ def assign(work: Work) -> list[Series]:
         answers = options([[column] for column in taken.pop("force")]) | {"none": "no force"}
         raise QuestionError("force_column", "More than one column could be the force.", answers)
     found = [series for quantity in QUANTITIES for series in _told_apart(work, quantity)]
+    _check_rivals(work, found)
     return sorted(found, key=lambda series: series.column.index)
+
+
+def _check_rivals(work: Work, all_series: list[Series]) -> None:
+    """Two speeds beside one lifetime are two measures of the same growth, and not two conditions."""
+    names = {quantity: {s.name for s in all_series if s.quantity == quantity} for quantity in QUANTITIES}
+    for quantity, own in names.items():
+        if len(own) > 1 and {""} in names.values() and quantity not in work.choices.columns:
+            columns = work.roles.taken[quantity]
+            answers = options([[column] for column in columns[:8]]) | {key(columns): "all, each as a condition"}
+            cause = f"More than one column could be the {quantity.replace('_', ' ')}."
+            raise QuestionError(f"{quantity}_column", cause, answers)
 
 
 def _named(work: Work, quantity: str) -> list[Column]:
@@ -64,7 +89,7 @@ def _take_plain_times(work: Work) -> None:
         raise QuestionError("lifetime_column", cause, {key(times): "lifetimes", "none": "something else"})
     work.roles.taken["lifetime"] = times
     if times:
-        work.note(f"{title(times)} is taken as the lifetime of a growth.")
+        work.note(f"{title(times)}: taken as the lifetimes of growths.")
 
 
 def _take_unnamed(work: Work) -> None:

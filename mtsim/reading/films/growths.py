@@ -1,11 +1,6 @@
 """A table's rows as the lifetimes and speeds of single growths, or as their means."""
 
-import math
-import re
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from statistics import fmean, stdev
 from typing import Any, cast
 
 import numpy as np
@@ -13,32 +8,19 @@ import numpy as np
 from ...model.parameters import ParameterError
 from ...model.rate_law import Floats
 from ..columns import Column, chosen, title
-from ..measurements import Conditions, Mean, Measurements, Sample
-from ..points import Converter
+from ..measurements import Conditions, Measurements, Sample
 from ..records import GROWTHS, QuestionError, listed
-from ..scales import units_of
 from ..shape import UNTITLED
-from ..spelling import any_of, tidy, words
-from ..units import Unit
+from ..spelling import any_of, words
 from . import censoring, conditions, growth_roles
-from .body import Integers, Mask, groups_of, members_of
-from .growth_roles import QUANTITIES, Series
+from .body import Mask, groups_of, members_of
+from .growth_roles import QUANTITIES, Series, Values
 from .kinds import ROLES_OF
-from .names import FILMS, GROWTH, RATES, SHRINKAGE, without_concentration
+from .means import are_means, averaged, has_errors, means_of
+from .names import GROWTH, RATES, SHRINKAGE
 from .work import Work
 
 _PAUSE = any_of(r"paus\w* stall\w* static stationary")
-_MEAN = any_of("mean average avg mittel\\w*")
-
-
-@dataclass
-class _Values:
-    """What one series has of one quantity, under one set of conditions."""
-
-    series: Series
-    quantity: str
-    conditions: Conditions
-    places: Integers
 
 
 def read_growths(work: Work) -> Measurements:
@@ -49,7 +31,7 @@ def read_growths(work: Work) -> Measurements:
     conditions.find_concentration(work)
     all_series = growth_roles.assign(work)
     work.settle_units(*QUANTITIES, "force")
-    censoring.find_marks(work, all_series)
+    all_series = censoring.with_marks(work, all_series)
     growth_roles.assign_errors(work, all_series)
     describer = conditions.Describer(work)
     phases = [column for column in work.roles.free() if _names_phases(column)][:1]
@@ -57,8 +39,12 @@ def read_growths(work: Work) -> Measurements:
     blocks = [column for column in work.roles.free() if column.index == work.table.block_column]
     given = [column for role in ("concentration", "condition", "censored") for column in taken.get(role, ())]
     work.read_body([*given, *phases, *possible, *blocks])
-    columns = [series.column for series in all_series]
+    columns = list(dict.fromkeys(series.column for series in all_series))
     doubts = work.find_summaries(columns, needs_label=False)
+    for column in columns:
+        doubts = work.find_bare_means(column) | doubts
+    if len(taken["lifetime"]) > 1:
+        _drop_padding(work)
     work.settle_rows(
         [[column, *taken["force"]] for column in columns], doubts, "no value" + " or no force" * len(taken["force"])
     )
@@ -66,15 +52,17 @@ def read_growths(work: Work) -> Measurements:
     if not work.is_kept.any():
         raise ParameterError("No row is left that has a lifetime, a speed or a rate.")
     if "condition" not in taken:
-        taken["condition"] = _splitting(work, possible, blocks)
+        taken["condition"] = _splitting(
+            work, possible, blocks, any(has_errors(series) or series.quantity in RATES for series in all_series)
+        )
     if phases:
         taken["phase"] = phases
     found = _grouped(work, quantities, describer)
     means, samples = [], []
     for series in all_series:
         own = [values for values in found if values.series is series]
-        if own and _are_means(work, series, own):
-            means += _means(work, series, own)
+        if own and are_means(work, series, own):
+            means += means_of(work, series, own)
         else:
             samples += own
             taken["error"] = [error for error in taken["error"] if error not in series.errors]
@@ -86,6 +74,14 @@ def read_growths(work: Work) -> Measurements:
     return Measurements(
         samples=_samples(work, samples), means=averaged(means), time_unit=time_unit, speed_unit=speed_unit
     )
+
+
+def _drop_padding(work: Work) -> None:
+    for column in work.roles.taken["lifetime"]:
+        places = np.flatnonzero(work.body.values[column].is_given & work.is_kept)
+        zeros = places[len(np.trim_zeros(work.body.values[column].values[places], "b")) :]
+        if len(zeros):
+            work.drop_cells(column, zeros, "zeros that pad the column")
 
 
 def _names_phases(column: Column) -> bool:
@@ -128,7 +124,8 @@ def _quantities_by_row(work: Work, all_series: list[Series], phases: list[Column
                 work.by_number(dict.fromkeys(np.flatnonzero(is_wrong).tolist(), "a lifetime must be above 0"))
             )
             work.update_kept()
-            found.append((series, "lifetime", is_growing))
+            is_its_own = work.body.labels[series.marks].codes > 0 if series.marks and series.shares_rows else True
+            found.append((series, "lifetime", is_growing & is_its_own))
         elif series.quantity != "growth":
             if series.quantity in RATES and np.any(values[series.column].values[work.is_kept] < 0):
                 raise ParameterError(f"The rates in {title([series.column])} must be 0 or more.")
@@ -136,21 +133,18 @@ def _quantities_by_row(work: Work, all_series: list[Series], phases: list[Column
     return found
 
 
-def _splitting(work: Work, possible: list[Column], blocks: list[Column]) -> list[Column]:
+def _splitting(work: Work, possible: list[Column], blocks: list[Column], are_averaged: bool) -> list[Column]:
     """The columns that tell conditions apart, without those that only repeat what others say."""
     rows, taken = np.flatnonzero(work.is_kept), work.roles.taken
     keys = [work.body.labels[column].filled_down().codes[rows] for column in taken["concentration"]]
     groups = groups_of(np.zeros(len(rows)), *keys, *(work.body.values[c].values[rows] for c in taken["force"]))
-    has_errors = bool(taken["error"]) or any(
-        "±" in tidy(str(cell)) for column in work.scales for cell in column.cells[:50]
-    )
     found: list[Column] = []
     for column in possible + blocks:
         labels = conditions.labels_of(work, column, is_quiet=True)
         finer = groups_of(groups, labels.codes[rows])
-        states_tubulin = any(without_concentration(tidy(text))[1] for text in labels.texts[:100])
+        states_tubulin = conditions.states_tubulin(labels.texts)
         splits = finer.max() > groups.max()
-        names_rows = finer.max() + 1 > len(rows) / 2 and not (has_errors or conditions.is_named(column))
+        names_rows = finer.max() + 1 > len(rows) / 2 and not (are_averaged or conditions.is_named(column))
         if column in blocks and splits and not (states_tubulin or work.table.is_titled):
             cause = f"The rows stand in blocks, under {listed(labels.texts[1:])}. Are these conditions?"
             raise QuestionError("condition_column", cause, {str(column.index + 1): "conditions", "none": "all pooled"})
@@ -163,7 +157,7 @@ def _splitting(work: Work, possible: list[Column], blocks: list[Column]) -> list
     return found
 
 
-def _grouped(work: Work, quantities: list[tuple[Series, str, Mask]], describer: conditions.Describer) -> list[_Values]:
+def _grouped(work: Work, quantities: list[tuple[Series, str, Mask]], describer: conditions.Describer) -> list[Values]:
     taken, rows = work.roles.taken, np.flatnonzero(work.is_kept)
     labels = {column: conditions.labels_of(work, column) for column in taken["concentration"] + taken["condition"]}
     forces = [work.body.values[column].values for column in taken["force"]]
@@ -181,7 +175,7 @@ def _grouped(work: Work, quantities: list[tuple[Series, str, Mask]], describer: 
         for series, quantity, counts in counted:
             if counts[places].any():
                 described = describer.of(texts, force, series.column, series.name)
-                found.append(_Values(series, quantity, described, places[counts[places]]))
+                found.append(Values(series, quantity, described, places[counts[places]]))
     wanted = conditions.chosen_among(work, [values.conditions for values in found])
     is_wanted = np.zeros(len(work.is_kept), bool)
     for values in found:
@@ -193,96 +187,18 @@ def _grouped(work: Work, quantities: list[tuple[Series, str, Mask]], describer: 
     return [values for values in found if values.conditions in wanted]
 
 
-def _has_errors(series: Series) -> bool:
-    return bool(series.errors) or any("±" in tidy(str(cell)) for cell in series.column.cells)
-
-
-def _are_means(work: Work, series: Series, own: list[_Values]) -> bool:
-    if series.quantity in RATES or work.choices.values:
-        return series.quantity in RATES or work.choices.values == "means"
-    if series.marks or work.body.values[series.column].at_least:
-        return False
-    is_one_each = all(len(values.places) == 1 for values in own)
-    has_counts = work.choices.count or any(c.meaning.holds == "count" and c.has_numbers for c in work.roles.columns)
-    says_mean = series.quantity == "lifetime" and _MEAN.search(words(series.column.name))
-    if is_one_each or says_mean or (_has_errors(series) and has_counts):
-        return True
-    if _has_errors(series):
-        cause = f"{title([series.column])} has errors, and several rows for one condition. What is each row?"
-        raise QuestionError("values", cause, {"single": "a single growth", "means": "a mean of many"})
-    return False
-
-
-def _means(work: Work, series: Series, own: list[_Values]) -> list[Mean]:
-    column, body = series.column, work.body
-    places = [(values, int(place)) for values in own for place in values.places]
-    spreads: list[tuple[Any, ...]] = [(0.0, None, None)] * len(places)
-    if _has_errors(series):
-        if len(body.sampled) < len(body.numbers):
-            raise ParameterError("This table is too long for one of means with errors. Its rows may be single growths.")
-        spreads = list(_with_errors(work, series, [place for _, place in places]))
-    work.note(
-        f"{title([column])}: each row is taken as a mean" + ", without an error" * (not _has_errors(series)) + "."
-    )
-    found = []
-    for (values, place), (_, error, count) in zip(places, spreads, strict=True):
-        value = float(body.values[column].values[place])
-        value = abs(value) if values.quantity == "shrinkage" else value
-        found.append(Mean(values.conditions, cast(Any, values.quantity), value, error, count))
-    return found
-
-
-def _with_errors(work: Work, series: Series, kept: list[int]) -> list[tuple[float, float | None, int | None]]:
-    """By the same rules as a velocity's errors under a force."""
-    column, role = series.column, series.quantity
-    others = [other for group in work.roles.taken.values() for other in group if other.meaning.holds != "count"]
-    taken = {role: [column], "error": series.errors, "others": others}
-    roles = replace(work.roles, taken=taken | ({"count": work.roles.taken["count"]} if work.choices.count else {}))
-    roles.measured, roles.notes = {"error": role}, []
-    scale = work.scales[column]
-    own: list[Unit | None] = (
-        [scale] * len(column.cells)
-        if not isinstance(scale, Column)
-        else [FILMS.unit_named(str(cell)) for cell in scale.cells]
-    )
-    units = {column: own} | {e: units_of(FILMS, roles, "error", e, work.choices, work.prose) for e in series.errors}
-    converter = Converter(work.table, roles, work.choices, units, work.rulings.account)
-    means = converter.means(column, kept, work.prose)
-    work.reading.error_kind = converter.error_kind
-    counts = work.roles.taken.setdefault("count", [])
-    counts += [count for count in roles.taken.get("count", ()) if count not in counts]
-    for note in roles.notes:
-        work.note(re.sub(r" The fit allows.*", "", note))
-    return means
-
-
-def averaged(means: Iterable[Mean]) -> tuple[Mean, ...]:
-    """Values without errors that share their conditions are replicates: their scatter gives their mean an error."""
-    alike = defaultdict(list)
-    for k, mean in enumerate(means):
-        alike[mean.conditions, mean.quantity, None if mean.error is None else k].append(mean)
-    found = []
-    for first, *others in alike.values():
-        values = [mean.value for mean in (first, *others)]
-        error = stdev(values) / math.sqrt(len(values)) if others else None
-        found.append(
-            first._replace(value=fmean(values), error=error or None, replicates=len(values)) if others else first
-        )
-    return tuple(found)
-
-
-def _samples(work: Work, found: list[_Values]) -> tuple[Sample, ...]:
-    marks: dict[Column, Mask] = {}
+def _samples(work: Work, found: list[Values]) -> tuple[Sample, ...]:
+    marks: dict[Series, Mask] = {}
     parts: dict[Conditions, dict[str, list[Floats | Mask]]] = defaultdict(lambda: defaultdict(list))
     for values in found:
         column, own = values.series.column, parts[values.conditions]
         numbers = work.body.values[column].values[values.places]
         own[f"{values.quantity}s"].append(np.abs(numbers) if values.quantity == "shrinkage" else numbers)
         if values.quantity == "lifetime":
-            if column not in marks:
+            if values.series not in marks:
                 is_counted = np.zeros(len(work.is_kept), bool)
                 is_counted[np.concatenate([v.places for v in found if v.series is values.series])] = True
-                marks[column] = censoring.is_censored(work, values.series, is_counted)
-            own["is_censored"].append(marks[column][values.places])
+                marks[values.series] = censoring.is_censored(work, values.series, is_counted)
+            own["is_censored"].append(marks[values.series][values.places])
     arrays = {key: {name: cast(Any, np.concatenate(each)) for name, each in own.items()} for key, own in parts.items()}
     return tuple(Sample(conditions=key, **own) for key, own in arrays.items())

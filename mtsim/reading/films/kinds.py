@@ -5,7 +5,7 @@ from itertools import pairwise
 from ..columns import Column
 from ..records import FORCE_VELOCITY, GROWTHS, TRACKS, Choices
 from ..shape import Table
-from .names import RATES
+from .names import RATES, has_values
 
 KINDS = {FORCE_VELOCITY: "velocities against force", TRACKS: "tracks", GROWTHS: "lifetimes or speeds"}
 # The roles that a column can take, with their labels. Each is a choice, such as time_column, but for `count`.
@@ -33,7 +33,7 @@ UNITS_OF = {
 _OF_ALL = ("flip_force", "condition", "sheet", "decimal", "table", "doubtful", "header_rows", "use_rows", "skip_rows")
 _OWN = {
     FORCE_VELOCITY: ("error_kind", "count"),
-    TRACKS: ("concentration", "skip_tracks", "points"),
+    TRACKS: ("concentration", "skip_tracks", "points", "last_zeros"),
     GROWTHS: ("concentration", "error_kind", "count", "censored_mark", "values", "negative_speeds"),
 }
 
@@ -55,7 +55,7 @@ def implied_by(choices: Choices) -> str | None:
 
 def possible_kinds(table: Table, columns: list[Column]) -> list[str]:
     """One, if the table's names leave no doubt."""
-    numeric = [c for c in columns if c.has_numbers and c.meaning.holds == "value" and c.index != table.block_column]
+    numeric = [c for c in columns if has_values(c) and c.meaning.holds == "value" and c.index != table.block_column]
     named = {column.meaning.quantity for column in numeric}
     unnamed = [c for c in numeric if not c.meaning.quantity and c.is_numeric and not (c.counts_rows and c.is_nameless)]
     has_speed, has_position = bool(named & {"velocity", "growth"}), bool(named & {"length", "x", "y"})
@@ -66,7 +66,7 @@ def possible_kinds(table: Table, columns: list[Column]) -> list[str]:
     if "force" in named and (has_speed or (unnamed and not has_more and "time" not in named)):
         return [FORCE_VELOCITY, GROWTHS] if has_more else [FORCE_VELOCITY]
     if "time" in named and not has_speed and not has_more:
-        varying = [column for column in unnamed if len(set(column.cells) - {""}) > 2]
+        varying = [column for column in unnamed if len(set(column.cells) - {""}) > min(3, len(column.cells) / 3)]
         if not varying:
             return [GROWTHS]
         return [TRACKS] if _runs_on(numeric) else [TRACKS, GROWTHS]

@@ -5,7 +5,7 @@ from ..measurements import Mean, Measurements
 from ..records import Point
 from ..selection import labels_of
 from . import conditions, units
-from .growths import averaged
+from .means import averaged
 from .names import meaning_of
 from .work import Work
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from .. import limits, names
 from ..cells import looks_numeric
+from ..columns import Column
 from ..names import LEVELS, Meaning
 from ..records import Cell
 from ..spelling import any_of, tidy, words
@@ -29,7 +30,7 @@ _OTHER_TIME = any_of(
     r"start\w* begin\w* end stop first last pause\w* lag nucleation wait\w* dt δt interval exposure step"
 )
 LENGTH = any_of(r"lengths? len l länge laenge longueur longitud")
-_POSITION = any_of(r"positions? pos distances? dist displacement tips? height extension coord\w* location")
+POSITION = any_of(r"positions? pos distances? dist displacement tips? height extension coord\w* location")
 _X, _Y = (any_of(rf"{axis} {axis}m {axis}(?:pos|coord)\w* pos(?:ition)?{axis}") for axis in "xy")
 _UNRELATED = any_of(
     r"\w*intensity int quality radius diameter width area perimeter angle orientation amplitude contrast snr z zpos\w* "
@@ -54,10 +55,11 @@ _ID_WORDS = {
 ID = any_of(r"id nr no n° num number name index label #")
 CENSORED = any_of(r"(?:un|not[ _]?|right[ _-]?)?cens\w* zensiert")
 _STATED = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[ _-]?$")
+_WITH_UNIT = re.compile(r"\d+:\d\d:[\d.,]+|[-+]?[\d.,]+ ?(\D+)")
 _MOST_WORDS = 8  # of a name. More make a sentence
 _OWN_WORDS = (
-    GROWTH, SHRINKAGE, _CATASTROPHE, _RESCUE, _FREQUENCY, _SPEED, _TIME, _LIFETIME, LENGTH, _POSITION, _X, _Y, CENSORED,
-    TUBULIN, any_of("to until at of in mean average avg force load"),
+    GROWTH, SHRINKAGE, _CATASTROPHE, _RESCUE, _FREQUENCY, _SPEED, _TIME, _LIFETIME, LENGTH, POSITION, _X, _Y, CENSORED,
+    TUBULIN, any_of("to until at of in per mean average avg force load"),
 )  # fmt: skip
 
 
@@ -82,7 +84,7 @@ def without_concentration(text: str) -> tuple[str, float | None]:
 def _may_be_in_one_case(text: str) -> bool:
     """In "12 um" or "lifetime_12um" a program has lowered the M. In "MT 1 um" and "length 2 um" it is a length."""
     spelled = words(text)
-    return not any(pattern.search(spelled) for pattern in (LENGTH, _POSITION, _X, _Y, _ID_WORDS["track"], _SPEED))
+    return not any(pattern.search(spelled) for pattern in (LENGTH, POSITION, _X, _Y, _ID_WORDS["track"], _SPEED))
 
 
 def _without_amounts(text: str) -> str:
@@ -105,7 +107,7 @@ def meaning_of(name: str) -> Meaning:
     rest = found.rest
     if unit and unit.measures == "length" and (_TIME.search(rest) or _LIFETIME.search(rest)) and unit == units.PIXEL:
         meaning = meaning._replace(unit=units.FRAME)  # down a kymograph
-    if unit and unit.name == "µm" and (CONCENTRATION.search(rest) or TUBULIN.fullmatch(rest.strip(" _[]"))):
+    if unit and unit.name == "µm" and (re.search("conc|konz", rest) or TUBULIN.fullmatch(rest.strip(" _[]"))):
         meaning = meaning._replace(unit=Unit("µM", "concentration", 1.0))
     quantity = _quantity(rest, meaning.unit)
     holds = meaning.holds
@@ -152,18 +154,32 @@ def _quantity(text: str, unit: Unit | None) -> str | None:
     if measure == "rate":
         return "other"
     if not ID.search(text) or measure:
-        for quantity, pattern in (("x", _X), ("y", _Y), ("length", LENGTH), ("length", _POSITION)):
+        for quantity, pattern in (("x", _X), ("y", _Y), ("length", LENGTH), ("length", POSITION)):
             if pattern.search(text):
                 return quantity
         if measure == "length":
             return "length"
         if GROWTH.search(text) or SHRINKAGE.search(text):
             return "shrinkage" if SHRINKAGE.search(text) else "growth"
-    if re.search(r"\d", text):  # "MT 1" heads one track's lengths
+    return _kind_of_id(text)
+
+
+def _kind_of_id(text: str) -> str | None:
+    """ "MT 1" and "Track A" head one track's lengths, and are no ids. "Track" and "unique track id" are."""
+    if re.search(r"\d", text):
         return None
     if GROWTH.search(text):
         return "line"
-    return next((quantity for quantity, pattern in _ID_WORDS.items() if pattern.search(text)), None)
+    for quantity, pattern in _ID_WORDS.items():
+        if pattern.search(text) and (ID.search(text) or not re.search(r"[^\W_]", pattern.sub("", text))):
+            return quantity
+    return None
+
+
+def is_numbering(texts: Iterable[str]) -> bool:
+    """Whether labels only count films or filaments, as "MT1", "MT2" or "movie_3.tif" do."""
+    spelled = [words(text) for text in texts if text]
+    return all(re.search(r"\d", text) and any(each.search(text) for each in _ID_WORDS.values()) for text in spelled)
 
 
 def _kind_of_time(text: str) -> str:
@@ -180,14 +196,22 @@ def own_words(name: str) -> str:
     """What sets a column apart from others of its quantity, as it is written: "MT 1" in "Length of MT 1 (nm)"."""
     text = without_concentration(tidy(name))[0]
     unit = meaning_of(name).unit
+    if unit and "/" in unit.name:
+        text = re.sub(r"[^\s(\[]+/[^\s)\]]+", lambda match: "" if units.named(match[0]) else match[0], text)
     text = re.sub(r"[(\[][^)\]]*[)\]]", lambda match: " " if units.named(match[0]) else match[0], text)
     kept = []
-    for word in re.split(r"[\s_|]+", re.sub(r"\.\d+$", "", text) if re.search(r"[^\d]\.\d+$", text) else text):
+    for word in re.split(r"[\s_|/]+", re.sub(r"\.\d+$", "", text) if re.search(r"[^\d]\.\d+$", text) else text):
         spelled = words(word).strip("()[],:/")
         is_unit = unit is not None and units.named(word) == unit
         if spelled and not is_unit and not any(own.fullmatch(spelled) for own in _OWN_WORDS):
             kept.append(word)
-    return " ".join(kept).strip(" ,:;-+/").removeprefix("(").removesuffix(")") if kept else ""
+    return " ".join(kept).strip(" ,:;-+/").removeprefix("(").removesuffix(")").replace("μ", "µ")
+
+
+def has_values(column: Column) -> bool:
+    """Numbers, also as a clock shows them or with a unit of ours, as in "35 s"."""
+    written = [_WITH_UNIT.fullmatch(str(cell)) for cell in column.cells[:20] if cell != ""]
+    return column.has_numbers or (bool(written) and all(m and (not m[1] or units.named(m[1])) for m in written))
 
 
 def names_a_table(cells: Iterable[Cell]) -> bool:

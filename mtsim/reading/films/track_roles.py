@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ...model.parameters import ParameterError
@@ -11,7 +11,7 @@ from ..records import QuestionError, listed
 from ..series import without_copies
 from ..spelling import any_of, words
 from ..units import measure_of
-from .names import ID, LENGTH, own_words
+from .names import ID, IDS, LENGTH, POSITION, own_words
 from .work import Work
 
 _STATISTIC = any_of("mean average avg median")
@@ -32,7 +32,7 @@ def assign(work: Work) -> list[Series]:
     if not work.table.header:
         _by_order(work)
     if "time" not in taken:
-        taken["time"] = best_scaled(work, "time", work.named("time"))
+        taken["time"] = _times(work)
     if not taken["time"]:
         numeric = [[column] for column in work.roles.free() if column.is_numeric]
         if not numeric:
@@ -58,10 +58,8 @@ def best_scaled(work: Work, role: str, columns: list[Column]) -> list[Column]:
 
 def _by_order(work: Work) -> None:
     """Without a header: perhaps a column of names, then the time, then lengths."""
-    taken, free = (
-        work.roles.taken,
-        [c for c in work.roles.free() if c.index != work.table.block_column and any(c.cells)],
-    )
+    taken = work.roles.taken
+    free = [column for column in work.roles.free() if column.index != work.table.block_column and any(column.cells)]
     if "track" not in taken and len(free) > 2 and len(set(free[0].cells)) <= len(free[0].cells) / 3:
         taken["track"] = [free.pop(0)]
     if "time" not in taken and free:
@@ -69,30 +67,45 @@ def _by_order(work: Work) -> None:
     work.note("There is no header that fits the columns, so they were taken in order: check them.")
 
 
+def _times(work: Work) -> list[Column]:
+    """Without those that never change, as ImageJ's "Slice" beside its "Frame"; and with one of two counts of frames."""
+    named = work.named("time")
+    found = best_scaled(work, "time", [column for column in named if len(set(column.cells)) > 1] or named)
+    if len(found) == 2 and found[0].numbers == found[1].numbers and found[0].meaning.unit == found[1].meaning.unit:
+        is_one_track = len(work.named("x")) == 1 or len(work.named("length")) == 1
+        return found[:1] if is_one_track else found
+    return found
+
+
 def _find_ids(work: Work) -> None:
     taken = work.roles.taken
-    free = [c for c in work.roles.free() if c.meaning.holds == "value" and any(c.cells) and _repeats(c)]
-    tracks, lines = ([c for c in free if c.meaning.quantity == quantity] for quantity in ("track", "line"))
     if len(taken["time"]) > 1:  # side by side
         return
+    free = [c for c in work.roles.free() if c.meaning.holds == "value" and c.index != work.table.block_column]
+    free = [column for column in free if any(column.cells) and _may_name_tracks(work, column)]
+    tracks, lines, films, others = ([c for c in free if c.meaning.quantity == each] for each in (*IDS, None))
     if "track" not in taken:
-        vague = [
-            c
-            for c in free
-            if not c.meaning.quantity and ID.search(words(c.name)) and c.index != work.table.block_column
-        ]
-        vague = [c for c in vague if not _OF_A_POINT.search(words(c.name))]
-        films = [c for c in free if c.meaning.quantity == "film"]
+        vague = [c for c in others if ID.search(words(c.name)) and not _OF_A_POINT.search(words(c.name))]
         taken["track"] = tracks or vague[:1] or films or lines[:1]
-    if "line" not in taken:
-        taken["line"] = [c for c in lines if c not in taken["track"] and c.is_numeric][:1] if taken["track"] else []
+    if "line" not in taken and taken["track"]:
+        taken["line"] = [c for c in lines if c not in taken["track"] and _numbers_lines(c, taken["track"])][:1]
 
 
-def _repeats(column: Column) -> bool:
-    """As a track's name does, and a point's number or a length doesn't."""
-    return len(set(column.cells)) <= len(column.cells) * 0.6 or (
-        column.meaning.quantity == "track" and "id" in words(column.name)
-    )
+def _may_name_tracks(work: Work, column: Column) -> bool:
+    """A track's name comes back, and a point's number doesn't. The sample of a long file may not show that."""
+    distinct = len(set(column.cells))
+    if column.meaning.quantity == "track":
+        return distinct < len(column.cells) or work.sheet.bulk is not None
+    return distinct <= len(column.cells) * 0.6
+
+
+def _numbers_lines(column: Column, tracks: list[Column]) -> bool:
+    """The rows of one line stand together. A column that marks events along a track returns to its former value."""
+    keys = [key for key in zip(column.cells, *(track.cells for track in tracks), strict=True) if key[0] != ""]
+    runs = Counter(key for key, _ in groupby(keys))
+    has_digits = all(re.search(r"\d", str(key[0])) for key in runs)
+    is_a_mark = set(column.numbers) <= {0, 1, None} and column.is_numeric
+    return has_digits and not is_a_mark and (max(runs.values()) == 1 or len(runs) > 4 * len({key[1:] for key in runs}))
 
 
 def _find_positions(work: Work) -> None:
@@ -130,7 +143,10 @@ def _is_path_length(work: Work, lengths: list[Column]) -> bool:
 
 
 def _lengths(work: Work, has_axes: bool) -> list[Column]:
-    named = best_scaled(work, "length", work.named("length"))
+    named = work.named("length")
+    if has_axes:  # a unit alone doesn't make a rival to x and y
+        named = [c for c in named if LENGTH.search(words(c.name)) or POSITION.search(words(c.name))]
+    named = best_scaled(work, "length", named)
     unnamed = [c for c in work.named(None) if (c.is_numeric or work.may_start_later(c)) and not has_axes]
     unnamed = [c for c in unnamed if not (c.is_nameless and c.counts_rows) and not ID.search(words(c.name))]
     stems = {_stem(column) for column in named}
@@ -150,7 +166,9 @@ def _lengths(work: Work, has_axes: bool) -> list[Column]:
     is_plain = is_one_quantity and are_told_apart and not is_stacked and (work.table.header or len(found) > 2)
     if is_plain or len(found) == len(work.roles.taken["time"]):
         return found
-    answers = {key(found): "all, each as a track"} | options([[column] for column in found])
+    answers = options([[column] for column in found[:8]]) | {key(found): "all, each as a track"}
+    if has_axes:
+        answers["none"] = "x and y"
     raise QuestionError("length_column", "More than one column could be the length.", answers)
 
 
@@ -160,18 +178,20 @@ def _stem(column: Column) -> str:
 
 def _series(work: Work) -> list[Series]:
     taken = work.roles.taken
-    places = [[column] for column in taken.get("length") or ()] or [
-        [x, y] for x, y in zip(taken["x"], taken["y"], strict=True)
-    ]
+    if taken.get("length"):
+        places = [[column] for column in taken["length"]]
+    else:
+        places = [[x, y] for x, y in zip(taken["x"], taken["y"], strict=True)]
     firsts = [place[0] for place in places]
     times = _one_for_each(firsts, taken["time"], "time")
     forces = _one_for_each(firsts, taken["force"], "force") if taken["force"] else [None] * len(places)
     names = [own_words(place[0].name) or own_words(time.name) for place, time in zip(places, times, strict=True)]
     if len(names) == 1 or not work.table.header:
         names = [""] if len(names) == 1 else [str(k + 1) for k in range(len(names))]
-    repeated, seen = Counter(names), Counter[str]()
+    concentrations = [place[0].meaning.concentration for place in places]
+    repeated, seen = Counter(zip(names, concentrations, strict=True)), Counter[str]()
     for k, name in enumerate(names):
-        if repeated[name] > 1 or (not name and len(names) > 1):
+        if repeated[name, concentrations[k]] > 1 or (not name and len(names) > 1):
             seen[name] += 1
             names[k] = f"{name} {seen[name]}".strip()
     return [Series(*parts) for parts in zip(names, times, places, forces, strict=True)]

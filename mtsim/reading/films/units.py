@@ -84,6 +84,8 @@ def _stands_as_unit(match: re.Match[str], unit: Unit) -> bool:
         return True
     if unit.measures == "time" and (re.search(r"(?:^| )[\d.]+ ?$", before) or (unit == FRAME and "rate" in after)):
         return False
+    if unit == PIXEL and re.match(r" ?(?:value|size|width|intensity)", after):
+        return False
     if match[0] in ("h", "m"):
         return bool(re.search(r"(?:time|length|position|\bt|/|\|)[ _]*$", before))
     return match[0] not in ("s", "min") or bool(re.match(r"[ _.\d]*(?:$|\||±|mean|sd|se|std|err)", after))

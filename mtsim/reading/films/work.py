@@ -21,12 +21,13 @@ from ..summaries import Summaries
 from ..units import USUAL, Unit, measure_of
 from . import units
 from .body import Body, Integers, Mask
-from .names import FILMS
+from .names import FILMS, has_values
 
 _STEPS = {  # what a column counts in, and how to ask for its size
     units.FRAME: "counts frames. How long is one? Give its time, such as '0.5 s'.",
     units.PIXEL: "counts pixels. How large is one? Give its size, such as '160 nm'.",
 }
+_MOST_STATISTICS = 4  # under a column: its mean, and then perhaps its SD, its standard error and its n
 _SUBJECTS = {
     "time": r"time|duration|\bages?\b|values|entr(?:y|ies)|units?",
     "length": r"length|position|distance|coordinate|units?",
@@ -63,7 +64,7 @@ class Work:
     def named(self, *quantities: str | None) -> list[Column]:
         """The unused columns of values whose names claim one of these."""
         found = [c for c in self.roles.free() if c.meaning.quantity in quantities and c.meaning.holds == "value"]
-        return [c for c in found if c.index != self.table.block_column and (c.has_numbers or self.may_start_later(c))]
+        return [c for c in found if c.index != self.table.block_column and (has_values(c) or self.may_start_later(c))]
 
     def may_start_later(self, column: Column) -> bool:
         """In a long file, a column's numbers may all lie between the rows of the sample."""
@@ -179,6 +180,22 @@ class Work:
         self.rulings.leave_out(self.by_number({int(self.body.sampled[k]): SUMMARY for k in sure}))
         self.update_kept()
         return {int(self.body.sampled[k]): why for k, why in doubts.items()}
+
+    def find_bare_means(self, column: Column) -> dict[int, str]:
+        """Doubts about a column's last numbers, if the first of them is the mean of all above it."""
+        places = np.flatnonzero(self.body.values[column].is_given & self.is_kept)
+        values, numbers = self.body.values[column].values[places], self.body.numbers[places]
+        for k in range(max(len(places) - _MOST_STATISTICS, 5), len(places)):
+            tolerance = 5e-3 if numbers[k] > numbers[k - 1] + 1 else 2e-4  # a gap above it makes chance less likely
+            if np.ptp(values[:k]) > 0 and abs(values[k] - values[:k].mean()) <= tolerance * abs(values[k]):
+                return dict.fromkeys(places[k:].tolist(), "perhaps a summary of the rows above")
+        return {}
+
+    def drop_cells(self, column: Column, places: Integers, why: str) -> None:
+        """Without their rows, which other columns need."""
+        self.body.values[column].values[places] = np.nan
+        rows = numbered(self.table.noun.lower(), self.body.numbers[places].tolist())
+        self.reading.left_out.append(f"Left out: the numbers under {title([column])} in {rows} ({why}).")
 
     def settle_rows(self, needed: list[list[Column]], doubts: dict[int, str], why_empty: str) -> None:
         """A row counts if it has all the numbers of one of the `needed` groups, such as a time and a length.
