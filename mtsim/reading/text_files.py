@@ -27,6 +27,7 @@ COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//)")  # but not a spreadshee
 _REMARK = re.compile(r"(?<=\d)\s+#.*")
 _ROW_NAME = re.compile(r'"[^"]*"[\s,;]+[^\s,;"]')
 _SAMPLE_LINES = 200
+_TOP = 500_000  # characters that tell the encoding
 _PIECE = limits.FILE_MB * 2**20
 
 
@@ -41,7 +42,9 @@ def decode(content: bytes) -> str:
         if readings and encoding.startswith("utf"):
             break
     # Old code pages can't be told apart in general, but they differ here only in µ and ±: take one that has them.
-    text = max(readings, key=lambda text: len(re.findall(r"[µμ]m|[\d ]±[\d ]", text)), default="\0").rstrip("\x1a")
+    if len(readings) > 1:
+        readings.sort(key=lambda text: -len(re.findall(r"[µμ]m|[\d ]±[\d ]", text[:_TOP])))
+    text = next(iter(readings), "\0").rstrip("\x1a")
     if "\0" in text.rstrip("\0") or not readings:
         raise ParameterError("This is not a table: give a CSV, TSV, text or xlsx file.")
     return text.rstrip("\0")
