@@ -22,6 +22,7 @@ from .unknowns import UNKNOWNS, Space
 _RISE_AT_95 = 3.84
 _WEAK_PULL = 5.0  # to the centre, as an error in each coordinate. It only keeps one that nothing tells from drifting
 _FURTHEST = math.log(10)  # an interval that goes on past this, from the best value, has an open end
+_LAST_STEP = 0.05
 _STRAYS = 0.05  # a quantity whose χ² is less likely than this gets more scatter
 
 Interval = tuple[float | None, float | None]
@@ -123,6 +124,11 @@ class Estimation:
                 break
             self.scatters = scatters
             self.best = self.best_within(reach)
+
+    def settle_at(self, place: Floats) -> None:
+        """Take it for the best place, with the simulation's noise as it is there."""
+        self.best, self._simulation_variances = place, self.simulation_variances(place)
+        self.best = self._least(place, self._box(place, _LAST_STEP), [self.space.steps])
 
     def _scatters_needed(self) -> Floats:
         from scipy.special import chdtrc

@@ -22,6 +22,7 @@ from ..results.phases import Ending, Kind, Phase
 from .problem import GAP
 
 DROP = 200.0  # nm, for a table, which has none of its own
+COARSE_FRAME = 0.01  # min. It saves time where only growth is timed
 _MOST_FRAMES = 100_000  # in one track
 _LEAST_EVENTS_FOR_A_TRACK = 1_000_000
 _PATIENCE = 120.0  # minutes of film. If nothing has grown by then, it does not grow
@@ -47,11 +48,13 @@ class Setup:
         minutes, noise = max(MAX_MINUTES, 6 * (point.lifetime or 0.0)), None
         if point.frame and point.film_minutes and point.noise is not None:
             minutes, noise = point.film_minutes, point.noise
+        is_fast = bool(point.shrinkage or point.rescue_rate or point.stiffness)
+        frame = point.frame or (FRAME if is_fast else COARSE_FRAME)
         return cls(
             concentration=point.concentration or 0.0,
             load=load,
             drop=point.drop or DROP,
-            frame=max(point.frame or FRAME, minutes / _MOST_FRAMES),
+            frame=max(frame, minutes / _MOST_FRAMES),
             minutes=minutes,
             noise=noise,
             detection_limit=point.detection_limit or 0.0,

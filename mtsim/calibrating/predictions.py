@@ -9,7 +9,7 @@ from ..model.load import Load
 from ..model.rate_law import Floats
 from ..results.calibration_parts import Prediction
 from ..results.condition import Condition
-from .films import DROP, Setup
+from .films import COARSE_FRAME, DROP, Setup
 from .problem import Problem
 from .simulator import Effort, Simulator, Steps
 from .surrogate import Simulation, fitted, places_around, value_of
@@ -27,7 +27,7 @@ def predict(
     """Without the covariance of the coordinates, there are no intervals."""
     space, values = problem.space, problem.space.values_at(best)
     trap = Setup(concentration=problem.concentration, load=problem.trap)
-    loaded = [Setup(concentration=problem.concentration, load=Load(force=force)) for force in LOADS]
+    loaded = [Setup(concentration=problem.concentration, load=Load(force=force), frame=COARSE_FRAME) for force in LOADS]
     factors = () if "k_hyd" in problem.free else _K_HYD_FACTORS
     tasks = [simulator.task(values | {"k_hyd": factor * values["k_hyd"]}, trap, _FOR_A_FORCE) for factor in factors]
     tasks += [simulator.task(values, setup, _FOR_A_FIRST_LOOK) for setup in loaded]

@@ -14,7 +14,6 @@ import numpy as np
 from ..measure.sweep import Pool
 from ..model.rate_law import Floats
 from ..results.calibration import Calibration
-from ..results.calibration_parts import SET_THE_FORCE
 from .estimation import Estimation
 from .films import Setup
 from .observations import Observation
@@ -113,7 +112,7 @@ class _Search:
         nearby = estimation.best_within(np.minimum(1.5 * np.sqrt(np.diag(self.scatter)), self.longest_step))
         is_at_rest = estimation.chi2(nearby) - estimation.chi2(estimation.best_within(_LONGEST_STEP)) < 1
         if is_at_rest:
-            estimation.best = nearby
+            estimation.settle_at(nearby)
         if len(self.centre) and (is_at_rest or is_fine):
             self.scatter = scatter_for(estimation.covariance(), self.space.spreads)
         self.centre = estimation.best
@@ -121,7 +120,7 @@ class _Search:
         return is_at_rest
 
     def conclude(self, is_settled: bool) -> tuple[Calibration, Floats, Floats | None]:
-        """The calibration, its place, and the covariance of that if the predictions can have intervals."""
+        """The calibration, its place, and the covariance of that if the search has settled."""
         problem, seed, estimation = self.problem, self.simulator.seed, self.estimation
         if estimation is None:
             return summarise(problem, seed, self.centre, [], None), self.centre, None
@@ -129,5 +128,4 @@ class _Search:
             return summarise(problem, seed, estimation.centre, self.matched, estimation), estimation.centre, None
         intervals = estimation.intervals()
         calibration = summarise(problem, seed, estimation.best, self.matched, estimation, intervals)
-        is_open = any(None in interval for name, interval in intervals.items() if name in SET_THE_FORCE)
-        return calibration, estimation.best, None if is_open else estimation.covariance()
+        return calibration, estimation.best, estimation.covariance()

@@ -136,6 +136,8 @@ class Calibration(Result):
     def notes(self) -> tuple[str, ...]:
         estimates = list(self.estimates.values())
         on_the_fit = words.on_misfits(self.comparisons, self.points) if self.complete else []
+        if self.complete and self.estimates["k_on"].held and any(each.model is None for each in self.comparisons):
+            on_the_fit.append("k_on was held. If the model doesn't grow, add a speed of growth, or give a higher k_on.")
         if self.complete and not self.is_settled:
             on_the_fit.append(words.UNSETTLED)
         return (

@@ -93,6 +93,11 @@ def on_predictions(estimates: Sequence[Estimate], predictions: Sequence[Predicti
             notes.append(f"The predictions rest on {listed(own)}, {'each ' if len(own) > 1 else ''}held at {whose}.")
     if assumed:
         notes.append("The intervals take those values as exact, so they are not the whole doubt.")
+    unbounded = [
+        each.symbol for each in estimates if each.name in SET_THE_FORCE and not each.held and None in each.interval
+    ]
+    if unbounded and any(each.low for each in predictions):
+        notes.append(f"The intervals hold only near the best {listed(unbounded)}, which the data don't bound.")
     others = [each for each in predictions if each.k_hyd_factor != 1 and each.value is not None]
     if others:
         forces = listed(f"{text.number(each.value or 0, 2)} pN with k_hyd × {each.k_hyd_factor:g}" for each in others)
