@@ -86,13 +86,13 @@ def on_predictions(estimates: Sequence[Estimate], predictions: Sequence[Predicti
         return []
     notes = ["The predictions are the model's, and no measurements."]
     assumed = [each for each in estimates if each.name in SET_THE_FORCE and each.held]
-    if len(assumed) == len(SET_THE_FORCE):
-        notes.append("None of the parameters that set the force was fitted, so it owes little to these data.")
     for is_given, whose in ((False, "the preset's value"), (True, "the value that you gave")):
         if own := [f"{e.symbol} = {e.value_in_words()}" for e in assumed if (e.basis is Basis.GIVEN) == is_given]:
-            notes.append(f"The predictions rest on {listed(own)}, {'each ' if len(own) > 1 else ''}held at {whose}.")
+            notes.append(f"They rest on {listed(own)}, {'each ' if len(own) > 1 else ''}held at {whose}.")
     if assumed:
         notes.append("The intervals take those values as exact, so they are not the whole doubt.")
+    if len(assumed) == len(SET_THE_FORCE):
+        notes.append("None of the main parameters that set the force was fitted, so it owes little to these data.")
     unbounded = [
         each.symbol for each in estimates if each.name in SET_THE_FORCE and not each.held and None in each.interval
     ]
