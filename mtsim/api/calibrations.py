@@ -1,13 +1,15 @@
 """The ageing tubulin, calibrated to a lab's own measurements."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .. import progress
-from ..calibrating.problem import Problem
+from ..calibrating.asking import ANALYSING, problem_of
+from ..calibrating.problem import CHOICES
 from ..calibrating.search import calibration_steps
 from ..measure.sweep import Threads
-from ..model.parameters import check_seed
+from ..model.parameters import ParameterError, check_seed, quote
+from ..reading.asking import Spelled, as_keyword
 from ..results.calibration import Calibration
 
 
@@ -16,13 +18,28 @@ def calibrate(
 ) -> Calibration:
     """Fit the ageing tubulin to a lab's speeds, lifetimes and rates, and predict how hard it will push.
 
-    >>> film = mtsim.dynamics(mtsim.preset("ageing-tubulin", 8), precision=0.3, seed=1)
-    >>> round(mtsim.calibrate(film, ["k_on"], seed=1).estimates["k_on"].value)
-    20
+    `data` is a file, a table, a `Dynamics`, or a list of those. `free` names the parameters to fit; by default, those
+    that the data can tell. One that is given a value, as in `k_hyd=6`, is held at it; k_on is for each µM.
+    `concentration`, `stiffness` (0.02 pN/nm) and `gap` (1000 nm) set up the prediction. The first also serves for data
+    that name none. Other choices are those of `analyse`.
+
+    >>> table = {"growth (µm/min)": [1.21, 1.34, 1.28, 1.25]}  # made up
+    >>> found = mtsim.calibrate(table, concentration=12, seed=1)
+    >>> round(found.estimates["k_on"].value), round(found.peak_force)
+    (27, 6)
     """
-    pool, seed = Threads(threads), check_seed(seed)
-    problem = Problem.checked(list(data) if isinstance(data, list | tuple) else [data], free, **choices)
-    found = progress.last_of("calibration", calibration_steps(problem, seed, pool)).calibration
+    if unknown := [name for name in choices if name not in (*CHOICES, *ANALYSING)]:
+        raise ParameterError(
+            f"calibrate has no choice {quote(unknown[0])}. It has {', '.join(CHOICES)}, and analyse's."
+        )
+    return calibrated(data, choices | {"free": free, "seed": seed, "threads": threads}, as_keyword)
+
+
+def calibrated(data: Any, choices: Mapping[str, Any], spelled: Spelled) -> Calibration:
+    """It takes what it needs from the `choices`. `spelled` writes one for an error's message."""
+    pool, seed = Threads(choices["threads"]), check_seed(choices["seed"])
+    steps = calibration_steps(problem_of(data, choices, spelled), seed, pool)
+    found = progress.last_of("calibration", steps).calibration
     if found is None:  # Ctrl-C came before the first draft
         raise KeyboardInterrupt
     return found

@@ -9,6 +9,7 @@ from typing import Any, Self
 from ..formats.export import Units
 from ..model.load import Load
 from ..model.parameters import ParameterError, check, quote
+from ..reading.asking import Spelled, as_keyword
 from ..results.calibration import Calibration, presets_values, tubulin_at
 from ..results.calibration_notes import place_of
 from ..results.calibration_parts import ESTIMATED, Basis
@@ -29,6 +30,7 @@ class Problem:
     points: tuple[Condition, ...]  # each has a concentration
     source: str
     lab_units: Units
+    data_notes: tuple[str, ...]  # on how the data were read and analysed
     free: tuple[str, ...]
     untold: tuple[str, ...]  # asked to be free, but the data cannot tell them
     given: tuple[tuple[str, float], ...]  # the values at which the user holds some
@@ -36,15 +38,18 @@ class Problem:
     trap: Load
 
     @classmethod
-    def checked(cls, data: Sequence[Dynamics | Calibration], free: object = None, **choices: Any) -> Self:
+    def checked(
+        cls, data: Sequence[Dynamics | Calibration], free: object = None, spelled: Spelled = as_keyword, **choices: Any
+    ) -> Self:
         """`free` is a list of names, or None for what the data can tell. A choice that is None is not made."""
         choices = {name: value for name, value in choices.items() if value is not None}
-        if unknown := choices.keys() - CHOICES:
-            raise ParameterError(f"calibrate has no choice {quote(min(unknown))}. It has {', '.join(CHOICES)}.")
+        assert choices.keys() <= set(CHOICES)
+        if not data:
+            raise ParameterError("There is nothing to calibrate to: the list of data is empty.")
         given = {name: check(name, choices[name]) for name in ESTIMATED if name in choices}
         concentration = check("concentration", choices["concentration"]) if "concentration" in choices else None
-        points = _with_concentrations([point for each in data for point in each.points], concentration)
-        points = _with_label(points, choices.get("label"))
+        points = _with_concentrations([point for each in data for point in each.points], concentration, spelled)
+        points = _with_label(points, choices.get("label"), spelled)
         _check_points(points, given)
         observations = list(observations_of(points))
         wanted = (
@@ -58,6 +63,7 @@ class Problem:
             lab_units=Units(
                 *(next(filter(None, own), None) for own in zip(*(each.lab_units for each in data), strict=True))
             ),
+            data_notes=tuple(dict.fromkeys(note for each in data for note in _notes_on(each))),
             free=tuple(told),
             untold=() if free is None else tuple(name for name in wanted if name not in told),
             given=tuple(given.items()),
@@ -89,6 +95,10 @@ class Problem:
         return Basis.GIVEN if name in dict(self.given) else Basis.PRESET
 
 
+def _notes_on(data: Dynamics | Calibration) -> tuple[str, ...]:
+    return data.data_notes if isinstance(data, Calibration) else data.notes
+
+
 def _named(free: Any, given: Mapping[str, float]) -> list[str]:
     try:
         names = free.replace(",", " ").split() if isinstance(free, str) else list(free)
@@ -102,10 +112,10 @@ def _named(free: Any, given: Mapping[str, float]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _with_concentrations(points: Sequence[Condition], concentration: float | None) -> list[Condition]:
+def _with_concentrations(points: Sequence[Condition], concentration: float | None, spelled: Spelled) -> list[Condition]:
     if concentration is None and any(point.concentration is None for point in points):
         raise ParameterError(
-            "At what concentration of tubulin was this measured? Give µM, as concentration=12 or --concentration 12."
+            f"At what concentration of tubulin was this measured? Use {spelled('concentration', '')}, in µM."
         )
     return [replace(point, concentration=concentration) if point.concentration is None else point for point in points]
 
@@ -118,13 +128,12 @@ def labels_to_choose_from(points: Sequence[Condition]) -> list[str]:
     return list(dict.fromkeys(point.label for point in points))
 
 
-def _with_label(points: Sequence[Condition], label: object) -> list[Condition]:
+def _with_label(points: Sequence[Condition], label: object, spelled: Spelled) -> list[Condition]:
     labels = list(dict.fromkeys(point.label for point in points))
     quoted = listed(repr(each) for each in labels) if labels else "none"
     if label is None and labels_to_choose_from(points):
         raise ParameterError(
-            f"Are {quoted} one tubulin? If so, give label='{ALL_LABELS}' or --label {ALL_LABELS}; if not, "
-            "give the label of the one to calibrate."
+            f"Are {quoted} one tubulin? If so, use {spelled('label', ALL_LABELS)}. If not, name the one to calibrate."
         )
     if label is None or (label == ALL_LABELS and label not in labels):
         return list(points)

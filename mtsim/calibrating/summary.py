@@ -54,6 +54,7 @@ def summarise(
         comparisons=tuple(comparisons.values()),
         points=problem.points,
         source=problem.source,
+        data_notes=problem.data_notes,
         lab_units=problem.lab_units,
         concentration=problem.concentration,
         trap=problem.trap,

@@ -16,7 +16,7 @@ from . import calibration_notes as words
 from . import calibration_plots as plots
 from . import condition, methods
 from .base import Result
-from .calibration_parts import ESTIMATED, PRESET, Comparison, Estimate, Prediction
+from .calibration_parts import ESTIMATED, PRESET, Comparison, Estimate, Prediction, shown_in
 from .condition import QUANTITIES, QUANTITY_NAMED, Condition
 
 _TEXTS = ("name", "basis", "quantity")
@@ -50,6 +50,7 @@ _SUMMARY = (
     Column("p_value"),
     Column("bad_fit"),
     Column("is_settled"),
+    Column("data_notes"),
     Column("notes", is_in_csv=False),
 )
 
@@ -77,6 +78,7 @@ class Calibration(Result):
     predictions: tuple[Prediction, ...] = ()  # a draft has none
     points: tuple[Condition, ...]  # the data
     source: str = ""
+    data_notes: tuple[str, ...] = ()  # on how they were read and analysed
     concentration: float
     trap: Load
     chi2: float | None = None  # before any widening. None if the model matches no measurement at all
@@ -135,7 +137,7 @@ class Calibration(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         estimates = list(self.estimates.values())
-        on_the_fit = words.on_misfits(self.comparisons, self.points) if self.complete else []
+        on_the_fit = words.on_misfits(self.comparisons, self.points, self.lab_units) if self.complete else []
         if self.complete and self.estimates["k_on"].held and any(each.model is None for each in self.comparisons):
             on_the_fit.append("k_on was held. If the model doesn't grow, add a speed of growth, or give a higher k_on.")
         if self.complete and not self.is_settled:
@@ -145,6 +147,7 @@ class Calibration(Result):
             *words.on_data(self.comparisons, self.points),
             *words.on_parameters(estimates, self.is_settled),
             *words.on_predictions(estimates, self.predictions),
+            *self.data_notes,
         )
 
     @property
@@ -181,9 +184,11 @@ class Calibration(Result):
         """Each measured number's name, its conditions, its value, the model's, and their difference in error bars."""
         rows = []
         for each in self.comparisons:
-            unit, place = QUANTITY_NAMED[each.quantity].unit, words.place_of(self.points[each.point])
-            measured = f"{text.with_error(each.measured, each.measured_error or 0.0)} {unit}".rstrip()
-            model = "none" if each.model is None else text.with_error(each.model, each.model_error or 0.0)
+            (unit, factor), place = shown_in(each.quantity, self.lab_units), words.place_of(self.points[each.point])
+            measured = f"{text.with_error(factor * each.measured, factor * (each.measured_error or 0))} {unit}".rstrip()
+            model = "none"
+            if each.model is not None:
+                model = text.with_error(factor * each.model, factor * (each.model_error or 0))
             residual = "" if each.residual is None else f"{each.residual:+z.1f}".replace("-", "−")
             rows.append((words.name_of(each.quantity), place, measured, model, residual))
         return rows

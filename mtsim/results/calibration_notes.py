@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from .. import text
-from .calibration_parts import LEAST_ERROR, NEEDS, SET_THE_FORCE, Basis, Comparison, Estimate, Prediction
+from ..formats.export import Units
+from .calibration_parts import LEAST_ERROR, NEEDS, SET_THE_FORCE, Basis, Comparison, Estimate, Prediction, shown_in
 from .condition import QUANTITY_NAMED, Condition
 from .methods import listed
 
@@ -27,9 +28,9 @@ def place_of(point: Condition) -> str:
     return ", ".join([*words, point.label] if point.label else words)
 
 
-def on_misfits(comparisons: Sequence[Comparison], points: Sequence[Condition]) -> list[str]:
+def on_misfits(comparisons: Sequence[Comparison], points: Sequence[Condition], units: Units) -> list[str]:
     misfits = sorted((each for each in comparisons if each.is_misfit), key=lambda each: -abs(each.residual or math.inf))
-    named = [_misfit(each, points[each.point]) for each in misfits[:_MOST_MISFITS_NAMED]]
+    named = [_misfit(each, points[each.point], units) for each in misfits[:_MOST_MISFITS_NAMED]]
     if len(misfits) > len(named):
         named.append(f"and {len(misfits) - len(named)} more")
     notes = [f"The model does not fit: {'; '.join(named)}."] if named else []
@@ -42,16 +43,16 @@ def on_misfits(comparisons: Sequence[Comparison], points: Sequence[Condition]) -
     return notes
 
 
-def _misfit(comparison: Comparison, point: Condition) -> str:
+def _misfit(comparison: Comparison, point: Condition, units: Units) -> str:
     what = f"the {name_of(comparison.quantity)} at {place_of(point)}"
     if comparison.model is None or comparison.residual is None:
         return f"{what} has no match, since the model hardly grows or never collapses there"
-    unit = QUANTITY_NAMED[comparison.quantity].unit
-    measured = f"{text.number(comparison.measured)} {unit}".rstrip()
+    unit, factor = shown_in(comparison.quantity, units)
+    measured = f"{text.number(factor * comparison.measured)} {unit}".rstrip()
     size = f"{text.number(abs(comparison.residual), 2)} error bars"
     if comparison.measured and comparison.model:
         size = f"{comparison.model / comparison.measured - 1:+.0%}, {size}".replace("-", "−")
-    return f"{what} is {measured}, and the model's {text.number(comparison.model)} ({size})"
+    return f"{what} is {measured}, and the model's {text.number(factor * comparison.model)} ({size})"
 
 
 def on_data(comparisons: Sequence[Comparison], points: Sequence[Condition]) -> list[str]:
@@ -60,7 +61,7 @@ def on_data(comparisons: Sequence[Comparison], points: Sequence[Condition]) -> l
         notes.append(f"One tubulin was fitted to all of {listed(labels)}.")
     if lacking := sum(each.measured_error is None for each in comparisons):
         notes.append(
-            f"{lacking} of the {len(comparisons)} measured numbers have no error. Each was given {ASSUMED_ERROR:.0%}, "
+            f"An error is missing for {lacking} of {len(comparisons)} measurements. It was taken as {ASSUMED_ERROR:.0%}, "
             "so the intervals and the test of the fit rest on that guess."
         )
     compared = {each.point for each in comparisons}

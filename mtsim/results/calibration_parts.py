@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from .. import text
+from ..figures.units import change_of
+from ..formats.export import Units
 from ..model.parameters import PARAMETERS
 from .condition import QUANTITY_NAMED
 
@@ -22,6 +24,16 @@ NEEDS = {
 ESTIMATED = (*NEEDS, "hyd_steps", "k_exchange", "eps_l")  # the last three can only be held
 SET_THE_FORCE = ("k_hyd", "k_on", "k_off", "theta_f", "eps_l")
 LEAST_ERROR = 0.01  # as a share. The model is no truer than this, however precise the data
+
+
+_OUR_UNITS = Units()
+
+
+def shown_in(quantity: str, units: Units) -> tuple[str, float]:
+    """A quantity's unit among the lab's own, and the factor that takes ours to it."""
+    ours = QUANTITY_NAMED[quantity].unit
+    change = None if ours in ("", "pN") else change_of(ours, units)
+    return change or (ours, 1.0)
 
 
 class Basis(StrEnum):
@@ -102,8 +114,10 @@ class Prediction:
     def interval(self) -> tuple[float | None, float | None]:
         return self.low, self.high
 
-    def in_words(self) -> str:
+    def in_words(self, units: Units = _OUR_UNITS) -> str:
         if self.value is None:
             return "hardly grows" if self.quantity == "growth" else "does not reach the bead"
-        interval = "no interval" if None in self.interval else f"95%: {text.interval(*self.interval)}"
-        return f"{text.number(self.value)} {QUANTITY_NAMED[self.quantity].unit} ({interval})"
+        (unit, factor), interval = shown_in(self.quantity, units), "no interval"
+        if self.low is not None and self.high is not None:
+            interval = f"95%: {text.interval(factor * self.low, factor * self.high)}"
+        return f"{text.number(factor * self.value)} {unit} ({interval})"

@@ -55,7 +55,7 @@ def test_the_same_catastrophes_do_not_count_twice():
 @pytest.mark.parametrize(
     ("points", "choices", "words"),
     [
-        ([point(None, **GROWTH)], {}, "concentration=12"),
+        ([point(None, **GROWTH)], {}, "Use concentration="),
         ([point(**GROWTH, label="a"), point(**GROWTH, label="b")], {}, "Are 'a' and 'b' one tubulin?"),
         ([point(**GROWTH, label="a")], {"label": "c"}, "one of the data's, 'a'"),
         ([point()], {}, "nothing to calibrate to"),
