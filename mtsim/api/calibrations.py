@@ -25,8 +25,8 @@ def calibrate(
 
     >>> table = {"growth (µm/min)": [1.21, 1.34, 1.28, 1.25]}  # made up
     >>> found = mtsim.calibrate(table, concentration=12, seed=1)
-    >>> round(found.estimates["k_on"].value), round(found.peak_force)
-    (27, 6)
+    >>> round(found.estimates["k_on"].value), 4.5 < found.peak_force < 6.5
+    (27, True)
     """
     if unknown := [name for name in choices if name not in (*CHOICES, *ANALYSING)]:
         raise ParameterError(

@@ -20,7 +20,7 @@ from .unknowns import Space
 # How large the terms are expected to be. Of the last two, the simulations choose the most likely.
 _LEVEL, _DIRECT_SLOPE = 5.0, 1.5
 _INDIRECT_EFFECTS = (0.03, 0.15, 0.8)  # over the direct ones
-_CURVATURES = (0.1, 0.4, 2.0, 10.0)
+_CURVATURES = (0.03, 0.12, 0.5, 2.0, 10.0)
 _LONE_ERROR = 0.3  # of a value from a single phase
 
 

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 from ..model.parameters import ParameterError
-from . import analyse, experiment, figure, fit, flags, scan, simulate
+from . import analyse, calibrate, experiment, figure, fit, flags, scan, simulate
 from .console import legible
 from .progress import in_terminal
 
@@ -51,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     serve = flags.command(commands, "serve", "serve the dashboard", _host)
     serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     serve.add_argument("--port", default="8050", help="default: %(default)s")
-    for module in (simulate, experiment, scan, figure, fit, analyse):
+    for module in (simulate, experiment, scan, figure, fit, analyse, calibrate):
         module.add_commands(commands)
     flags.command(commands, "worker", "compute for a dashboard that runs with MTSIM_REDIS_URL", _host)
     return parser

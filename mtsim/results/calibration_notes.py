@@ -38,7 +38,7 @@ def on_misfits(comparisons: Sequence[Comparison], points: Sequence[Condition], u
     if scatters:
         shares = listed(f"{share:.0%} in the {name_of(quantity)}" for quantity, share in scatters.items())
         notes.append(
-            f"The data stray further from the model than their errors allow. The intervals allow for {shares}."
+            f"The data stray from the model by more than their errors. So the fit allows a scatter of {shares}."
         )
     return notes
 
@@ -61,8 +61,8 @@ def on_data(comparisons: Sequence[Comparison], points: Sequence[Condition]) -> l
         notes.append(f"One tubulin was fitted to all of {listed(labels)}.")
     if lacking := sum(each.measured_error is None for each in comparisons):
         notes.append(
-            f"An error is missing for {lacking} of {len(comparisons)} measurements. It was taken as {ASSUMED_ERROR:.0%}, "
-            "so the intervals and the test of the fit rest on that guess."
+            f"An error is missing for {lacking} of {len(comparisons)} measurements. It was taken as "
+            f"{ASSUMED_ERROR:.0%}, so the intervals and the test of the fit rest on that guess."
         )
     compared = {each.point for each in comparisons}
     if unused := [place_of(point) for k, point in enumerate(points) if k not in compared]:

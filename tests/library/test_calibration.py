@@ -9,9 +9,12 @@ from toy_tubulin import calibrated, data, measured, point, steps, truth, tubulin
 
 import mtsim
 from mtsim import Load, ParameterError
+from mtsim.calibrating.asking import problem_of
 from mtsim.calibrating.films import Setup, SimulationTask
 from mtsim.calibrating.problem import Problem
+from mtsim.cli import main
 from mtsim.engines.protocol import Workers
+from mtsim.reading.asking import as_keyword
 from mtsim.results.calibration_parts import Basis
 
 GROWTH, LIFETIME = {"growth": 900.0, "growth_error": 20.0}, {"lifetime": 4.0, "lifetime_error": 0.2}
@@ -180,3 +183,25 @@ def test_the_simulator_itself_gives_back_a_known_rate_and_its_force_on_any_numbe
     direct = mtsim.dynamics(true, trap, precision=0.03, seed=1)
     low, high = found.peak_force_interval
     assert found.peak_force == pytest.approx(direct.peak_force, abs=math.hypot(3 * direct.peak_force_error, high - low))
+
+
+def test_it_takes_files_tables_rows_and_saved_results_together(tmp_path):
+    (tmp_path / "lives.csv").write_text("lifetime (s)\n310\n95\n480\n260\n700\n180\n390\n")
+    data(point(20, shrinkage=2e4))[0].save(tmp_path / "saved.csv")
+    rows = [{"growth (nm/s)": speed} for speed in (14, 15, 16)]
+    asked = problem_of([tmp_path / "lives.csv", str(tmp_path / "saved.csv"), rows], {"concentration": 9}, as_keyword)
+    assert asked.free == ("k_on", "k_off_d", "k_age")
+    assert [each.concentration for each in asked.points] == [9, 20, 9]
+    assert problem_of(rows, {"concentration": 9}, as_keyword).points[0].growth == 900
+    with pytest.raises(ParameterError, match="drop bears on none"):
+        problem_of(rows, {"concentration": 9, "drop": 300}, as_keyword)
+
+
+def test_the_command_asks_for_a_concentration_and_then_prints_and_saves(tmp_path, capsys):
+    (tmp_path / "speeds.csv").write_text("growth (nm/s)\n8.1\n7.9\n8.0\n")
+    command = ["calibrate", str(tmp_path / "speeds.csv"), "--k-age", "3", "--gap", "300", "--seed", "1"]
+    assert main(command) == 2 and "Use --concentration, in µM." in capsys.readouterr().err
+    assert main([*command, "--concentration", "8", "--out", str(tmp_path / "found.json")]) == 0
+    found, printed = mtsim.read_result(tmp_path / "found.json"), capsys.readouterr().out
+    assert found.estimates["k_on"].value == pytest.approx(20, rel=0.05) and found.bundle_at(8).k_age == 3
+    assert found.headline() in printed and "nm/s" in printed
