@@ -26,6 +26,10 @@ WORDS = {
     "cap": "The fresh GTP monomers near the tip, which hold it together.",
     "catastrophe": "The sudden switch from growing to shrinking, when the cap is lost.",
     "lifetime": "How long a growth lasts, from leaving the seed or from a rescue until its catastrophe.",
+    "drop": "A growth or a shrinkage counts only if it is at least this long. Raise it if noise is taken for "
+    "catastrophes, and lower it if real ones are missed.",
+    "shape": "Of the gamma distribution that fits the lifetimes. At 1, age doesn't matter. At 3, a catastrophe takes "
+    "about three steps.",
     "defect": "A lasting flaw at the tip. In this model the third one stops growth.",
     "rescue": "The switch from shrinking back to growing.",
     "seed": "The short, stable piece that a filament grows from.",

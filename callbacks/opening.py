@@ -58,6 +58,8 @@ def link_of(export: Export) -> str:
     """A CSV, or an export from the command line, has no link, only its parameters."""
     if export.origin.link is not None:
         return export.origin.link
+    if export.is_of_lab_data and export.kind in ("dynamics", "calibration"):
+        return link.write(edited(State(seed=export.seed or 1), "tab", "data"))
     # An early CSV has only the parameters that all its rows share. Its first curve has the others.
     first_row = export.rows[0] if export.rows else {}
     parameters = {name: first_row[name] for name in (*BUNDLE_NAMES, "stiffness") if name in first_row}
@@ -139,8 +141,8 @@ def opened(export: Export) -> tuple[Any, Any, Any]:
         own_rows = [row for row in export.rows if row.get("curve") == export.rows[0].get("curve")]
         result = result_from(replace(export, rows=own_rows))
     go_to = {"link": address, "nonce": secrets.token_hex(4)}
-    with_data = to_document(export) if isinstance(result, Fit | LabData) else no_update
-    return go_to, saved_points(result, address), with_data
+    with_data = to_document(export) if export.is_of_lab_data else no_update
+    return go_to, {} if export.is_of_lab_data else saved_points(result, address), with_data
 
 
 @insistent_callback(

@@ -3,7 +3,7 @@
 import { byId, dash, on } from "./dom.js";
 
 const PAGE = 100; // rows
-let file; // see `_cells` in callbacks/views/data.py
+let file; // see `_cells` in callbacks/views/data/reading.py
 let edits = []; // those that the server has not answered yet
 let serial = 0;
 let [page, onlyLeftOut] = [0, false];
@@ -44,7 +44,7 @@ function pager(rows) {
   const filter = element("input", { type: "checkbox", id: "cells-filter", checked: onlyLeftOut });
   return [
     element("label", {}, filter, `Only the ${file.noun}s that are not used`),
-    element("span", {}, `${Math.min(first, last)}–${last} of ${rows.length}`),
+    element("span", {}, `${Math.min(first, last)}–${last} of ${rows.length}${file.unshown ? `, and ${file.unshown} more that are not shown` : ""}`),
     ...[["Previous", -1], ["Next", 1]].map(([label, step]) => {
       const isAtTheEnd = step < 0 ? page === 0 : last === rows.length;
       return element("button", { id: `cells-${label.toLowerCase()}`, "data-step": step, "aria-disabled": isAtTheEnd }, label);

@@ -1,6 +1,7 @@
 """A track's phases, and how long growths last."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
 
@@ -12,6 +13,7 @@ from .palette import series_colour
 from .parts import Figure, Trace
 
 _COLOURS = {"growth": "@gtp-ink", "shrinkage": "@stall"}
+_LONGEST_NAME = 10  # letters, beside a strip
 _ENDINGS = {"catastrophe": ("triangle-down", "@ink"), "rescue": ("triangle-up", "@series0")}
 
 # Its name, times and lengths; and for each phase its kind, start, end and ending.
@@ -30,7 +32,7 @@ def phases_plot(lines: Mapping[str, Sequence[tuple[float, float, float, float]]]
 
 def tracks_plot(tracks: Sequence[DrawnTrack]) -> Figure:
     """One strip under another. What is neither growth nor shrinkage stays grey."""
-    traces, ys, names = list[Trace](), [], []
+    traces, ys = list[Trace](), []
     for k, (name, time, length, phases) in enumerate(tracks):
         axis, times, lengths = f"y{k + 1}" if k else "y", np.array(time, float), np.array(length, float)
         own = [parts.line("neither", times, lengths, "@ghost")]
@@ -48,20 +50,12 @@ def tracks_plot(tracks: Sequence[DrawnTrack]) -> Figure:
             for trace in own
             if trace["x"]
         ]
-        title = "Length (nm)" if k == (len(tracks) - 1) // 2 else " (nm)"
+        label = escape(re.sub(r"[()]", "", name)[:_LONGEST_NAME])  # in a title, brackets are for the unit
+        title = f"{label}<br>(nm)" if len(tracks) > 1 else "Length (nm)"
         ys.append(parts.axis(title, parts.linear_range(lengths[~np.isnan(lengths)]), nticks=3, automargin=False))
-        place = {
-            "xref": "paper",
-            "x": 1,
-            "xanchor": "left",
-            "yref": f"{axis} domain",
-            "y": 0.5,
-            "xshift": 2,
-            "yshift": 0,
-        }
-        names.append(place | {"text": escape(name[:14]), "textangle": 90, "showarrow": False})
-    figure = parts.stacked(traces, parts.axis(parts.TIME_TITLE), ys, gap=0.03, annotations=names)
-    figure["layout"]["margin"] |= {"r": 26}
+    figure = parts.stacked(traces, parts.axis(parts.TIME_TITLE), ys, gap=0.03)
+    figure["layout"]["legend"] = figure["layout"]["legend"] | {"title": {"text": "Length from the seed:"}}
+    figure["layout"]["margin"] |= {"l": 86}
     return figure
 
 

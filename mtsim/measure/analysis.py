@@ -60,11 +60,17 @@ def dynamics_of(
         sketches=tuple(_sketch(track, len(tracks)) for track in tracks),
         source=source,
         notes=tuple(note for note in (*notes, *own_notes) if note),
-        lab_units=Units(time=measurements.time_unit, length=measurements.length_unit, speed=measurements.speed_unit),
+        lab_units=_units_of(measurements),
         parameters={},
         seed=None,
         complete=True,
     )
+
+
+def _units_of(measurements: Measurements) -> Units:
+    """Tracks have no unit of speed. Nobody who measures in µm gives a microtubule's in µm/s."""
+    speed = "µm/min" if measurements.tracks and measurements.length_unit == "µm" else measurements.speed_unit
+    return Units(time=measurements.time_unit, length=measurements.length_unit, speed=speed)
 
 
 def lab_phases(track: RawTrack, drop: float) -> list[Phase]:

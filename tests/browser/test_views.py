@@ -234,7 +234,7 @@ def test_no_view_is_wider_than_a_phone(visit):
         page.locator(f"#tab-{tab}").tap()
         expect(page.locator(f"#tab-{tab}")).to_have_attribute("aria-selected", "true")
         if tab == "data":
-            page.get_by_role("button", name="Try synthetic data").tap()
+            page.get_by_role("button", name="Force–velocity").tap()
             expect(page.locator("#plot-fit")).to_be_visible()
         page.wait_for_timeout(500)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375, tab

@@ -144,7 +144,7 @@ def test_a_table_in_pixels_is_asked_about_and_then_plotted_in_its_own_units():
     rng = np.random.default_rng(9)
     track = filmed(rng, *corners(rng, 3)[:2])
     table = {"time (s)": 60 * track.time, "length (px)": track.position / 160}
-    with pytest.raises(ParameterError, match="pixel.*length_unit="):
+    with pytest.raises(ParameterError, match=r"pixel.*length_unit="):
         mtsim.analyse(table)
     with pytest.raises(ParameterError, match="no choice 'colour'"):
         mtsim.analyse(table, colour=1)

@@ -19,15 +19,15 @@ from mtsim.reading import Point, limits
 from mtsim.results.fit import ESTIMATED, Fit
 from mtsim.results.lab_data import LabData
 
-from .. import link
-from ..asking import again, insistent_callback
-from ..bindings import follow_at_once
-from ..controls import hydrolysis_note
-from ..job import Job, Update
-from ..parts import aria, named, readout, rich, scrolling, store, table, unseen
-from ..plots import PlotCard, content, scale_buttons
-from ..snippets import bundle_arguments, flags, keywords
-from ..state import TAB, UNIT, Model, State, choice
+from ... import link
+from ...asking import again, insistent_callback
+from ...bindings import follow_at_once
+from ...controls import hydrolysis_note
+from ...job import Job, Update
+from ...parts import aria, named, readout, rich, scrolling, store, table, unseen
+from ...plots import PlotCard, content, scale_buttons
+from ...snippets import bundle_arguments, flags, keywords
+from ...state import TAB, UNIT, Model, State, choice
 
 SCALE = choice("data_scale", "log", "linear")
 POINTS = store("data-points")
@@ -86,6 +86,10 @@ def checked_data(stored: object) -> LabData:
         read_as=str(named(stored).get("read_as", ""))[:2000],
         lab_units=Units.from_row(named(stored).get("units")),
     )
+
+
+def data_in(opened: Fit | LabData) -> LabData:
+    return checked_data(as_stored(opened.data if isinstance(opened, Fit) else opened))
 
 
 def _checked_request(asked: Any) -> _Request:
