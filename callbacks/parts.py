@@ -52,6 +52,13 @@ def enlarger(title: str) -> html.Button:
     return html.Button(unseen(f"Enlarge {title}"), title="Enlarge", disable_n_clicks=True, **data(icon="enlarge"))
 
 
+def tick_box(label: Any, name: str) -> html.Button:
+    """Its state is its `aria-checked`, "true" or "false". dcc.Checklist confuses screen readers."""
+    return html.Button(
+        label, id=name, role="checkbox", disable_n_clicks=True, **aria(checked=False), **data(ticks="itself")
+    )
+
+
 def rows(cells: Iterable[Sequence[Any]]) -> list[html.Tr]:
     return [html.Tr([html.Td(cell) for cell in row]) for row in cells]
 

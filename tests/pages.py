@@ -18,7 +18,8 @@ def finished(page, job="explore"):
 
 def assert_accessible(page):
     violations = Axe().run(page).response["violations"]
-    assert not [(v["id"], v["nodes"][0]["target"]) for v in violations if v["impact"] in ("serious", "critical")]
+    serious = [(v["id"], v["nodes"][0]["target"]) for v in violations if v["impact"] in ("serious", "critical")]
+    assert not serious, serious
 
 
 def changed(page, action):

@@ -70,3 +70,6 @@ on("click", "#offer button, #lesson button", () => {
   root.toggleAttribute("data-is-new", false);
   try { localStorage.setItem("mtsim-offered", "1"); } catch { /* it is then offered again next time */ }
 });
+
+// See `tick_box` in callbacks/parts.py.
+on("click", "[data-ticks]", (box) => dash.set_props(box.id, { "aria-checked": String(box.ariaChecked !== "true") }));

@@ -49,6 +49,7 @@ def test_every_part_of_a_reading_can_be_overruled(visit):
     expect(page.locator("#cells tbody tr")).to_have_count(100)
     choose(page, "header_rows", "up to row 1")
     expect(page.locator("#cells [data-state=header]")).to_contain_text("37")
+    page.locator("#answers").get_by_role("button", name="velocities against force").click()
     choose(page, "force_unit", "pN")
     expect(page.locator("#reading-problem")).to_contain_text("velocity column")
     choose(page, "velocity_unit", "nm/min")

@@ -30,7 +30,7 @@ def test_tracks_are_asked_about_cut_and_calibrated(visit, tmp_path):
     expect(page.locator("#films-table")).to_contain_text("Catastrophes14")
     expect(page.locator("#tracks-page")).to_have_text("1–6 of 7")
 
-    page.get_by_label("MT2", exact=True).uncheck()
+    page.get_by_role("checkbox", name="MT2").click()
     expect(page.locator("#films-table")).to_contain_text("Catastrophes12")
     page.locator("#later-tracks").click()
     expect(page.locator("#tracks-page")).to_have_text("7–7 of 7")
@@ -50,7 +50,7 @@ def test_tracks_are_asked_about_cut_and_calibrated(visit, tmp_path):
     expect(page.locator("#status-calibration")).to_contain_text("At what concentration")
     enter(page, "Tubulin (µM)", "15")
     for name in ("k_off_d", "k_age"):  # which keeps this quick
-        page.locator(f"#calibration-free-{name} input").uncheck()
+        page.locator(f"#calibration-free-{name}").click()
     page.locator("#start-calibration").click()
     expect(page.locator("#calibration-link")).to_be_visible(timeout=180_000)
     force = page.inner_text("#calibration-force")

@@ -23,7 +23,7 @@ from ...asking import insistent_callback
 from ...bindings import STATE
 from ...controls import dropdown
 from ...job import Job, Update
-from ...parts import aria, named, readout, rich, rows, scrolling, store, table, unseen
+from ...parts import aria, named, readout, rich, rows, scrolling, store, table, tick_box, unseen
 from ...plots import MOST_CELLS
 from ...state import TAB, State
 from .files import code_for, typed_number
@@ -39,7 +39,7 @@ _CHOICES = {  # the ids of the controls, by the name of their choice
     **{name: f"calibration-hold-{name}" for name in NEEDS},
 }
 _TICKS = {name: f"calibration-free-{name}" for name in NEEDS}
-_CONTROLS = [*_CHOICES.values(), *_TICKS.values()]
+_CONTROLS = dict.fromkeys(_CHOICES.values(), "value") | dict.fromkeys(_TICKS.values(), "aria-checked")  # by id
 _WORDS = [
     *(Output(f"calibration-{name}", "children") for name in ("force", "quality", "notes", "table-body", "methods")),
     *(Output(f"calibration-{column}-{name}", "children") for name in NEEDS for column in ("best", "interval")),
@@ -111,7 +111,7 @@ def _checked_request(asked: Any) -> _Request:
         raise ParameterError("At what concentration of tubulin was this measured? Type it into the box.")
     if choices["label"] is None and labels_to_choose_from(found.points):
         raise ParameterError("These data have several conditions that may be different tubulins. Choose one, or all.")
-    free = [name for name, box in _TICKS.items() if typed.get(box) and choices[name] is None]
+    free = [name for name, box in _TICKS.items() if typed.get(box) == "true" and choices[name] is None]
     state, is_usual = link.read(asked.get("link")), set(free) == set(_usually_free(found))
     choices = {"free": None if is_usual else free, **choices}
     code = code_for("calibrate", found.source, named(asked.get("arguments")) | choices | {"seed": state.seed})
@@ -151,7 +151,7 @@ def _first_controls(found: Dynamics, opened: Calibration | None) -> dict[str, An
         given |= {"concentration": opened.concentration, "stiffness": opened.trap.stiffness}
         values |= {_CHOICES[name]: f"{value:.12g}" for name, value in given.items() if name in _CHOICES}
         values[_CHOICES["label"]] = ALL_LABELS if labels_to_choose_from(found.points) else None
-    return values | {box: ["free"] if name in free else [] for name, box in _TICKS.items()}
+    return values | {box: str(name in free).lower() for name, box in _TICKS.items()}
 
 
 def _link_of(state: State) -> str | None:
@@ -166,10 +166,10 @@ def _link_of(state: State) -> str | None:
     Output("calibration-concentration", "placeholder"),
     Output("calibration-label", "options"),
     Output("pick-calibration-label", "className"),
-    *(Output(control, "value") for control in _CONTROLS),
+    *(Output(*control) for control in _CONTROLS.items()),
     Input("start-calibration", "n_clicks"),
     Input(DATA, "data"),
-    *(Input(control, "value") for control in _CONTROLS),
+    *(Input(*control) for control in _CONTROLS.items()),
     Peek(JOB.request, "data"),
     Peek("calibrated-numbers", "data"),
     Peek(STATE, "data"),
@@ -219,7 +219,7 @@ def calibrate(request: _Request, pool: Pool) -> Iterator[Update]:
 
 def _parameter_row(name: str) -> html.Tr:
     parameter = PARAMETERS[name]
-    tick = dcc.Checklist([{"label": unseen(f"Fit {parameter.symbol}"), "value": "free"}], [], id=_TICKS[name])
+    tick = tick_box(unseen(f"Fit {parameter.symbol}"), _TICKS[name])
     hold = [unseen(f"Hold {parameter.symbol} at"), dcc.Input(id=_CHOICES[name], value="", debounce=True)]
     found = [html.Td(id=f"calibration-{column}-{name}") for column in ("best", "interval")]
     return html.Tr(

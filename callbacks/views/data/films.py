@@ -20,7 +20,7 @@ from mtsim.results.dynamics_plots import TRACKS_DRAWN, against_settings, tracks_
 from ...asking import insistent_callback
 from ...glossary import explained
 from ...opening import uploaded
-from ...parts import aria, count, enlarger, named, rows, scrolling, store
+from ...parts import aria, count, enlarger, named, rows, scrolling, store, tick_box
 from ...plots import PlotCard, content
 from . import calibration
 from .files import arguments_of, code_for, exported_in, typed_number
@@ -29,11 +29,12 @@ from .slots import Slots
 TRACKS = PlotCard("tracks")
 SLOTS = Slots("films", 2)
 _VIEW = store("films-view")  # which tracks are on show and which are left out, and how the last reply left the controls
+_TICKS = [f"use-track-{k}" for k in range(TRACKS_DRAWN)]
 _OF_TRACKS = [
     TRACKS.output,
     Output("card-tracks", "hidden"),
     Output("tracks-page", "children"),
-    Output("used-tracks", "options"),
+    *(Output(tick, "children") for tick in _TICKS),
 ]
 _OF_NUMBERS = [Output(f"films-{name}", "children") for name in ("table", "notes", "methods")]
 _OF_RESULT = [*_OF_TRACKS, *_OF_NUMBERS, *SLOTS.contents, *SLOTS.frames, Output(calibration.DATA, "data")]
@@ -58,14 +59,23 @@ def _with_all_tracks(found: Dynamics, reading: Reading) -> Dynamics:
     return replace(whole, phases=tuple(p for p in whole.phases if whole.sketches[p.track - 1].name in used))
 
 
+def _padded(values: Sequence[Any], filler: Any) -> list[Any]:
+    """One for each tick box."""
+    return [*values, *[filler] * (len(_TICKS) - len(values))]
+
+
 def _tracks_values(found: Dynamics, drawn: Dynamics, first: int, code: dict[str, str]) -> list[Any]:
     if not drawn.sketches:
-        return [None, True, "", []]
+        return [None, True, "", *_padded([], None)]
     figure = in_units(tracks_figure(drawn.sketches, drawn.phases, first), found.lab_units)
     names = [sketch.name for sketch in drawn.sketches[first : first + TRACKS_DRAWN]]
     place = f"{first + 1}–{first + len(names)} of {len(drawn.sketches)}"
-    options = [{"label": name, "value": name} for name in names]
-    return [content({"linear": figure}, found, code, key=f"{first} {found.source}"), False, place, options]
+    return [
+        content({"linear": figure}, found, code, key=f"{first} {found.source}"),
+        False,
+        place,
+        *_padded(names, None),
+    ]
 
 
 def _numbers_values(found: Dynamics) -> list[Any]:
@@ -83,12 +93,12 @@ def _main_figures(found: Dynamics) -> dict[str, Figure]:
     return survival | (against_settings(found.points) if len(found.points) > 1 or not survival else {})
 
 
-def _view_after(last: dict[str, Any], digest: str, turns: int, ticked: object) -> tuple[int, list[str]]:
+def _view_after(last: dict[str, Any], digest: str, turns: int, ticks: Sequence[object]) -> tuple[int, list[str]]:
     """The place of the first track on show, and the names of those that are left out."""
     if last.get("digest") != digest:
         return 0, []
-    on_show, ticked = last["on_show"], ticked if isinstance(ticked, list) else []
-    left_out = [name for name in last["left_out"] if name not in on_show] + [n for n in on_show if n not in ticked]
+    left_out = [name for name in last["left_out"] if name not in last["on_show"]]
+    left_out += [name for name, tick in zip(last["on_show"], ticks, strict=False) if tick != "true"]
     return count(last["first"]) + TRACKS_DRAWN * (turns - count(last["turns"])), left_out
 
 
@@ -97,33 +107,31 @@ def _view_after(last: dict[str, Any], digest: str, turns: int, ticked: object) -
     Output("films", "hidden"),
     Output("films", "className"),
     Output("films-problem", "children"),
-    Output("used-tracks", "value"),
     Output("films-drop", "placeholder"),
     Output("films-drop", "value"),
     Output("films-limit", "value"),
+    *(Output(tick, "aria-checked") for tick in _TICKS),
     *_OF_RESULT,
     Input("last-reading", "data"),
     Input("films-drop", "value"),
     Input("films-limit", "value"),
-    Input("used-tracks", "value"),
     Input("earlier-tracks", "n_clicks"),
     Input("later-tracks", "n_clicks"),
+    *(Input(tick, "aria-checked") for tick in _TICKS),
     Peek("data-file", "contents"),
     Peek("data-file", "filename"),
     Peek(_VIEW, "data"),
     prevent_initial_call=True,
 )
-def analyse(
-    last_reading: Any, drop: object, limit: object, ticked: object, earlier: int, later: int, *of_the_file: Any
-) -> list[Any]:
+def analyse(last_reading: Any, drop: object, limit: object, earlier: int, later: int, *others: Any) -> list[Any]:
     """It reads the file again, since the server keeps none."""
-    contents, filename, last = of_the_file
+    *ticks, contents, filename, last = others
     digest, turns, last = named(last_reading).get("digest"), count(later) - count(earlier), named(last)
     if not named(last_reading).get("is_read") or last_reading["kind"] == FORCE_VELOCITY:
-        return [None, True, "", "", [], no_update, "", "", *[no_update] * (len(_OF_RESULT) - 1), None]
+        return [None, True, "", "", no_update, "", "", *[no_update] * (len(_TICKS) + len(_OF_RESULT) - 1), None]
     if last.get("digest") != digest:  # what was typed was for another file
         drop = limit = ""
-    first, left_out = _view_after(last, last_reading["digest"], turns, ticked)
+    first, left_out = _view_after(last, last_reading["digest"], turns, ticks)
     content_of_file, source, choices = uploaded(contents), str(filename)[:200], Choices.checked(last_reading["choices"])
 
     opened = exported_in(content_of_file)
@@ -140,7 +148,13 @@ def analyse(
     except ParameterError as error:
         view = last | {"left_out": left_out} if last.get("digest") == digest else None
         problem = f"{error} The numbers below are still the earlier ones." if view else str(error)
-        return [view, False, no_update if view else "has-failed", problem, *[no_update] * (4 + len(_OF_RESULT))]
+        return [
+            view,
+            False,
+            no_update if view else "has-failed",
+            problem,
+            *[no_update] * (3 + len(_TICKS) + len(_OF_RESULT)),
+        ]
 
     first = min(max(first, 0), (max(len(drawn.sketches), 1) - 1) // TRACKS_DRAWN * TRACKS_DRAWN)
     on_show = [sketch.name for sketch in drawn.sketches[first : first + TRACKS_DRAWN]]
@@ -151,10 +165,10 @@ def analyse(
         False,
         look,
         "",
-        [name for name in on_show if name not in left_out],
         text.number(found.points[0].drop or 0.0),
         drop,
         limit,
+        *_padded([str(name not in left_out).lower() for name in on_show], "false"),
         *_tracks_values(found, drawn, first, code),
         *_numbers_values(found),
         *SLOTS.values(_main_figures(found), found, code),
@@ -179,7 +193,7 @@ def layout() -> html.Div:
         html.Div(pager, id="tracks-pager"),
         words=("drop", "catastrophe", "rescue"),
     )
-    used = [html.Span("Use", id="used-tracks-label"), dcc.Checklist([], [], id="used-tracks", inline=True)]
+    used = [html.Span("Use", id="used-tracks-label"), *(tick_box(None, name) for name in _TICKS)]
     tracks.children.insert(1, html.Div(used, id="tracks-used", role="group", **aria(labelledby="used-tracks-label")))
     header = [
         html.H2("The standard numbers"),
