@@ -124,7 +124,7 @@ def time_five_concentrations(seed: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--films", type=int, default=48)
+    parser.add_argument("--films", type=int, default=42)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--time", action="store_true", help="only time a calibration to five concentrations")
     options = parser.parse_args()

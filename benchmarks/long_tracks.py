@@ -82,7 +82,9 @@ def main() -> None:
                 pool.submit(write, layout, points, path).result()
                 clock, processor, peak = pool.submit(measure, path, options.only_reading).result()
                 size = f"{points:,} points, {path.stat().st_size / 2**20:.0f} MB"
-                print(f"{layout}, {size}: {clock:.1f} s ({processor:.1f} s of the processor), {peak:.0f} MB", flush=True)
+                print(
+                    f"{layout}, {size}: {clock:.1f} s ({processor:.1f} s of the processor), {peak:.0f} MB", flush=True
+                )
 
 
 if __name__ == "__main__":

@@ -22,8 +22,8 @@ from .unknowns import UNKNOWNS, Space
 _RISE_AT_95 = 3.84
 _WEAK_PULL = 5.0  # to the centre, as an error in each coordinate. It only keeps one that nothing tells from drifting
 _FURTHEST = math.log(10)  # an interval that goes on past this, from the best value, has an open end
-_LAST_STEP = 0.05
-_STRAYS = 0.05  # a quantity whose χ² is less likely than this gets more scatter
+_LAST_STEP = 0.05  # in any coordinate, once the simulation's noise is weighed anew
+_STRAYS = 0.01  # a quantity whose χ² is less likely than this gets more scatter
 
 Interval = tuple[float | None, float | None]
 
@@ -41,6 +41,7 @@ class Estimation:
         self._lab_errors = np.array([each.relative_error for each in observations])
         self._simulation_variances = self.simulation_variances(self.centre)
         self.scatters = np.zeros(len(observations))  # as shares, past all errors
+        self._widenings = np.ones(len(observations))  # of those, for the intervals
         self.best = self.centre
 
     def log_models(self, place: Floats) -> Floats:
@@ -53,7 +54,8 @@ class Estimation:
         """Measured less model, as shares. For a count, it is the Poisson deviance that is put on that scale."""
         logs = np.log(np.maximum(self._values, 1e-300)) - self.log_models(place)
         seen, expected = self._values * self._exposures, np.exp(self.log_models(place)) * self._exposures
-        deviances = np.sign(logs) * np.sqrt(np.maximum(2 * (expected - seen + seen * logs), 0.0))
+        halves = np.where(seen > 0, seen * (np.expm1(-np.maximum(logs, -100.0)) + logs), expected)  # exact near 0 too
+        deviances = np.sign(logs) * np.sqrt(np.maximum(2 * halves, 0.0))
         return np.where(self._is_counted, deviances * self._lab_errors, logs)
 
     def _variances(self, scatters: Floats | float) -> Floats:
@@ -142,9 +144,13 @@ class Estimation:
             own = self.quantities == quantity
             freedom = float((1 - leverages[own]).sum())
             if freedom > 0.5 and chdtrc(freedom, (squares / variances)[own].sum()) < _STRAYS:
-                # It rests on few differences, so it is widened as by Student's t.
-                scatters[own] = _scatter(squares[own], variances[own], freedom) * widening(max(round(freedom), 2))
+                scatters[own] = _scatter(squares[own], variances[own], freedom)
+                self._widenings[own] = widening(max(round(freedom), 2))
         return scatters
+
+    def widen_scatters(self) -> None:
+        """Each rests on few differences, so for the intervals it is widened as by Student's t."""
+        self.scatters = self.scatters * self._widenings
 
     def intervals(self) -> dict[str, Interval]:
         """By profile likelihood. Each is the union over the numbers of steps that the data allow."""

@@ -19,6 +19,7 @@ from ..model.parameters import ParameterError
 from ..reading.measurements import RawTrack
 from ..results.condition import Condition
 from ..results.phases import Ending, Kind, Phase
+from .observations import is_a_labs_film
 from .problem import GAP
 
 DROP = 200.0  # nm, for a table, which has none of its own
@@ -46,8 +47,8 @@ class Setup:
         if point.stiffness:
             load = Load(stiffness=point.stiffness, gap=GAP if point.gap is None else point.gap)
         minutes, noise = max(MAX_MINUTES, 6 * (point.lifetime or 0.0)), None
-        if point.frame and point.film_minutes and point.noise is not None:
-            minutes, noise = point.film_minutes, point.noise
+        if is_a_labs_film(point):
+            minutes, noise = point.film_minutes or minutes, point.noise
         is_fast = bool(point.shrinkage or point.rescue_rate or point.stiffness)
         frame = point.frame or (FRAME if is_fast else COARSE_FRAME)
         return cls(

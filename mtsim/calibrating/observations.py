@@ -8,6 +8,7 @@ from ..results.calibration_notes import ASSUMED_ERROR
 from ..results.condition import QUANTITY_NAMED, Condition
 
 COUNTED = {"catastrophe_rate": "catastrophes", "rescue_rate": "rescues"}  # each rate, and the count behind it
+_OF_THE_SAME_CATASTROPHES = ("peak_force", "contact_time", "lifetime", "catastrophe_rate")
 SHAPE_BIAS = 2.0  # the logarithm of a gamma shape that is fitted to n lifetimes is too high by this over n
 
 
@@ -53,14 +54,24 @@ def observations_of(points: Sequence[Condition]) -> Iterator[Observation]:
     for k, point in enumerate(points):
         for quantity in QUANTITY_NAMED:
             value, error = getattr(point, quantity), getattr(point, f"{quantity}_error")
-            if value is not None and not point.is_only_a_bound(quantity) and not _repeats_another(quantity, point):
+            if _is_comparable(quantity, point) and not _repeats_another(quantity, point):
                 is_rate_of_zero = quantity in COUNTED and value == 0 and bool(error)
                 if value > 0 or is_rate_of_zero:
                     yield Observation(k, point, quantity, value, error or None)
 
 
+def is_a_labs_film(point: Condition) -> bool:
+    return bool(point.frame and point.film_minutes) and point.noise is not None
+
+
+def _is_comparable(quantity: str, point: Condition) -> bool:
+    """Where a film cut off contacts, their mean is only a bound. But simulated films of its length do the same."""
+    return getattr(point, quantity) is not None and (is_a_labs_film(point) or not point.is_only_a_bound(quantity))
+
+
 def _repeats_another(quantity: str, point: Condition) -> bool:
-    """The same events must not count twice."""
-    if point.contact_time is not None and not point.contacts_cut_off:  # a life is then the way there, and the contact
-        return quantity in ("lifetime", "shape", "catastrophe_rate")
-    return quantity == "catastrophe_rate" and point.lifetime is not None
+    """Each of these says when the same growths ended, so only the first that is known counts."""
+    known = [name for name in _OF_THE_SAME_CATASTROPHES if _is_comparable(name, point)]
+    if quantity == "shape":
+        return bool(known) and known[0] != "lifetime"
+    return quantity in known[1:]

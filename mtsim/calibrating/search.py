@@ -126,6 +126,7 @@ class _Search:
             return summarise(problem, seed, self.centre, [], None), self.centre, None
         if not is_settled:  # then only the centre has been simulated
             return summarise(problem, seed, estimation.centre, self.matched, estimation), estimation.centre, None
+        estimation.widen_scatters()
         intervals = estimation.intervals()
         calibration = summarise(problem, seed, estimation.best, self.matched, estimation, intervals)
         return calibration, estimation.best, estimation.covariance()

@@ -27,7 +27,7 @@ def comparison_plot(series: Mapping[str, Series], x_title: str, y_title: str) ->
         traces.append(parts.markers(f"measured{suffix}", _MEASURED_STYLE if is_alone else style, measured))
         traces[-1]["marker"]["symbol"] = traces[-2]["marker"]["symbol"]
     misfits = [mark._replace(is_imprecise=True) for each in series.values() for mark in each.misfits]
-    traces += [box | {"name": "not fitted by the model", "meta": "misfit"} for box in parts.imprecise(misfits)]
+    traces += [box | {"name": "the model misses it", "meta": "misfit"} for box in parts.imprecise(misfits)]
     marks = [mark for each in series.values() for mark in (*each.measured, *each.model)]
     places, tops = [mark.x for mark in marks], [(mark.y or 0.0) + mark.error for mark in marks]
     x = parts.axis(x_title, parts.padded(min(places), max(places), 0.08))

@@ -37,9 +37,7 @@ def on_misfits(comparisons: Sequence[Comparison], points: Sequence[Condition], u
     scatters = {each.quantity: each.widened_by for each in comparisons if each.widened_by}
     if scatters:
         shares = listed(f"{share:.0%} in the {name_of(quantity)}" for quantity, share in scatters.items())
-        notes.append(
-            f"The data stray from the model by more than their errors. So the fit allows a scatter of {shares}."
-        )
+        notes.append(f"The data stray from the model by more than their errors. The intervals allow for {shares}.")
     return notes
 
 
@@ -123,7 +121,7 @@ def on_the_method(estimates: Sequence[Estimate], comparisons: Sequence[Compariso
         f"{'; '.join(dict.fromkeys(_how_filmed(point) for point in points))}.",
         "Each quantity's logarithm was regressed on the parameters over all simulations, and χ² was minimised on that "
         f"regression. Each error combined the data's, the simulation's, and {LEAST_ERROR:.0%} for the model. "
-        "A quantity that strayed further (p < 0.05) was given the added scatter that explains it (Paule and Mandel, "
+        "A quantity that strayed further (p < 0.01) was given the added scatter that explains it (Paule and Mandel, "
         "1982). The intervals are by profile likelihood.",
     )
 

@@ -1,8 +1,10 @@
 """Calibrations. Most tests put a made-up law in the simulator's place, so that they take a moment."""
 
+import json
 import math
 from dataclasses import replace
 
+import msgspec
 import numpy as np
 import pytest
 from toy_tubulin import calibrated, data, measured, point, steps, truth, tubulin
@@ -53,6 +55,10 @@ def test_it_frees_only_what_the_data_can_tell(points, free):
 def test_the_same_catastrophes_do_not_count_twice():
     both = point(**LIFETIME, catastrophe_rate=0.25, catastrophe_rate_error=0.01)
     assert [each.quantity for each in problem(both).observations] == ["lifetime"]
+    in_trap = replace(both, force=None, stiffness=0.02, contact_time=0.5, peak_force=5.0, contacts_cut_off=2)
+    assert [each.quantity for each in problem(in_trap).observations] == ["lifetime"]  # its contacts are only bounds
+    filmed = replace(in_trap, frame=0.01, noise=10.0, film_minutes=10.0)
+    assert [each.quantity for each in problem(filmed).observations] == ["peak_force"]
 
 
 @pytest.mark.parametrize(
@@ -205,3 +211,11 @@ def test_the_command_asks_for_a_concentration_and_then_prints_and_saves(tmp_path
     found, printed = mtsim.read_result(tmp_path / "found.json"), capsys.readouterr().out
     assert found.estimates["k_on"].value == pytest.approx(20, rel=0.05) and found.bundle_at(8).k_age == 3
     assert found.headline() in printed and "nm/s" in printed
+
+
+@pytest.mark.parametrize(
+    "lab", [point(), point(force=None, stiffness=0.1, gap=300.0, frame=0.01, noise=9.0, film_minutes=3.0)]
+)
+def test_a_simulation_survives_the_servers_cache(lab):
+    found = simulated(lab, 8)
+    assert msgspec.convert(json.loads(json.dumps(msgspec.to_builtins(found))), SimulationTask.result_type) == found
