@@ -30,6 +30,8 @@ def header_in(terms: Terms, texts: list[Row], first: Row) -> list[Row]:
         plain = [row for row in texts if not row.is_comment]
     comments = [row for row in texts if row.is_comment and len(filled(row)) > 1 and len(row.cells) == width]
     comments = [row for row in comments if not all(map(looks_numeric, row.cells))]
+    if terms.fewest_numbers == 1 and any(len(filled(r)) >= width and not _only_units(terms, r) for r in plain):
+        comments = []  # one name marks such a table, and a sentence may well have one
     lone = [row for row in texts if not row.is_comment and filled(row) == [left]]
     for rows in (plain, sorted(plain + comments)):
         for size in range(1, min(len(rows), _MOST_ROWS) + 1):

@@ -29,9 +29,10 @@ def _lies_on_its_side(terms: Terms, rows: list[Row]) -> bool:
         has_corner = not any(data[0].cells[:start]) and all(any(row.cells[:start]) for row in data[1:])
         has_names = any(terms.meaning_of(text_of(row.at(start - 1))).unit for row in data[1:])
         is_named = measured_by(data[0].cells[start:]) == "force" or (has_corner and has_names)
-    return (
-        len(data) > 1 and is_named and not any(terms.names_a_table(r.cells) for r in top if not has_numbers(r.cells, 1))
-    )
+    # Concentrations head the columns of a table that lies on its side, too.
+    texts = [row.cells for row in top if not has_numbers(row.cells, 1)]
+    names = ([cell for cell in cells if terms.meaning_of(text_of(cell)).concentration is None] for cells in texts)
+    return len(data) > 1 and is_named and not any(map(terms.names_a_table, names))
 
 
 def _turned(terms: Terms, rows: list[Row]) -> list[Row]:

@@ -143,7 +143,7 @@ class Describer:
         return Conditions(self._concentration({x for x in found if x is not None}), force, ", ".join(parts))
 
     def _number(self, column: Column, text: str) -> float | None:
-        match = re.fullmatch(r"([\d.,]+(?:e[-+]?\d+)?) ?(\D*)", tidy(text))
+        match = re.fullmatch(r"([\d.,]+(?:[eE][-+]?\d+)?) ?(\D*)", tidy(text))
         unit = (units.given(match[2], "concentration") if match[2] else self._unit) if match else None
         if not match or not isinstance(unit, Unit) or unit.measures != "concentration":
             return None

@@ -78,6 +78,7 @@ def _check_rivals(work: Work, all_series: list[Series]) -> None:
 
 def _named(work: Work, quantity: str) -> list[Column]:
     found = [column for column in work.named(quantity) if not _NOT_A_MEAN.search(words(column.name))]
+    found = [c for c in found if not (c.is_nameless and set(c.numbers) <= {0, 1, None})]  # marks, beside their values
     return best_scaled(work, quantity, found)
 
 
@@ -192,10 +193,10 @@ def _owner(error: Column, values: list[Column], errors: list[Column]) -> Column 
     # Several series with no error between them, and then several errors: their order may match, or not.
     run = [other for other in errors if before and before[-1].index < other.index < min(later, default=10**6)]
     is_bare = len(before) > 1 and not any(before[-2].index < other.index < before[-1].index for other in errors)
-    if is_bare and before[-2].role in QUANTITIES:
+    if (is_bare and before[-2].role in QUANTITIES) or (not before and len(fitting) > 1):
         raise QuestionError(
             "error_column",
-            f"It is not clear which columns the errors in {title(run)} belong to. Give one for each, in their order.",
-            ({key(run): "these, in order"} if len(run) == len(before) else {}) | {"none": "no errors"},
+            f"It is not clear what the errors in {title(run or [error])} belong to. Give one for each value, in order.",
+            ({key(run): "these, in order"} if len(run) == len(before) > 0 else {}) | {"none": "no errors"},
         )
     return before[-1] if before else None

@@ -1,11 +1,12 @@
 """The kinds of table, the roles and choices that each has, and how one is recognised."""
 
+from collections import Counter
 from itertools import pairwise
 
 from ..columns import Column
 from ..records import FORCE_VELOCITY, GROWTHS, TRACKS, Choices
 from ..shape import Table
-from .names import RATES, has_values
+from .names import IDS, RATES, has_values
 
 KINDS = {FORCE_VELOCITY: "velocities against force", TRACKS: "tracks", GROWTHS: "lifetimes or speeds"}
 # The roles that a column can take, with their labels. Each is a choice, such as time_column, but for `count`.
@@ -61,15 +62,17 @@ def possible_kinds(table: Table, columns: list[Column]) -> list[str]:
     has_speed, has_position = bool(named & {"velocity", "growth"}), bool(named & {"length", "x", "y"})
     has_more = bool(named & {"lifetime", "shrinkage", "censored", *RATES})
     if "time" in named and has_position:
-        is_one_row_each = has_speed and not named & {"x", "y"} and not _runs_on(numeric)
+        has_names = any(column.meaning.quantity in IDS for column in columns)
+        names_growths = has_speed or any("catastroph" in column.name.lower() for column in numeric)
+        is_one_row_each = (names_growths or not has_names) and not named & {"x", "y"} and not _runs_on(numeric)
         return [TRACKS, GROWTHS] if is_one_row_each or "lifetime" in named else [TRACKS]
     if "force" in named and (has_speed or (unnamed and not has_more and "time" not in named)):
         return [FORCE_VELOCITY, GROWTHS] if has_more else [FORCE_VELOCITY]
     if "time" in named and not has_speed and not has_more:
         varying = [column for column in unnamed if len(set(column.cells) - {""}) > min(3, len(column.cells) / 3)]
         if not varying:
-            return [GROWTHS]
-        return [TRACKS] if _runs_on(numeric) else [TRACKS, GROWTHS]
+            return list(KINDS) if _ticks(numeric) else [GROWTHS]
+        return [TRACKS] if _ticks(numeric) else [TRACKS, GROWTHS]
     if has_speed and "time" in named and not has_more and _runs_on(numeric):
         return list(KINDS)  # speeds along a track are none of ours
     if has_speed and unnamed and not has_more and "concentration" not in named:
@@ -84,8 +87,19 @@ def possible_kinds(table: Table, columns: list[Column]) -> list[str]:
     return list(KINDS)
 
 
-def _runs_on(columns: list[Column]) -> bool:
-    """Whether the first column of times mostly rises, as a film's does."""
+def _steps(columns: list[Column]) -> list[float]:
+    """In the first column of times."""
     time = next(column for column in columns if column.meaning.quantity == "time")
-    numbers = [number for number in time.numbers if number is not None]
-    return sum(a < b for a, b in pairwise(numbers)) >= 0.75 * (len(numbers) - 1)
+    return [b - a for a, b in pairwise(number for number in time.numbers if number is not None)]
+
+
+def _runs_on(columns: list[Column]) -> bool:
+    """Whether the time mostly rises, as a film's does."""
+    steps = _steps(columns)
+    return sum(step > 0 for step in steps) >= 0.6 * len(steps)
+
+
+def _ticks(columns: list[Column]) -> bool:
+    """Whether it rises in even steps, as not even sorted lifetimes do."""
+    steps = Counter(f"{step:.1e}" for step in _steps(columns) if step > 0)
+    return max(steps.values(), default=0) >= max(0.6 * len(_steps(columns)), 5)

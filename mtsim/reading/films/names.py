@@ -65,7 +65,6 @@ _OWN_WORDS = (
 
 def without_concentration(text: str) -> tuple[str, float | None]:
     """The text without the concentration of tubulin that it states, and that in µM. Another substance's stays."""
-    text = re.sub(r"(?<=\d)([ _]?)(?:[uμ]m|UM)(?![^\W_])", r"\1uM", text) if _may_be_in_one_case(text) else text
     stated = [(match, _STATED.search(text[: match.start()])) for match in units.MOLAR.finditer(text)]
     found = []
     for match, number in stated:
@@ -81,10 +80,12 @@ def without_concentration(text: str) -> tuple[str, float | None]:
     return found[0][1:] if len(found) == 1 else (text, None)
 
 
-def _may_be_in_one_case(text: str) -> bool:
+def _with_molar_case(text: str) -> str:
     """In "12 um" or "lifetime_12um" a program has lowered the M. In "MT 1 um" and "length 2 um" it is a length."""
     spelled = words(text)
-    return not any(pattern.search(spelled) for pattern in (LENGTH, POSITION, _X, _Y, _ID_WORDS["track"], _SPEED))
+    if any(pattern.search(spelled) for pattern in (LENGTH, POSITION, _X, _Y, _ID_WORDS["track"])):
+        return text
+    return re.sub(r"(?<=\d)([ _]?)(?:[uμ]m|[UΜ]M)(?![^\W_]|/|[ _]?(?:per|min|s\W*-))", r"\1uM", text)
 
 
 def _without_amounts(text: str) -> str:
@@ -94,7 +95,7 @@ def _without_amounts(text: str) -> str:
 
 @lru_cache(maxsize=8192)
 def meaning_of(name: str) -> Meaning:
-    text, concentration = without_concentration(tidy(name[:400]))
+    text, concentration = without_concentration(_with_molar_case(tidy(name[:400])))
     text = _without_amounts(text)
     spelled = words(text)
     is_rate = bool(_CATASTROPHE.search(spelled) or _RESCUE.search(spelled)) and not _TIME.search(spelled)
@@ -194,7 +195,7 @@ def _kind_of_time(text: str) -> str:
 
 def own_words(name: str) -> str:
     """What sets a column apart from others of its quantity, as it is written: "MT 1" in "Length of MT 1 (nm)"."""
-    text = without_concentration(tidy(name))[0]
+    text = without_concentration(_with_molar_case(tidy(name)))[0]
     unit = meaning_of(name).unit
     if unit and "/" in unit.name:
         text = re.sub(r"[^\s(\[]+/[^\s)\]]+", lambda match: "" if units.named(match[0]) else match[0], text)
@@ -215,8 +216,10 @@ def has_values(column: Column) -> bool:
 
 
 def names_a_table(cells: Iterable[Cell]) -> bool:
-    found = (meaning_of(cell) for cell in cells if isinstance(cell, str) and cell and not looks_numeric(cell))
-    return any(meaning.quantity in _LEADING and meaning.is_sure and meaning.holds == "value" for meaning in found)
+    found = [meaning_of(cell) for cell in cells if isinstance(cell, str) and cell and not looks_numeric(cell)]
+    found = [meaning for meaning in found if meaning.holds == "value"]
+    has_concentrations = sum(meaning.concentration is not None for meaning in found) > 1
+    return has_concentrations or any(meaning.quantity in _LEADING and meaning.is_sure for meaning in found)
 
 
 FILMS = Terms(meaning_of, units.named, names_a_table, _LEADING, limits.LONG, fewest_numbers=1)

@@ -8,14 +8,15 @@ from ...model.parameters import ParameterError
 from ...model.rate_law import Floats
 from ..columns import options, title
 from ..measurements import Measurements, RawTrack
-from ..records import TRACKS, QuestionError, listed
+from ..records import TRACKS, QuestionError, listed, naming_rows, numbered
 from . import conditions, geometry, track_roles
-from .body import members_of
+from .body import Integers, members_of
 from .grouping import Grouping, TrackRows
 from .kinds import ROLES_OF
 from .track_roles import Series
 from .work import Work
 
+_MOST_REPEATS = 2000  # rows that an answer names
 _FEWEST_ZEROS = 3  # that can be padding
 
 
@@ -114,14 +115,15 @@ def _built(work: Work, found: list[TrackRows], is_drawn: bool) -> list[RawTrack]
     values = work.body.values
     forces = [_forces(work, track) for track in found]
     are_constant = all(force is None or np.ptp(force) == 0 for force in forces)
-    tracks, clashing, bent = [], [], []
+    tracks, clashing, bent = [], {}, []
     for track, force in zip(found, forces, strict=True):
         places, series, described = track.places, track.series, track.conditions
         time, starts = values[series.time].values[places], np.cumsum([0, *map(len, track.lines[:-1])])
         position, is_straight = geometry.along_axis(np.column_stack([values[c].values[places] for c in series.place]))
         steps = np.delete(np.diff(time), starts[1:] - 1)  # one line may begin where another ends
         if not is_drawn and np.any(steps == 0):
-            clashing.append(track.name)
+            same = np.flatnonzero(np.diff(time) == 0)
+            clashing[track.name] = places[np.union1d(same, same + 1)]
         if np.any(steps < 0):
             work.note("Where a drawn line runs back in time a little, its corner is given the time of the one before.")
         if not is_straight:
@@ -163,14 +165,20 @@ def _forces(work: Work, track: TrackRows) -> Floats | None:
     return force
 
 
-def _ask_about_repeats(work: Work, names: list[str], total: int) -> ParameterError:
-    cause = f"More than one point has the same time in the track{'s' * (len(names) > 1)} {listed(names)}."
-    if len(names) < total:
-        skipped = ",".join(filter(None, [work.choices.skip_tracks, *names]))
-        return QuestionError("skip_tracks", cause, {skipped: "leave out"})
-    others = [[*work.roles.taken["track"], column] for column in work.roles.free() if any(column.cells)]
-    if others:
-        return QuestionError("track_column", f"{cause} Which columns tell the tracks apart?", options(others))
-    return QuestionError(
-        "points", f"{cause} Leave those rows out, unless the lines were drawn.", {"corners": "drawn lines"}
-    )
+def _ask_about_repeats(work: Work, clashing: dict[str, Integers], total: int) -> ParameterError:
+    """`clashing` has the rows that share a time with another, by the name of their track."""
+    cause = f"More than one point has the same time in the track{'s' * (len(clashing) > 1)} {listed(clashing)}"
+    numbers = work.body.numbers[np.concatenate(list(clashing.values()))].tolist()
+    skipped = ",".join(filter(None, [work.choices.skip_tracks, *clashing]))
+    if len(numbers) <= min(max(work.is_kept.sum() / 20, 4), _MOST_REPEATS):
+        cause = f"{cause}: {numbered(work.table.noun.lower(), numbers)}."
+        rows = ",".join(filter(None, [work.choices.skip_rows, naming_rows(numbers)]))
+        question = QuestionError("skip_rows", cause, {rows: "leave out"})
+        if len(clashing) < total:
+            question.answers.append(("leave out those tracks", {"skip_tracks": skipped}))
+        return question
+    if len(clashing) < total:
+        return QuestionError("skip_tracks", f"{cause}.", {skipped: "leave out"})
+    if others := [[*work.roles.taken["track"], column] for column in work.roles.free() if any(column.cells)]:
+        return QuestionError("track_column", f"{cause}. Which columns tell the tracks apart?", options(others))
+    return ParameterError(f"{cause}. Add a column that tells the tracks apart, or give the times with more digits.")

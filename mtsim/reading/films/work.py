@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...model.parameters import ParameterError
-from ..cells import text_of
+from ..cells import is_ambiguous, roughly, text_of
 from ..columns import Column, chosen, title
 from ..long_files import Sheet
 from ..records import Cell, Choices, QuestionError, Reading, listed, numbered, quoted
@@ -28,6 +28,7 @@ _STEPS = {  # what a column counts in, and how to ask for its size
     units.PIXEL: "counts pixels. How large is one? Give its size, such as '160 nm'.",
 }
 _MOST_STATISTICS = 4  # under a column: its mean, and then perhaps its SD, its standard error and its n
+_TOO_LARGE = {"length": 1e6, "time": 24 * 60.0, "velocity": 1e6}  # a millimetre, a day, and a millimetre a minute
 _SUBJECTS = {
     "time": r"time|duration|\bages?\b|values|entr(?:y|ies)|units?",
     "length": r"length|position|distance|coordinate|units?",
@@ -64,6 +65,7 @@ class Work:
     def named(self, *quantities: str | None) -> list[Column]:
         """The unused columns of values whose names claim one of these."""
         found = [c for c in self.roles.free() if c.meaning.quantity in quantities and c.meaning.holds == "value"]
+        found = [c for c in found if not (c.is_nameless and c.counts_rows)]  # row numbers, under a neighbour's name
         return [c for c in found if c.index != self.table.block_column and (has_values(c) or self.may_start_later(c))]
 
     def may_start_later(self, column: Column) -> bool:
@@ -146,13 +148,29 @@ class Work:
 
     def read_body(self, labelled: Sequence[Column]) -> None:
         for column in self.scales:
-            # Between commas, a point groups no thousands: such a file would have decimal commas.
-            if column.mark is None and self.sheet.separator == "," and not any("," in str(c) for c in column.cells):
-                column.mark = "."
+            column.mark = column.mark or self._decimal_mark(column)
         if hidden := [column.name for column in self.scales if column.index in self.sheet.hidden_columns]:
             self.note(f"Hidden in the sheet, but used: {listed(hidden)}.")
         self.body = Body(self.table, self.sheet, self.scales, labelled)
         self.update_kept()
+
+    def _decimal_mark(self, column: Column) -> str | None:
+        """Of a column whose numbers all look like 32.181, as ImageJ writes them."""
+        marks = {mark for cell in column.cells for mark in ".," if isinstance(cell, str) and mark in cell}
+        if self.sheet.separator == "," and "," not in marks:  # where points group thousands, commas mark decimals
+            return "."
+        unit = self.scales[column]
+        if len(marks) != 1 or not isinstance(unit, Unit):
+            return None
+        mark = marks.pop()
+        largest = max(
+            (abs(roughly(cell, "," if mark == "." else ".") or 0) for cell in column.cells if is_ambiguous(cell)),
+            default=0,
+        )
+        if largest * unit.size < _TOO_LARGE.get(unit.measures, np.inf):
+            return None
+        self.note(f"The {quoted(mark)} is read as a decimal mark: as a thousands mark it would give absurd numbers.")
+        return mark
 
     def update_kept(self) -> None:
         self.is_kept = ~np.isin(self.body.numbers, list(self.rulings.account.reasons))
