@@ -58,7 +58,7 @@ def _is_mark(column: Column) -> bool:
     name, texts = words(column.name), {words(str(cell)).removesuffix(".0") for cell in column.cells} - {""}
     if column.meaning.quantity == "censored":
         return column.meaning.holds == "value" or texts <= _YES | _NO
-    if not 0 < len(texts) <= _MOST_MARKS or column.meaning.unit:
+    if not 0 < len(texts) <= _MOST_MARKS or (column.meaning.unit and not column.is_nameless):
         return False
     if any(text.startswith("cens") or "catastroph" in text for text in texts):
         return True
@@ -96,6 +96,8 @@ def is_censored(work: Work, series: Series, is_given: Mask) -> Mask:
 def _means_censored(column: Column, mark: str, marks: set[str]) -> bool | None:
     """None if it is not clear."""
     text, name = words(mark), words(without_concentration(tidy(column.name))[0])
+    if column.is_nameless:  # its name is its neighbour's
+        name = ""
     if legend := {code: _sense(said) for code, said in re.findall(r"(?<!\w)([01]) ?[=:] ?([^\d,;)]+)", name)}:
         code, other = ("1", "0") if text in _YES else ("0", "1")  # as in "status (1 = censored)"
         if text not in _YES | _NO or (code not in legend and legend[other] is None):

@@ -94,9 +94,9 @@ def _steps(columns: list[Column]) -> list[float]:
 
 
 def _runs_on(columns: list[Column]) -> bool:
-    """Whether the time mostly rises, as a film's does."""
+    """Whether the time mostly rises, as a film's does, or is listed backwards."""
     steps = _steps(columns)
-    return sum(step > 0 for step in steps) >= 0.6 * len(steps)
+    return sum(step > 0 for step in steps) >= 0.6 * len(steps) or all(step < 0 for step in steps)
 
 
 def _ticks(columns: list[Column]) -> bool:
