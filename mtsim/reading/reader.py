@@ -47,11 +47,16 @@ def read(content: bytes, choices: Choices, as_measurements: bool = False) -> Rea
     """
     choices = Choices.checked(asdict(choices))
     kind = kinds.implied_by(choices)
+    recognised = None
     if kind != FORCE_VELOCITY:
-        reading = _Reader(FILMS, content, choices, kind).read()
+        reader = _Reader(FILMS, content, choices, kind)
+        reading, recognised = reader.read(), reader.table
         if reading.kind != FORCE_VELOCITY:
             return reading
-    return _Reader(FORCES, content, choices, FORCE_VELOCITY, as_measurements).read()
+    reader = _Reader(FORCES, content, choices, FORCE_VELOCITY, as_measurements)
+    if recognised and choices.table:  # a number among the tables of all kinds
+        reader.wanted_table = recognised
+    return reader.read()
 
 
 def recognise(content: bytes, choices: Choices) -> list[str]:
@@ -76,6 +81,7 @@ class _Reader:
         )
         self.reading.unshown = sum(row.followed_by for row in self.rows)
         self.table: Table | None = None
+        self.wanted_table: Table | None = None
         self._found: tuple[Table, Choices, set[int]] | None = None
         self.roles = Roles([], notes=self.reading.notes)
 
@@ -153,6 +159,8 @@ class _Reader:
         self.account.reasons = {number: why for number, why in self.account.reasons.items() if number not in wanted}
         self.account.reasons |= dict.fromkeys(skipped, "as you chose")
         chosen = {str(k): table for k, table in enumerate(tables, start=1)}.get(choices.table or "1")
+        if meant := self.wanted_table:
+            chosen = next((t for t in tables if t.variant == meant.variant and meant.rows[-1] in t.rows), None)
         for table in tables:
             table.noun = "Column" if self.reading.is_turned else "Row"
         self.table = table = with_rows(chosen or tables[0], [row for row in self.rows if row.number in wanted])

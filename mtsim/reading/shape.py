@@ -188,13 +188,10 @@ def _matched(terms: Terms, table: Table) -> list[Table]:
     shifted = _named(
         terms, table, [row._replace(cells=["", *row.cells]) for row in table.header], "with row names first"
     )
-    forces = [
-        abs(roughly(cell) or 0)
-        for k, name in enumerate(shifted.headings)
-        if is_leading(terms, name)
-        for cell in table.column(k)
-    ]
-    if is_text or (forces == sorted(forces) and len(set(forces)) > 1):
+    leading = [k for k, name in enumerate(shifted.headings) if is_leading(terms, name)]
+    rising = [k for k in leading if terms.meaning_of(shifted.headings[k]).quantity in ("force", "time")]
+    values = [abs(roughly(cell) or 0) for k in rising for cell in table.column(k)]
+    if is_text or (values == sorted(values) and len(set(values)) > 1):
         return [shifted]
     padded = [row._replace(cells=[*row.cells, ""]) for row in table.header]
     return [shifted, _named(terms, table, padded, "with a last column that has no name")]

@@ -184,6 +184,13 @@ def test_a_force_velocity_table_gives_means_at_all_its_concentrations():
     )
 
 
+def test_a_tables_number_counts_the_tables_of_all_kinds():
+    curves = [f"Force (pN),Speed ({unit})\n0,9\n1,5\n2,4\n" for unit in ("nm/min", "µm/min")]
+    content = "\n".join(["time (s),length (nm)\n0,0\n1,30\n2,70\n", *curves])
+    assert len(reading_of(content).answers) == 3
+    assert [reading_of(content, table=table).points[0].velocity for table in "23"] == [9, 9000]
+
+
 def test_a_frames_plain_names_are_in_our_units():
     table = {"concentration": [12] * 12, "lifetime": MINUTES, "growth": SECONDS, "censored": CENSORED}
     [sample] = measurements_of(table, {})[0].samples

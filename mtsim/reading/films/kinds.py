@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import pairwise
 
 from ..columns import Column
+from ..names import meaning_of
 from ..records import FORCE_VELOCITY, GROWTHS, TRACKS, Choices
 from ..shape import Table
 from .names import IDS, RATES, has_values
@@ -58,6 +59,9 @@ def possible_kinds(table: Table, columns: list[Column]) -> list[str]:
     """One, if the table's names leave no doubt."""
     numeric = [c for c in columns if has_values(c) and c.meaning.holds == "value" and c.index != table.block_column]
     named = {column.meaning.quantity for column in numeric}
+    in_a_fit = {meaning.quantity for meaning in map(meaning_of, table.headings) if meaning.is_sure}
+    if in_a_fit == {"force", "velocity"} and "time" not in named and "shrinkage" not in named:
+        named |= in_a_fit  # also where a unit is odd, or a column has no numbers
     unnamed = [c for c in numeric if not c.meaning.quantity and c.is_numeric and not (c.counts_rows and c.is_nameless)]
     has_speed, has_position = bool(named & {"velocity", "growth"}), bool(named & {"length", "x", "y"})
     has_more = bool(named & {"lifetime", "shrinkage", "censored", *RATES})

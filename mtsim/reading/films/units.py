@@ -81,7 +81,7 @@ def _stands_as_unit(match: re.Match[str], unit: Unit) -> bool:
     if re.match(r"\.[a-z]", after):
         return False
     if _is_bracketed(before):
-        return True
+        return not re.search(r"/[^(\[]*$", before)  # "(dimers/s)" is no time
     if unit.measures == "time" and (re.search(r"(?:^| )[\d.]+ ?$", before) or (unit == FRAME and "rate" in after)):
         return False
     if unit == PIXEL and re.match(r" ?(?:value|size|width|intensity)", after):
