@@ -1,5 +1,7 @@
 """Tracks, in the layouts that labs and their programs save, short and long."""
 
+from argparse import ArgumentParser
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,8 @@ import pytest
 import mtsim
 from library.tables import workbook
 from mtsim import ParameterError
-from mtsim.reading import limits, measurements_of, read
+from mtsim.cli.reader_flags import add_reader_flags
+from mtsim.reading import CHOICES, limits, measurements_of, read
 from mtsim.reading.asking import choices_from
 
 FRAMES = range(12)  # 2 s apart. Track i grows by 50·i nm in each
@@ -167,6 +170,12 @@ def test_a_frame_has_our_units_and_a_question_names_its_keyword():
     assert measurements_of(table, {"time_unit": "h", "skip_tracks": [1]})[0].tracks[0].time[1] == pytest.approx(2)
     with pytest.raises(ParameterError, match=r"counts frames.*Use time_unit=\.$"):
         measurements_of(IN_PIXELS.encode(), {})
+
+
+def test_every_choice_is_a_flag():
+    parser = ArgumentParser()
+    add_reader_flags(parser)
+    assert set(vars(parser.parse_args([]))) == set(CHOICES)
 
 
 def test_a_fit_sends_tracks_to_analyse(tmp_path):
