@@ -24,6 +24,7 @@ WITH_EXAMPLES = [
     "docs/hydrolysis.md",
     "docs/teaching.md",
     "docs/fitting.md",
+    "docs/calibrating.md",
     "docs/reading.md",
     "docs/benchmarks.md",
     "docs/notebook.md",
