@@ -23,6 +23,7 @@ WITH_EXAMPLES = [
     "docs/model.md",
     "docs/hydrolysis.md",
     "docs/teaching.md",
+    "docs/films.md",
     "docs/fitting.md",
     "docs/calibrating.md",
     "docs/reading.md",

@@ -36,7 +36,7 @@ def lend_kernels(environment, cache):
 
 
 def runs_the_notebook(environment, folder, kernels):
-    """With the wheel's mtsim. pandas and the kernel are borrowed from here, and come last on the path."""
+    """With the wheel's mtsim. pandas, kaleido and the kernel are borrowed from here, and come last on the path."""
     [packages] = environment.glob("lib/*/site-packages")
     (borrowed := packages / "zz-borrowed.pth").write_text(sysconfig.get_path("purelib"))
     notebook = nbformat.read(ROOT / "docs" / "example.ipynb", 4)
@@ -52,8 +52,9 @@ def runs_the_notebook(environment, folder, kernels):
     printed, shown = "".join(o.get("text", "") for o in outputs), [o.data for o in outputs if "data" in o]
     place, low, high = outputs[-1].text.split()[-3:]
     assert Path(place).is_relative_to(environment) and float(low) < 22.236 < float(high) < 1.1 * float(low)
-    assert sum("application/vnd.plotly.v1+json" in data for data in shown) == 4 and "nm/min" in shown[0]["text/html"]
-    assert re.search(r"fit: +\d+%", printed) and re.search(r"gives way at 5\.\d pN", printed)
+    assert sum("application/vnd.plotly.v1+json" in data for data in shown) == 5 and "µm/min" in shown[0]["text/html"]
+    assert re.search(r"fit: +\d+%", printed) and re.search(r"predicts [67]\.\d pN", printed)
+    assert (folder / "prediction.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_wheel_runs_the_notebook_and_it_and_a_git_url_serve_from_any_folder(tmp_path, monkeypatch):
