@@ -60,5 +60,6 @@ def standalone_html(
         f'<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
         f"<title>{escape(title)}</title><style>{style}</style><h1>{escape(title)}</h1><main>{plots}</main>"
         + "".join(f"<p>{escape(paragraph)}</p>" for paragraph in paragraphs)
-        + "</html>"
+        # The first plot was drawn while it still had the grid to itself.
+        + '<script>dispatchEvent(new Event("resize"))</script></html>'
     )

@@ -12,7 +12,8 @@ from .noise import scatter
 
 _STEADY = 0.25  # of its size: a clamp's force may wander by so much
 _MOST_LEVELS = 30
-_LEAST_CORRELATION = 0.8  # of a trap's force with the length
+_RANGES = 6
+_MOST_OFF_THE_LINE = 0.3  # as a share of the range of lengths that a trap's forces span
 _SMOOTHING = 5  # frames
 
 
@@ -27,15 +28,22 @@ def is_constant(time: Floats, force: Floats) -> bool:
 
 
 def trap_of(length: Floats, force: Floats) -> Trap | None:
-    """If the force rises with the length, as a spring's does."""
+    """If the force rises with the length, as a spring's does.
+
+    In a collapse the length may fall while one strand still holds the bead. So the line goes through the median length
+    in each of a few ranges of force, and a quarter of the frames may lie off it.
+    """
     is_pushing = force > force.max() / 4
-    if is_pushing.sum() < 3 or not (np.ptp(length[is_pushing]) and len(np.unique(force[is_pushing])) > _SMOOTHING):
+    length, force = length[is_pushing], force[is_pushing]
+    if len(force) < 2 * _RANGES or len(np.unique(force)) <= _RANGES:
         return None
-    if np.corrcoef(length[is_pushing], force[is_pushing])[0, 1] < _LEAST_CORRELATION:
+    ranges = np.array_split(np.argsort(force), _RANGES)
+    lengths, forces = (np.array([np.median(values[frames]) for frames in ranges]) for values in (length, force))
+    compliance, gap = np.polyfit(forces, lengths, 1)
+    off_the_line = np.quantile(np.abs(length - gap - compliance * force), 0.75)
+    if compliance <= 0 or off_the_line > _MOST_OFF_THE_LINE * compliance * np.ptp(force):
         return None
-    # Both have noise, so neither is fitted to the other: the slope is the ratio of their spreads.
-    stiffness = float(force[is_pushing].std() / length[is_pushing].std())
-    return Trap(stiffness, float(length[is_pushing].mean() - force[is_pushing].mean() / stiffness))
+    return Trap(float(1 / compliance), float(gap))
 
 
 def levels(force: Floats, name: str) -> list[slice]:

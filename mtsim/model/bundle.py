@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import cycle, islice
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 from .parameters import OFFSET, PARAMETERS, ParameterError, check, check_list, quote
 
@@ -50,6 +50,9 @@ class Bundle:
     k_age: float = _default("k_age")
     age_steps: int = int(_default("age_steps"))
     k_rescue: float = _default("k_rescue")
+
+    # In µM, where k_on can't tell it, as in a calibrated tubulin. It is no parameter: see presets.stated_to_be_at.
+    stated_concentration: ClassVar[float | None] = None
 
     def __post_init__(self) -> None:
         given = self.as_dict()

@@ -8,6 +8,7 @@ from typing import Any, Self
 from .bundle import Bundle, bundle_from_values, check_bundle
 from .load import Load, check_load
 from .parameters import check, check_seed
+from .presets import stated_to_be_at
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,15 @@ class Experiment:
         )
 
     def as_parameters(self) -> dict[str, Any]:
-        return self.bundle.as_dict() | asdict(self.load) | {"wash_at": self.wash_at, "max_events": self.max_events}
+        stated = {"concentration": self.bundle.stated_concentration} if self.bundle.stated_concentration else {}
+        run = {"wash_at": self.wash_at, "max_events": self.max_events}
+        return self.bundle.as_dict() | stated | asdict(self.load) | run
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any], seed: object) -> Self:
         """The reverse of `as_parameters`."""
         load = Load(force=parameters.get("force") or 0.0, stiffness=parameters["stiffness"], gap=parameters["gap"])
         bundle = bundle_from_values(parameters)
+        if parameters.get("concentration") is not None:
+            bundle = stated_to_be_at(check("concentration", parameters["concentration"]), bundle)
         return cls.checked(bundle, load, parameters["wash_at"], check("seed", seed), parameters["max_events"])

@@ -120,8 +120,17 @@ def preset(name: str, concentration: float | None = None) -> Bundle:
     )
 
 
+def stated_to_be_at(concentration: float | None, bundle: Bundle) -> Bundle:
+    """An equal bundle that knows its concentration. With its own k_on per µM, it may pass for a preset at another."""
+    stated = replace(bundle)
+    object.__setattr__(stated, "stated_concentration", concentration)
+    return stated
+
+
 def concentration_of(bundle: Bundle) -> float | None:
     """In µM, if it is a preset that takes one. It may differ from that in k_on, and in its defects and rescues."""
+    if bundle.stated_concentration is not None:
+        return bundle.stated_concentration
     for each in PRESETS.values():
         own = each.bundle
         put_by_hand: dict[str, Any] = {"k_age": own.k_age, "age_steps": own.age_steps, "k_rescue": own.k_rescue}

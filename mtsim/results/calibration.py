@@ -11,7 +11,7 @@ from ..formats.records import record_from, row_of
 from ..model.bundle import Bundle
 from ..model.load import Load
 from ..model.parameters import check
-from ..model.presets import preset
+from ..model.presets import preset, stated_to_be_at
 from . import calibration_notes as words
 from . import calibration_plots as plots
 from . import condition, methods
@@ -60,7 +60,7 @@ def tubulin_at(concentration: float, values: Mapping[str, Any]) -> Bundle:
     changes = dict(values)
     if "k_on" in changes:
         changes["k_on"] *= concentration
-    return replace(preset(PRESET, concentration), **changes)
+    return stated_to_be_at(concentration, replace(preset(PRESET, concentration), **changes))
 
 
 def presets_values() -> dict[str, float]:
@@ -162,7 +162,8 @@ class Calibration(Result):
             return "calibrating"
         if self.peak_force is None:
             return f"{self.setting_in_words()}, the model {self.force_in_trap.in_words()}"
-        return f"predicted peak force {self.force_in_trap.in_words()}, {self.setting_in_words()}"
+        misfit = ", from a model that does not fit" if self.bad_fit else ""
+        return f"predicted peak force {self.force_in_trap.in_words()}, {self.setting_in_words()}{misfit}"
 
     def quality_in_words(self) -> str:
         if self.chi2 is None:

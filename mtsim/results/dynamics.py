@@ -45,9 +45,10 @@ class Dynamics(Result):
     @classmethod
     def joined(cls, results: Sequence["Dynamics"], varied: str, complete: bool) -> Self:
         """Of results that differ in one parameter. It leaves out their phases."""
+        left_out = ("k_on", "concentration") if varied == "k_on" else (varied,)
         return cls(
             points=tuple(point for result in results for point in result.points),
-            parameters={name: value for name, value in results[0].parameters.items() if name != varied},
+            parameters={name: value for name, value in results[0].parameters.items() if name not in left_out},
             seed=results[0].seed,
             complete=complete,
             events=sum(result.events or 0 for result in results),

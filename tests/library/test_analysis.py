@@ -14,6 +14,7 @@ from mtsim import ParameterError
 from mtsim.cli import main
 from mtsim.measure.analysis import dynamics_of
 from mtsim.reading.measurements import Conditions, Mean, Measurements, RawTrack, Sample
+from mtsim.results.calibration import tubulin_at
 
 
 def of_tracks(*tracks, **choices):
@@ -152,3 +153,21 @@ def test_a_table_in_pixels_is_asked_about_and_then_plotted_in_its_own_units():
     assert (found.catastrophes, found.drop, found.concentration) == (3, 400, 12) and "400 nm" in found.methods()
     assert found.plot().layout.xaxis.title.text == "Time (s)"
     assert found.plot(unit="µm/min").layout.yaxis.title.text == "Length (µm)"
+
+
+def test_a_simulated_trap_is_found_although_strands_peel_back_in_a_collapse():
+    run = mtsim.trace(mtsim.preset("ageing-tubulin"), mtsim.Load(stiffness=0.02, gap=1000), 40, points=4001, seed=1)
+    found = mtsim.analyse({"time": run.time, "length": run.length, "force": run.force})
+    assert (found.stiffness, found.gap) == pytest.approx((0.02, 1000), rel=0.1)
+    assert abs(found.peak_force - 6.5) < 4 * found.peak_force_error < 2
+
+
+def test_a_calibrated_tubulin_does_not_pass_for_the_preset_at_another_concentration(tmp_path):
+    bundle = tubulin_at(12, {"k_on": 24})
+    assert (
+        bundle == mtsim.preset("ageing-tubulin", 14.4)
+        and mtsim.dynamics(bundle, precision=1, seed=1).concentration == 12
+    )
+    mtsim.trace(bundle, minutes=0.1, points=2, seed=1).save(tmp_path / "trace.json")
+    words = mtsim.read_result(tmp_path / "trace.json").methods()
+    assert "12 µM" in words and "14.4" not in words + (tmp_path / "trace.json").read_text()

@@ -22,7 +22,9 @@ def _settings(state: State, parameters: dict[str, Any]) -> dict[str, Any]:
     found |= {"timing": "start" if "runs" in parameters else "growth"}
     for option, most in ((RUNS, MOST_RUNS), (POINTS, MOST_POINTS)):  # the file's own points are drawn all the same
         found[option.name] = min(PARAMETERS[option.name].check(parameters.get(option.name, option.default)), most)
-    return found | _as_preset(state.bundle)
+    as_preset = _as_preset(state.bundle)
+    is_calibrated = parameters.get("concentration") not in (None, as_preset.get("concentration"))
+    return found if is_calibrated else found | as_preset
 
 
 def _as_preset(bundle: Bundle) -> dict[str, Any]:

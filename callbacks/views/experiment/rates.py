@@ -6,8 +6,9 @@ from typing import Any
 from mtsim import Bundle, ParameterError, preset, text
 from mtsim.model.bundle import BUNDLE_NAMES
 from mtsim.model.parameters import PARAMETERS, check, check_choice, quote
+from mtsim.results.calibration import tubulin_at
+from mtsim.results.calibration_parts import PRESET as PRESET
 
-PRESET = "ageing-tubulin"
 _NOT_RATES = ("n", "h", "offsets", "d", "gdp_rule", "p_d", "k_rescue")  # the last has a slider of its own
 _NAMES = tuple(name for name in BUNDLE_NAMES if name not in _NOT_RATES)
 
@@ -25,13 +26,10 @@ def checked(rates: object) -> str:
     return rates
 
 
-def changes_at(rates: str, concentration: float) -> dict[str, Any]:
-    changes = changes_in(rates)
-    return changes | ({"k_on": changes["k_on"] * concentration} if "k_on" in changes else {})
-
-
-def calibrated(rates: str, concentration: float) -> Bundle:
-    return replace(preset(PRESET, concentration), **changes_at(rates, concentration))
+def calibrated(rates: str, concentration: float, k_rescue: float = 0.0) -> Bundle:
+    if not rates:
+        return replace(preset(PRESET, concentration), k_rescue=k_rescue)
+    return tubulin_at(concentration, changes_in(rates) | {"k_rescue": k_rescue})
 
 
 def in_words(rates: str) -> str:

@@ -71,7 +71,7 @@ def bundle_of(state: State) -> Bundle:
         return state.bundle
     if filament.preset != rates.PRESET:
         return preset(filament.preset, CONCENTRATION.of(state))
-    return replace(rates.calibrated(RATES.of(state), CONCENTRATION.of(state)), k_rescue=RESCUE.of(state))
+    return rates.calibrated(RATES.of(state), CONCENTRATION.of(state), RESCUE.of(state))
 
 
 def is_calibrated(state: State) -> bool:
