@@ -9,7 +9,8 @@ from ..jit import inlined
 
 Records = Any  # a numpy array of records; or one record
 GOING, OUT_OF_EVENTS, ON_TIME, FELL, NEEDS_MEMORY = range(5)  # why the kernel stopped
-NO_STRAND = -1
+# Not a plain −1: numba would then compile a variant of each function for that constant, and one crashes LLVM 20.
+NO_STRAND: Any = np.int64(-1)
 MOST_LEAD = 2  # layers: a neighbour that is further ahead, or further behind, makes no more difference
 
 # fmt: off
