@@ -29,9 +29,9 @@ def tracks() -> str:
     return "\n".join([heading, *lines, ""])
 
 
-def growths(micromolar: float, force: float, count: int) -> list[tuple[float, float, bool]]:
+def growths(micromolar: float, count: int) -> list[tuple[float, float, bool]]:
     """The speed and the duration of each, and whether the film cut it off."""
-    found = mtsim.dynamics(tubulin(micromolar), mtsim.Load(force=force), max_minutes=12, precision=0.05, seed=1)
+    found = mtsim.dynamics(tubulin(micromolar), max_minutes=12, precision=0.05, seed=1)
     own = [phase for phase in found.phases if phase.kind == "growth" and phase.speed][:count]
     return [(phase.speed or 0.0, phase.duration, phase.ending == "cut off") for phase in own]
 
@@ -40,18 +40,18 @@ def lifetimes() -> str:
     lines = [
         f"{micromolar},{60 * minutes:.0f},{'yes' if is_cut_off else 'no'}"
         for micromolar in (8, 12, 16)
-        for _, minutes, is_cut_off in growths(micromolar, 0, 100)
+        for _, minutes, is_cut_off in growths(micromolar, 100)
     ]
     return "\n".join([ABOUT.format("") + "tubulin (µM),time to catastrophe (s),censored", *lines, ""])
 
 
 def speeds() -> str:
     rng, lines = np.random.default_rng(2), []
-    for micromolar, force in ((8, 0), (12, 0), (16, 0), (16, 1), (16, 2), (16, 3)):
-        measured = np.array([speed for speed, *_ in growths(micromolar, force, 20)]) * rng.normal(1, 0.15, 20) / 1000
+    for micromolar in (8, 10, 12, 16, 20):
+        measured = np.array([speed for speed, *_ in growths(micromolar, 20)]) * rng.normal(1, 0.15, 20) / 1000
         error = measured.std(ddof=1) / len(measured) ** 0.5
-        lines.append(f"{micromolar},{force},{measured.mean():.3f},{error:.3f},{len(measured)}")
-    heading = ABOUT.format(" Each speed has 15% of noise.") + "tubulin (µM),force (pN),growth (µm/min),SEM,n"
+        lines.append(f"{micromolar},{measured.mean():.3f},{error:.3f},{len(measured)}")
+    heading = ABOUT.format(" Each speed has 15% of noise.") + "tubulin (µM),growth (µm/min),SEM,n"
     return "\n".join([heading, *lines, ""])
 
 

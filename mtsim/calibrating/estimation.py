@@ -177,7 +177,11 @@ class Estimation:
         return intervals
 
     def _rise(self, place: Floats) -> float:
-        """In χ², from the best place. It counts for less where the simulations say less, as in Fieller's interval."""
+        """In χ², from the best place.
+
+        Far from the simulations, the surfaces are less sure than at the best place. So the rise is scaled down by
+        how much the variances grow there, weighted by how much each difference has changed (as in Fieller's interval).
+        """
         change = (self._differences(place) - self._differences(self.best)) ** 2 + 1e-300
         here = self._variances(self.scatters)
         there = np.maximum(here, here + self.simulation_variances(place) - self._simulation_variances)

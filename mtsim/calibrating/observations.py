@@ -41,7 +41,9 @@ class Observation:
     @property
     def exposure(self) -> float:
         """For a rate: the minutes of watching that would give it this error, if its events came at random."""
-        return 1 / (self.value * self.relative_error**2 or self.error or math.inf)
+        if self.value:
+            return 1 / (self.value * self.relative_error**2)
+        return 1 / self.error if self.error else 0.0  # the error of a rate of 0 is that of one event
 
     @property
     def bias(self) -> float:

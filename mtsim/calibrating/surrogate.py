@@ -74,15 +74,17 @@ def fitted(simulations: Sequence[Simulation], quantity: str, space: Space, centr
     """At least one of the simulations must have a value."""
     known = [(each, value) for each in simulations if (value := value_of(each.found, quantity))]
     offsets = np.array([each.place - centre for each, _ in known])
-    values, second = np.array([value for _, value in known]).T
+    values, errors_or_minutes = np.array([value for _, value in known]).T
     is_direct = space.acts_on(quantity)
     if quantity not in COUNTED:
         counts = np.array([max(each.found.catastrophes, 1) for each, _ in known])
-        variances = np.maximum(second**2, np.median(second**2 * counts) / counts)  # few phases can agree by chance
+        variances = np.maximum(
+            errors_or_minutes**2, np.median(errors_or_minutes**2 * counts) / counts
+        )  # few phases can agree by chance
         return Surrogate(centre, *_most_likely(offsets, np.log(values), variances, is_direct))
 
     # A count can be 0, which has no logarithm. So this is Poisson regression, by reweighted least squares.
-    minutes = second
+    minutes = errors_or_minutes
     logs = np.log((values * minutes + 0.5) / minutes)
     for _ in range(6):
         expected = np.exp(logs)

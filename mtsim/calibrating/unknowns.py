@@ -64,16 +64,17 @@ def told_at_all(wanted: Sequence[str], observations: Sequence[Observation]) -> l
     speeds = len({(each.concentration, each.force) for each in growths})
     lifetimes = len({(each.concentration, each.force) for each in lives})
     has_contacts = bool(_of(observations, *_OF_CONTACTS))
-    frees_theta_f = "theta_f" in wanted and any(each.force for each in growths) and speeds > ("k_on" in wanted)
+    spare_speeds = speeds - 1 if "k_on" in wanted else speeds  # k_on takes the first
+    frees_theta_f = "theta_f" in wanted and any(each.force for each in growths) and spare_speeds > 0
     is_told = {
         "k_on": speeds > 0,
-        "k_off": speeds > ("k_on" in wanted) + frees_theta_f,
+        "k_off": spare_speeds > (1 if frees_theta_f else 0),
         "k_off_d": bool(_of(observations, "shrinkage")),
         "k_age": lifetimes > 0,
         "age_steps": bool(_of(observations, "shape")) or (lifetimes > 0 and "k_age" not in wanted),
         "k_rescue": bool(_of(observations, "rescue_rate")),
         "theta_f": frees_theta_f,
-        "k_hyd": has_contacts or lifetimes > ("k_age" in wanted),
+        "k_hyd": has_contacts or lifetimes > (1 if "k_age" in wanted else 0),
     }
     return [name for name in UNKNOWNS if name in wanted and is_told[name]]
 
@@ -82,11 +83,12 @@ def first_guess(values: Mapping[str, float], observations: Sequence[Observation]
     """From rough rules for the preset. They only say where the simulations start."""
     guess = dict(values)
     if growths := _of(observations, "growth"):
+        # Its growth falls e-fold in 2.2 pN, and is about 5 nm/min for each /min of on-rate above a threshold.
         threshold = 65 * math.sqrt(values["k_off"] / 6000)  # the on-rate at which it begins to grow
         unloaded = [(each.value * math.exp(min(each.force, 10) / 2.2), each.concentration) for each in growths]
         guess["k_on"] = median((speed / 5 + threshold) / concentration for speed, concentration in unloaded)
     if shrinkages := _of(observations, "shrinkage"):
-        guess["k_off_d"] = 700 * median(each.value for each in shrinkages)
+        guess["k_off_d"] = 700 * median(each.value for each in shrinkages)  # the preset's, over its shrinkage
     if shapes := _of(observations, "shape"):
         guess["age_steps"] = round(median(each.value for each in shapes))
     if rescues := _of(observations, "rescue_rate"):

@@ -70,7 +70,7 @@ def survival_plot(
 
 def peak_plot(peaks: Sequence[float], exact: float, measured: float | None) -> Plot:
     """A histogram of peak forces, beside the stall force without hydrolysis, and a measured force."""
-    lines = [parts.upright(measured, "measured", "@ink")] if measured else []
+    lines = [parts.upright(measured, "published", "@ink")] if measured else []
     if exact > 0:
         lines.append(parts.upright(exact, "formula, without<br>hydrolysis", "@stall", "solid"))
     return _histogram(peaks, "Peak force (pN)", lines)

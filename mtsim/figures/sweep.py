@@ -30,7 +30,9 @@ def sweep_plot(x_axis: dict[str, Any], strips: Sequence[Strip], here: float, wor
     traces = [trace | {"yaxis": name} for strip, name in zip(strips, names, strict=True) for trace in _traces(strip)]
     band = {"line": {"color": "@tint", "width": 12}, "layer": "below", "showlegend": False}
     shapes = [parts.upright(here, "this set-up", "@tint") | band]
-    shapes += [_level(*strip.level, name) for strip, name in zip(strips, names, strict=True) if strip.level]
+    shapes += [
+        _level(*strip.level, name) for strip, name in zip(strips, names, strict=True) if strip.level and strip.simulated
+    ]
     style = {"font": {"color": "@warning"}, "showarrow": False, "xshift": 0, "yshift": -2, "y": 1, "yanchor": "top"}
     style |= {"yref": f"{names[-1]} domain", "bgcolor": "@card"}
     is_logarithmic = x_axis.get("type") == "log"

@@ -14,15 +14,17 @@ from ..reading.measurements import Conditions, Measurements, RawTrack
 from ..reading.records import listed
 from ..results.condition import Condition
 from ..results.dynamics import Dynamics
-from ..results.phases import Phase, Sketch
+from ..results.phases import Kind, Phase, Sketch
 from . import lab_tables
 from .conditions import summarise
-from .lab_loads import Trap, nominal
+from .lab_loads import Trap, as_settings
 from .lab_tracks import LabTrack, Stretch, prepared
 from .noise import LEAST_DROP, default_drop
+from .pauses import minutes_paused
 from .phases import cut
 
 _SAME_FORCE, _SAME_FORCE_AT_LEAST, _SAME_STIFFNESS = 0.1, 0.1, 0.3  # as a share; in pN; and as a share
+_MANY_PAUSES = 0.02  # of the time
 _POINTS_IN_A_SKETCH, _POINTS_IN_ALL_SKETCHES, _FEWEST_IN_A_SKETCH = 800, 40_000, 60
 
 Found = tuple[Condition, list[Phase]]
@@ -83,7 +85,9 @@ def _of_tracks(tracks: Sequence[LabTrack], drop: float) -> Iterator[Found]:
     for (conditions, stiffness), group in _by_setting(tracks).items():
         own_tracks = list({stretch.track.number: track for track, stretch in group}.values())
         films = [stretch.track for _, stretch in group]
-        phases = [phase for film in films for phase in cut(film, drop)]
+        phases_of_each = [cut(film, drop) for film in films]
+        phases = [phase for own in phases_of_each for phase in own]
+        paused = sum(minutes_paused(film, own, drop) for film, own in zip(films, phases_of_each, strict=True))
         spans = [float(np.ptp(film.time)) for film in films]
         force = None if stiffness else conditions.force
         point = summarise(phases, len(own_tracks), sum(spans), drop, conditions.concentration, force)
@@ -92,6 +96,7 @@ def _of_tracks(tracks: Sequence[LabTrack], drop: float) -> Iterator[Found]:
         yield (
             replace(
                 point,
+                note=text.sentences(point.note, _on_pauses(paused, phases)),
                 label=conditions.label,
                 stiffness=stiffness,
                 gap=max(float(np.median(gaps)), 0.0) if gaps else None,
@@ -104,14 +109,21 @@ def _of_tracks(tracks: Sequence[LabTrack], drop: float) -> Iterator[Found]:
         )
 
 
+def _on_pauses(minutes: float, phases: Sequence[Phase]) -> str:
+    share = minutes / (sum(phase.fitted_time for phase in phases if phase.kind is Kind.GROWTH) or 1.0)
+    if share < _MANY_PAUSES:
+        return ""
+    return f"Pauses take at least {share:.0%} of the time in growths. They count as growth, and so lower its speed."
+
+
 def _has_frames(track: RawTrack) -> bool:
     return not track.is_drawn and len(track.time) > 1
 
 
 def _by_setting(tracks: Sequence[LabTrack]) -> dict[_Setting, list[tuple[LabTrack, Stretch]]]:
     loads = [stretch.load for track in tracks for stretch in track.stretches]
-    forces = nominal([load for load in loads if isinstance(load, float)], _SAME_FORCE, _SAME_FORCE_AT_LEAST)
-    stiffnesses = nominal([load.stiffness for load in loads if isinstance(load, Trap)], _SAME_STIFFNESS)
+    forces = as_settings([load for load in loads if isinstance(load, float)], _SAME_FORCE, _SAME_FORCE_AT_LEAST)
+    stiffnesses = as_settings([load.stiffness for load in loads if isinstance(load, Trap)], _SAME_STIFFNESS)
     groups = defaultdict(list)
     for track in tracks:
         for stretch in track.stretches:
@@ -142,12 +154,17 @@ def _notes_on(tracks: Sequence[LabTrack], drop: float, was_given: bool) -> list[
     if drop == usual > LEAST_DROP:
         notes[0] = f"{notes[0][:-1]}, which allows for the noise."
     elif drop < 0.75 * usual and usual > LEAST_DROP:
-        notes.append(f"Noise may pass for catastrophes: this much of it asks for {text.number(usual)} nm.")
+        notes.append(f"Noise may pass for catastrophes: for these tracks, {text.number(usual)} nm would be safe.")
     if turned := [track.raw.name for track in tracks if track.is_turned_round]:
         notes.append(f"Taken to grow as their position falls, since that is their slower way: {listed(turned)}.")
-    if spiked := [track.raw.name for track in tracks if track.spikes]:
-        count = sum(track.spikes for track in tracks)
-        notes.append(f"Left out: {count} single frames that jump away and straight back, in {listed(spiked)}.")
+    if guessed := [track.raw.name for track in tracks if track.is_seed_a_guess]:
+        notes.append(
+            f"The seed is not plain to see in {listed(guessed)}. The lowest turn of each may be a rescue or a return "
+            "to the seed, so the count of rescues is uncertain."
+        )
+    if slipped := [track.raw.name for track in tracks if track.slips]:
+        count = sum(track.slips for track in tracks)
+        notes.append(f"Left out: frames that jump away and straight back ({count}), in {listed(slipped)}.")
     return notes
 
 

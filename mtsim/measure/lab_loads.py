@@ -11,7 +11,7 @@ from ..model.rate_law import Floats
 from .noise import scatter
 
 _STEADY = 0.25  # of its size: a clamp's force may wander by so much
-_MOST_LEVELS = 30
+_LEAST_STEP = 0.1  # pN
 _RANGES = 6
 _MOST_OFF_THE_LINE = 0.3  # as a share of the range of lengths that a trap's forces span
 _SMOOTHING = 5  # frames
@@ -46,16 +46,24 @@ def trap_of(length: Floats, force: Floats) -> Trap | None:
     return Trap(float(1 / compliance), float(gap))
 
 
-def levels(force: Floats, name: str) -> list[slice]:
-    """The stretches of a force that was set to one value after another."""
-    if len(np.unique(force)) > _MOST_LEVELS:
-        raise ParameterError(
-            f"In the track {quote(name)}, the force is not constant, is not set in steps, and does not rise with the "
-            "length as in a trap. If loads are negative in this file, flip their sign. Otherwise leave out that track, "
-            "or the column of forces."
-        )
-    ends = [0, *(np.flatnonzero(np.diff(force)) + 1).tolist(), len(force)]
-    return [slice(start, end) for start, end in pairwise(ends)]
+def steps_of(time: Floats, force: Floats) -> list[slice]:
+    """The frames of each level, if the force was set to one after another. A frame or two between them are left out."""
+    least_step = max(5 * scatter(time, force), _LEAST_STEP)
+    jumps = np.flatnonzero(np.abs(np.diff(smoothed(force))) > least_step / 2) + 1
+    levels = [slice(start, end) for start, end in pairwise([0, *jumps.tolist(), len(force)]) if end - start > 2]
+    is_steady = all(
+        level.stop - level.start >= _SMOOTHING and np.ptp(smoothed(force[level])) < least_step for level in levels
+    )
+    are_most_frames = sum(level.stop - level.start for level in levels) >= len(force) - 2 * len(levels)
+    return levels if is_steady and are_most_frames and len(levels) > 1 else []
+
+
+def not_understood(name: str) -> ParameterError:
+    return ParameterError(
+        f"In the track {quote(name)}, the force is not constant, is not set in steps, and does not rise with the "
+        "length as in a trap. If loads are negative in this file, flip their sign. Otherwise leave out that track, or "
+        "the column of forces."
+    )
 
 
 def smoothed(force: Floats) -> Floats:
@@ -64,7 +72,7 @@ def smoothed(force: Floats) -> Floats:
     return np.median(np.lib.stride_tricks.sliding_window_view(padded, _SMOOTHING), axis=1)
 
 
-def nominal(values: Sequence[float], share: float, least: float = 0.0) -> dict[float, float]:
+def as_settings(values: Sequence[float], share: float, least: float = 0.0) -> dict[float, float]:
     """For each value, the mean of those within this share of it, or within `least`. They are one setting."""
     groups: list[list[float]] = []
     for value in sorted(values):

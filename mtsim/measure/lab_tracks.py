@@ -11,9 +11,10 @@ from ..model.rate_law import Floats
 from ..reading.measurements import RawTrack
 from . import lab_loads
 from .lab_loads import Trap
-from .noise import is_spike, noise_of
-from .orientation import Line, directions, lowest_level, seed_levels
+from .noise import is_slip, noise_of
+from .orientation import Line, directions
 from .phases import Track
+from .seeds import seeds_of
 
 _AT_THE_SEED = 24.0  # nm: three layers, as in a simulated film
 _LONG_GAP_MINUTES, _LONG_GAP_FRAMES = 0.5, 10  # a collapse could hide in a gap that is longer than both
@@ -32,26 +33,30 @@ class LabTrack(NamedTuple):
     stretches: list[Stretch]
     noise: float
     is_turned_round: bool
-    spikes: int  # frames that were left out
+    is_seed_a_guess: bool
+    slips: int  # frames that were left out
 
 
 def prepared(tracks: Sequence[RawTrack], drop: float) -> list[LabTrack]:
-    spikes = [np.zeros(len(raw.time), bool) if raw.is_drawn else is_spike(raw.position, drop) for raw in tracks]
-    lines = [list(_lines(raw, ~own, drop)) for raw, own in zip(tracks, spikes, strict=True)]
+    slips = [np.zeros(len(raw.time), bool) if raw.is_drawn else is_slip(raw.position, drop) for raw in tracks]
+    lines = [list(_lines(raw, ~own, drop)) for raw, own in zip(tracks, slips, strict=True)]
     signs, noises = directions(lines, drop), [noise_of(raw) for raw in tracks]
     lines = [
         [line._replace(position=sign * line.position) for line in own] for own, sign in zip(lines, signs, strict=True)
     ]
-    seeds = seed_levels([lowest_level(own, noise) for own, noise in zip(lines, noises, strict=True)], drop)
+    seeds = seeds_of(lines, noises, drop)
     return [
         LabTrack(
             raw=raw,
             stretches=list(
-                _stretches(replace(raw, position=signs[k] * raw.position), k + 1, lines[k], seeds[k], noises[k], drop)
+                _stretches(
+                    replace(raw, position=signs[k] * raw.position), k + 1, lines[k], seeds[k].level, noises[k], drop
+                )
             ),
             noise=noises[k],
             is_turned_round=signs[k] < 0,
-            spikes=int(spikes[k].sum()),
+            is_seed_a_guess=seeds[k].is_a_guess,
+            slips=int(slips[k].sum()),
         )
         for k, raw in enumerate(tracks)
     ]
@@ -88,7 +93,7 @@ def _filled_in(line: Line) -> Line:
 def _seed_doubt(raw: RawTrack, lines: Sequence[Line], seed: float, noise: float, drop: float) -> float:
     if raw.is_drawn:  # by a hand, which starts most lines a little way off the seed
         starts = raw.position[list(raw.line_starts)] - seed
-        return drop + (float(np.median(starts)) if len(starts) >= _FEWEST_LINES else 0.0)
+        return drop + (float(np.median(starts)) if len(starts) >= _FEWEST_LINES else drop / 2)
     steps = np.concatenate([np.abs(np.diff(line.position)) for line in lines])
     return 3 * noise + (float(np.median(steps)) if len(steps) else 0.0)  # it may have grown again by the next frame
 
@@ -102,10 +107,13 @@ def _stretches(
         track = Track(number=number, time=time, length=position - seed, seed_length=seed_length, seed_doubt=seed_doubt)
         if force is None:
             yield Stretch(track, None)
+        elif steps := lab_loads.steps_of(time, force):
+            for frames in steps:
+                part = replace(track, time=time[frames], length=track.length[frames])
+                yield Stretch(part, float(np.median(force[frames])))
         elif lab_loads.is_constant(time, force):
             yield Stretch(track, float(np.median(force)))
         elif trap := lab_loads.trap_of(track.length, force):
             yield Stretch(replace(track, is_touching=track.length > trap.gap, force=lab_loads.smoothed(force)), trap)
         else:
-            for frames in lab_loads.levels(force, raw.name):
-                yield Stretch(replace(track, time=time[frames], length=track.length[frames]), float(force[frames][0]))
+            raise lab_loads.not_understood(raw.name)

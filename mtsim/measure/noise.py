@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,21 +13,34 @@ from ..reading.measurements import RawTrack
 LEAST_DROP = 200.0  # nm, as for simulated films
 _DROP_IN_NOISES = 8  # noise alone spans that in fewer than one of a hundred waits of 1000 frames
 _FEWEST_FRAMES, _FEWEST_CORNERS = 10, 20
-_QUANTILE, _OF_A_NORMAL = 0.8, 1.2816  # of the size of a deviation, so that turning points don't count
+_LONGEST_SLIP = 3  # frames
+_USUAL_QUANTILE = 0.8  # of the errors' sizes. The largest are at turning points, and are no noise
+_FRAMES_APART = 6  # enough to get past the usual smoothing
 
 
-def scatter(time: Floats, values: Floats) -> float:
+def scatter(time: Floats, values: Floats, quantile: float = _USUAL_QUANTILE) -> float:
     """The standard deviation of one frame's error, from how far it lies from the line through its two neighbours."""
     if len(time) < _FEWEST_FRAMES:
         return 0.0
     share = (time[1:-1] - time[:-2]) / (time[2:] - time[:-2])
     off_the_line = values[1:-1] - (1 - share) * values[:-2] - share * values[2:]
-    return float(np.quantile(np.abs(off_the_line) / np.sqrt(1 + share**2 + (1 - share) ** 2), _QUANTILE) / _OF_A_NORMAL)
+    sizes = np.abs(off_the_line) / np.sqrt(1 + share**2 + (1 - share) ** 2)
+    return float(np.quantile(sizes, quantile) / NormalDist().inv_cdf((1 + quantile) / 2))
 
 
 def noise_of(track: RawTrack) -> float:
-    """A drawn line has none that its corners could show."""
-    return 0.0 if track.is_drawn else scatter(track.time, track.position)
+    """A drawn line has none that its corners could show.
+
+    In a track that was smoothed, neighbouring frames share their noise, which then shows only between frames further
+    apart. Turning points show there too, but not as a normal distribution.
+    """
+    if track.is_drawn:
+        return 0.0
+    near = scatter(track.time, track.position)
+    time, position = track.time[::_FRAMES_APART], track.position[::_FRAMES_APART]
+    far, far_by_its_median = scatter(time, position), scatter(time, position, 0.5)
+    is_smoothed = len(time) > 100 and 2 * near < far < min(1.3 * far_by_its_median, 6 * near)
+    return far if is_smoothed else near
 
 
 def _pixel(tracks: Sequence[RawTrack]) -> float:
@@ -47,10 +61,12 @@ def default_drop(tracks: Sequence[RawTrack]) -> float:
     return float(math.ceil(drop / step) * step)
 
 
-def is_spike(position: Floats, drop: float) -> NDArray[np.bool_]:
-    """Single frames that jump away and straight back, as when a tracker slips. A turning point has a slow side."""
-    rise, fall = np.diff(position)[:-1], -np.diff(position)[1:]
-    spikes = np.zeros(len(position), bool)
-    spikes[1:-1] = (rise * fall > 0) & (np.minimum(np.abs(rise), np.abs(fall)) > 0.75 * drop)
-    # If the frames are far apart, growth itself takes such steps.
-    return spikes & (np.median(np.abs(rise)) < drop / 4) if len(rise) else spikes
+def is_slip(position: Floats, drop: float) -> NDArray[np.bool_]:
+    """Up to three frames that jump away and straight back, as when a tracker slips. A turning point has a slow side."""
+    from scipy import ndimage  # only now, since it is slow to import
+
+    if len(position) < 2 or np.median(np.abs(np.diff(position))) > drop / 5:  # then growth itself takes such steps
+        return np.zeros(len(position), bool)
+    usual = ndimage.median_filter(position, 2 * _LONGEST_SLIP + 1, mode="nearest")
+    growth = _LONGEST_SLIP * abs(np.median(np.diff(position)))  # by which a real peak stands out
+    return np.asarray(np.abs(position - usual) > 0.75 * drop + growth)

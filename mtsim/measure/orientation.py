@@ -1,4 +1,4 @@
-"""Which way a lab's tracks grow, and where their seeds are. A file need say neither."""
+"""Which way a lab's tracks grow. A file need not say."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Line(NamedTuple):
     force: Floats | None
 
 
-def _speeds(lines: Sequence[Line], drop: float) -> tuple[float | None, float | None]:
+def speeds_of(lines: Sequence[Line], drop: float) -> tuple[float | None, float | None]:
     """Of its rises, and of its falls. Only the middle half of each counts, so that waiting at either end doesn't."""
     distances, times = np.zeros(2), np.zeros(2)
     for time, position, _ in lines:
@@ -36,7 +36,7 @@ def _speeds(lines: Sequence[Line], drop: float) -> tuple[float | None, float | N
 
 def directions(tracks: Sequence[Sequence[Line]], drop: float) -> list[int]:
     """For each track: 1 if it grows as its position rises, and otherwise −1. Growth is the slower of the two ways."""
-    speeds = [_speeds(lines, drop) for lines in tracks]
+    speeds = [speeds_of(lines, drop) for lines in tracks]
     known_growth = [min(rises, falls) for rises, falls in speeds if rises and falls]
     too_fast = _FAR_FASTER * float(np.median(known_growth)) if known_growth else np.inf
 
@@ -48,15 +48,3 @@ def directions(tracks: Sequence[Sequence[Line]], drop: float) -> list[int]:
         return -1 if rises and rises > too_fast else 1
 
     return [direction(*each) for each in speeds]
-
-
-def lowest_level(lines: Sequence[Line], noise: float) -> float:
-    """Without the noise that made the very lowest frame."""
-    positions = np.concatenate([line.position for line in lines])
-    return float(np.median(positions[positions <= positions.min() + 5 * noise]))
-
-
-def seed_levels(lowest_levels: Sequence[float], drop: float) -> list[float]:
-    """A track's lowest level. But if most of those are 0, lengths count from the seed, which some tracks never show."""
-    are_lengths = np.mean(np.abs(lowest_levels) < drop) > 0.5
-    return [0.0 if are_lengths and level >= drop else level for level in lowest_levels]

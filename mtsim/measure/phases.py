@@ -7,7 +7,8 @@ precise:
 - Waiting at the seed is neither. A growth starts when it leaves the seed for the last time.
 - A free growth ends at its record. One that touches a bead or a barrier sets its record on arrival, so it ends only
   when the collapse begins. Its speed is that before it touched.
-- A collapse begins slowly. So its speed is fitted from half a drop under the record on.
+- A pause is part of the phase that it falls in.
+- A collapse begins slowly. So its speed is fitted from half a drop under the record on, until it is nearly down.
 
 Each speed is the slope of a line through the phase's frames. Joining its two ends would count the noise that made a
 record.
@@ -141,15 +142,16 @@ def _shrinkage(track: Track, swing: Swing, drop: float, earliest: float) -> Phas
     time, length = track.time, track.length
     top, bottom = length[swing.start], length[swing.extreme]
     first = _half_way_down(track, swing.start, swing.seen, drop)
-    # The first frame at the bottom was taken after it had stopped, so it is left out of the fit.
-    arrived = first + int(np.argmax(length[first : swing.extreme + 1] <= max(bottom + drop / 10, track.seed_length)))
+    # The fit ends well above the bottom, or it would take in the wait there, whose level drifts.
+    nearly_down = max(bottom + min(drop / 2, (top - bottom) / 4), track.seed_length)
+    arrived = first + int(np.argmax(length[first : swing.extreme + 1] <= nearly_down))
     slope, fitted_time = _slope(track, first + 1, arrived - 1)
     speed = -slope if slope is not None and slope < 0 else None
 
     start, end = time[first], time[arrived]
     if speed:  # then the line says when it left the top, and when it reached the bottom
         start = max(earliest, time[first + 1] - (top - length[first + 1]) / speed)
-        end = min(end, time[arrived - 1] + (length[arrived - 1] - bottom) / speed)
+        end = min(time[swing.extreme], time[arrived - 1] + (length[arrived - 1] - bottom) / speed)
     ending = Ending.CUT_OFF if swing.over is None else Ending.RESCUE
     if bottom <= track.seed_length + track.seed_doubt:
         ending = Ending.SEED

@@ -7,7 +7,8 @@ from .condition import Condition
 
 _CUT = (
     "Each track was cut into growths and shrinkages, each at least as long as the drop; waiting at the seed is "
-    "neither. A speed is the slope of a line through a phase's frames, averaged over the time in such phases. The rate "
+    "neither, and a pause is part of the phase that it falls in. A speed is the slope of a line through a phase's "
+    "frames, averaged over the time in such phases. The rate "
     "of catastrophes is their number over all the time spent growing, and that of rescues is over the time spent "
     "shrinking; a fall to the seed is no rescue."
 )
@@ -17,7 +18,10 @@ _LIFETIMES = (
     "that distribution with an exponential."
 )
 _CONTACTS = "A contact lasts from the first touch until the collapse begins, and its peak force is its greatest."
-_ERRORS = "Each error is one standard error, from the scatter between growths, and not between frames."
+_ERRORS = (
+    "Each error is one standard error, from the scatter between growths and not between frames. For few growths it is "
+    "widened, by Student's t, so that two errors still hold the truth 95 times in 100."
+)
 
 
 def how_measured(points: Sequence[Condition], is_simulated: bool) -> str:

@@ -1,13 +1,14 @@
 """From a lab's tracks, lifetimes and speeds to the standard numbers. The reading of files is tested elsewhere."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from films import GROWTH, SHRINKAGE, corners, filmed
-from scipy import stats
+from scipy import ndimage, stats
 
 import mtsim
 from mtsim import ParameterError
@@ -51,9 +52,9 @@ def test_drawn_corners_give_what_the_film_does():
 def test_no_catastrophe_is_seen_across_a_gap_or_in_a_slip_of_the_tracker():
     time = np.concatenate([np.arange(0, 3, 0.02), np.arange(5, 8, 0.02)])
     position = GROWTH * (time % 5) + np.random.default_rng(1).normal(0, 20, len(time))
-    position[60] -= 900
+    position[60:62] -= 900
     found = of_tracks(RawTrack(name="slipping", time=time, position=position))
-    assert (found.catastrophes, len(found.phases)) == (0, 2) and "1 single frames" in found.note
+    assert (found.catastrophes, len(found.phases)) == (0, 2) and "straight back (2)" in found.note
 
 
 def test_a_growth_that_was_under_way_has_no_lifetime_but_counts_for_the_rate():
@@ -79,8 +80,8 @@ def test_a_force_beside_the_tracks_is_a_clamp_a_trap_or_a_question():
 
     clamped = of_tracks(*(replace(track, force=force + jitter) for force in (1.0, 1.04, 3.0)))
     assert [(point.force, point.tracks) for point in clamped.points] == [(pytest.approx(1.02, abs=0.02), 2), (3.0, 1)]
-    stepped = of_tracks(replace(track, force=np.where(track.time < times[-1] / 2, 0.0, 2.0)))
-    assert [point.force for point in stepped.points] == [0.0, 2.0]
+    stepped = of_tracks(replace(track, force=np.where(track.time < times[-1] / 2, 1.0, 1.5) + jitter))
+    assert [point.force for point in stepped.points] == pytest.approx([1.0, 1.5], abs=0.02)
 
     trapped = of_tracks(replace(track, force=0.002 * np.maximum(true_length - 1000, 0) + jitter))
     assert (trapped.stiffness, trapped.gap) == pytest.approx((0.002, 1000), rel=0.03) and trapped.force is None
@@ -171,3 +172,44 @@ def test_a_calibrated_tubulin_does_not_pass_for_the_preset_at_another_concentrat
     mtsim.trace(bundle, minutes=0.1, points=2, seed=1).save(tmp_path / "trace.json")
     words = mtsim.read_result(tmp_path / "trace.json").methods()
     assert "12 µM" in words and "14.4" not in words + (tmp_path / "trace.json").read_text()
+
+
+def test_a_wait_a_little_above_the_seed_is_no_part_of_the_fall():
+    times, lengths = np.array([0, 4, 4.24, 6, 9]), np.array([0, 4850, 50, 0, 3600])
+    found = of_tracks(RawTrack(name="k", time=times, position=lengths, is_drawn=True))
+    assert found.shrinkage == pytest.approx(SHRINKAGE) and found.phases[1].end < 4.25
+
+
+def test_pauses_are_owned_up_to():
+    rng = np.random.default_rng(10)
+    times, lengths = np.array([0, 3, 4, 7]), np.array([0, 3600, 3600, 7200])
+    assert re.search(r"Pauses take at least 1[0-4]%", of_tracks(filmed(rng, times, lengths)).note)
+    assert "Pauses" not in of_tracks(filmed(rng, *corners(rng, 8)[:2])).note
+
+
+def test_a_single_sharp_turn_at_the_lowest_level_is_a_rescue_if_the_others_wait_at_their_seeds():
+    rng = np.random.default_rng(11)
+    turning = filmed(rng, np.array([0, 2, 2.2, 4]), np.array([5000, 7400, 3400, 5560]), "short", origin=9e3)
+    waiting = filmed(rng, np.array([0, 2, 2.2, 3, 4]), np.array([1600, 4000, 0, 0, 1200]), origin=7e3)
+    regrowing = filmed(rng, np.array([0, 2, 2.12, 4]), np.array([0, 2400, 0, 2256]), origin=7e3)
+    found = of_tracks(turning, waiting)
+    assert (found.rescues, of_tracks(turning, regrowing).rescues) == (
+        1,
+        0,
+    ) and "not plain to see in 'short'" in found.note
+
+
+def test_still_growing_in_a_column_of_notes_is_censored():
+    times = [310, 95, 480, 260, 600, 180, 390, 600]
+    found = mtsim.analyse({"lifetime (s)": times, "Notes": ["still growing" * (time == 600) for time in times]})
+    assert (found.catastrophes, len(found.phases)) == (6, 8)
+
+
+def test_the_noise_of_a_smoothed_track_is_found_and_that_of_a_coarse_one_is_not_overrated():
+    rng = np.random.default_rng(12)
+    times, lengths, _ = corners(rng, 8)
+    noisy = filmed(rng, times, lengths, noise=120)
+    smoothed = of_tracks(replace(noisy, position=ndimage.uniform_filter1d(noisy.position, 5)))
+    assert smoothed.noise == pytest.approx(120 / 5**0.5, rel=0.25) and smoothed.catastrophes == 8
+    coarse = of_tracks(filmed(rng, *corners(rng, 40)[:2], frame=10 / 60))
+    assert coarse.noise < 50 and coarse.catastrophes == 40

@@ -162,7 +162,7 @@ def _link_of(state: State) -> str | None:
 @insistent_callback(
     *JOB.asking_outputs(*_RESULT),
     Output("calibration-outdated", "hidden"),
-    Output(store("calibrated-numbers"), "data"),
+    Output(store("calibrated-numbers"), "data"),  # the data, and the choices that the result on show is for
     Output("calibration-concentration", "placeholder"),
     Output("calibration-label", "options"),
     Output("pick-calibration-label", "className"),
@@ -177,21 +177,22 @@ def _link_of(state: State) -> str | None:
 )
 def start_or_clear(_: int, stored: Any, *arguments: Any) -> list[Any] | None:
     """A result goes when the data change. After a change of its choices it stays, as an old one."""
-    *values, last, numbers_before, address = arguments
+    *values, last, before, address = arguments
     last, typed = last or {"sequence": 0, "asked": None}, dict(zip(_CONTROLS, values, strict=True))
-    sequence, kept = last["sequence"] + 1, [no_update] * (4 + len(_CONTROLS))
+    sequence, same_controls = last["sequence"] + 1, [no_update] * (3 + len(_CONTROLS))
     if not stored:
-        return [*JOB.ask(sequence, None), *_nothing(), True, None, *kept[1:]] if numbers_before else None
-    if stored["numbers"] != numbers_before:
+        return [*JOB.ask(sequence, None), *_nothing(), True, None, *same_controls] if before else None
+    data = {key: stored[key] for key in ("numbers", "opened")}
+    if data != named(before).get("data"):
         found, opened = _numbers_in(stored), _opened_in(stored)
         labels, first = labels_to_choose_from(found.points), _first_controls(found, opened)
-        if numbers_before and not opened and numbers_before.get("source") == found.source:  # say, with another drop
+        if not opened and named(before).get("source") == found.source:  # the same file, say with another drop
             first |= {box: typed[box] for box in _CHOICES.values()}
         return [
             *JOB.ask(sequence, None),
             *(_shown(opened, {}, None) if opened else _nothing()),
             True,
-            stored["numbers"],
+            {"data": data, "source": found.source, "typed": first if opened else None},
             "needed" if any(point.concentration is None for point in found.points) else "the middle one",
             [{"label": "all, as one tubulin", "value": ALL_LABELS}, *({"label": x, "value": x} for x in labels)],
             "pick" if labels else "pick unused",
@@ -199,9 +200,15 @@ def start_or_clear(_: int, stored: Any, *arguments: Any) -> list[Any] | None:
         ]
     if "start-calibration" in ctx.triggered_prop_ids.values():
         asked = {"numbers": stored["numbers"], "arguments": stored["arguments"], "typed": typed}
-        return [*JOB.ask(sequence, asked | {"link": _link_of(link.read(address))}), *_nothing(), True, *kept]
-    if last["asked"] and typed != last["asked"]["typed"]:
-        return [*JOB.ask(sequence, None), *[no_update] * len(_RESULT), False, *kept]
+        return [
+            *JOB.ask(sequence, asked | {"link": _link_of(link.read(address))}),
+            *_nothing(),
+            True,
+            before | {"typed": typed},
+            *same_controls,
+        ]
+    if before["typed"] not in (None, typed):
+        return [*JOB.ask(sequence, None), *[no_update] * len(_RESULT), False, before | {"typed": None}, *same_controls]
     return None
 
 
@@ -220,7 +227,10 @@ def calibrate(request: _Request, pool: Pool) -> Iterator[Update]:
 def _parameter_row(name: str) -> html.Tr:
     parameter = PARAMETERS[name]
     tick = tick_box(unseen(f"Fit {parameter.symbol}"), _TICKS[name])
-    hold = [unseen(f"Hold {parameter.symbol} at"), dcc.Input(id=_CHOICES[name], value="", debounce=True)]
+    hold = [
+        unseen(f"Value of {parameter.symbol}, if it is held"),
+        dcc.Input(id=_CHOICES[name], value="", debounce=True),
+    ]
     found = [html.Td(id=f"calibration-{column}-{name}") for column in ("best", "interval")]
     return html.Tr(
         [html.Td(rich(parameter.symbol)), html.Td(NEEDS[name]), html.Td(tick), html.Td(html.Label(hold)), *found]
@@ -253,7 +263,7 @@ def layout() -> html.Div:
         readout("Peak force that the model predicts, with its 95% interval", "calibration-force"),
         readout("How well the model fits", "calibration-quality"),
     ]
-    headings = ("Parameter", "It takes", "Fit", "Or hold at", "Value", "95% interval")
+    headings = ("Parameter", "What tells it", "Fit", "Or hold at", "Value", "95% interval")
     comparison = table("calibration-table", ("Quantity", "At", "Measured", "Model", "Off by, in error bars"))
     parts = [
         html.Header(header),

@@ -93,13 +93,13 @@ def _main_figures(found: Dynamics) -> dict[str, Figure]:
     return survival | (against_settings(found.points) if len(found.points) > 1 or not survival else {})
 
 
-def _view_after(last: dict[str, Any], digest: str, turns: int, ticks: Sequence[object]) -> tuple[int, list[str]]:
+def _view_after(last: dict[str, Any], digest: str, page_turns: int, ticks: Sequence[object]) -> tuple[int, list[str]]:
     """The place of the first track on show, and the names of those that are left out."""
     if last.get("digest") != digest:
         return 0, []
     left_out = [name for name in last["left_out"] if name not in last["on_show"]]
     left_out += [name for name, tick in zip(last["on_show"], ticks, strict=False) if tick != "true"]
-    return count(last["first"]) + TRACKS_DRAWN * (turns - count(last["turns"])), left_out
+    return count(last["first"]) + TRACKS_DRAWN * (page_turns - count(last["page_turns"])), left_out
 
 
 @insistent_callback(
@@ -126,25 +126,25 @@ def _view_after(last: dict[str, Any], digest: str, turns: int, ticks: Sequence[o
 def analyse(last_reading: Any, drop: object, limit: object, earlier: int, later: int, *others: Any) -> list[Any]:
     """It reads the file again, since the server keeps none."""
     *ticks, contents, filename, last = others
-    digest, turns, last = named(last_reading).get("digest"), count(later) - count(earlier), named(last)
+    digest, page_turns, last = named(last_reading).get("digest"), count(later) - count(earlier), named(last)
     if not named(last_reading).get("is_read") or last_reading["kind"] == FORCE_VELOCITY:
         return [None, True, "", "", no_update, "", "", *[no_update] * (len(_TICKS) + len(_OF_RESULT) - 1), None]
     if last.get("digest") != digest:  # what was typed was for another file
         drop = limit = ""
-    first, left_out = _view_after(last, last_reading["digest"], turns, ticks)
+    first, left_out = _view_after(last, last_reading["digest"], page_turns, ticks)
     content_of_file, source, choices = uploaded(contents), str(filename)[:200], Choices.checked(last_reading["choices"])
 
     opened = exported_in(content_of_file)
     try:
         if isinstance(opened, Dynamics | Calibration):
             found = drawn = opened if isinstance(opened, Dynamics) else calibration.data_of(opened)
-            settings, look = dict[str, float | None](), "is-opened"
+            settings, classes = dict[str, float | None](), "is-opened"
         else:
             reading, seconds = read(content_of_file, choices), typed_number(limit, "The detection limit")
             settings = {"drop": typed_number(drop, "The drop"), "detection_limit": seconds and seconds / 60}
             found = _analysed(reading, source, left_out, **settings)
             drawn = _with_all_tracks(found, reading) if left_out else found
-            look = "has-tracks" if found.sketches else "has-lifetimes" if found.phases else ""
+            classes = "has-tracks" if found.sketches else "has-lifetimes" if found.phases else ""
     except ParameterError as error:
         view = last | {"left_out": left_out} if last.get("digest") == digest else None
         problem = f"{error} The numbers below are still the earlier ones." if view else str(error)
@@ -161,9 +161,9 @@ def analyse(last_reading: Any, drop: object, limit: object, earlier: int, later:
     arguments = arguments_of(choices, left_out, settings)
     code = code_for("analyse", source, arguments)
     return [
-        {"digest": digest, "first": first, "turns": turns, "left_out": left_out, "on_show": on_show},
+        {"digest": digest, "first": first, "page_turns": page_turns, "left_out": left_out, "on_show": on_show},
         False,
-        look,
+        classes,
         "",
         text.number(found.points[0].drop or 0.0),
         drop,

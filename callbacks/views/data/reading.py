@@ -158,7 +158,7 @@ def read_table(contents: object, flips: int | None, sent: object, *arguments: An
             "had_points": had_points or bool(reading.points),
         },
         False,
-        source,
+        f"{source}, which is made up and not measured" if source.startswith("synthetic_") else source,
         reading.problem and _question(reading) + " The data below are still the earlier ones." * had_points,
         [html.Li(note) for note in notes],
         str(choices.flip_force).lower(),

@@ -23,6 +23,7 @@ _SEEN = any_of(r"uncens\w* events? observed catastrophes? cat completed? finishe
 _NOT = any_of("no not non without")
 _UNCLEAR = any_of(r"status outcome fate ends? ended ending flag mark code state")
 _FILM_ENDS = any_of(r"movie film video growing out")
+_NO_END_SEEN = re.compile(r"still growing|end of (?:the )?(?:movie|film|video)|out of (?:the )?(?:view|frame|field)")
 _MOST_MARKS = 5
 
 
@@ -60,7 +61,7 @@ def _is_mark(column: Column) -> bool:
         return column.meaning.holds == "value" or texts <= _YES | _NO
     if not 0 < len(texts) <= _MOST_MARKS or (column.meaning.unit and not column.is_nameless):
         return False
-    if any(text.startswith("cens") or "catastroph" in text for text in texts):
+    if any(text.startswith("cens") or "catastroph" in text or _NO_END_SEEN.search(text) for text in texts):
         return True
     has_fitting_name = _UNSEEN.search(name) or _SEEN.search(name) or _UNCLEAR.search(name) or column.is_nameless
     return bool(has_fitting_name) and (texts <= _YES | _NO or (texts <= {"1", "2"} and "status" in name))
