@@ -29,7 +29,7 @@ def sweep_plot(x_axis: dict[str, Any], strips: Sequence[Strip], here: float, wor
     names = ["y", *(f"y{k}" for k in range(2, len(strips) + 1))]
     traces = [trace | {"yaxis": name} for strip, name in zip(strips, names, strict=True) for trace in _traces(strip)]
     band = {"line": {"color": "@tint", "width": 12}, "layer": "below", "showlegend": False}
-    shapes = [parts.upright(here, "this set-up", "@tint") | band]
+    shapes = [parts.upright(here, "this set-up", "@tint") | band] if any(strip.simulated for strip in strips) else []
     shapes += [
         _level(*strip.level, name) for strip, name in zip(strips, names, strict=True) if strip.level and strip.simulated
     ]

@@ -189,9 +189,9 @@ def test_pauses_are_owned_up_to():
 
 def test_a_single_sharp_turn_at_the_lowest_level_is_a_rescue_if_the_others_wait_at_their_seeds():
     rng = np.random.default_rng(11)
-    turning = filmed(rng, np.array([0, 2, 2.2, 4]), np.array([5000, 7400, 3400, 5560]), "short", origin=9e3)
+    turning = filmed(rng, np.array([0, 2, 2.2, 4]), np.array([5000, 7400, 3400, 5560]), "short", noise=10, origin=9e3)
     waiting = filmed(rng, np.array([0, 2, 2.2, 3, 4]), np.array([1600, 4000, 0, 0, 1200]), origin=7e3)
-    regrowing = filmed(rng, np.array([0, 2, 2.12, 4]), np.array([0, 2400, 0, 2256]), origin=7e3)
+    regrowing = filmed(rng, np.array([0, 2, 2.12, 4]), np.array([0, 2400, 0, 2256]), noise=10, origin=7e3)
     found = of_tracks(turning, waiting)
     assert (found.rescues, of_tracks(turning, regrowing).rescues) == (
         1,
