@@ -54,7 +54,7 @@ def tracks_plot(tracks: Sequence[DrawnTrack]) -> Figure:
         title = f"{label}<br>(nm)" if len(tracks) > 1 else "Length (nm)"
         ys.append(parts.axis(title, parts.linear_range(lengths[~np.isnan(lengths)]), nticks=3, automargin=False))
     figure = parts.stacked(traces, parts.axis(parts.TIME_TITLE), ys, gap=0.03)
-    figure["layout"]["legend"] = figure["layout"]["legend"] | {"title": {"text": "Length from the seed:"}}
+    figure["layout"]["legend"] = figure["layout"]["legend"] | {"title": {"text": "Length from the seed", "side": "top"}}
     figure["layout"]["margin"] |= {"l": 86}
     return figure
 

@@ -28,8 +28,9 @@ def sweep_plot(x_axis: dict[str, Any], strips: Sequence[Strip], here: float, wor
     """One strip under another. A band shows the setting `here`. The `words` say why points are missing."""
     names = ["y", *(f"y{k}" for k in range(2, len(strips) + 1))]
     traces = [trace | {"yaxis": name} for strip, name in zip(strips, names, strict=True) for trace in _traces(strip)]
-    band = {"line": {"color": "@tint", "width": 12}, "layer": "below", "showlegend": False}
-    shapes = [parts.upright(here, "this set-up", "@tint") | band] if any(strip.simulated for strip in strips) else []
+    band: dict[str, Any] = {"line": {"color": "@tint", "width": 12}, "layer": "below", "showlegend": False}
+    band["y1"] = 1 / _ROOM_FOR_WORDS if words and len(strips) == 1 else 1
+    shapes = [parts.upright(here, "this set-up", "@tint") | band]
     shapes += [
         _level(*strip.level, name) for strip, name in zip(strips, names, strict=True) if strip.level and strip.simulated
     ]

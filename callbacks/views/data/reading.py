@@ -23,7 +23,7 @@ from .choices import BOXES, PICKS, column_roles, pick, role_of_each_column, with
 from .files import exported_in
 
 _ROWS_SHOWN = 200
-_PLACEHOLDERS = {"error_unit": "as velocity", "decimal": "from the cells"}
+_PLACEHOLDERS = {"error_unit": "as velocity", "decimal": "from the cells", "condition": "all"}
 _HELP = "These are the file's own cells. Say what each column holds, and tick the rows that count."
 _SIDEWAYS = f"{_HELP} The table runs sideways in the file, and is shown turned."
 _ANSWERS = [f"answer-{k}" for k in range(MOST_ANSWERS)]
