@@ -10,7 +10,8 @@ from ..engines.growth import Stop
 from ..engines.protocol import Workers
 from ..model.experiment import Experiment
 from ..model.parameters import ParameterError, check
-from ..results.catastrophes import Catastrophes, Life
+from ..results.catastrophes import Catastrophes
+from ..results.life import Life
 from .experiment import STRETCH, filament_of
 from .sweep import Pool
 

@@ -17,6 +17,8 @@ from ..model.experiment import Experiment
 from ..theory.closed_forms import formula_stall_force
 from . import caveats
 from .base import Result
+from .life import COLUMNS as LIFE_COLUMNS
+from .life import Life
 from .scatter import mean_of, ratio_of_sums, widening_for_skew
 from .status import Regime
 from .survival import kaplan_meier
@@ -45,33 +47,6 @@ SUMMARY = (
     Column("dissolved", is_in_csv=False),
     Column("regime", is_text=True, is_in_csv=False),
 )
-_LIFE = (
-    Column("time", "min"),
-    Column("is_censored"),
-    Column("record", "nm"),
-    Column("record_time", "min"),
-    Column("rise", "nm"),
-    Column("rise_time", "min"),
-    Column("greatest_force", "pN"),
-    Column("events"),
-    Column("doubt"),
-    Column("has_dissolved"),
-)
-
-
-class Life(NamedTuple):
-    """One run."""
-
-    time: float  # min, until its catastrophe; or, if it is censored, until it was given up
-    is_censored: bool
-    record: float  # its greatest length, nm
-    record_time: float
-    rise: float  # nm, from last leaving the seed up to the record
-    rise_time: float
-    greatest_force: float  # pN
-    events: int
-    doubt: float  # see caveats.on_forgotten_gtp
-    has_dissolved: bool = False  # after a washout, without a catastrophe. Its `time` is then until it was gone
 
 
 class SavedNumbers(NamedTuple):
@@ -93,7 +68,7 @@ class Catastrophes(Result):
     washout, without falling by the drop, is gone and not censored: it counts with the time until it was gone.
     """
 
-    layouts = (Layout("catastrophes", (Column("run"), *_LIFE), SUMMARY),)
+    layouts = (Layout("catastrophes", (Column("run"), *LIFE_COLUMNS), SUMMARY),)
 
     lives: tuple[Life, ...]
     experiment: Experiment
@@ -294,7 +269,7 @@ class Catastrophes(Result):
         return self.experiment.as_parameters() | {"runs": self.runs, "drop": self.drop, "max_minutes": limit}
 
     def export_rows(self) -> list[Row]:
-        return [{"run": number} | row_of(life, _LIFE) for number, life in enumerate(self.lives, start=1)]
+        return [{"run": number} | row_of(life, LIFE_COLUMNS) for number, life in enumerate(self.lives, start=1)]
 
     @classmethod
     def from_export(cls, export: Export) -> Self:
