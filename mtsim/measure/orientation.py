@@ -40,11 +40,12 @@ def directions(tracks: Sequence[Sequence[Line]], drop: float) -> list[int]:
     known_growth = [min(rises, falls) for rises, falls in speeds if rises and falls]
     too_fast = _FAR_FASTER * float(np.median(known_growth)) if known_growth else np.inf
 
-    def direction(rises: float | None, falls: float | None) -> int:
+    def direction(lines: Sequence[Line], rises: float | None, falls: float | None) -> int:
         if rises and falls:
             return 1 if rises <= falls else -1
         if falls:
-            return 1 if falls > too_fast else -1
+            ends_at_zero = abs(lines[-1].position[-1]) < drop  # as a length does, at its seed
+            return 1 if falls > too_fast or ends_at_zero else -1
         return -1 if rises and rises > too_fast else 1
 
-    return [direction(*each) for each in speeds]
+    return [direction(lines, *own) for lines, own in zip(tracks, speeds, strict=True)]

@@ -68,8 +68,9 @@ def test_a_growth_that_was_under_way_has_no_lifetime_but_counts_for_the_rate():
 def test_a_track_that_only_shrinks_is_not_taken_for_a_fast_growth():
     rng = np.random.default_rng(4)
     falling = filmed(rng, np.array([0, 0.4, 3]), np.array([8000.0, 0, 0]), "falling")
-    found = of_tracks(filmed(rng, *corners(rng, 3)[:2]), falling)
+    found = of_tracks(filmed(rng, *corners(rng, 3)[:2]), replace(falling, position=falling.position + 5e3))
     assert [phase.kind for phase in found.phases if phase.track == 2] == ["shrinkage"]
+    assert of_tracks(falling).growth is None  # by itself too, since it ends at 0
 
 
 def test_a_force_beside_the_tracks_is_a_clamp_a_trap_or_a_question():
