@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, NamedTuple
 
-from dash import Input, Output, callback, html, no_update
+from dash import Input, Output, callback, html, no_update, set_props
 
 from mtsim import ParameterError
 from mtsim.jobs.logs import log
@@ -95,6 +95,10 @@ class Job:
         """The higher sequence number wins, in whichever order requests arrive. To ask for None cancels the job."""
         status = Status(JobState.IDLE if asked is None else JobState.RUNNING)
         return [{"sequence": sequence, "asked": asked}, sequence, *_status_values(status, "0")]
+
+    def count_as_answered(self, sequence: int) -> None:
+        """From a callback that fills the outputs itself, as from a file, so that they are not marked as old."""
+        set_props(self._status_id, {"data-answered": sequence})
 
     def follows(self, tab: str, relevant: Callable[[State], State], *emptied: Output) -> None:
         """Run while the tab is open. When what is `relevant` changes, empty those outputs and start again."""

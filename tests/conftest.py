@@ -17,6 +17,7 @@ SLOW_FILES = {
     "test_celery.py", "test_error_bars.py", "test_experiments.py", "test_faults.py", "test_fit.py",
     "test_fit_shortfalls.py", "test_guard.py", "test_install.py", "test_kernel_cache.py", "test_machines.py",
     "test_scan_stopping.py", "test_diffusion.py", "test_hydrolysis.py", "test_lattice.py", "test_dynamics.py",
+    "test_experiment_tab.py",
 }  # fmt: skip
 
 

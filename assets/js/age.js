@@ -19,7 +19,7 @@ function agesOf({ dataset: { fills, status, asked, answered } }) {
       return content.done ? [] : [[card, "draft"]];
     }
     const node = byId(id);
-    if (!node || (!isOld && status === "done")) return [];
+    if (!node || (!isOld && ["done", "idle"].includes(status))) return [];
     if (node.querySelector("[id]")) return []; // it only holds other parts
     if (!node.matches("canvas") && !node.textContent) return [];
     return [[node.closest(".readout > div, table, .stage") ?? node, isOld ? "old" : "draft"]];

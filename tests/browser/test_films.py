@@ -63,7 +63,11 @@ def test_tracks_are_asked_about_cut_and_calibrated(visit, tmp_path):
     value, _, error, _ = page.inner_text("#peak-force").split()
     assert abs(float(value) - saved.peak_force) < 4 * float(error) + 0.3
 
+    page.locator("#tab-how").click()  # which ends its simulations
     other = visit("v=1&tab=how")
     other.locator("#export-file input").set_input_files(tmp_path / "calibration.json")
     expect(other.locator("#calibration-force")).to_have_text(force)
     expect(other.get_by_label("Tubulin (µM)")).to_have_value("15")
+    expect(other.locator("[data-age]")).to_have_count(0)
+    enter(other, "Trap (pN/nm)", "0.1")
+    expect(other.locator("#calibration-outdated")).to_be_visible()

@@ -186,6 +186,7 @@ def start_or_clear(_: int, stored: Any, *arguments: Any) -> list[Any] | None:
     if data != named(before).get("data"):
         found, opened = _numbers_in(stored), _opened_in(stored)
         labels, first = labels_to_choose_from(found.points), _first_controls(found, opened)
+        JOB.count_as_answered(sequence)
         if not opened and named(before).get("source") == found.source:  # the same file, say with another drop
             first |= {box: typed[box] for box in _CHOICES.values()}
         return [
