@@ -13,6 +13,7 @@ import numpy as np
 import mtsim
 from mtsim.engines.protocol import OutOfReachError
 from mtsim.measure.cores import available_cores
+from mtsim.model.bundle import bond_count
 
 from .textbook import slowness
 
@@ -72,12 +73,27 @@ def other_rates(rng: np.random.Generator) -> mtsim.Bundle:
     return replace(bundle, k_on=bundle.k_off * 10 ** rng.uniform(-2, 6))
 
 
+def random_graph(rng: np.random.Generator) -> mtsim.Bundle:
+    """A connected one: a random tree, and up to 2N more contacts. In every third, the shares run from 0.2 to 1.5."""
+    bundle = random_position(rng)
+    while bundle.n < 2:
+        bundle = random_position(rng)
+    order = rng.permutation(bundle.n).tolist()
+    pairs = {tuple(sorted((order[k], order[rng.integers(k)]))) for k in range(1, bundle.n)}
+    for _ in range(rng.integers(2 * bundle.n + 1)):
+        pairs.add(tuple(sorted(rng.choice(bundle.n, 2, replace=False).tolist())))
+    has_shares = rng.random() < 1 / 3
+    contacts = [(*pair, round(rng.uniform(0.2, 1.5), 2) if has_shares else 1) for pair in sorted(pairs)]
+    return replace(bundle, contacts=contacts)
+
+
 Region = Callable[[np.random.Generator], mtsim.Bundle]
 REGIONS: dict[str, Region] = {
     "sliders": random_position,
     "sharp": sharp_position,
     "smallest": smallest_position,
     "rates": other_rates,
+    "graphs": random_graph,
 }
 
 
@@ -112,7 +128,7 @@ def examine(number: int, seed: int, precision: float = 0.001, region: Region = r
 def describe_bundle(b: mtsim.Bundle) -> str:
     h = "random" if b.h is None else round(b.h, 2)
     shares = f"theta_l={b.theta_l:.2f} theta_f={b.theta_f:.2f}"
-    return f"N={b.n:<2} h={h:<6} eps_l={b.eps_l:.2f} {shares} k_on={b.k_on:.3g}"
+    return f"N={b.n:<2} h={h:<6} eps_l={b.eps_l:.2f} {shares} k_on={b.k_on:.3g} bonds={bond_count(b):.3g}"
 
 
 def describe(outcome: Outcome) -> str:

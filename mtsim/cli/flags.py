@@ -12,7 +12,8 @@ from ..model.presets import PRESETS, preset
 _DEFAULTS = {
     "h": "1.5·d/N",
     "gdp_rule": "own",
-    "concentration": "20 for tubulin, 1 for actin",
+    "contacts": "ring",
+    "concentration": "20 for tubulin, 1 for actin and filopodium",
     "wash_at": "never",
     "max_minutes": "no limit",
     "seed": "drawn and reported",

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from ..model.bundle import Bundle
-from ..model.parameters import MAX_PROTOFILAMENTS, ParameterError
+from ..model.parameters import MAX_PROTOFILAMENTS, MAX_STRANDS, ParameterError
 from .protocol import Estimate, Kind, VelocityRequest
 
 
@@ -21,7 +21,7 @@ class Engine(NamedTuple):
     label: str  # beside a result
     menu: str  # in a list to choose from
     cost: float = 1  # of one unit of its work, in Gillespie events
-    most_protofilaments: int = MAX_PROTOFILAMENTS
+    most_strands: int = MAX_PROTOFILAMENTS  # in all copies together
     quick_protofilaments: int | None = None  # where a default grid of N should end
     knows_nucleotides: bool = False
 
@@ -31,9 +31,10 @@ class Engine(NamedTuple):
                 f"The {self.name} engine knows only the tips' heights, so it needs k_hyd = 0 and k_age = 0. "
                 "Use the method auto."
             )
-        if bundle.n > self.most_protofilaments:
+        if bundle.strand_count > self.most_strands:
+            counted = "N" if bundle.copies == 1 else "N times copies"
             raise ParameterError(
-                f"The {self.name} engine needs N from 1 to {self.most_protofilaments}; got {bundle.n}."
+                f"The {self.name} engine needs {counted} from 1 to {self.most_strands}; got {bundle.strand_count}."
             )
 
     def estimates(self, request: VelocityRequest) -> Iterator[Estimate]:
@@ -47,10 +48,15 @@ ENGINES = {
     for engine in (
         Engine("gillespie", Kind.DIRECT, "Gillespie", "plain Gillespie, as in the paper"),
         Engine("weighted", Kind.RARE_EVENT, "weighted ensemble", "weighted ensemble"),
+        Engine("exact", Kind.EXACT, "master equation", "exact (small N)", most_strands=6, quick_protofilaments=4),
         Engine(
-            "exact", Kind.EXACT, "master equation", "exact (small N)", most_protofilaments=6, quick_protofilaments=4
+            "lattice",
+            Kind.DIRECT,
+            "lattice with nucleotides",
+            "lattice with nucleotides",
+            most_strands=MAX_STRANDS,
+            knows_nucleotides=True,
         ),
-        Engine("lattice", Kind.DIRECT, "lattice with nucleotides", "lattice with nucleotides", knows_nucleotides=True),
     )
 }
 METHODS = ("auto", *ENGINES)
@@ -68,11 +74,12 @@ class EngineChoice(NamedTuple):
 def choose_engines(method: str, bundle: Bundle | None = None) -> EngineChoice:
     """The chosen engine stands for its own kind, and the first listed ones for the rest.
 
-    A direct engine, if chosen, works alone. With hydrolysis the direct engine is one that knows nucleotides, and any
-    other kind of engine is refused.
+    A direct engine, if chosen, works alone. With hydrolysis, or with more strands than one copy can have, the direct
+    engine is the one that knows nucleotides, and any other kind of engine is refused.
     """
     chosen = ENGINES.get(method)
-    if bundle and bundle.hydrolyses_or_ages and not (chosen and chosen.knows_nucleotides):
+    needs_lattice = bundle is not None and (bundle.hydrolyses_or_ages or bundle.strand_count > MAX_PROTOFILAMENTS)
+    if bundle and needs_lattice and not (chosen and chosen.knows_nucleotides):
         if chosen and chosen.kind is not Kind.DIRECT:
             chosen.check(bundle)
         chosen = next(engine for engine in ENGINES.values() if engine.knows_nucleotides)

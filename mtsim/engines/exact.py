@@ -1,4 +1,4 @@
-"""The exact engine: the velocity of a small ring from the stationary master equation, with no random numbers.
+"""The exact engine: the velocity of a small bundle from the stationary master equation, with no random numbers.
 
 A state is the shape of the tip: how many monomers each protofilament lacks under the wall, and which one leads. There
 are infinitely many, so the engine keeps those in which no tip lies more than `depth` layers under the wall. A move out
@@ -7,7 +7,7 @@ of that set is dropped together with its reverse, which keeps detailed balance, 
 It solves for the stationary chance of each state, and reads the velocity from the net flux of monomers. Then it does
 the same at a greater depth, until the velocity stops changing. The last change is a bound on the error.
 
-The number of states grows as N·depth^(N − 1), so this serves N ≤ 6. Where the changes do not fall quickly, as on a
+The number of states grows as N·depth^(N − 1), so this serves up to 6 strands. Where the changes do not fall quickly, as on a
 rough tip without a load, the engine refuses. docs/engines/exact.md has an example.
 """
 
@@ -43,7 +43,7 @@ def _deepest(n: int) -> int:
 def estimates(request: VelocityRequest) -> Iterator[Estimate]:
     """Allow more and more layers until the velocity stops changing. The last change is the error."""
     bundle, force, precision = request.bundle, request.force, request.precision
-    n, limit = bundle.n, _deepest(bundle.n)
+    n, limit = bundle.strand_count, _deepest(bundle.strand_count)
     change = last_change = value = math.inf
     work = 0
     for depth in (k for k in _DEPTHS if k <= limit):
@@ -60,7 +60,7 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
     if not settled or (change > max(precision, 1e-6) * abs(value) and change > 1e-4 * gross):
         raise OutOfReachError(
             f"The exact engine does not converge at F = {force:g} pN: the tips spread over more than the {limit} "
-            f"layers that it can hold at N = {n}. Use the method auto, or raise F or ε_l."
+            f"layers that it can hold for {n} strands. Use the method auto, or raise F or ε_l."
         )
     yield Estimate(
         value=value, error=change + _ROUNDING * gross, trusted=True, is_bound=True, method="exact", events=work
@@ -69,7 +69,7 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
 
 def truncated_velocity(bundle: Bundle, force: float, depth: int) -> tuple[float, float, int]:
     """With no tip more than `depth` layers under the wall: the velocity, its gross (gain plus loss), and the states."""
-    n, tables = bundle.n, rate_tables(bundle, force)
+    n, tables = bundle.strand_count, rate_tables(bundle, force)
     states = _states(bundle, tables, depth)
     rates = _all_rates(tables, states)
     codes = _codes(states, tables.rank, depth)
@@ -98,7 +98,7 @@ def truncated_velocity(bundle: Bundle, force: float, depth: int) -> tuple[float,
 
 def _states(bundle: Bundle, tables: RateTables, depth: int) -> Heights:
     """All allowed states, with the leader in layer 0. The N packed ones come first."""
-    others = bundle.n - 1
+    others = bundle.strand_count - 1
     # Every way for the other protofilaments to lack from 0 to `depth` monomers. The first lacks none.
     missing = np.indices((depth + 1,) * others, np.int32).reshape(others, (depth + 1) ** others).T
     drops, packed, rest = wall_drops(bundle), packed_states(tables.rank), []
@@ -121,7 +121,7 @@ def _all_rates(tables: RateTables, states: Heights) -> Floats:
     rates = np.empty((len(states), 2, states.shape[1]))
     for row in range(len(states)):
         top, second = two_highest(states, row)
-        fill_rates(tables.bond, tables.push, tables.release, states, row, top, second, rates[row])
+        fill_rates(tables, states, row, top, second, rates[row])
     return rates
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..model.bundle import Bundle
 from ..model.parameters import ParameterError
+from .tip_shape import Drift
 
 RESOLVING_SIGMAS = 4.0  # a value is resolved if it lies this many error bars from zero
 BOUND_RATIO = 1.25  # an error that allowances make this many times the measured one is only a bound
@@ -40,6 +41,7 @@ class Estimate:
     j_minus: Flux | None = None
     log_ratio: Flux | None = None  # ln(J+/J−)
     gdp_share: Flux | None = None
+    drift: Drift | None = None  # if the strands don't keep together. The value is then their mean
     caveat: str = ""  # for the user: why it is not trusted, if that is not simply for lack of layers
 
     @property
@@ -97,9 +99,9 @@ class Kind(Enum):
     EXACT = auto()  # has no noise, and one estimate
 
 
-def settling_steps(n: int) -> int:
-    """Events before a tip forgets its start: a kink takes of the request of N² to wander round the ring."""
-    return max(1024, 16 * n * n)
+def settling_steps(bundle: Bundle) -> int:
+    """Events before a tip forgets its start: a kink takes of the order of N² to wander round a ring, in each copy."""
+    return max(1024, 16 * bundle.n * bundle.strand_count)
 
 
 def relaxation_steps(n: int, roughness: float) -> float:

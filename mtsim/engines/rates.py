@@ -1,14 +1,25 @@
 """The rates out of one state, read from the tables, for kernels that work on one state at a time."""
 
+from typing import Any
+
+from numpy import uint32 as unsigned  # numba need not check such an index for being negative
+
 from ..model.rate_law import ATTACH, DETACH, Floats
 from .jit import inlined
-from .tables import FAR_BELOW, LAYER, RANK_MASK, Heights
+from .tables import FAR_BELOW, LAYER, RANK_MASK, Heights, RateTables
 
 
 @inlined
 def zone(lead: int) -> int:
     """0 to 3, as a neighbour's tip is over a layer behind, less behind, up to a layer ahead, or further ahead."""
     return (lead > -LAYER) + (lead > 0) + (lead > LAYER)
+
+
+@inlined
+def zones_of_pair(tables: RateTables, state: Heights, pair: int, height: int) -> tuple[Any, Any]:
+    """Of a pair of bonds, for a tip at this height."""
+    one, other = tables.neighbours[unsigned(pair), 0], tables.neighbours[unsigned(pair), 1]
+    return unsigned(zone(state[unsigned(one)] - height)), unsigned(zone(state[unsigned(other)] - height))
 
 
 @inlined
@@ -21,24 +32,28 @@ def two_highest(states: Heights, row: int) -> tuple[int, int]:
 
 
 @inlined
-def fill_rates(
-    bond: Floats, push: Floats, release: Floats, states: Heights, row: int, top: int, second: int, rates: Floats
-) -> float:
+def fill_rates(tables: RateTables, states: Heights, row: int, top: int, second: int, rates: Floats) -> float:
     """Write rates[move, protofilament] for states[row], and return their sum."""
-    n = states.shape[1]
     leader = top & RANK_MASK
     total = 0.0
-    before, left = n - 1, zone(states[row, 0] - states[row, n - 1])
-    for i in range(n):
+    for i in range(states.shape[1]):
         height = states[row, i]
-        right = zone(states[row, i + 1 if i + 1 < n else 0] - height)
-        on = bond[i, 0, ATTACH, right] * bond[before, 1, ATTACH, left]
-        off = bond[i, 0, DETACH, right] * bond[before, 1, DETACH, left]
+        on, off = _pair_factors(tables, states, row, i, height)
+        for pair in range(tables.further_pairs[i], tables.further_pairs[i + 1]):
+            further_on, further_off = _pair_factors(tables, states, row, pair, height)
+            on, off = on * further_on, off * further_off
         if height + LAYER > top:
-            on *= push[i, leader]
+            on *= tables.push[i, leader]
         if height == top:
-            off *= release[leader, min(top - second, LAYER)]
+            off *= tables.release[leader, min(top - second, LAYER)]
         rates[ATTACH, i], rates[DETACH, i] = on, off
         total += on + off
-        before, left = i, right
     return total
+
+
+@inlined
+def _pair_factors(tables: RateTables, states: Heights, row: int, pair: int, height: int) -> tuple[float, float]:
+    """What a pair of bonds does to the rates of attaching and of detaching, for a tip at this height."""
+    one, other = zones_of_pair(tables, states[row], pair, height)
+    bond = tables.bond[pair]
+    return bond[0, ATTACH, one] * bond[1, ATTACH, other], bond[0, DETACH, one] * bond[1, DETACH, other]

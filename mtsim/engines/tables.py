@@ -11,11 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import rate_law
-from ..model.bundle import Bundle, phases
+from ..model.bundle import Bundle
+from ..model.contacts import listed
 from ..model.rate_law import ATTACH, DETACH, Floats
+from ..model.strands import strands_of
+from .bonds import Indices, bond_pairs
 
 LAYER_BITS = 6
-LAYER = 1 << LAYER_BITS
+LAYER = 1 << LAYER_BITS  # also the most strands that the tables hold
 RANK_MASK = LAYER - 1
 FAR_BELOW = -(2**30)  # the second-highest tip when there is only one
 
@@ -23,14 +26,16 @@ Heights = NDArray[np.int32]
 
 
 class RateTables(NamedTuple):
-    """A bond joins protofilament i (side 0) to i + 1 (side 1).
+    """A strand's bonds come in pairs, as in `bonds.py`.
 
-    Its zone counts how many of −LAYER, 0 and LAYER the height of side 1 over side 0 exceeds.
+    A bond's zone counts how many of −LAYER, 0 and LAYER the neighbour's height over the strand's own exceeds.
     """
 
     rank: Heights  # [protofilament]
-    contact: Floats  # [bond, side, move, zone]: Δℓ/d
-    bond: Floats  # [bond, side, move, zone]: the factor on the rate; side 0 includes k_on or k_off
+    neighbours: Indices  # [pair, 0 | 1]
+    further_pairs: Indices  # [protofilament]: as BondPairs.further
+    is_ring: bool  # then each strand has one pair: its bond to the next strand, and that to the one before
+    bond: Floats  # [pair, 0 | 1, move, zone]: the factor on the rate. A strand's very first includes k_on or k_off
     push: Floats  # [protofilament, rank of leader]: the factor on an attachment that moves the wall
     release: Floats  # [rank of leader, lead over the second, at most LAYER]: the factor on the leader's detachment
     # With one θ_F for all, push[i, r] = push_own[i]·push_leader[r, 1 if rank[i] ≤ r else 0]. Otherwise both are empty.
@@ -39,21 +44,13 @@ class RateTables(NamedTuple):
 
 
 def rate_tables(bundle: Bundle, force: float) -> RateTables:
-    n, d, kt = bundle.n, bundle.d, bundle.kt
-    order = np.array(rate_law.filling_order(bundle))
-    rank = np.argsort(order).astype(np.int32)
-    phase = np.array(phases(bundle))
+    strands, d, kt = strands_of(bundle), bundle.d, bundle.kt
+    order, phase, pairs = np.array(rate_law.filling_order(bundle)), np.array(strands.phases), bond_pairs(strands)
     theta_l, theta_f = rate_law.shares(bundle)
-    following = (np.arange(n) + 1) % n
 
-    ahead = phase[following] - phase + d * (rank[following] < rank)
-    lead = ahead[:, None] + d * np.arange(-2, 2)  # [bond, zone]
-    contact = np.array(
-        [rate_law.contact_lengths(lead, d), rate_law.contact_lengths(-lead, d)]
-    )  # [side, move, bond, zone]
-    energy = contact * rate_law.bond_energies(bundle)[:, None]
-    own_side = rate_law.contact_factors(energy[0], theta_l[:, None], kt) * rate_law.base_rates(bundle)[:, None, None]
-    bond = np.array([own_side, rate_law.contact_factors(energy[1], theta_l[following, None], kt)])
+    energy = contact_lengths(bundle) * bond_energies(bundle)[:, None]
+    bond = rate_law.contact_factors(energy[:, pairs.sides], theta_l[pairs.owner, None, None], kt)
+    bond[:, : strands.n, 0] *= rate_law.base_rates(bundle)[:, None, None]
 
     def wall(step: Floats, theta: Floats | float) -> Floats:
         return rate_law.wall_factors(np.array([force * step] * 2), theta, kt)
@@ -67,21 +64,45 @@ def rate_tables(bundle: Bundle, force: float) -> RateTables:
         push_own = wall(phase, theta_f[0])[ATTACH]
         push_leader = wall(np.array([0, d]) - level[:, None], theta_f[0])[ATTACH]
 
-    by_bond = (np.ascontiguousarray(table.transpose(2, 0, 1, 3)) for table in (contact / d, bond))
-    return RateTables(rank, next(by_bond), next(by_bond), push, release, push_own, push_leader)
+    return RateTables(
+        rank=np.argsort(order).astype(np.int32),
+        neighbours=pairs.neighbours,
+        further_pairs=pairs.further,
+        is_ring=[each[:2] for each in strands.contacts] == [each[:2] for each in listed("ring", strands.n)],
+        bond=np.ascontiguousarray(bond.transpose(1, 2, 0, 3)),
+        push=push,
+        release=release,
+        push_own=push_own,
+        push_leader=push_leader,
+    )
+
+
+def bond_energies(bundle: Bundle) -> Floats:
+    """In pN, for each of `Strands.sides()`; and last, for NO_BOND, 0."""
+    return bundle.eps_l * np.array([side.share for side in strands_of(bundle).sides()] + [0.0])
+
+
+def contact_lengths(bundle: Bundle) -> Floats:
+    """[move, side, zone]: Δℓ in nm, with the sides as in `bond_energies`."""
+    strands, d = strands_of(bundle), bundle.d
+    phase, rank = np.array(strands.phases), np.argsort(rate_law.filling_order(bundle))
+    first, second = [each.first for each in strands.contacts], [each.second for each in strands.contacts]
+    ahead = phase[second] - phase[first] + d * (rank[second] < rank[first])
+    lead = ahead[:, None] + d * np.arange(-2, 2)  # of the second strand over the first
+    return rate_law.contact_lengths(np.vstack([lead, -lead[:, ::-1], np.zeros(4)]), d)
 
 
 def wall_rises(bundle: Bundle) -> Floats:
     """[protofilament, rank of leader]: Δx in nm, for an attachment that moves the wall."""
-    phase, order = np.array(phases(bundle)), rate_law.filling_order(bundle)
-    return phase[:, None] - phase[order] + bundle.d * (np.argsort(order)[:, None] <= np.arange(bundle.n))
+    phase, order = np.array(strands_of(bundle).phases), rate_law.filling_order(bundle)
+    return phase[:, None] - phase[order] + bundle.d * (np.argsort(order)[:, None] <= np.arange(len(order)))
 
 
 def wall_drops(bundle: Bundle) -> Floats:
     """[rank of leader, difference in height up to LAYER]: that difference in nm."""
-    level = np.sort(phases(bundle))
-    lower = np.arange(bundle.n)[:, None] - np.arange(LAYER + 1)  # its height, with the leader in layer 0
-    drop = level[:, None] - level[np.minimum(lower & RANK_MASK, bundle.n - 1)] + bundle.d * (lower < 0)
+    level = np.sort(strands_of(bundle).phases)
+    lower = np.arange(len(level))[:, None] - np.arange(LAYER + 1)  # its height, with the leader in layer 0
+    drop = level[:, None] - level[np.minimum(lower & RANK_MASK, len(level) - 1)] + bundle.d * (lower < 0)
     return np.clip(drop, 0, bundle.d)
 
 

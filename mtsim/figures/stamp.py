@@ -26,7 +26,7 @@ def stamp(export: Export, width: int = _WIDTH, with_preset: bool = False) -> lis
     unused = {*_UNSAID, *(name for name in _NEUTRAL if not given.get(name))}
     unused |= {name for name in given if export.kind != "trace" and len({repr(row.get(name)) for row in own}) > 1}
     unused |= set() if given.get("k_hyd") else {"gdp_rule", *(() if given.get("p_d") else ["k_off_d"])}
-    unused |= {"hyd_steps"} if given.get("hyd_steps") == 1 else set()
+    unused |= {name for name in ("hyd_steps", "contacts", "copies") if given.get(name) == PARAMETERS[name].default}
     unused |= set() if given.get("k_age") else {"age_steps"}
     unused |= {"force"} if given.get("stiffness") else set()
     parts = []

@@ -17,7 +17,7 @@ from .problem import DEFAULT_BOUNDS, FITTED, Problem
 
 READING = choices_for(FORCE_VELOCITY)
 FITTING = (*FITTED, *(f"{name}_bounds" for name in DEFAULT_BOUNDS))
-GEOMETRY = ("n", "h", "offsets", "theta_l", "theta_f", "d", "kt")
+GEOMETRY = ("n", "h", "offsets", "theta_l", "theta_f", "d", "kt", "contacts", "copies")
 
 
 def _given(choices: Mapping[str, Any], names: Any, suffix: str = "") -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.bundle import Bundle
+from ..model.bundle import Bundle, bond_count
 from ..model.parameters import PARAMETERS, RATIO, ParameterError, check, check_list
 from ..model.rate_law import Floats
 from ..reading import Point
@@ -45,7 +45,7 @@ class Problem:
             )
         ranges = DEFAULT_BOUNDS | {name: _bounds(name, pair) for name, pair in bounds.items()}
         ranges |= {name: (check(name, value),) * 2 for name, value in held.items()}
-        if bundle.n == 1:  # no neighbour, so ε_l does nothing
+        if not bond_count(bundle):  # then ε_l does nothing
             ranges["eps_l"] = (0.0, 0.0)
         if {"k_on", "k_off"} <= held.keys():
             ranges["ratio"] = (RATIO.check(ranges["k_on"][0] / ranges["k_off"][0]),) * 2

@@ -14,7 +14,7 @@ COLUMNS_HEADED_WITH_UNITS = ("force", "velocity", "error", "force_error")
 LATER_COLUMNS = (
     "k_hyd", "gdp_rule", "gdp_share", "gdp_share_error", "error_is_bound", "complete", "note", "chi2", "p_value",
     "bad_fit", "kind", "status", "figure", "degrees_of_freedom", "replicates", "hyd_steps", "k_exchange", "k_age",
-    "age_steps", "k_rescue", "has_dissolved", "dissolved", "regime", "read_as",
+    "age_steps", "k_rescue", "has_dissolved", "dissolved", "regime", "read_as", "contacts", "copies",
 )  # fmt: skip
 
 _FIRST_PARAMETERS = ("n", "h", "offsets", "eps_l", "theta_l", "theta_f", "k_on", "k_off", "d", "kt", "p_d", "k_off_d")

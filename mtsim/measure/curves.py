@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ..model.bundle import Bundle, resized
-from ..model.parameters import PARAMETERS, PITCH, ParameterError, check_choice, check_list
+from ..model.parameters import ARRANGEMENTS, PARAMETERS, PITCH, ParameterError, check_choice, check_list
 from ..theory.closed_forms import force_scale
 from .settings import Settings
 from .stall import StallTask
@@ -40,11 +40,12 @@ def h_grid(n: int, d: float) -> list[float]:
 
 
 def h_series(bundle: Bundle, force: float, settings: Settings, h_values: Sequence[float] | None = None) -> Series:
-    """On the default grid, h and d − h share one simulation if the mirrored ring has the same rates."""
+    """On the default grid, h and d − h share one simulation if the mirrored bundle has the same rates."""
     force = bundle.check_force(force)
     grid = h_grid(bundle.n, bundle.d) if h_values is None else _checked_grid("h", h_values)
     shown = [replace(bundle, h=h, offsets=None) for h in grid]
-    mirrors = h_values is None and np.ptp(bundle.theta_l) == np.ptp(bundle.theta_f) == 0
+    is_reversible = bundle.contacts in ("ring", "sheet", "none")  # numbered from its other end, it is the same
+    mirrors = h_values is None and is_reversible and np.ptp(bundle.theta_l) == np.ptp(bundle.theta_f) == 0
     simulated = [shown[min(k, len(shown) - 1 - k)] for k in range(len(shown))] if mirrors else shown
     return Series([VelocityTask(each, force, settings) for each in simulated], shown, bundle, {"force": force})
 
@@ -52,19 +53,24 @@ def h_series(bundle: Bundle, force: float, settings: Settings, h_values: Sequenc
 def stall_series(
     bundle: Bundle, against: str, settings: Settings, values: Sequence[float] | None = None, pitch: float | None = None
 ) -> Series:
-    """Against N, h stays as it is in nm, unless a `pitch` in units of d is given; free offsets are cut or repeated."""
+    """Against N, h stays as it is in nm, unless a `pitch` in units of d is given; free offsets are cut or repeated.
+
+    A list of contacts says nothing of more strands, so its default grid ends at its own N.
+    """
     check_choice("against", against, STALL_AXES)
     pitch = None if pitch is None else PITCH.check(pitch)
     own = getattr(bundle, against)
     chosen = settings.engines(bundle).chosen
     quick = chosen and chosen.quick_protofilaments
-    usual = range(1, quick + 1) if against == "n" and quick else _STALL_GRID[against]
+    usual = range(1, quick // bundle.copies + 1) if against == "n" and quick else _STALL_GRID[against]
+    if against == "n" and bundle.contacts not in ARRANGEMENTS:
+        usual = tuple(n for n in usual if n < own)
     bundles = []
     for value in sorted({*usual, own}) if values is None else _checked_grid(against, values):
         try:
             varied = replace(bundle, eps_l=value) if against == "eps_l" else resized(bundle, int(value), pitch)
         except ParameterError:
-            if values is None:  # the default grid just ends where the rates would overflow
+            if values is None:  # the default grid just ends where the rates would overflow, or the strands be too many
                 continue
             raise
         bundles.append(varied)

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..engines import choose_engines
+from ..engines import choose_engines, tip_shape
 from ..engines.protocol import RESOLVING_SIGMAS, Flux, Workers, relaxation_steps, settling_steps, widening
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
 from ..model.rate_law import Floats
+from ..model.strands import strands_of
 from ..results import status
 from ..results.diffusion import Diffusion
 from .settings import Settings
@@ -47,13 +48,14 @@ class _Runs:
         self.bundle, self.workers, self.most = bundle, workers, settings.max_events // _RUNS
         seeds = settings.stream(bundle, force, "diffusion").spawn(_RUNS)
         self.filaments = [LatticeFilament.endless(bundle, force, seed, _CAP * (k % 2)) for k, seed in enumerate(seeds)]
-        self.is_coupled, self._last_work = bundle.n > 1 and bool(bundle.eps_l or force), 0
+        self.is_coupled, self._last_work = bundle.strand_count > 1 and bool(bundle.eps_l or force), 0
+        self._is_loaded = force > 0
 
     def column(self, name: str) -> Floats:
         return np.array([getattr(each, name) for each in self.filaments])
 
     def lengths(self) -> Floats:
-        return self.column("gained") * self.bundle.d / self.bundle.n
+        return self.column("gained") * self.bundle.d / self.bundle.strand_count
 
     def run(self, events: int, until: float = math.inf) -> None:
         before = self.column("events").sum()
@@ -72,8 +74,9 @@ class _Runs:
         return True
 
     def forgetting_steps(self) -> float:
-        roughness = float(np.mean([each.roughness() for each in self.filaments]))
-        return max(settling_steps(self.bundle.n), relaxation_steps(self.bundle.n, roughness) * self.is_coupled)
+        strands, tips = strands_of(self.bundle), np.transpose([each.tips() for each in self.filaments])
+        roughness = tip_shape.roughness(strands, tips, wall_joins_pieces=self._is_loaded)
+        return max(settling_steps(self.bundle), relaxation_steps(strands.n, roughness) * self.is_coupled)
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ class DiffusionTask:
     def run(self, workers: Workers) -> Diffusion:
         warm_up(choose_engines("lattice"))
         started, runs = time.perf_counter(), _Runs(self.bundle, self.force, self.settings, workers)
-        runs.run(max(1, min(settling_steps(self.bundle.n), runs.most // 4)))
+        runs.run(max(1, min(settling_steps(self.bundle), runs.most // 4)))
         origin, window = float(runs.column("time").max()), float(np.median(runs.column("time")))
         marks, found, wanted = [runs.lengths()] if runs.reach(origin) else [], None, 2 * _FEWEST_WINDOWS
         while marks:

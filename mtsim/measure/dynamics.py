@@ -176,7 +176,7 @@ class Filming:
         return Dynamics(
             points=(replace(point, note=note, drop=self.drop, frame=self.frame),),
             phases=footage.phases,
-            notes=tuple(filter(None, [caveats.on_load(load)])),
+            notes=tuple(filter(None, [caveats.on_load(load), caveats.on_copies(experiment.bundle.copies)])),
             parameters=parameters | asked,
             seed=experiment.seed,
             complete=False,

@@ -8,8 +8,10 @@ from typing import ClassVar
 from ..engines.protocol import Flux, Workers
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
-from ..results import status
+from ..model.parameters import MAX_PROTOFILAMENTS
+from ..results import caveats, status
 from ..results.stall_force import StallForce
+from ..text import sentences
 from .runs import Draft, gdp_share
 from .settings import RETRY_EVENTS, Settings
 from .stall_search import StallSearch
@@ -17,6 +19,9 @@ from .stall_search import StallSearch
 _ROUGH = Draft(0.02, 3_000_000, 40_000_000)
 _SHRINKS = "The bundle shrinks even without a load, so there is no force at which it stalls."
 _LOST_IN_NOISE = "Near stall the velocity is lost in noise, so only an interval is known."
+_TOO_MANY_STRANDS = (
+    f"The weighted engine, which sees further, takes at most {MAX_PROTOFILAMENTS} strands in all copies."
+)
 _OUT_OF_RANGE = "The bundle was not seen to shrink at any load that the rates can hold."
 
 
@@ -71,7 +76,7 @@ class StallTask:
             bundle=self.bundle,
             seed=self.settings.seed,
             status=verdict.status,
-            note=verdict.note,
+            note=sentences(verdict.note, caveats.on_drift(search.at_root.drift if search.at_root else None)),
             asked=self.settings.as_parameters(),
             error_is_bound=root is not None and search.is_bound,
             **gdp_share(self.bundle, search.at_root),
@@ -84,4 +89,7 @@ def _why_unresolved(search: StallSearch) -> str:
             return caveat
     if search.bracket.high == 0:
         return _SHRINKS
-    return _OUT_OF_RANGE if search.bracket.high is None and not search.bracket.unresolved else _LOST_IN_NOISE
+    if search.bracket.high is None and not search.bracket.unresolved:
+        return _OUT_OF_RANGE
+    has_too_many = search.bundle.strand_count > MAX_PROTOFILAMENTS and not search.bundle.hydrolyses_or_ages
+    return sentences(_LOST_IN_NOISE, _TOO_MANY_STRANDS if has_too_many else "")

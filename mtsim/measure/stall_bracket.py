@@ -16,7 +16,7 @@ class Bracket:
     def __init__(self, bundle: Bundle) -> None:
         self.probes: dict[float, Estimate] = {}  # by load
         self._thermal_force = bundle.kt / bundle.d
-        self._force_scale = bundle.n * self._thermal_force
+        self._force_scale = bundle.strand_count * self._thermal_force
         self._max_force = bundle.max_force
 
     @property

@@ -9,9 +9,10 @@ from typing import ClassVar
 from ..engines.protocol import Budget, Estimate, Kind, Workers
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
-from ..results import status
+from ..results import caveats, status
 from ..results.status import Verdict
 from ..results.velocity import Velocity
+from ..text import sentences
 from .runs import LEAST_FLUX_SHARE, Draft, Point, Run, gdp_share, quick_run, rare_event_run_if_needed, saw_few_layers
 from .settings import RETRY_EVENTS, Settings
 
@@ -73,7 +74,7 @@ class VelocityTask:
             j_plus=estimate.j_plus,
             j_minus=estimate.j_minus,
             status=verdict.status,
-            note=verdict.note,
+            note=sentences(verdict.note, caveats.on_drift(estimate.drift)),
             asked=self.settings.as_parameters(),
             error_is_bound=estimate.resolved and estimate.is_bound,
             **gdp_share(self.bundle, estimate),

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-MAX_PROTOFILAMENTS = 64
+MAX_PROTOFILAMENTS = 64  # in one copy of a bundle
+MAX_STRANDS = 260  # in all copies together
+ARRANGEMENTS = ("ring", "sheet", "hexagonal", "none")
 
 
 class ParameterError(ValueError):
@@ -86,7 +88,7 @@ def _as_number(value: object) -> float:
 # fmt: off
 PARAMETERS = {p.name: p for p in (
     Parameter(name="n", symbol="N", label="Protofilaments", default=13, low=1, high=MAX_PROTOFILAMENTS, whole=True,
-              slider=(1, 20, 1), help="How many strands stand in the ring."),
+              slider=(1, 20, 1), help="How many strands the bundle has."),
     Parameter(name="h", symbol="h", label="Offset", unit="nm", default=None, slider=(0, 8, 0.01),
               help="How far each strand is shifted from the last."),
     Parameter(name="eps_l", symbol="ε_l", label="Lateral bond", unit="pN", default=3.0, low=0, slider=(0, 5, 0.05),
@@ -123,6 +125,10 @@ PARAMETERS = {p.name: p for p in (
               whole=True, help="Nothing attaches to a filament with so many defects."),
     Parameter(name="k_rescue", symbol="k_rescue", label="Rescue", unit="/min", default=0.0, low=0, high=1e100,
               help="How often a filament without a cap gets a new one. Rescues, too, are put in by hand."),
+    Parameter(name="contacts", symbol="contacts", label="Contacts", default="ring", choices=ARRANGEMENTS,
+              help="Which strands touch: an arrangement, or pairs with their shares of a bond, as in 0-1,1-2:0.4."),
+    Parameter(name="copies", symbol="copies", label="Copies", default=1, low=1, high=MAX_STRANDS, whole=True,
+              help="How many such bundles push one wall side by side, without bonds between them."),
     Parameter(name="concentration", symbol="concentration", label="Concentration", unit="µM", default=None, low=1e-6,
               high=1e6, help="Of free monomers. It sets a preset's k_on."),
     Parameter(name="stiffness", symbol="κ", label="Stiffness", unit="pN/nm", default=0.0, low=0, may_be_infinite=True,

@@ -1,7 +1,7 @@
 """Bundles to start from, each with where its numbers come from."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .bundle import Bundle
 from .parameters import ParameterError, check, check_choice
@@ -25,6 +25,11 @@ ACTIN = Measured(
     1.0,
     "Real ones give way sooner: the model omits bending and ATP hydrolysis.",
 )
+FILOPODIA = Measured(
+    "filopodia",
+    3.0,
+    "Real ones give way sooner: the model omits bending, the membrane and ATP hydrolysis.",
+)
 
 
 class Preset(NamedTuple):
@@ -36,6 +41,7 @@ class Preset(NamedTuple):
     concentration: float | None = None  # in µM, if the source says which one k_on is for
 
 
+FREE_IN_A_PRESET = ("k_age", "age_steps", "k_rescue", "copies")  # with other values of these, it is still that preset
 _RATES = "Rates and ε_l: Krawczyk and Kierfeld, EPL 2011."
 
 PRESETS = {
@@ -63,6 +69,17 @@ PRESETS = {
         "Barbed-end rates at 1 µM: Pollard, J. Cell Biol. 1986. We chose ε_l and h. A real bundle of about 8 stalled "
         "near 1 pN (Footer and others, PNAS 2007), far below this model's value.",
         ACTIN,
+        concentration=1.0,
+    ),
+    "filopodium": Preset(
+        "Filopodium",
+        Bundle(n=19, h=2.7 / 19, d=2.7, k_on=696, k_off=84, eps_l=0.3, contacts="hexagonal"),
+        1.0,
+        "Fascin packs a filopodium's actin hexagonally (Jansen and others, J. Biol. Chem. 2011), and it takes 10 to 30 "
+        "filaments (Mogilner and Rubinstein, Biophys. J. 2005). Rates at 1 µM: Pollard, J. Cell Biol. 1986. We chose "
+        "N = 19, ε_l, h and that concentration; a cell has more. Real filopodia pushed with up to 3 pN (Cojoc and "
+        "others, PLoS ONE 2007), far below this model's value.",
+        FILOPODIA,
         concentration=1.0,
     ),
     "tubulin": Preset(
@@ -99,7 +116,7 @@ PRESETS = {
 
 
 def preset(name: str, concentration: float | None = None) -> Bundle:
-    """A named bundle. "ageing-tubulin" and "tubulin" (20 µM) and "actin" (1 µM) take a `concentration` in µM.
+    """A named bundle. The two of tubulin (20 µM), "actin" and "filopodium" (1 µM) take a `concentration` in µM.
 
     That scales k_on. Use "ageing-tubulin" for real microtubules. The plain "tubulin" was tuned at 20 µM, and its
     lifetime depends on concentration far more steeply than the measured one.
@@ -128,12 +145,12 @@ def stated_to_be_at(concentration: float | None, bundle: Bundle) -> Bundle:
 
 
 def concentration_of(bundle: Bundle) -> float | None:
-    """In µM, if it is a preset that takes one. It may differ from that in k_on, and in its defects and rescues."""
+    """In µM, if it is a preset that takes one. It may differ from that in k_on, and in FREE_IN_A_PRESET."""
     if bundle.stated_concentration is not None:
         return bundle.stated_concentration
     for each in PRESETS.values():
         own = each.bundle
-        put_by_hand: dict[str, Any] = {"k_age": own.k_age, "age_steps": own.age_steps, "k_rescue": own.k_rescue}
-        if each.concentration and replace(bundle, k_on=own.k_on, **put_by_hand) == own:
+        free = {name: getattr(own, name) for name in ("k_on", *FREE_IN_A_PRESET)}
+        if each.concentration and bundle.as_dict() | free == own.as_dict():
             return float(f"{bundle.k_on / own.k_on * each.concentration:.12g}")
     return None

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .bundle import Bundle, phases
+from .bundle import Bundle
 from .load import Load
-from .strands import Strands, strands_of
+from .strands import strands_of
 
 Floats = NDArray[np.float64]
 ATTACH, DETACH = 0, 1
@@ -16,14 +16,10 @@ RESCUED_LAYERS = 8  # a rescue turns so many of each strand's top monomers to fr
 TOUCHING = 1e-7  # in units of d: rounding must not keep a tip from a barrier that it just reaches
 
 
-def bond_energies(bundle: Bundle) -> Floats:
-    """The energy per length, in pN, between each protofilament of a ring and the next. A lone one has none."""
-    return bundle.eps_l * np.array([contact.share for contact in strands_of(bundle).contacts] or [0.0])
-
-
 def shares(bundle: Bundle) -> tuple[Floats, Floats]:
-    """θ_l and θ_F for each protofilament."""
-    return np.full(bundle.n, bundle.theta_l), np.full(bundle.n, bundle.theta_f)
+    """θ_l and θ_F for each strand."""
+    strands = strands_of(bundle)
+    return np.array(strands.theta_l), np.array(strands.theta_f)
 
 
 def base_rates(bundle: Bundle) -> Floats:
@@ -82,12 +78,11 @@ class RateLaw:
     The rates are those of GTP tips. The counts of a seed are 0.
     """
 
-    def __init__(self, bundle: Bundle, load: Load | float, strands: Strands | None = None) -> None:
-        """`strands` replace the bundle's ring."""
+    def __init__(self, bundle: Bundle, load: Load | float) -> None:
         self.bundle, self.load = bundle, load if isinstance(load, Load) else Load(force=load)
-        self.strands = strands or strands_of(bundle)
+        self.strands = strands_of(bundle)
         self.phases = np.array(self.strands.phases)
-        self._theta_l, self._theta_f = np.array(self.strands.theta_l), np.array(self.strands.theta_f)
+        self._theta_l, self._theta_f = shares(bundle)
         sides = self.strands.sides()
         self._owners = np.array([side.first for side in sides], int)
         self._neighbours = np.array([side.second for side in sides], int)
@@ -114,5 +109,6 @@ class RateLaw:
 
 
 def filling_order(bundle: Bundle) -> list[int]:
-    """The protofilaments from the lowest offset (modulo d) to the highest; equal ones in ring order."""
-    return sorted(range(bundle.n), key=phases(bundle).__getitem__)
+    """The strands from the lowest offset (modulo d) to the highest; equal ones in the order of their numbers."""
+    strands = strands_of(bundle)
+    return sorted(range(strands.n), key=strands.phases.__getitem__)

@@ -1,17 +1,13 @@
-"""Which strands there are, and which of them touch. A ring is one such arrangement."""
+"""All the strands under one wall, of every copy of a bundle, and which of them touch. The engines read this."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .bundle import Bundle, modulo, phases
-
-
-class Contact(NamedTuple):
-    first: int
-    second: int
-    share: float = 1.0  # of a full lateral bond
+from .bundle import Bundle, contacts_of, modulo, phases
+from .contacts import Contact
 
 
 class Strands(NamedTuple):
@@ -39,18 +35,12 @@ class Strands(NamedTuple):
         return np.unique(labels, return_inverse=True)[1]
 
 
+@lru_cache(maxsize=64)
 def strands_of(bundle: Bundle) -> Strands:
-    """A ring: each strand touches the next, and the last the first. A lone strand touches none."""
-    n = bundle.n
-    theta_l, theta_f = (tuple(np.full(n, theta).tolist()) for theta in (bundle.theta_l, bundle.theta_f))
-    contacts = tuple(Contact(i, (i + 1) % n) for i in range(n)) if n > 1 else ()
-    return Strands(tuple(phases(bundle)), theta_l, theta_f, (0,) * n, contacts)
-
-
-def side_by_side(one: Strands, copies: int, d: float) -> Strands:
-    """So many copies under one wall, without bonds between them. Each stands a little higher than the one before."""
-    n, all_copies = one.n, range(copies)
-    offsets = [phase + copy * d / (copies * n) for copy in all_copies for phase in one.phases]
-    contacts = [Contact(i + copy * n, j + copy * n, share) for copy in all_copies for i, j, share in one.contacts]
-    membership = tuple(copy for copy in all_copies for _ in range(n))
-    return Strands(tuple(modulo(offsets, d)), one.theta_l * copies, one.theta_f * copies, membership, tuple(contacts))
+    """Each copy stands a little higher than the one before. A contact with a share of 0 is none."""
+    n, copies = bundle.n, range(bundle.copies)
+    offsets = [phase + copy * bundle.d / bundle.strand_count for copy in copies for phase in phases(bundle)]
+    theta_l, theta_f = (tuple(np.full(n, theta).tolist()) * bundle.copies for theta in (bundle.theta_l, bundle.theta_f))
+    contacts = [Contact(i + copy * n, j + copy * n, s) for copy in copies for i, j, s in contacts_of(bundle) if s > 0]
+    membership = tuple(copy for copy in copies for _ in range(n))
+    return Strands(tuple(modulo(offsets, bundle.d)), theta_l, theta_f, membership, tuple(contacts))

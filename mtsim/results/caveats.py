@@ -1,5 +1,6 @@
-"""Notes that runs from a seed have in common."""
+"""Notes that several kinds of result have in common."""
 
+from ..engines.tip_shape import Drift
 from ..model.load import Load
 from ..text import number
 
@@ -13,3 +14,21 @@ def on_forgotten_gtp(doubt: float) -> str:
     if doubt < 0.01:
         return ""
     return f"The cap outgrew the engine's memory: its deepest GTP was taken for GDP, up to {number(doubt, 2)} times."
+
+
+def on_drift(drift: Drift | None) -> str:
+    if drift is None:
+        return ""
+    return (
+        f"Its strands don't keep together: the slowest moves at about {number(drift.slowest, 2)} nm/min, and the "
+        f"fastest at {number(drift.fastest, 2)}. The velocity is the mean over all strands, and not the wall's."
+    )
+
+
+def on_copies(copies: int) -> str:
+    if copies == 1:
+        return ""
+    return (
+        f"The length is that of the longest of {copies} copies. So a catastrophe is a fall of them all, and a rescue "
+        "may be one copy taking over from another."
+    )

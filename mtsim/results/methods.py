@@ -16,7 +16,7 @@ PAPER = (
     "EPL 93, 28006 (2011), doi:10.1209/0295-5075/93/28006"
 )
 _MODEL = (
-    "The model is that of Krawczyk and Kierfeld (2011): N rigid protofilaments in a ring gain and lose monomers at "
+    "The model is that of Krawczyk and Kierfeld (2011): N rigid protofilaments gain and lose monomers at "
     "random, bond to their neighbours, and push a wall that rests on the highest tip."
 )
 _ENGINES = {
@@ -36,9 +36,18 @@ _NAMES = {
     "max_minutes": "time limit of a run", "precision": "relative standard error aimed for",
     "max_events": "budget of events", "drop": "fall that counts as a catastrophe", "wash_at": "time of washout",
     "method_asked": "choice of engine", "measured_by": "function", "code": "function's hash",
+    "copies": "number of bundles under the wall",
     "k_off_d": "off-rate of GDP", "pitch": "h·N/d",
 }  # fmt: skip
 _RULES = {"own": "a tip's own nucleotide", "below": "the nucleotide of the monomer below a tip"}
+_ARRANGEMENTS = {
+    "ring": "The protofilaments stood in a ring.",
+    "sheet": "The protofilaments stood in an open sheet.",
+    "hexagonal": "The protofilaments stood on the most compact patch of a triangular lattice.",
+    "none": "The protofilaments had no lateral contacts.",
+}
+_LISTED_CONTACTS = "The contacts are listed as pairs of protofilaments, counted from 0, with any share of a full bond."
+_COPIES = "The bundles stood side by side without bonds between them, each d/(copies·N) higher than the one before."
 _LOAD = ("force", "stiffness", "gap")
 _SAID_ELSEWHERE = (*BUNDLE_NAMES, "against", "code_leaves_out")
 _MOST_LISTED = 12  # values of one parameter
@@ -146,6 +155,7 @@ def _bundle(export: Export) -> str:
         return name in own or given.get(name, getattr(Bundle, name)) != getattr(Bundle, name)
 
     unused = {name for name in ("p_d", "k_hyd", "k_exchange", "k_age", "k_rescue", "hyd_steps") if not is_on(name)}
+    unused |= {name for name in ("contacts", "copies") if not is_on(name)}
     unused |= set() if is_on("k_hyd") else {"gdp_rule"}
     unused |= set() if is_on("k_hyd") or is_on("p_d") or is_on("k_age") else {"k_off_d"}
     unused |= set() if is_on("k_age") else {"age_steps"}
@@ -157,6 +167,8 @@ def _bundle(export: Export) -> str:
     ]
     decides = _RULES.get(str(given.get("gdp_rule")), "its nucleotide")
     return text.sentences(
+        "" if "contacts" in own else _ARRANGEMENTS.get(given.get("contacts", "ring"), _LISTED_CONTACTS),
+        _COPIES if is_on("copies") else "",
         f"mtsim adds hydrolysis of GTP, and {decides} sets that tip's off-rate." if is_on("k_hyd") else "",
         "Defects arise at random, and enough of them stop growth." if is_on("k_age") else "",
         "A filament without a cap gets a new one at random." if is_on("k_rescue") else "",

@@ -5,9 +5,8 @@ from functools import cache
 
 from ..formats.export import Row, column_names, plain
 from ..model.bundle import BUNDLE_NAMES, Bundle
-from ..model.presets import PRESETS
+from ..model.presets import FREE_IN_A_PRESET, PRESETS
 
-_PUT_BY_HAND = ("k_age", "age_steps", "k_rescue")  # a preset with other values of these is still that preset
 _SET_BY_OTHERS = ("n", "h", "offsets", "k_on")  # a scan leaves these out where a pitch or a concentration sets them
 
 
@@ -54,7 +53,7 @@ def _is_varied(name: str, parameters: Row, rows: list[Row]) -> bool:
 
 
 def _is_preset(name: str, values: Row) -> bool:
-    free = (*_PUT_BY_HAND, "k_on") if PRESETS[name].concentration else _PUT_BY_HAND
+    free = (*FREE_IN_A_PRESET, "k_on") if PRESETS[name].concentration else FREE_IN_A_PRESET
     return all(value == _values_of(name)[key] for key, value in values.items() if key not in free)
 
 

@@ -32,7 +32,7 @@ class Trace(Result):
     layouts = (Layout("trace", _MOMENT, _SUMMARY),)
 
     time: tuple[float, ...]  # min
-    length: tuple[float, ...]  # of the mean tip past the seed, in nm
+    length: tuple[float, ...]  # of the mean tip past the seed, in nm. With copies, the longest one's
     force: tuple[float, ...]  # pN; NaN at a rigid barrier
     cap: tuple[int, ...]  # how many monomers are GTP, without the seed
     experiment: Experiment
@@ -54,7 +54,8 @@ class Trace(Result):
         return f"{text.number(self.length[-1], 4)} nm after {text.number(self.time[-1], 4)} min"
 
     def how_measured(self) -> str:
-        return HOW_MEASURED
+        has_copies = self.experiment.bundle.copies > 1
+        return text.sentences(HOW_MEASURED, "The length is the longest copy's." if has_copies else "")
 
     def against_time(self, with_cap: bool = True) -> Plot:
         """The force is left out where it is constant or has no value; the cap then takes its place."""

@@ -8,43 +8,44 @@ from typing import Any
 import numpy as np
 
 from ..model import rate_law
-from ..model.bundle import Bundle, check_bundle
+from ..model.bundle import Bundle, bond_count, check_bundle
 
 
 @dataclass(frozen=True)
 class StallFormula:
-    """F = N·(ε_l + (kT/d)·ln(k_on/k_off)) for one geometry, solved for each of its unknowns. It takes arrays too."""
+    """F = ε_l·Σs + N·(kT/d)·ln(k_on/k_off) for one geometry, solved for each of its unknowns. It takes arrays too."""
 
     bundle: Bundle  # its own ε_l and rates are not used
 
     @property
     def thermal_force(self) -> float:
         """What the stall force gains when k_on/k_off grows by a factor of e."""
-        return self.bundle.n * self.bundle.kt / self.bundle.d
+        return self.bundle.strand_count * self.bundle.kt / self.bundle.d
 
     def force(self, eps_l: Any, log_ratio: Any) -> Any:
         bundle = self.bundle
-        return bundle.n * (bonds_per_strand(bundle) * eps_l + bundle.kt / bundle.d * log_ratio)
+        return bundle.strand_count * (bonds_per_strand(bundle) * eps_l + bundle.kt / bundle.d * log_ratio)
 
     def log_ratio(self, force: Any, eps_l: Any) -> Any:
         bundle = self.bundle
-        return (force / bundle.n - bonds_per_strand(bundle) * eps_l) * bundle.d / bundle.kt
+        return (force / bundle.strand_count - bonds_per_strand(bundle) * eps_l) * bundle.d / bundle.kt
 
     def eps_l(self, force: Any, log_ratio: Any) -> Any:
         """Without bonds any ε_l will do, and this gives 0."""
         bundle, bonds = self.bundle, bonds_per_strand(self.bundle)
-        return (force / bundle.n - log_ratio * bundle.kt / bundle.d) / bonds if bonds else 0.0 * force
+        return (force / bundle.strand_count - log_ratio * bundle.kt / bundle.d) / bonds if bonds else 0.0 * force
 
 
 def bonds_per_strand(bundle: Bundle) -> float:
-    """A ring has as many lateral bonds as strands. A lone strand has none."""
-    return 1.0 if bundle.n > 1 else 0.0
+    """1 in a ring, and towards 3 in a large hexagonal bundle."""
+    return bond_count(bundle) / bundle.n
 
 
 def stall_force(bundle: Bundle) -> float:
-    """N·(ε_l + (kT/d)·ln(k_on/k_off)), in pN. A negative value means that the bundle shrinks even unloaded.
+    """ε_l·Σs + N·(kT/d)·ln(k_on/k_off) for each copy, in pN. Σs is the number of bonds, which is N in a ring.
 
-    No closed form holds with `k_hyd`. For such a bundle it warns, and gives the value without hydrolysis.
+    A negative value means that the bundle shrinks even unloaded. No closed form holds with `k_hyd`. For such a bundle
+    it warns, and gives the value without hydrolysis.
 
     >>> round(mtsim.theory.stall_force(mtsim.Bundle(n=13, eps_l=3)), 2)
     48.24
@@ -70,14 +71,13 @@ def warn_if_it_hydrolyses(bundle: Bundle, simulation: str) -> None:
 
 def force_scale(bundle: Bundle) -> float:
     """The stall force, to lay out an axis by; for a bundle that never grows, the thermal force scale."""
-    stall = formula_stall_force(bundle) - bundle.n * bundle.kt / bundle.d * min(
-        0.0, math.log(rate_law.gdp_factor(bundle))
-    )
-    return stall if stall > 1e-6 * bundle.kt / bundle.d else bundle.n * bundle.kt / bundle.d
+    thermal_force = StallFormula(bundle).thermal_force
+    stall = formula_stall_force(bundle) - thermal_force * min(0.0, math.log(rate_law.gdp_factor(bundle)))
+    return stall if stall > 1e-6 * bundle.kt / bundle.d else thermal_force
 
 
 def equal_sharing_velocity(bundle: Bundle, force: float) -> float:
-    """One protofilament that bears F/N, and gains or loses a contact of length d with each monomer. In nm/min.
+    """One protofilament that bears F/N, and gains or loses its share of the bundle's bonds with each monomer. In nm/min.
 
     It leaves out `k_hyd`, and warns if the bundle has one.
 
@@ -93,6 +93,6 @@ def equal_sharing_curve(bundle: Bundle, forces: rate_law.Floats) -> rate_law.Flo
     by_contact = rate_law.contact_factors(
         np.full(2, bonds_per_strand(bundle) * bundle.eps_l * bundle.d), theta_l, bundle.kt
     )
-    by_wall = rate_law.wall_factors(np.array([forces / bundle.n * bundle.d] * 2), theta_f, bundle.kt)
+    by_wall = rate_law.wall_factors(np.array([forces / bundle.strand_count * bundle.d] * 2), theta_f, bundle.kt)
     on, off = (rate_law.base_rates(bundle) * by_contact)[:, None] * by_wall
     return bundle.d * (on - off)

@@ -20,7 +20,7 @@ class Attachment(NamedTuple):
 
 def cycle(bundle: Bundle, force: float, order: Sequence[int]) -> list[Attachment]:
     """The steps of adding monomers in `order`, from the tip whose offsets all lie within one layer."""
-    law, counts, steps = RateLaw(bundle, force), [0] * bundle.n, []
+    law, counts, steps = RateLaw(bundle, force), [0] * bundle.strand_count, []
     before = law.moves(counts)
     for i in order:
         counts[i] += 1
@@ -52,7 +52,8 @@ def one_cycle_curve(bundle: Bundle, forces: Floats) -> Floats:
     forward, backward = np.log(by_wall) + np.log([(s.forward, s.backward) for s in unloaded]).T[:, None]
 
     # The mean time to go round a ring of states, in logarithms so that nothing overflows.
-    ahead = (np.arange(bundle.n)[:, None] + np.arange(bundle.n)) % bundle.n
+    n = len(order)
+    ahead = (np.arange(n)[:, None] + np.arange(n)) % n
     back_over_forward = (backward - forward)[:, ahead]
     terms = np.cumsum(back_over_forward, axis=2) - back_over_forward - forward[:, ahead]
     log_time = np.logaddexp.reduce(terms.reshape(len(forces), -1), axis=1)

@@ -16,6 +16,7 @@ example.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from operator import methodcaller
 from typing import Any, NamedTuple
 
@@ -23,10 +24,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.rate_law import Floats
+from ...model.strands import strands_of
+from .. import tip_shape
 from ..lanes import BLOCK, aligned
 from ..protocol import Estimate, VelocityRequest, relaxation_steps, settling_steps
 from ..tables import LAYER, RateTables, packed_states, rate_tables
-from .estimator import GAINED, estimate_velocity
+from ..tip_shape import Drift
+from .estimator import GAINED, MINUTES, estimate_velocity
 from .kernel import DRIFT, TIME, advance
 
 _STEPS_BETWEEN_PAUSES = 1 << 16  # a step is one event in each replicate; these take some 10 ms for each block
@@ -43,11 +47,12 @@ class Block:
     def __init__(self, tables: RateTables, rng: np.random.Generator) -> None:
         n = len(tables.rank)
         self.tables = tables
-        self.heights = np.empty((n, BLOCK), np.int32)
+        self.heights = np.empty((n, BLOCK), np.int64)
         # Lanes start at random points of the layer cycle. In step, they would share an error that their spread hides.
         self.heights[:] = packed_states(tables.rank)[rng.integers(n, size=BLOCK)].T
         self.random = _aligned(4, np.uint64)
         self.random[:] = rng.integers(2**64, size=(4, BLOCK), dtype=np.uint64)
+        self._layers_taken_off = np.zeros(BLOCK, np.int64)
         self._float_heights = _aligned(n, np.float64)
         self._sums = _aligned(2, np.float64)
         self._running_sums = _aligned(2 * n, np.float64)
@@ -55,7 +60,8 @@ class Block:
     def run(self, steps: int) -> Floats:
         """Each lane's gain of monomers, expected gain, and time, over `steps` more events."""
         wall_layer = self.heights.max(axis=0) // LAYER
-        self.heights -= wall_layer * LAYER  # keeps int32 from overflowing
+        self.heights -= wall_layer * LAYER  # the kernel takes the wall's height as an int32
+        self._layers_taken_off += wall_layer
         before = self.heights.sum(axis=0)
         self._sums[:] = 0
         self._float_heights[:] = self.heights
@@ -64,14 +70,15 @@ class Block:
         gained = (self.heights.sum(axis=0) - before) // LAYER
         return np.array([gained, self._sums[DRIFT], self._sums[TIME]])
 
-    def roughness(self) -> float:
-        """The mean difference between neighbours, in layers."""
-        return float(np.abs(self.heights - np.roll(self.heights, 1, axis=0)).mean()) / LAYER
+    def tips(self) -> Floats:
+        """[strand, lane], in layers."""
+        return self.heights / LAYER + self._layers_taken_off
 
 
 class _Batch(NamedTuple):
     end: int  # steps since the start
     totals: Floats  # as from Block.run, for all replicates, in this batch alone
+    tips: Floats  # at its end, for all replicates
 
 
 def block_count(precision: float, max_events: int) -> int:
@@ -86,7 +93,10 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
     bundle, budget, workers = request.bundle, request.budget, request.workers
     tables, rng = rate_tables(bundle, request.force), np.random.default_rng(request.seed)
     blocks = [Block(tables, rng) for _ in range(block_count(request.precision, budget.total))]
-    replicates = BLOCK * len(blocks)
+    replicates, strands = BLOCK * len(blocks), strands_of(bundle)
+
+    def tips() -> Floats:
+        return np.hstack([block.tips() for block in blocks])
 
     def run(steps: int) -> Floats:
         totals = np.zeros((3, replicates))
@@ -98,22 +108,31 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
         budget.spent += steps * replicates
         return totals
 
-    end = max(4, min(budget.left // replicates, settling_steps(bundle.n)))  # of the first batch after the pilot run
+    end = max(4, min(budget.left // replicates, settling_steps(bundle)))  # of the first batch after the pilot run
     pilot_steps = end // 4
     first_half = run(pilot_steps // 2)
     second_half = run(pilot_steps - pilot_steps // 2)
     yield estimate_velocity(bundle, second_half, pilot_steps, is_settled=True)
 
-    batches = [_Batch(pilot_steps, first_half + second_half)]
+    batches = [_Batch(pilot_steps, first_half + second_half, tips())]
     while end > batches[-1].end:
-        batches.append(_Batch(end, run(end - batches[-1].end)))
-        relaxation = relaxation_steps(bundle.n, float(np.mean([block.roughness() for block in blocks])))
+        batches.append(_Batch(end, run(end - batches[-1].end), tips()))
+        drift = _drift(batches, bundle.d)
+        wall_joins_pieces = request.force > 0 and drift is None
+        relaxation = relaxation_steps(strands.n, tip_shape.roughness(strands, batches[-1].tips, wall_joins_pieces))
         is_settled = relaxation <= batches[-2].end
-        totals = _after_burn_in(batches, bundle.n, relaxation if is_settled else 0)
-        yield estimate_velocity(bundle, totals, end, is_settled)
+        totals = _after_burn_in(batches, strands.n, relaxation if is_settled else 0)
+        yield replace(estimate_velocity(bundle, totals, end, is_settled), drift=drift)
         # The run grows by a fixed share between estimates, so stopping at a small error bar favours few lucky ones.
         growth = max(end // 8, min(end // 4, 4096))
         end += min(growth, budget.left // replicates)
+
+
+def _drift(batches: list[_Batch], d: float) -> Drift | None:
+    """Over the second half of the run."""
+    middle = max((k for k, batch in enumerate(batches) if batch.end <= batches[-1].end / 2), default=0)
+    minutes = sum(float(batch.totals[MINUTES].mean()) for batch in batches[middle + 1 :])
+    return tip_shape.drift(batches[-1].tips - batches[middle].tips, minutes, d)
 
 
 def _after_burn_in(batches: list[_Batch], n: int, relaxation: float) -> Floats:

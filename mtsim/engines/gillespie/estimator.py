@@ -8,7 +8,7 @@ from ...model.bundle import Bundle
 from ...model.rate_law import Floats
 from ..protocol import BOUND_RATIO, LAYERS_TO_TRUST, Estimate, settling_steps, widening
 
-GAINED = 0  # the first row of the totals; the expected gain and the time follow
+GAINED, EXPECTED, MINUTES = range(3)  # the rows of the totals
 _START_UP_BIAS = 0.05  # of the difference from a free protofilament's velocity; the largest seen was 0.03
 
 
@@ -18,25 +18,25 @@ def estimate_velocity(bundle: Bundle, totals: Floats, steps: int, is_settled: bo
     `totals` is [gain, expected gain or time; replicate]. The tip `is_settled` if it has stopped getting rougher.
     """
     gained, expected, minutes = totals
-    replicates = len(gained)
+    replicates, n = len(gained), bundle.strand_count
     # Until the end, the velocity is in monomers for each replicate's mean time.
-    to_nm_per_minute = bundle.d / bundle.n / minutes.mean()
+    to_nm_per_minute = bundle.d / n / minutes.mean()
     time = minutes / minutes.mean()
     residuals = gained - gained.mean() * time
     mean = gained.mean()
     standard_error = math.sqrt(residuals.var(ddof=1) / replicates) * widening(replicates - 1)
 
-    moved = np.count_nonzero(np.abs(gained) >= LAYERS_TO_TRUST * bundle.n)
-    trusted = bool(moved >= replicates / 2) and steps >= settling_steps(bundle.n)
-    one_layer = bundle.n / replicates  # what one more layer, in one replicate, would add to the mean
+    moved = np.count_nonzero(np.abs(gained) >= LAYERS_TO_TRUST * n)
+    trusted = bool(moved >= replicates / 2) and steps >= settling_steps(bundle)
+    one_layer = n / replicates  # what one more layer, in one replicate, would add to the mean
     if trusted:
         if corrected := _with_control_variate(gained, expected, time, residuals):
             mean, standard_error = corrected
         error = math.hypot(standard_error, one_layer)  # a kind of event that never came could still come once
     else:
         # Even a run that saw no layer bounds the velocity: about one layer in all its time. Rare layers are Poisson.
-        layers = np.abs(gained).sum() / bundle.n
-        error = max(standard_error, math.sqrt(1 + layers) * bundle.n / replicates, abs(mean) / 3)
+        layers = np.abs(gained).sum() / n
+        error = max(standard_error, math.sqrt(1 + layers) * n / replicates, abs(mean) / 3)
 
     value, error, standard_error = (float(x * to_nm_per_minute) for x in (mean, error, standard_error))
     if not is_settled:
@@ -49,7 +49,7 @@ def estimate_velocity(bundle: Bundle, totals: Floats, steps: int, is_settled: bo
         trusted=trusted,
         method="gillespie",
         events=steps * replicates,
-        layers=float(np.abs(gained).mean()) / bundle.n,
+        layers=float(np.abs(gained).mean()) / n,
         is_bound=error > BOUND_RATIO * standard_error,
         roughening=not is_settled,
     )

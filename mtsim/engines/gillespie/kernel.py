@@ -18,25 +18,48 @@ from ..tables import FAR_BELOW, LAYER, RANK_MASK, RateTables
 
 TIME, DRIFT = 0, 1  # the rows of `sums`
 # Of RateTables.bond, which is read as a flat array so that the compiler knows its strides.
-_BOND_STRIDE, _SIDE_STRIDE, _MOVE_STRIDE = 16, 8, 4
+_BOND_STRIDE, _MOVE_STRIDE = 8, 4
 _RELEASE_STRIDE = LAYER + 1  # likewise of RateTables.release
 
 
 @inlined
-def _bond_factors(bond: Floats, i: int, lead: Any) -> Any:
-    """Bond i's factors on attaching and detaching: for protofilament i, and then for the next one."""
+def _factor(bonds: Floats, bond: int, move: int, zone: int) -> float:
+    """The bonds of pair p are numbered 2p and 2p + 1."""
+    return bonds[np.uint64(_BOND_STRIDE * bond + _MOVE_STRIDE * move + zone)]
 
-    def factor(side: int, move: int, zone: int) -> float:
-        return bond[np.uint64(_BOND_STRIDE * i + _SIDE_STRIDE * side + _MOVE_STRIDE * move + zone)]
 
+@inlined
+def _bond_factors(bonds: Floats, bond: int, past: Any) -> Any:
+    """One bond's factors on attaching and on detaching. `past` says whether its zone is above 0, 1 and 2."""
     # Each factor is the same in two of the four zones, so three cases will do.
+    on = where(past[1], _factor(bonds, bond, ATTACH, 2), _factor(bonds, bond, ATTACH, 1))
+    off = where(past[0], _factor(bonds, bond, DETACH, 1), _factor(bonds, bond, DETACH, 0))
+    return where(past[2], _factor(bonds, bond, ATTACH, 3), on), where(past[1], _factor(bonds, bond, DETACH, 2), off)
+
+
+@inlined
+def _pair_factors(tables: RateTables, bonds: Floats, heights: Floats, pair: int, height: Any) -> Any:
+    """The same for both bonds of a pair together, for a tip at this height."""
+    lead = load(heights, tables.neighbours[np.uint64(pair), 0]) - height
+    on, off = _bond_factors(bonds, 2 * pair, (lead > -LAYER, lead > 0, lead > LAYER))
+    lead = load(heights, tables.neighbours[np.uint64(pair), 1]) - height
+    other_on, other_off = _bond_factors(bonds, 2 * pair + 1, (lead > -LAYER, lead > 0, lead > LAYER))
+    return on * other_on, off * other_off
+
+
+@inlined
+def _ring_factors(bonds: Floats, i: int, following: int, lead: Any) -> Any:
+    """The factors of the bond from strand i to the following one, which leads it by `lead`: for i, and for that one.
+
+    In a ring one comparison thus serves two strands, which makes an event about a third quicker.
+    """
     past_0, past_1, past_2 = lead > -LAYER, lead > 0, lead > LAYER
-    return (
-        where(past_2, factor(0, ATTACH, 3), where(past_1, factor(0, ATTACH, 2), factor(0, ATTACH, 1))),
-        where(past_1, factor(0, DETACH, 2), where(past_0, factor(0, DETACH, 1), factor(0, DETACH, 0))),
-        where(past_1, factor(1, ATTACH, 2), where(past_0, factor(1, ATTACH, 1), factor(1, ATTACH, 0))),
-        where(past_2, factor(1, DETACH, 3), where(past_1, factor(1, DETACH, 2), factor(1, DETACH, 1))),
-    )
+    on, off = _bond_factors(bonds, 2 * i, (past_0, past_1, past_2))
+    back = 2 * following + 1  # seen from there, zone z is zone 3 − z
+    on_back = where(past_0, _factor(bonds, back, ATTACH, 2), _factor(bonds, back, ATTACH, 3))
+    off_back = where(past_1, _factor(bonds, back, DETACH, 1), _factor(bonds, back, DETACH, 2))
+    on_back = where(past_1, _factor(bonds, back, ATTACH, 1), on_back)
+    return on, off, on_back, where(past_2, _factor(bonds, back, DETACH, 0), off_back)
 
 
 @inlined
@@ -54,16 +77,19 @@ def advance(
     Each visited state adds its mean holding time to sums[TIME], and its expected gain of monomers to sums[DRIFT].
     `running_sums` is room for the 2N running sums of the rates.
     """
+    bonds, one_theta_f = tables.bond.reshape(-1), len(tables.push_own) > 0
     for lane in range(0, BLOCK, WIDTH):
         own = heights[:, lane:], random[:, lane:], sums[:, lane:], running_sums[:, lane:]
-        if len(tables.push_own):  # the compiler then makes one version for each case
-            _advance(tables, tables.bond.reshape(-1), own, steps, True)
+        if tables.is_ring and one_theta_f:  # the compiler then makes one version for each case
+            _advance(tables, bonds, own, steps, True, True)
+        elif tables.is_ring:
+            _advance(tables, bonds, own, steps, True, False)
         else:
-            _advance(tables, tables.bond.reshape(-1), own, steps, False)
+            _advance(tables, bonds, own, steps, False, one_theta_f)
 
 
 @inner
-def _advance(tables: RateTables, bond: Floats, own: Any, steps: int, one_theta_f: bool) -> None:
+def _advance(tables: RateTables, bonds: Floats, own: Any, steps: int, is_ring: bool, one_theta_f: bool) -> None:
     rank, push, release = tables.rank, tables.push, tables.release
     push_own, push_leader = tables.push_own, tables.push_leader
     heights, random, sums, running_sums = own
@@ -82,15 +108,22 @@ def _advance(tables: RateTables, bond: Floats, own: Any, steps: int, one_theta_f
 
         total = attaching = spread(0.0)
         height = load(heights, 0)
-        _, _, on_left, off_left = _bond_factors(bond, n - 1, height - load(heights, n - 1))
+        _, _, on_before, off_before = _ring_factors(bonds, n - 1, 0, height - load(heights, n - 1))  # only for a ring
         for i in range(n):
-            following = load(heights, i + 1 if i + 1 < n else 0)
-            on_right, off_right, next_on_left, next_off_left = _bond_factors(bond, i, following - height)
+            following = i + 1 if i + 1 < n else 0
+            next_height = load(heights, following)
+            if is_ring:
+                on, off, on_back, off_back = _ring_factors(bonds, i, following, next_height - height)
+                on, off, on_before, off_before = on * on_before, off * off_before, on_back, off_back
+            else:
+                on, off = _pair_factors(tables, bonds, heights, i, height)
+                for pair in range(tables.further_pairs[np.uint64(i)], tables.further_pairs[np.uint64(i + 1)]):
+                    further_on, further_off = _pair_factors(tables, bonds, heights, pair, height)
+                    on, off = on * further_on, off * further_off
             if one_theta_f:
                 pushed = where(leader < rank[i], from_above, from_below) * push_own[i]
             else:
                 pushed = gather(push, leader + i * n)
-            on, off = on_right * on_left, off_right * off_left
             on = where(height > reach, on * pushed, on)
             off = where(height == top, off * released, off)
             attaching = attaching + on
@@ -98,7 +131,7 @@ def _advance(tables: RateTables, bond: Floats, own: Any, steps: int, one_theta_f
             store(running_sums, 2 * i, total)
             total = total + off
             store(running_sums, 2 * i + 1, total)
-            height, on_left, off_left = following, next_on_left, next_off_left
+            height = next_height
 
         target = uniform(random) * total
         holding_time = 1.0 / total

@@ -21,13 +21,15 @@ that they know, and `setup.py` fills it. docs/engines/lattice.md has an example.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from operator import methodcaller
 from typing import Any
 
 import numpy as np
 
 from ...model.rate_law import Floats
-from ...model.strands import Strands
+from ...model.strands import strands_of
+from .. import tip_shape
 from ..protocol import Estimate, VelocityRequest, relaxation_steps, settling_steps
 from .filament import LatticeFilament
 from .long_run import long_run
@@ -42,44 +44,49 @@ _FEWEST_STEPS_FOR_THREADS = 2000
 _LONGEST_BURN_IN = 16  # times the settling steps: how long to wait for a tip to stop roughening
 
 
-def estimates(request: VelocityRequest, strands: Strands | None = None) -> Iterator[Estimate]:
-    """An estimate after each batch, until the budget is spent. `strands` replace the bundle's ring."""
+def estimates(request: VelocityRequest) -> Iterator[Estimate]:
+    """An estimate after each batch, until the budget is spent."""
     bundle, budget, workers = request.bundle, request.budget, request.workers
     filaments = [
-        LatticeFilament.endless(bundle, request.force, seed, _CAP_LAYERS * (k % 2), strands)
+        LatticeFilament.endless(bundle, request.force, seed, _CAP_LAYERS * (k % 2))
         for k, seed in enumerate(request.seed.spawn(_REPLICATES))
     ]
-    n = strands.n if strands else bundle.n
+    strands, n = strands_of(bundle), bundle.strand_count
     # Without bonds or a load, the protofilaments are independent, and their roughness does not change the velocity.
     is_coupled = n > 1 and bool(bundle.eps_l or request.force)
 
-    def run(steps: int) -> Floats:
-        """Take more steps. Returns each replicate's gain, time, and time in GDP, since the start."""
+    # At the start, and at the end of each batch: each replicate's gain, time and time in GDP; and its tips.
+    totals, tips = [np.zeros((3, _REPLICATES))], [np.zeros((n, _REPLICATES))]
+
+    def run_batch(steps: int) -> None:
         for done in range(0, steps, _STEPS_BETWEEN_PAUSES):
             stretch = min(_STEPS_BETWEEN_PAUSES, steps - done)
             run_all: Any = workers.map if stretch >= _FEWEST_STEPS_FOR_THREADS else map
             list(run_all(methodcaller("advance", stretch), filaments))
             workers.pause(stretch * _REPLICATES)
         budget.spent += steps * _REPLICATES
-        return np.array([(each.gained, each.time, each.gdp_time) for each in filaments]).T
+        totals.append(np.array([(each.gained, each.time, each.gdp_time) for each in filaments]).T)
+        tips.append(np.transpose([each.tips() for each in filaments]))
 
-    batch_steps = max(1, min(budget.left // _REPLICATES, 2 * settling_steps(n)) // _FIRST_BATCHES)
-    totals = [np.zeros((3, _REPLICATES))]  # at the start, and at the end of each batch
-    totals += [run(batch_steps) for _ in range(_FIRST_BATCHES - 1)]
+    batch_steps = max(1, min(budget.left // _REPLICATES, 2 * settling_steps(bundle)) // _FIRST_BATCHES)
+    for _ in range(_FIRST_BATCHES - 1):
+        run_batch(batch_steps)
     while True:
-        totals.append(run(batch_steps))
+        run_batch(batch_steps)
         batch_count = len(totals) - 1
         steps, dropped = batch_steps * batch_count, batch_count // 4
-        roughness = float(np.mean([each.roughness() for each in filaments]))
+        later_minutes = float(np.mean(totals[-1][1] - totals[batch_count // 2][1]))
+        drift = tip_shape.drift(tips[-1] - tips[batch_count // 2], later_minutes, bundle.d)
+        roughness = tip_shape.roughness(strands, tips[-1], wall_joins_pieces=request.force > 0 and drift is None)
         is_settled = not is_coupled or relaxation_steps(n, roughness) <= batch_steps * dropped
         is_last = budget.left < batch_steps * _REPLICATES
-        may_trust = is_settled or is_last or steps >= _LONGEST_BURN_IN * settling_steps(n)
+        may_trust = is_settled or is_last or steps >= _LONGEST_BURN_IN * settling_steps(bundle)
         if bundle.k_age and totals[-1][1].min() < _AGES_TO_TRUST * bundle.age_steps / bundle.k_age:
             may_trust = False
         doubt = sum(each.doubt for each in filaments)
         batches = np.diff(totals, axis=0).transpose(1, 2, 0)
-        yield long_run(n, bundle.d, batches, dropped, steps, may_trust, is_settled, doubt)
+        yield replace(long_run(bundle, batches, dropped, steps, may_trust, is_settled, doubt), drift=drift)
         if is_last:
             return
         if len(totals) > _MOST_BATCHES and budget.left >= 2 * batch_steps * _REPLICATES:
-            totals, batch_steps = totals[::2], 2 * batch_steps
+            totals, tips, batch_steps = totals[::2], tips[::2], 2 * batch_steps

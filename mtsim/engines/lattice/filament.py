@@ -9,7 +9,6 @@ import numpy as np
 from ...model.bundle import Bundle
 from ...model.load import Load
 from ...model.rate_law import Floats
-from ...model.strands import Strands
 from ..growth import NEAR_THE_SEED, Film, Look, Record, Stop
 from . import setup
 from .kernel import advance
@@ -38,10 +37,9 @@ class LatticeFilament:
         seed: np.random.SeedSequence,
         wash_at: float | None = None,
         drop: float | None = None,
-        strands: Strands | None = None,
     ) -> Self:
-        """With a `drop` in nm, it stops once it is so far under its record. `strands` replace the bundle's ring."""
-        state = setup.on_a_seed(bundle, strands, load, seed)
+        """With a `drop` in nm, it stops once it is so far under its record."""
+        state = setup.on_a_seed(bundle, load, seed)
         filament = cls(state, _MOST_REMEMBERED_FROM_A_SEED)
         run = state.runs[0]
         if wash_at is not None:
@@ -52,11 +50,9 @@ class LatticeFilament:
         return filament
 
     @classmethod
-    def endless(
-        cls, bundle: Bundle, force: float, seed: np.random.SeedSequence, cap: int, strands: Strands | None = None
-    ) -> Self:
+    def endless(cls, bundle: Bundle, force: float, seed: np.random.SeedSequence, cap: int) -> Self:
         """For long-run means. It has no seed: it starts as `cap` layers of GTP on an endless lattice of GDP."""
-        state = setup.on_an_endless_lattice(bundle, strands, force, cap, seed)
+        state = setup.on_an_endless_lattice(bundle, force, cap, seed)
         return cls(state, _MOST_REMEMBERED_ON_A_LATTICE)
 
     @property
@@ -146,12 +142,6 @@ class LatticeFilament:
             is_gtp[:, 0] = strands["uncovered_time_left"] > 0
         return is_gtp & (levels >= floors) & (levels > 0)
 
-    def roughness(self) -> float:
-        """The mean difference between strands that have a bond, in layers."""
-        strands = self._state.strands
-        tips = strands["tip"] / self._run["d"]
-        bonds = self._state.bonds
-        owners, neighbours = bonds["owner"].repeat(2), bonds["neighbours"].ravel()
-        if (owners == neighbours).all():  # a load can still couple strands that have no bond
-            return float(np.abs(tips - np.roll(tips, 1)).mean())
-        return float(np.abs(tips[owners] - tips[neighbours])[owners != neighbours].mean())
+    def tips(self) -> Floats:
+        """Of each strand, in layers."""
+        return self._state.strands["tip"] / self._run["d"]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...model.bundle import Bundle
 from ...model.rate_law import Floats
 from ..protocol import BOUND_RATIO, LAYERS_TO_TRUST, Estimate, Flux, settling_steps, widening
 
@@ -34,12 +35,13 @@ def _is_mixed(residuals: Floats) -> bool:
 
 
 def long_run(
-    n: int, d: float, batches: Floats, dropped: int, steps: int, may_trust: bool, is_settled: bool, doubt: float
+    bundle: Bundle, batches: Floats, dropped: int, steps: int, may_trust: bool, is_settled: bool, doubt: float
 ) -> Estimate:
     """`batches` is [gain, time or time in GDP; bundle; batch], and the first `dropped` are burn-in.
 
     The odd bundles began with a cap. `doubt` counts forgotten monomers that may have been wrongly taken for GDP.
     """
+    n, d = bundle.strand_count, bundle.d
     gains, times, in_gdp = batches[..., dropped:]
     gain, time, count = gains.sum(axis=1), times.sum(axis=1), len(gains)
     value, measured = _ratio(gain, time)
@@ -57,7 +59,7 @@ def long_run(
 
     unit, caveat = d / n, ""
     has_moved = np.count_nonzero(np.abs(gain) >= LAYERS_TO_TRUST * n) >= count / 2
-    has_run = may_trust and steps >= settling_steps(n)
+    has_run = may_trust and steps >= settling_steps(bundle)
     if has_run and has_moved and apart > _MOST_SIGMAS * noise:
         caveat = _FEW_SWITCHES + _TWO_PHASES.format(capped.value * unit, bare.value * unit).replace(" -", " −")
         value, error = bare.value, max(error, abs(capped.value) / 3)

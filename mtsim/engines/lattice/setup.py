@@ -9,6 +9,7 @@ from ...model import rate_law
 from ...model.bundle import Bundle
 from ...model.load import Load
 from ...model.strands import Strands, strands_of
+from ..bonds import bond_pairs
 from .chance import EVENTS_AHEAD, SPARE, seeded
 from .choice import zero_rates
 from .nucleotides import GDP, NOT_YET_DRAWN
@@ -19,9 +20,9 @@ _NEVER = 2**62
 
 
 @lru_cache(maxsize=16)
-def _template(bundle: Bundle, strands: Strands | None, load: Load) -> State:
+def _template(bundle: Bundle, load: Load) -> State:
     """Making it takes longer than a short run does, so each run starts from a copy."""
-    strands = strands or strands_of(bundle)
+    strands = strands_of(bundle)
     n, pieces = strands.n, strands.pieces()
     records = _strands(bundle, strands)
     records["piece"] = pieces
@@ -57,24 +58,22 @@ def _strands(bundle: Bundle, strands: Strands) -> Records:
 
 
 def _bonds(bundle: Bundle, strands: Strands) -> Records:
-    """Each strand's first pair has the strand's own number. Its further pairs are added at the end, as needed."""
-    sides = [side for side in strands.sides() if bundle.eps_l * side.share > 0]  # the others change no rate
-    pairs, extra_layers = np.zeros(strands.n + len(sides) // 2, BOND_PAIR), np.arange(-MOST_LEAD, MOST_LEAD + 1)
-    pairs["owner"], pairs["factors"] = np.arange(len(pairs)), 1.0
-    pairs["neighbours"] = pairs["owner"][:, None]
-    last_pair, bonds_so_far, pairs_so_far = list(range(strands.n)), [0] * strands.n, strands.n
-    for i, neighbour, share in sides:
-        side = bonds_so_far[i] % 2
-        if side == 0 and bonds_so_far[i] > 0:
-            pairs["next"][last_pair[i]] = pairs_so_far
-            pairs["owner"][pairs_so_far] = pairs["neighbours"][pairs_so_far] = i
-            last_pair[i], pairs_so_far = pairs_so_far, pairs_so_far + 1
-        lead = strands.phases[neighbour] - strands.phases[i] + extra_layers * bundle.d
-        energy = bundle.eps_l * share * rate_law.contact_lengths(lead, bundle.d)
-        pairs["neighbours"][last_pair[i], side] = neighbour
-        pairs["factors"][last_pair[i], side] = rate_law.contact_factors(energy, strands.theta_l[i], bundle.kt)
-        bonds_so_far[i] += 1
-    return pairs[:pairs_so_far]
+    if not bundle.eps_l:  # then no bond changes a rate
+        strands = strands._replace(contacts=())
+    pairs, phase = bond_pairs(strands), np.array(strands.phases)
+    records = np.zeros(len(pairs.owner), BOND_PAIR)
+    records["neighbours"] = pairs.neighbours
+    for i in range(strands.n):
+        own = [i, *range(pairs.further[i], pairs.further[i + 1])]
+        records["next"][own[:-1]] = own[1:]
+
+    shares = np.array([side.share for side in strands.sides()] + [0.0])[pairs.sides]  # the last is for NO_BOND
+    extra_layers = np.arange(-MOST_LEAD, MOST_LEAD + 1)
+    lead = (phase[pairs.neighbours] - phase[pairs.owner, None])[..., None] + extra_layers * bundle.d
+    energy = bundle.eps_l * shares[..., None] * rate_law.contact_lengths(lead, bundle.d)
+    factors = rate_law.contact_factors(energy, np.array(strands.theta_l)[pairs.owner, None, None], bundle.kt)
+    records["factors"] = factors.transpose(1, 2, 0, 3)
+    return records
 
 
 def _run(bundle: Bundle, strands: Strands, load: Load) -> Records:
@@ -95,8 +94,8 @@ def _run(bundle: Bundle, strands: Strands, load: Load) -> Records:
     return run
 
 
-def _fresh(bundle: Bundle, strands: Strands | None, load: Load, seed: np.random.SeedSequence) -> State:
-    return State(*map(_copy, _template(bundle, strands, load)))._replace(generators=seeded(seed))
+def _fresh(bundle: Bundle, load: Load, seed: np.random.SeedSequence) -> State:
+    return State(*map(_copy, _template(bundle, load)))._replace(generators=seeded(seed))
 
 
 def _copy(array: Records) -> Records:
@@ -104,17 +103,15 @@ def _copy(array: Records) -> Records:
     return np.frombuffer(bytearray(array.tobytes()), array.dtype) if array.dtype.names else array.copy()
 
 
-def on_a_seed(bundle: Bundle, strands: Strands | None, load: Load, seed: np.random.SeedSequence) -> State:
-    state = _fresh(bundle, strands, load, seed)
+def on_a_seed(bundle: Bundle, load: Load, seed: np.random.SeedSequence) -> State:
+    state = _fresh(bundle, load, seed)
     state.runs["has_seed"] = True
     return state
 
 
-def on_an_endless_lattice(
-    bundle: Bundle, strands: Strands | None, force: float, cap: int, seed: np.random.SeedSequence
-) -> State:
+def on_an_endless_lattice(bundle: Bundle, force: float, cap: int, seed: np.random.SeedSequence) -> State:
     """All is GDP, but for so many layers of fresh GTP on top."""
-    state = _fresh(bundle, strands, Load(force=force), seed)
+    state = _fresh(bundle, Load(force=force), seed)
     if bundle.k_hyd and cap:
         levels = np.arange(1 - cap, 1 - rate_law.deciding_depth(bundle))
         steps, rng = bundle.hyd_steps, np.random.default_rng(seed)

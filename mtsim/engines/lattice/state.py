@@ -32,9 +32,9 @@ STRAND = np.dtype([
     ("forgotten_until", "f8"),  # the latest minute at which a forgotten monomer turns to GDP
 ], align=True)
 
-# A strand's bonds come in pairs, since most strands have just two. A missing one is a bond to itself, of no energy.
+# A strand's bonds come in pairs: see ../bonds.py.
 BOND_PAIR = np.dtype([
-    ("owner", "u8"), ("neighbours", "u8", 2),
+    ("neighbours", "u8", 2),
     ("next", "u8"),  # where in State.bonds the strand's next pair is; 0 if it has no more
     # The factors on the strand's rates: [bond, move, how many monomers the neighbour has more, from −MOST_LEAD on].
     ("factors", "f8", (2, 2, 2 * MOST_LEAD + 1)),

@@ -130,7 +130,7 @@ def _rounds(request: VelocityRequest, sampler: Sampler) -> Iterator[Estimate]:
         steps_per_walker = round_steps / (walkers * calls)  # for one more in every replicate
         affordable = 0.8 * budget.left / _EVENTS_PER_STEP / steps_per_walker
         more = min(_walkers_wanted(estimate, request.precision, walkers_so_far), affordable)
-        if more < max(_FIRST_WALKERS / 2, walkers_so_far / 20) or request.bundle.n == 1:  # N = 1 has no noise
+        if more < max(_FIRST_WALKERS / 2, walkers_so_far / 20) or sampler.n == 1:  # a lone strand has no noise
             return
         if round_steps > _REFINE_ABOVE or estimate.is_bound:
             spend(refine_model(sampler, pilot_rng, more * _REPLICATES * _REFINING_SHARE))

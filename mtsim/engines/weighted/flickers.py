@@ -9,11 +9,11 @@ from numpy import uint32 as unsigned  # numba need not check such an index for b
 
 from ...model.rate_law import ATTACH, DETACH, Floats
 from ..jit import inlined, inner
-from ..rates import fill_rates, zone
+from ..rates import fill_rates
 from ..tables import LAYER, RANK_MASK, Heights, RateTables
 from .keys import FLICKER
 from .move_list import Moves, attaching, detaching
-from .strata import Stratification
+from .strata import Stratification, local_moves
 
 RARE_FLICKER = 1e-5  # with a smaller chance of lifting the wall, summing saves nothing
 _QUICK_RETURN = 0.2  # of the total rate: a new leader that detaches faster than this flickers
@@ -38,10 +38,8 @@ def sum_flickers(
         move = attaching(i)
         height, chance = shape[i] + LAYER, moves.chance[move]
         if chance * n > RARE_FLICKER and moves.depth[i] < bins and moves.key[move] >= anchor_count:
-            left = zone(height - shape[unsigned(i - 1 if i else n - 1)])
-            right = zone(shape[unsigned(i + 1 if i + 1 < n else 0)] - height)
             release = tables.release[unsigned(height & RANK_MASK), unsigned(height - top)]
-            back = strata.local[i, unsigned(left), unsigned(right), DETACH] * release
+            back = local_moves(tables, strata, shape, i, height)[DETACH] * release
             if back > _QUICK_RETURN * total:
                 others = total  # will do as a guess, where not even the greatest possible rate would change the sum
                 if moves.deeper[bins] == 0 or chance * strata.greatest_rate > _NEGLIGIBLE * detaches * back:
@@ -61,7 +59,7 @@ def sum_flickers(
 def _other_rates(tables: RateTables, shapes: Heights, row: int, i: int, top: int, rates: Floats) -> float:
     """The total rate, but for its own detaching, once a monomer has made protofilament i the leader."""
     shapes[row, i] += LAYER
-    fill_rates(tables.bond, tables.push, tables.release, shapes, row, shapes[row, i], top, rates)
+    fill_rates(tables, shapes, row, shapes[row, i], top, rates)
     shapes[row, i] -= LAYER
     rates[DETACH, i] = total = 0.0
     for j in range(shapes.shape[1]):

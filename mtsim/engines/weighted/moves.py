@@ -7,14 +7,12 @@ so their keys follow from the present shape's key.
 
 from numpy import uint32 as unsigned  # numba need not check such an index for being negative
 
-from ...model.rate_law import ATTACH, DETACH
 from ..jit import inlined, inner
-from ..rates import zone
 from ..tables import FAR_BELOW, LAYER, RANK_MASK, Heights, RateTables
 from .flickers import RARE_FLICKER, sum_flickers
 from .keys import has_flickered, key_change, stratum_key
 from .move_list import DEEPEST, Moves, attaching, detaching
-from .strata import LEADS, ROUGHENING, Stratification, bin_of, grade_of
+from .strata import LEADS, Stratification, bin_of, grade_of, local_moves
 
 
 @inner
@@ -53,14 +51,11 @@ def list_moves(
     lead, lead_over_third = min(to_second, bins, LEADS - 1), min(to_third, LEADS - 1)
 
     # Until they are divided by their total, the chances are rates.
-    left, leader = zone(shape[0] - shape[unsigned(n - 1)]), 0
+    leader = 0
     for i in range(n):
         height, depth, attach, detach = shape[i], moves.depth[i], attaching(i), detaching(i)
-        right = zone(shape[unsigned(i + 1 if i + 1 < n else 0)] - height)
-        local = strata.local[i, unsigned(left), unsigned(right)]
-        left = right
-        on, off = local[ATTACH], local[DETACH]
-        after_on, after_off = roughness + local[ROUGHENING + ATTACH], roughness + local[ROUGHENING + DETACH]
+        on, off, rougher_on, rougher_off = local_moves(tables, strata, shape, i, height)
+        after_on, after_off = roughness + rougher_on, roughness + rougher_off
         on *= tables.push[i, leader_rank] if height + LAYER > top else 1.0
         leader = i if height == top else leader
         moves.chance[attach], moves.chance[detach] = on, off

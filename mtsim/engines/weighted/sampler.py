@@ -43,7 +43,7 @@ class Sampler:
         tables = rate_tables(bundle, force)
         self._stratify = partial(stratify, bundle, force, tables, splits_tall_clusters)
         strata = self._stratify()
-        self.n, self.least_share = bundle.n, least_share
+        self.n, self.least_share = bundle.strand_count, least_share
         self.anchor_count = count = len(strata.anchors)
         no_importance = np.zeros((count, 2, SPAN, 0))
         self.scheme = Scheme(tables, strata, new_model(count), no_importance, followed_share=np.ones(count))

@@ -16,11 +16,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import rate_law
-from ...model.bundle import Bundle, phases
-from ...model.rate_law import Floats
+from ...model.bundle import Bundle
+from ...model.rate_law import ATTACH, DETACH, Floats
+from ...model.strands import strands_of
+from ..bonds import BondPairs, bond_pairs
 from ..jit import inlined
-from ..tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables
+from ..rates import zones_of_pair
+from ..tables import LAYER, LAYER_BITS, RANK_MASK, Heights, RateTables, bond_energies, contact_lengths
 
 _BIN_WORK = 2.5  # kT, to lift the wall from the bottom of a bin to its top
 _NARROW, _WIDE = 0.27, 0.9  # of the mean gap between offsets: the least between clusters, and between terraces
@@ -46,8 +48,8 @@ class Stratification(NamedTuple):
     anchor: Heights  # [bin]: its cluster, if it is the top bin of that; else −1
     anchors: Heights  # [cluster, protofilament]: the heights of the tips
     anchor_roughness: Floats  # [bin]: of its cluster's anchor
-    # [protofilament, zone of its bond before, zone of its bond after, column]. The columns ATTACH and DETACH have its
-    # rates away from the wall; ROUGHENING + ATTACH and ROUGHENING + DETACH have what those moves add to the roughness.
+    # [pair of bonds, zone of one, zone of the other, column]. The columns ATTACH and DETACH have the pair's factors on
+    # the rates; ROUGHENING + ATTACH and ROUGHENING + DETACH have what those moves add to the roughness.
     local: Floats
     work: Floats  # [rank]: the load times its offset, in kT. The last entry is the load times d
     grades_per_kt: float
@@ -64,25 +66,29 @@ def stratify(
     bundle: Bundle, force: float, tables: RateTables, splits_tall_clusters: bool, coarseness: float = 1.0
 ) -> Stratification:
     """`coarseness` widens the bins and the grades, which makes fewer strata."""
-    n, d, kt, rank = bundle.n, bundle.d, bundle.kt, tables.rank
-    offsets, before = np.array(phases(bundle)), np.arange(n) - 1
+    strands, d, kt, rank = strands_of(bundle), bundle.d, bundle.kt, tables.rank
+    n, offsets, pairs = strands.n, np.array(strands.phases), bond_pairs(strands)
+    bonds = bond_energies(bundle)[pairs.sides] * d / kt  # [pair, 0 | 1]: of one whole monomer, in kT
+    firmest_bond = _by_strand(np.maximum, pairs, bonds.max(axis=1))
     bin_height = _BIN_WORK * kt / force if force else d
-    least_gap = (_KEEPS_ORDER - bundle.eps_l * d / kt) * bin_height / _BIN_WORK
+    least_gap = (_KEEPS_ORDER - np.median(firmest_bond)) * bin_height / _BIN_WORK
     tallest = _TALLEST * bin_height if splits_tall_clusters else d
     bins, cluster, terrace = _group_offsets(np.sort(offsets), d, coarseness * bin_height, least_gap, tallest)
 
     is_top = np.diff(cluster, append=-1) != 0
     anchor_monomers = (np.flatnonzero(is_top)[:, None] - bins[rank]) // len(cluster)
     anchor_tips = anchor_monomers + offsets / d  # in layers
-    bonds = rate_law.bond_energies(bundle) * d / kt  # of one whole monomer, in kT
+    leads = anchor_tips[:, pairs.neighbours] - anchor_tips[:, pairs.owner, None]  # [anchor, pair, 0 | 1]
+    each_once = bonds * (pairs.sides >= len(strands.contacts))  # as its second strand sees it
+    broken_bonds = np.ascontiguousarray((np.abs(leads) * each_once).sum(axis=2)).sum(axis=1)
 
-    rates = tables.bond[before, 1, :, :, None] * tables.bond[:, 0, :, None, :]
-    bonds_made = (tables.contact - 0.5) * bonds[:, None, None, None]
-    on_both_sides = bonds_made[before, 1, :, :, None] + bonds_made[:, 0, :, None, :]
-    roughening = on_both_sides * np.array([-1, 1])[:, None, None]  # attaching makes bonds, and detaching breaks them
+    rates = tables.bond[:, 0, :, :, None] * tables.bond[:, 1, :, None, :]
+    bonds_made = (contact_lengths(bundle)[:, pairs.sides].transpose(1, 2, 0, 3) / d - 0.5) * bonds[:, :, None, None]
+    by_both = bonds_made[:, 0, :, :, None] + bonds_made[:, 1, :, None, :]
+    roughening = by_both * np.array([-1, 1])[:, None, None]  # attaching makes bonds, and detaching breaks them
 
     largest_terrace = int(np.bincount(terrace[bins]).max())
-    firm = _firmly_bound(anchor_tips, bonds, cluster[bins[rank]]) if largest_terrace > 2 else np.empty(0, np.int32)
+    firm = _firmly_bound(pairs, leads, bonds, cluster[bins[rank]]) if largest_terrace > 2 else np.empty(0, np.int32)
     counts_as = np.ones(n, np.int32)
     counts_as[firm] += largest_terrace
     return Stratification(
@@ -91,24 +97,31 @@ def stratify(
         place=(np.arange(len(cluster)) - np.searchsorted(terrace, terrace)).astype(np.int32),
         anchor=np.where(is_top, cluster, np.int32(-1)),
         anchors=(anchor_monomers * LAYER + rank).astype(np.int32),
-        anchor_roughness=(np.abs(anchor_tips - anchor_tips[:, before]) * bonds[before]).sum(axis=1)[cluster] / 2,
+        anchor_roughness=broken_bonds[cluster] / 2,
         local=np.concatenate([rates, roughening], axis=1).transpose(0, 2, 3, 1).copy(),
         work=np.append(np.sort(offsets), d) * force / kt,
-        grades_per_kt=1 / max(coarseness * _GRADE_WIDTH, bonds.sum() / 2 / (GRADES - _SMOOTHER_GRADES)),
-        deep_hole_roughness=max(0.0, _GRADE_WIDTH - bonds.max()),
-        greatest_rate=float(rates.max(axis=(2, 3)).sum()),
+        grades_per_kt=1 / max(coarseness * _GRADE_WIDTH, each_once.sum(axis=1).sum() / 2 / (GRADES - _SMOOTHER_GRADES)),
+        deep_hole_roughness=max(0.0, _GRADE_WIDTH - firmest_bond.min()),
+        greatest_rate=float(_by_strand(np.multiply, pairs, rates.max(axis=(2, 3))).sum()),
         firm=firm,
         counts_as=counts_as,
         most_at_wall=largest_terrace * (1 + len(firm)),
     )
 
 
-def _firmly_bound(anchor_tips: Floats, bonds: Floats, cluster: Heights) -> Heights:
+def _by_strand(combine: np.ufunc, pairs: BondPairs, of_pairs: Floats) -> Floats:
+    """Combines what belongs to the pairs of each strand."""
+    n = len(pairs.further) - 1
+    combined = of_pairs[:n].copy()
+    combine.at(combined, pairs.owner[n:], of_pairs[n:])
+    return combined
+
+
+def _firmly_bound(pairs: BondPairs, leads: Floats, bonds: Floats, cluster: Heights) -> Heights:
     """By the contact that each tip has in its own cluster's anchor."""
-    own = np.arange(len(bonds))
-    leads = (anchor_tips[cluster, (own + side) % len(own)] - anchor_tips[cluster, own] for side in (-1, 1))
-    energy = sum(np.clip(lead + 1, 0, 1) for lead in leads) * bonds.max()
-    usual = np.array([np.median(energy[cluster == each]) for each in range(len(anchor_tips))])
+    own_leads = leads[cluster[pairs.owner], np.arange(len(bonds))]
+    energy = _by_strand(np.add, pairs, (np.clip(own_leads + 1, 0, 1) * bonds).sum(axis=1))
+    usual = np.array([np.median(energy[cluster == each]) for each in range(len(leads))])
     return np.flatnonzero(energy > usual[cluster] + _FIRMER)[:_MOST_FIRM].astype(np.int32)
 
 
@@ -138,6 +151,29 @@ def _group_offsets(
 
 def _tallest_cluster(gaps: Floats, narrow: float) -> float:
     return max(cluster[1:].sum() for cluster in np.split(gaps, np.flatnonzero(gaps >= narrow)))
+
+
+@inlined
+def local_moves(
+    tables: RateTables, strata: Stratification, shape: Heights, i: int, height: int
+) -> tuple[float, float, float, float]:
+    """For strand i at this height: its on- and off-rate away from the wall, and what each move adds to the roughness."""
+    one, other = zones_of_pair(tables, shape, i, height)
+    local = strata.local[np.uint32(i), one, other]
+    on, off, rougher_on, rougher_off = (
+        local[ATTACH],
+        local[DETACH],
+        local[ROUGHENING + ATTACH],
+        local[ROUGHENING + DETACH],
+    )
+    pair, end = tables.further_pairs[np.uint32(i)], tables.further_pairs[np.uint32(i + 1)]
+    while pair < end:
+        one, other = zones_of_pair(tables, shape, pair, height)
+        local = strata.local[np.uint32(pair), one, other]
+        on, off = on * local[ATTACH], off * local[DETACH]
+        rougher_on, rougher_off = rougher_on + local[ROUGHENING + ATTACH], rougher_off + local[ROUGHENING + DETACH]
+        pair += 1
+    return on, off, rougher_on, rougher_off
 
 
 @inlined
