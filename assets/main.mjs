@@ -9,9 +9,10 @@ import "./js/legend.js";
 import { afterFirstPoints } from "./js/pace.js";
 import * as page from "./js/page.js";
 import * as plot from "./js/plot.js";
+import { showSection } from "./js/section.js";
 import * as tip from "./js/tip.js";
 import { showVelocity } from "./js/units.js";
 import * as watch from "./js/watch.js";
 import { hooks } from "./js/watchdog.js";
 
-window.dash_clientside.mtsim = { ...cells, ...cycles, ...page, ...plot, ...tip, ...watch, afterFirstPoints, boxesChanged, showVelocity, hooks: noticingEdits(hooks) };
+window.dash_clientside.mtsim = { ...cells, ...cycles, ...page, ...plot, ...tip, ...watch, afterFirstPoints, boxesChanged, showSection, showVelocity, hooks: noticingEdits(hooks) };

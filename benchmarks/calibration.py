@@ -2,6 +2,7 @@
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 import mtsim
 from mtsim import Bundle
 from mtsim.theory.closed_forms import formula_stall_force
+
+from .stall_sweep import random_graph
 
 
 class Case(NamedTuple):
@@ -29,7 +32,7 @@ class Case(NamedTuple):
             return self._replace(precision=self.precision / 8).measure(10**6).value
         if self.share is None:
             return formula_stall_force(self.bundle)
-        return (self._replace(method="exact") if self.bundle.n <= 4 else self).measure(10**6, finer=8).value
+        return (self._replace(method="exact") if self.bundle.strand_count <= 4 else self).measure(10**6, finer=8).value
 
 
 CASES = (
@@ -57,6 +60,14 @@ CASES = (
     Case(Bundle(n=12, h=0.08, eps_l=3.5, theta_l=0.5), "auto", precision=0.003),
     Case(Bundle(n=8, eps_l=0), "auto", precision=0.01),
     Case(Bundle(n=5, eps_l=0.3), "gillespie", precision=0.006),
+    Case(Bundle(n=7, contacts="hexagonal", eps_l=0.5, theta_l=0.5), "gillespie", 0.3),
+    Case(Bundle(n=4, h=3, contacts="0-1,0-2:0.4,0-3,2-3:1.5", eps_l=2), "weighted", 0.9),
+    Case(Bundle(n=4, copies=3, eps_l=1), "auto", 0.2),
+    Case(Bundle(contacts="sheet"), "auto", 0.95, 0.03),
+    Case(Bundle(n=19, h=0, contacts="hexagonal"), "auto", precision=0.001),
+    Case(replace(mtsim.preset("filopodium"), n=7), "auto", precision=0.003),
+    Case(Bundle(n=5, copies=2), "auto", precision=0.001),
+    *(Case(random_graph(np.random.default_rng([1, k])), "auto", precision=0.001) for k in (0, 4, 8, 14)),
     Case(Bundle(n=4, h=3, eps_l=1, k_hyd=20), "auto", 0.3),
     Case(Bundle(eps_l=1, k_hyd=20, gdp_rule="below"), "auto", 0.2),
     Case(Bundle(n=1, eps_l=0, k_on=19200, k_off=1440, k_off_d=17400, k_hyd=12, d=0.6), "auto", 1.0, 0.03),
@@ -82,15 +93,19 @@ def examine(case: Case, seeds: range = range(100)) -> Verdict:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first-seed", type=int, default=0)
-    first, verdicts = parser.parse_args().first_seed, []
+    parser.add_argument("--no-rings", action="store_true", help="only the bundles that are no single ring")
+    options, verdicts = parser.parse_args(), []
+    cases = [
+        case for case in CASES if not options.no_rings or (case.bundle.contacts, case.bundle.copies) != ("ring", 1)
+    ]
+    seeds = range(options.first_seed, options.first_seed + 100)
     with ProcessPoolExecutor() as executor:
-        for case, verdict in zip(
-            CASES, executor.map(examine, CASES, [range(first, first + 100)] * len(CASES)), strict=True
-        ):
+        for case, verdict in zip(cases, executor.map(examine, cases, [seeds] * len(cases)), strict=True):
             verdicts.append(verdict)
             what, b = "stall" if case.share is None else f"v at {case.share}", case.bundle
             print(
-                f"{case.method:9} {what:9} N={b.n:<2} h={b.h and round(b.h, 2)!s:5} eps_l={b.eps_l:<4} "
+                f"{case.method:9} {what:9} N={b.n:<2} h={b.h and round(b.h, 2)!s:5} eps_l={b.eps_l:<4.3g} "
+                f"{b.copies} × {b.contacts[:9]:9} "
                 f"scatter ÷ bar {verdict.ratio:.2f}, {np.mean(abs(verdict.misses) < 2):.0%} within two bars, "
                 f"mean miss {verdict.misses.mean():+.2f}, {verdict.bounds} bounds",
                 flush=True,

@@ -74,6 +74,12 @@ def other_rates(rng: np.random.Generator) -> mtsim.Bundle:
 
 
 def random_graph(rng: np.random.Generator) -> mtsim.Bundle:
+    """Random offsets, with the other sliders anywhere."""
+    bundle = graph_at_any_h(rng)
+    return replace(bundle, h=None, offsets=rng.uniform(0, 8, bundle.n).tolist())
+
+
+def graph_at_any_h(rng: np.random.Generator) -> mtsim.Bundle:
     """A connected one: a random tree, and up to 2N more contacts. In every third, the shares run from 0.2 to 1.5."""
     bundle = random_position(rng)
     while bundle.n < 2:
@@ -87,6 +93,11 @@ def random_graph(rng: np.random.Generator) -> mtsim.Bundle:
     return replace(bundle, contacts=contacts)
 
 
+def arrangement(rng: np.random.Generator) -> mtsim.Bundle:
+    """What the page's controls give: a sheet, a hexagonal bundle or separate strands, with the sliders anywhere."""
+    return replace(random_position(rng), contacts=str(rng.choice(["sheet", "hexagonal", "hexagonal", "none"])))
+
+
 Region = Callable[[np.random.Generator], mtsim.Bundle]
 REGIONS: dict[str, Region] = {
     "sliders": random_position,
@@ -94,6 +105,8 @@ REGIONS: dict[str, Region] = {
     "smallest": smallest_position,
     "rates": other_rates,
     "graphs": random_graph,
+    "graphs-at-any-h": graph_at_any_h,
+    "arrangements": arrangement,
 }
 
 

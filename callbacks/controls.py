@@ -13,6 +13,7 @@ from mtsim.model.parameters import OFFSET, PARAMETERS, Parameter, check, check_c
 from mtsim.model.presets import PRESETS
 from mtsim.theory.closed_forms import force_scale
 
+from . import cross_section
 from .bindings import button, control, follow, setting, shows
 from .edits import edited, new_seed, random_offsets, with_preset
 from .glossary import explained
@@ -23,6 +24,7 @@ from .state import HELICES, OPTIONS, SPEED_UNITS, UNIT, Model, Option, State
 _SLIDERS = [name for name, parameter in PARAMETERS.items() if parameter.slider]
 _HYDROLYSIS = ("k_hyd", "gdp_rule", "k_off_d", "p_d", *AGEING_NAMES)
 _LISTED = {name: each.label for name, each in PRESETS.items() if not each.bundle.k_hyd}  # tubulin has its own tab
+_LISTS = ("offsets", "contacts")
 _SNAP = 0.007  # of the h slider's length
 _DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))")  # not 1,234, which has two readings
 
@@ -34,6 +36,8 @@ def _value(state: State, name: str) -> Any:
 
 
 def _as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
     if isinstance(value, tuple):
         return ", ".join(f"{each:.12g}" for each in value)
     if value is None or isinstance(value, int):
@@ -47,9 +51,8 @@ def field(p: Parameter, kind: str, *between: Any, label: str = "", placeholder: 
 
     def typed(state: State, text: Any) -> State:
         text = str(text or "").strip()
-        return edited(
-            state, name, text.replace(",", ".") if p is not OFFSET and _DECIMAL_COMMA.fullmatch(text) else text
-        )
+        has_decimal_comma = name not in _LISTS and _DECIMAL_COMMA.fullmatch(text)
+        return edited(state, name, text.replace(",", ".") if has_decimal_comma else text)
 
     control(Input(f"box-{name}", "value"), typed, lambda s: _as_text(_value(s, name)), f"problem-{name}", "text")
     symbol: list[Any] = [] if label or p.symbol.lower() == p.label.lower() else [html.B(rich(p.symbol)), " "]
@@ -156,7 +159,7 @@ def hydrolysis_note(name: str, words: str) -> html.P:
 
 
 def _more() -> html.Details:
-    others = [name for name in BUNDLE_NAMES if name not in (*_SLIDERS, *_HYDROLYSIS, "offsets")]
+    others = [name for name in BUNDLE_NAMES if name not in (*_SLIDERS, *_HYDROLYSIS, *_LISTS)]
     methods = {"auto": "auto: the best for each point"} | {name: engine.menu for name, engine in ENGINES.items()}
     control(Input("method", "value"), setting("method"), lambda state: state.method, "problem-method")
     control(Input("gdp_rule", "value"), setting("gdp_rule"), lambda state: state.bundle.gdp_rule, "problem-method")
@@ -165,6 +168,7 @@ def _more() -> html.Details:
         [
             *(field(PARAMETERS[name], "field") for name in others),
             field(OFFSET, "field wide", label="Free offsets (nm)", placeholder="0, 5, 1, 7"),
+            field(PARAMETERS["contacts"], "field wide", label="Contacts, with strands counted from 0"),
             html.H2("Hydrolysis"),
             slider(PARAMETERS["k_hyd"]),
             dropdown("gdp_rule", PARAMETERS["gdp_rule"].label, rules),
@@ -180,7 +184,7 @@ def _more() -> html.Details:
     clientside_callback(
         "() => 'open'", Output("more-fields", "value"), Input("more-title", "n_clicks"), prevent_initial_call=True
     )
-    title = html.Summary("More: rates, hydrolysis, engine", id="more-title")
+    title = html.Summary("More: rates, copies, hydrolysis", id="more-title")
     return html.Details([title, one_of("more-fields", {"open": fields})], id="more")
 
 
@@ -211,6 +215,7 @@ def layout(offer: Any) -> html.Section:
             ),
             html.P(id="problem-preset", className="problem", role="alert"),
             *(slider(PARAMETERS[name]) for name in _SLIDERS if name not in _HYDROLYSIS),
+            cross_section.layout(),
             _more(),
             offer,
             html.P(id="preset-source", className="source"),

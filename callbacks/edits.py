@@ -30,7 +30,10 @@ def edited(state: State, name: str, value: Any) -> State:
 def _model_changes(model: Model, name: str, value: Any) -> dict[str, Any]:
     match name:
         case "n":
-            return resized(model.bundle, check("n", value)).as_dict()
+            n = check("n", value)
+            return {} if n == model.bundle.n else resized(model.with_all_bonds().bundle, n).as_dict() | {"cut": ()}
+        case "contacts":
+            return {"contacts": "ring" if value == "" else value, "cut": ()}
         case "h":
             return NO_GEOMETRY | {"h": check("h", value)}
         case "helix":

@@ -14,6 +14,8 @@ WORDS = {
     "pN": "A piconewton: about the weight of one red blood cell.",
     "three-start": "Once round the ring, the strands rise by three half-monomers, as in a real microtubule. "
     "Two-start and four-start helices rise by two and by four.",
+    "filopodium": "A thin finger that a cell pushes out ahead of itself, with a bundle of actin filaments inside.",
+    "actin": "The protein of the cell's thinnest filaments. Each of its monomers adds 2.7 nm.",
     "seam": "Where the ring closes. After a whole turn of a helix, the last strand may be out of step with the first.",
     "Δℓ and Δx": "Δℓ is the length of side contact that a monomer makes or breaks. Δx is how far it moves the wall.",
     "Δ/σ": "The simulated value minus the exact one, in error bars. If both are right, 95% of points lie within ±2.",

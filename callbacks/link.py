@@ -19,7 +19,8 @@ _MOST_FIELDS = 100
 _MOST_COMPLAINTS = 5
 # The Experiment tab's first defaults. The links and lessons of that time may not name them, and still mean them.
 _FIRST_EXPERIMENT = {"filament": "tubulin", "timing": "start", "drop": "500"}
-_LOAD_FIRST = ("d", "kt", "k_on", "k_off", "k_off_d", "p_d", "n", "helix", "h", "offsets", "eps_l")  # they bound others
+# These bound others.
+_LOAD_FIRST = ("d", "kt", "k_on", "k_off", "k_off_d", "p_d", "n", "helix", "h", "offsets", "contacts", "cut", "eps_l")
 
 
 class DamagedLinkError(ParameterError):
@@ -37,7 +38,8 @@ def _text(value: Any) -> str:
 
 def _model_fields(model: Model) -> list[tuple[str, str]]:
     implied = {"h": model.helix is not None, "k_hyd": not model.bundle.k_hyd}
-    implied |= {name: getattr(model.bundle, name) == getattr(Bundle, name) for name in AGEING_NAMES}
+    implied |= {name: getattr(model.bundle, name) == getattr(Bundle, name) for name in (*AGEING_NAMES, "copies")}
+    implied |= {"contacts": model.contacts == Bundle.contacts, "cut": not model.cut}
     implied["gdp_rule"] = implied["k_hyd"] and model.bundle.gdp_rule == Model().bundle.gdp_rule
     return [(name, _text(value)) for name, value in model.values().items() if not (value is None or implied.get(name))]
 

@@ -1,11 +1,13 @@
 """What to call a bundle. A name depends on that bundle alone, so a pin keeps its own."""
 
 from mtsim import text
-from mtsim.model.bundle import BUNDLE_NAMES
+from mtsim.model.bundle import BUNDLE_NAMES, bond_count
 from mtsim.model.parameters import PARAMETERS
 from mtsim.model.presets import PRESETS
 
 from .state import HELICES, Model
+
+_CONTACTS = {"ring": "as a ring", "sheet": "as a sheet", "hexagonal": "hexagonal", "none": "no bonds"}
 
 
 def _geometry(model: Model) -> str:
@@ -19,9 +21,13 @@ def _differences(model: Model, key: str) -> list[str]:
     same_offsets = (model.bundle.h, model.bundle.offsets) == (preset.bundle.h, preset.bundle.offsets)
     if model.helix != preset.pitch or (model.helix is None and not same_offsets):
         parts.append(_geometry(model))
+    if model.contacts != preset.bundle.contacts:
+        parts.append(_CONTACTS.get(model.contacts, f"{text.number(bond_count(model.bundle), 4)} listed bonds"))
+    if model.cut:
+        parts.append(f"{len(model.cut)} bond{'s' if len(model.cut) > 1 else ''} cut")
     for name in BUNDLE_NAMES:
         value = getattr(model.bundle, name)
-        if name not in ("h", "offsets") and value != getattr(preset.bundle, name):
+        if name not in ("h", "offsets", "contacts") and value != getattr(preset.bundle, name):
             shown = "mixed" if isinstance(value, tuple) else value if isinstance(value, str) else text.number(value, 4)
             parts.append(f"{PARAMETERS[name].symbol} = {shown} {PARAMETERS[name].unit}".rstrip())
     return parts

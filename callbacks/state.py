@@ -8,13 +8,14 @@ from typing import Any
 from mtsim import Bundle, ParameterError
 from mtsim.engines import choose_engines
 from mtsim.model.bundle import AGEING_NAMES, BUNDLE_NAMES, THREE_START_PITCH
-from mtsim.model.parameters import PITCH, check, check_choice, quote
+from mtsim.model.contacts import as_text, listed
+from mtsim.model.parameters import ARRANGEMENTS, PITCH, Parameter, check, check_choice, check_list, quote
 
 MAX_PINS = 8
 PIN_COLOURS = range(1, MAX_PINS + 1)  # in the palette's series
 HELICES = {1.0: "two-start", 1.5: "three-start", 2.0: "four-start"}  # by pitch, in units of d
 SPEED_UNITS = {"nm/min": 1, "nm/s": 1 / 60, "µm/min": 1e-3}  # 1 nm/min in each. assets/js/units.js converts the plots
-MODEL_NAMES = (*BUNDLE_NAMES, "helix", "force")
+MODEL_NAMES = (*BUNDLE_NAMES, "helix", "force", "cut")
 NO_GEOMETRY = {"h": None, "offsets": None, "helix": None}
 
 
@@ -25,9 +26,28 @@ class Model:
     bundle: Bundle = field(default_factory=Bundle)
     helix: float | None = THREE_START_PITCH  # if h is a named helix, which follows N
     force: float = 5.0
+    cut: tuple[int, ...] = ()  # the bonds that have been cut in the cross-section, by their places among `contacts`
+    uncut: str | None = None  # if any have: the contacts before that. The bundle has only those that are left
+
+    @property
+    def contacts(self) -> str:
+        """With the cut ones."""
+        return self.uncut or str(self.bundle.contacts)
+
+    @property
+    def arrangement(self) -> str | None:
+        """To draw it by. For a list, it is the first that has all its pairs, if any does."""
+        if self.contacts in ARRANGEMENTS:
+            return self.contacts
+        own = _pairs(self.contacts, self.bundle.n)
+        return next((name for name in ("ring", "hexagonal") if own <= _pairs(name, self.bundle.n)), None)
 
     def values(self) -> dict[str, Any]:
-        return self.bundle.as_dict() | {"helix": self.helix, "force": self.force}
+        of_the_page = {"contacts": self.contacts, "helix": self.helix, "force": self.force, "cut": self.cut}
+        return self.bundle.as_dict() | of_the_page
+
+    def with_all_bonds(self) -> "Model":
+        return self.changed({"cut": ()}) if self.cut else self
 
     def without_hydrolysis(self) -> "Model":
         return self.changed({name: getattr(Bundle, name) for name in ("k_hyd", "gdp_rule", *AGEING_NAMES)})
@@ -35,11 +55,26 @@ class Model:
     def changed(self, changes: Mapping[str, Any]) -> "Model":
         values = self.values() | dict(changes)
         helix, force, n = values.pop("helix"), values.pop("force"), check("n", values["n"])
+        cut = values.pop("cut")
         if helix is not None:
             helix = PITCH.check(helix)
             values |= {"h": helix * check("d", values["d"]) / n, "offsets": None}
         bundle = Bundle(**values)
-        return Model(bundle, helix, bundle.check_force(force))
+        uncut, bonds = str(bundle.contacts), listed(str(bundle.contacts), n)
+        if cut := _checked_cut(cut, len(bonds)):
+            bundle = replace(bundle, contacts=as_text(bond for k, bond in enumerate(bonds) if k not in cut))
+        return Model(bundle, helix, bundle.check_force(force), cut, uncut if cut else None)
+
+
+def _pairs(contacts: str, n: int) -> set[frozenset[int]]:
+    return {frozenset(contact[:2]) for contact in listed(contacts, n)}
+
+
+def _checked_cut(given: object, bonds: int) -> tuple[int, ...]:
+    number = Parameter(name="cut", symbol="cut", label="", help="", default=None, low=0, high=bonds - 1, whole=True)
+    if given and not bonds:
+        raise ParameterError(f"cut must be empty, since this bundle has no bonds; got {quote(given)}.")
+    return tuple(sorted(set(check_list(number, given))))
 
 
 @dataclass(frozen=True)

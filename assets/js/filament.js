@@ -2,9 +2,9 @@
 import { short } from "./dom.js";
 import { drawKey, stroke, write } from "./lattice.js";
 
-/** Every strand as a row. `x` turns nm past the seed into pixels. */
+/** Every strand of the leading copy as a row. `x` turns nm past the seed into pixels. */
 function drawRows({ pen, look: c }, reel, k, x, top, rowHeight, isClose) {
-  const { d, phases, layers } = reel;
+  const [{ d, layers }, phases] = [reel, reel.phases[reel.leader[k]]];
   const [n, size] = [phases.length, x(d) - x(0)];
   const gap = isClose ? Math.min(0.6, rowHeight / 8) : 0;
   for (let i = 0; i < n; i++) {
@@ -24,6 +24,15 @@ function drawRows({ pen, look: c }, reel, k, x, top, rowHeight, isClose) {
   }
 }
 
+/** One of several copies, as a rod with its cap. */
+function drawRod({ pen, look: c }, reel, copy, k, x, top, thickness) {
+  const [tip, cap] = [x(reel.lengths[copy][k]), x(reel.caps[copy][k] * reel.d) - x(0)];
+  for (const [from, to, fill] of [[x(0) - 1.6 * c.unit, x(0), c.muted], [x(0), tip, reel.hydrolyses ? c.gdp : c.gtp], [Math.max(x(0), tip - cap), tip, c.gtp]]) {
+    pen.fillStyle = fill;
+    pen.fillRect(from, top, to - from, thickness);
+  }
+}
+
 function drawLoad(sheet, reel, k, x, middle, reach) {
   const { pen, width, look: c } = sheet;
   const face = x(reel.setup === "clamp" ? reel.wall[k] : Math.max(reel.gap, reel.wall[k]));
@@ -36,7 +45,8 @@ function drawLoad(sheet, reel, k, x, middle, reach) {
     pen.fillRect(end, middle - reach, 4, 2 * reach);
     pen.fillStyle = reel.force[k] > 0 ? c.stall : c.wall;
     pen.beginPath();
-    pen.arc(face + reach, middle, reach, 0, 7);
+    if (reel.phases.length > 1) pen.roundRect(face, middle - reach, 2 * reach, 2 * reach, [reach / 8, reach, reach, reach / 8]); // all meet one wall
+    else pen.arc(face + reach, middle, reach, 0, 7);
     pen.fill();
     label(`the bead pushes back: ${reel.force[k].toFixed(1)} pN`);
   } else if (reel.setup !== "free") {
@@ -51,24 +61,30 @@ function drawLoad(sheet, reel, k, x, middle, reach) {
 }
 
 /** The model only counts defects. Each is drawn where the tip was when it came. */
-function drawDefects({ pen, look: c }, reel, k, x, middle) {
-  const arm = 0.4 * c.unit;
-  for (let frame = k; frame > 0 && reel.defects[frame] > 0; frame--) {
-    if (reel.defects[frame] === reel.defects[frame - 1] || reel.length[frame] > reel.length[k]) continue;
-    const at = x(reel.length[frame]);
-    for (const side of [arm, -arm]) stroke(pen, [[at - arm, middle - side], [at + arm, middle + side]], c.stall, 0.2 * c.unit);
+function drawDefects({ pen, look: c }, reel, copy, k, x, middle, arm) {
+  const [defects, length] = [reel.defects[copy], reel.lengths[copy]];
+  for (let frame = k; frame > 0 && defects[frame] > 0; frame--) {
+    if (defects[frame] === defects[frame - 1] || length[frame] > length[k]) continue;
+    const at = x(length[frame]);
+    for (const side of [arm, -arm]) stroke(pen, [[at - arm, middle - side], [at + arm, middle + side]], c.stall, arm / 2);
   }
 }
 
 export function drawFilament(sheet, reel, k) {
   const { pen, width, height, look: c } = sheet;
-  const [n, left, reach] = [reel.phases.length, 1.7 * c.unit, 1.35 * c.unit];
-  const [middle, thickness] = [1.5 * c.unit + reach, 1.7 * c.unit];
+  const [n, copies, left] = [reel.phases[0].length, reel.phases.length, 1.7 * c.unit];
+  const reach = Math.min(1.15 + 0.2 * copies, 2.3) * c.unit; // half the height of the load
+  const [middle, thickness] = [1.5 * c.unit + reach, copies > 1 ? 1.8 * reach : 1.7 * c.unit];
   const room = width - left - { trap: 2 * reach + 2.5 * c.unit, clamp: 3.2 * c.unit, barrier: 1.5 * c.unit, free: 4 }[reel.setup];
   const x = (nm) => left + (nm / reel.extent) * room;
-  drawRows(sheet, reel, k, x, middle - thickness / 2, thickness / n, false);
+  const lane = thickness / copies;
+  for (let copy = 0; copy < copies; copy++) {
+    const upper = middle - thickness / 2 + copy * lane;
+    if (copies > 1) drawRod(sheet, reel, copy, k, x, upper + 0.14 * lane, 0.72 * lane);
+    else drawRows(sheet, reel, k, x, upper, lane / n, false);
+    if (reel.defects) drawDefects(sheet, reel, copy, k, x, upper + lane / 2, Math.min(0.4 * c.unit, 0.42 * lane));
+  }
   drawLoad(sheet, reel, k, x, middle, reach);
-  if (reel.defects) drawDefects(sheet, reel, k, x, middle);
   write(sheet, "seed", 0, middle - thickness / 2 - 0.65 * c.unit, c.muted, "left");
   const [bar, barY] = [10 ** Math.floor(Math.log10(reel.extent / 2.5)), middle + reach + 0.5 * c.unit];
   stroke(pen, [[left, barY], [x(bar), barY]], c.muted, 2);
@@ -86,6 +102,6 @@ export function drawFilament(sheet, reel, k) {
     pen.fillStyle = reel.setup === "trap" && reel.force[k] > 0 ? c.stall : c.wall;
     pen.fillRect(close(reel.setup === "clamp" ? reel.wall[k] : Math.max(reel.gap, reel.wall[k])), top, 0.4 * c.unit, n * row);
   }
-  write(sheet, "the tip, close up and unrolled", 0, top - 0.75 * c.unit, c.muted, "left");
+  write(sheet, copies > 1 ? "the leader's tip, close up" : "the tip, close up and unrolled", 0, top - 0.75 * c.unit, c.muted, "left");
   drawKey(sheet, width - 7 * c.unit, top - 0.75 * c.unit, c.gdp);
 }

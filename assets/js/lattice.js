@@ -1,4 +1,5 @@
-// Draws the unrolled ring under its wall, as in the paper's figure 1. Heights are in layers.
+// Draws a bundle's strands side by side under its wall, as in the paper's figure 1. Heights are in layers.
+// A `model` comes from callbacks/side_view.py.
 import { colour, rem, short } from "./dom.js";
 
 const NAMES = ["card", "ink", "muted", "edge", "monomer", "monomer-light", "gtp", "gtp-light", "gdp", "stall", "fresh", "contact", "step", "wall", "accent", "tint", "grid"];
@@ -34,16 +35,18 @@ export function stroke(pen, points, style, width, dash = []) {
 }
 
 /** Which protofilament is at this x, or undefined. */
-export function columnAt(x, width, n) {
-  const { left, column } = columns(width, n);
-  const i = Math.floor((x - left) / column);
-  return i >= 0 && i < n ? i : undefined;
+export function columnAt(x, width, model) {
+  const { left, column } = columns(width, model);
+  const i = model.lefts.findIndex((own) => x >= left + own * column && x < left + (own + 1) * column);
+  return i >= 0 ? i : undefined;
 }
 
-function columns(width, n) {
-  const margin = 1.9 * look.unit; // for the Δx bracket
-  const column = Math.min((width - margin) / (n + 1), 3.2 * look.unit);
-  return { left: margin + (width - margin - column * (n + 1)) / 2, column };
+/** At a ring's seam, the first protofilament is drawn again, faint, in one more column. */
+function columns(width, { lefts, hasSeam }) {
+  const [margin, count] = [1.9 * look.unit, Math.max(...lefts) + (hasSeam ? 2 : 1)]; // the margin is for the Δx bracket
+  const column = Math.min((width - margin - 4) / count, 3.2 * look.unit);
+  const left = margin + (width - margin - column * count) / 2;
+  return { left, column, right: left + column * count };
 }
 
 /**
@@ -53,8 +56,9 @@ function columns(width, n) {
  */
 export function drawLattice(sheet, width, { tips, gtp, event, camera, model, chosen }) {
   const { pen, height, look: c } = sheet;
-  const [n, { force, d, rise }] = [tips.length, model]; // shading follows the helix's rise, so the seam shows
-  const { left, column } = columns(width, n);
+  const [n, { force, d, rises, hasSeam }] = [tips.length, model]; // shading follows the helix's rise, so the seam shows
+  const { left, column, right } = columns(width, model);
+  const x = (i) => (i === n ? right - column : left + model.lefts[i] * column);
   const [ceiling, floor] = [3.9 * c.unit, height - 1.2 * c.unit];
   const layer = (floor - ceiling) / camera.span;
   const y = (level) => ceiling + (camera.top - level) * layer;
@@ -68,9 +72,9 @@ export function drawLattice(sheet, width, { tips, gtp, event, camera, model, cho
     const gap = Math.min(1.2, column / 9, layer / 9);
     pen.globalAlpha = alpha;
     pen.beginPath();
-    pen.roundRect(left + i * column + gap, y(level) + gap, column - 2 * gap, layer - 2 * gap, Math.min(column, layer) / 4);
+    pen.roundRect(x(i) + gap, y(level) + gap, column - 2 * gap, layer - 2 * gap, Math.min(column, layer) / 4);
     const kind = gtp && gtp[i % n].includes(Math.round(level - model.phases[i % n])) ? "gtp" : "monomer";
-    pen.fillStyle = fresh ? c.fresh : c[Math.floor(level - (i % n) * rise + 1e-6) % 2 ? kind : `${kind}-light`];
+    pen.fillStyle = fresh ? c.fresh : c[Math.floor(level - rises[i % n] + 1e-6) % 2 ? kind : `${kind}-light`];
     pen.fill();
     pen.globalAlpha = 1;
   }
@@ -81,30 +85,34 @@ export function drawLattice(sheet, width, { tips, gtp, event, camera, model, cho
   pen.clip();
   if (chosen !== undefined) {
     pen.fillStyle = c.tint;
-    pen.fillRect(left + chosen * column, 0, column, floor);
+    pen.fillRect(x(chosen), 0, column, floor);
   }
-  for (let i = 0; i <= (n > 1 ? n : 0); i++) { // the first protofilament again, faint, closes the ring
+  for (let i = 0; i <= (hasSeam ? n : n - 1); i++) {
     const highest = tips[i % n] - (event?.i === i % n && event.change > 0 ? 1 : 0);
     for (let level = highest; y(level) < floor; level--) monomer(i, level, false, i === n ? 0.28 : 1);
   }
   if (event) {
     const level = tips[event.i] + (event.change < 0 ? 1 : 0);
     monomer(event.i, level, true, event.change > 0 ? late : 1 - 0.7 * early);
-    for (const [side, neighbour] of n > 1 ? [[event.i, (event.i + n - 1) % n], [event.i + 1, (event.i + 1) % n]] : []) {
-      const [x, end] = [left + side * column, Math.min(level, tips[neighbour])];
-      if (end > level - 1 + 1e-6) stroke(pen, [[x, y(level - 1) - 1], [x, y(end) + 1]], c.contact, Math.min(0.32 * c.unit, column / 2));
+    for (const [k, neighbour] of model.neighbours[event.i].entries()) {
+      // The contact is marked between two columns that stand side by side, and otherwise on the neighbour itself.
+      const isAcrossSeam = hasSeam && (event.i === n - 1 ? k === 0 : event.i === 0 && k === model.neighbours[0].length - 1);
+      const across = isAcrossSeam ? (event.i ? 1 : -1) : model.lefts[neighbour] - model.lefts[event.i];
+      const at = Math.abs(across) < 1.01 ? x(event.i) + (across > 0 ? column : 0) : x(neighbour) + column / 2;
+      const end = Math.min(level, tips[neighbour]);
+      if (end > level - 1 + 1e-6) stroke(pen, [[at, y(level - 1) - 1], [at, y(end) + 1]], c.contact, Math.min(0.32 * c.unit, column / 2));
     }
   }
   pen.restore();
 
-  const seam = left + n * column;
-  if (n > 1) {
+  const seam = right - column;
+  if (hasSeam) {
     stroke(pen, [[seam, ceiling], [seam, floor + 2]], c.ink, 1, [3, 4]);
     write(sheet, "seam", seam, floor + 0.7 * c.unit, c.muted);
-    write(sheet, "the ring, unrolled", Math.max(0, Math.min(left, seam - 9.4 * c.unit)), floor + 0.7 * c.unit, c.muted, "left");
   }
-  if (gtp) drawKey(sheet, seam + column - 7 * c.unit, 0.6 * c.unit, c.monomer);
-  drawWall(sheet, { left, right: n > 1 ? seam + column : seam, y, top, before, face, force });
+  write(sheet, model.caption, Math.max(0, Math.min(left, seam - 9.4 * c.unit)), floor + 0.7 * c.unit, c.muted, "left");
+  if (gtp) drawKey(sheet, right - 7 * c.unit, 0.6 * c.unit, c.monomer);
+  drawWall(sheet, { left, right, y, top, before, face, force });
 }
 
 export function drawKey(sheet, x, y, gdp) {

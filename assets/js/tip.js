@@ -121,7 +121,7 @@ function play(wanted) {
 on("click", "#tip-play", () => play(!playing));
 on("click", "#tip-step", () => { play(false); step(); });
 for (const type of ["pointermove", "pointerdown"]) {
-  on(type, "#tip", (canvas, { offsetX }) => run?.camera && choose(columnAt(offsetX, canvas.clientWidth * LATTICE_SHARE, run.counts.length)));
+  on(type, "#tip", (canvas, { offsetX }) => run?.camera && choose(columnAt(offsetX, canvas.clientWidth * LATTICE_SHARE, run.model)));
 }
 on("pointerleave", "#tip", (_, { pointerType }) => pointerType === "mouse" && choose(undefined));
 on("focusout", "#tip", () => choose(undefined));
@@ -129,8 +129,9 @@ on("keydown", "#tip", (_, event) => {
   const move = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
   if (!run || (!move && event.key !== " ")) return;
   event.preventDefault();
-  const [n, from] = [run.counts.length, chosen ?? (move > 0 ? -1 : 0)];
+  const leftToRight = run.model.lefts.map((_, i) => i).sort((i, j) => run.model.lefts[i] - run.model.lefts[j]);
+  const from = chosen === undefined ? (move > 0 ? -1 : 0) : leftToRight.indexOf(chosen);
   play(!move && !playing);
-  if (move) choose((from + move + n) % n);
+  if (move) choose(leftToRight.at((from + move) % leftToRight.length));
 });
 for (const type of ["resize", "restyle"]) window.addEventListener(type, () => { drawnOn = undefined; });

@@ -34,8 +34,11 @@ function describe(k) {
   Object.assign(byId("watch").dataset, { catastrophes: falls.length, minute: k * reel.step, washed: isWashed });
   const news = isFalling() && speed > SLOW ? "Catastrophe! (slowed down)" : isAlarm ? "Catastrophe!" : isWashed ? "Washed out: nothing attaches." : "";
   if (byId("watch-news").textContent !== news) byId("watch-news").textContent = news;
-  const defects = reel.defects ? ` and ${Math.min(reel.defects[k], reel.fatalDefects)} of ${reel.fatalDefects} defects (×)` : "";
-  byId("watch-numbers").textContent = `${short(k * reel.step * 60)} s: ${Math.round(reel.length[k])} nm long, with ${reel.cap[k]} GTP${defects}. `;
+  const [leader, copies] = [reel.leader[k], reel.phases.length];
+  const defects = reel.defects ? ` and ${reel.defects[leader][k]} of ${reel.fatalDefects} defects (×)` : "";
+  const length = `${Math.round(reel.length[k])} nm long`;
+  const state = copies > 1 ? `number ${leader + 1} of ${copies} leads, ${length}` : `${length}, with ${reel.cap[k]} GTP${defects}`;
+  byId("watch-numbers").textContent = `${short(k * reel.step * 60)} s: ${state}. `;
 }
 
 function frame(now) {

@@ -16,13 +16,35 @@ from ..state import TAB, Option, State
 MOST_CHOICES = 4
 PARTS_OF_TAB = {  # what a step can show
     "explore": {
-        "controls": ("n", "h", "eps_l", "theta_l", "force", "preset", "pins", "more"),
+        "controls": ("n", "h", "eps_l", "theta_l", "force", "arrangement", "preset", "pins", "more"),
         "panels": ("rates", "sum", "tip", "force", "h", "stall"),
         "numbers": ("simulated-stall", "exact-stall", "measured-stall", "velocity"),
     },
     "experiment": {
-        "controls": ("filament", "concentration", "rescue", "setup", "clamp", "stiffness", "gap", "washout", "more"),
-        "panels": ("watch", "trace", "survival", "peak", "contacts", "concentrations", "loads", "traps", "tubulin"),
+        "controls": (
+            "filament",
+            "concentration",
+            "rescue",
+            "microtubules",
+            "setup",
+            "clamp",
+            "stiffness",
+            "gap",
+            "washout",
+            "more",
+        ),
+        "panels": (
+            "watch",
+            "trace",
+            "survival",
+            "peak",
+            "contacts",
+            "concentrations",
+            "loads",
+            "traps",
+            "together",
+            "tubulin",
+        ),
         "numbers": ("peak-force", "formula", "contact", "delay", "lifetime", "growth", "shrinkage", "rescues"),
     },
 }

@@ -29,8 +29,8 @@ from ..job import Job, Update
 from ..opening import resolved_points
 from ..parts import aria, count, data, enlarger, named, readout, rich, rows, scrolling, store, table
 from ..plots import PlotCard, content
+from ..side_view import side_view
 from ..state import NO_GEOMETRY, TAB, Option, State, choice
-from .tip import lattice
 
 LABEL, WITH_CONTROLS = "Cycles", True
 ORDER, SHAPE = (Option(name, 0, partial(check, "seed")) for name in ("order", "shape"))  # seeds; 0 is unshuffled
@@ -53,7 +53,7 @@ def one_cycle(address: object) -> list[Any] | None:
     if SHAPE.of(state):
         model = model.changed(NO_GEOMETRY | {"offsets": random_offsets(model, SHAPE.of(state))})
     bundle = model.bundle
-    shuffled = np.random.default_rng(ORDER.of(state)).permutation(bundle.n).tolist()
+    shuffled = np.random.default_rng(ORDER.of(state)).permutation(bundle.strand_count).tolist()
     steps = cycle(bundle, model.force, shuffled if ORDER.of(state) else filling_order(bundle))
     cells, log_product = [], 0.0
     for step in steps:
@@ -68,7 +68,8 @@ def one_cycle(address: object) -> list[Any] | None:
         verdict = "Above 1, so the bundle grows." if log_product > 0 else "Below 1, so the bundle shrinks."
     lengths = sum(step.contact for step in steps), sum(step.wall_step for step in steps)
     return [
-        lattice(model) | {"events": [{"i": step.protofilament, "change": 1, "step": step.wall_step} for step in steps]},
+        side_view(model)
+        | {"events": [{"i": step.protofilament, "change": 1, "step": step.wall_step} for step in steps]},
         rows(cells),
         text.exponential(log_product),
         text.exponential((formula_stall_force(bundle) - model.force) * bundle.d / bundle.kt),
@@ -104,7 +105,8 @@ LAYERS = PlotCard("layers", JOB, saved=lambda result: [(p.force, p.value) for p 
 def layers(state: State, pool: Pool) -> Iterator[Update]:
     from mtsim.measure.layers import layer_study
 
-    bundle = resized(state.model.without_hydrolysis().bundle, int(RING.of(state)), state.model.helix)
+    one_whole_copy = state.model.without_hydrolysis().with_all_bonds().changed({"copies": 1})
+    bundle = resized(one_whole_copy.bundle, int(RING.of(state)), state.model.helix)
     study = layer_study(bundle)
 
     def values(snapshot: Snapshot) -> list[Any]:
@@ -162,7 +164,7 @@ def _cycle_card() -> html.Section:
         [html.Div(canvas, className="stage"), html.Div(stepper, className="stepper")], className="cycle-picture"
     )
     steps = table("cycle-steps", ("Strand", "Δℓ (nm)", "Δx (nm)", "On (/min)", "Off (/min)", "Ratio", "Product so far"))
-    formula = [rich("(k_on/k_off)"), html.Sup("N"), rich(" exp((ε_l·N − F)·d/kT)")]
+    formula = [rich("(k_on/k_off)"), html.Sup("N"), rich(" exp((ε_l·bonds − F)·d/kT)")]
     labels = ("Product of the ratios", formula, "All Δℓ, and all Δx", "So")
     totals = [readout(label, f"cycle-{name}") for label, name in zip(labels, _TOTALS, strict=True)]
     return html.Section(
@@ -183,11 +185,11 @@ def layout() -> list[Any]:
         return State(model, seed=state.seed, options=state.options).keeping(RING)
 
     JOB.follows("cycles", relevant)
-    ring = segments(RING, "Protofilaments in the small ring", {n: f"N = {n}" for n in "234"})
+    ring = segments(RING, "Protofilaments in the small bundle", {n: f"N = {n}" for n in "234"})
     story = (
-        "It keeps only the shapes whose tips all lie within one layer of the wall. On a small ring with your bundle's "
-        "other settings, we solve it, then allow more layers. Every cycle balances at the same load, so leaving some "
-        "out changes the velocity and not the stall force."
+        "It keeps only the shapes whose tips all lie within one layer of the wall. For a few strands with your "
+        "bundle's other settings, we solve it, then allow more layers. Every cycle balances at the same load, so "
+        "leaving some out changes the velocity and not the stall force."
     )
     prose = [html.H2("The one-layer approximation"), html.P(story), table("layer-stalls", ("Allowed", "v = 0 at"))]
     cards = [

@@ -82,8 +82,9 @@ def _h_panel(state: State) -> Panel:
 def _stall_panel(state: State) -> Panel:
     against = AGAINST.of(state)
     pitch = state.model.helix if against == "n" else None
-    series = curves.stall_series(state.bundle, against, _settings(state, for_stall=True), pitch=pitch)
-    return Panel.of("stall", series, marks_origin=True)
+    model = state.model.with_all_bonds() if against == "n" else state.model  # another N has other bonds to cut
+    series = curves.stall_series(model.bundle, against, _settings(state, for_stall=True), pitch=pitch)
+    return Panel.of("stall", series, own=state.bundle)
 
 
 def _answers(state: State) -> dict[str, bool]:
@@ -156,11 +157,7 @@ def explore(state: State, pool: Pool) -> Iterator[Update]:
     def readouts(snapshot: Snapshot) -> list[Any]:
         velocity, stall = snapshot.results.get(here), snapshot.results.get(marker)
         owned_up = {"The stall force": formula_stall_force(state.bundle) > 0 and stall, "The velocity": velocity}
-        notes = [
-            f"{what}. {r.note}"
-            for what, r in owned_up.items()
-            if r and r.status in (Status.IMPRECISE, Status.UNRESOLVED)
-        ]
+        notes = [f"{what}. {r.note}" for what, r in owned_up.items() if r and r.note and r.status is not Status.DRAFT]
         return [
             stall.headline(text.with_error) if stall else None,
             _in_each_unit(velocity) if velocity else None,

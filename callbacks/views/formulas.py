@@ -5,8 +5,9 @@ from typing import Any
 
 from dash import html
 
+from mtsim.model.bundle import bond_count
 from mtsim.text import number
-from mtsim.theory.closed_forms import formula_stall_force
+from mtsim.theory.closed_forms import bondless_stall_force, formula_stall_force
 
 from ..bindings import shows
 from ..lessons import step_of
@@ -23,7 +24,7 @@ def _rates(model: Model | None) -> Any:
     if model is None:
         return None
     b, force = model.bundle, model.force
-    if (b.n, b.theta_f, b.hydrolyses_or_ages) != (1, 1, False):
+    if (b.strand_count, b.theta_f, b.hydrolyses_or_ages) != (1, 1, False):
         return html.P(rich("This formula is for one strand, with θ_F = 1 and no hydrolysis."))
     joins, leaves = b.k_on * math.exp(-force * b.d / b.kt), b.effective_k_off
     velocity = b.d * (joins - leaves)
@@ -43,9 +44,10 @@ def _sum(model: Model | None) -> Any:
     if model is None:
         return None
     b = model.bundle
-    each = b.kt / b.d * math.log(b.k_on / b.effective_k_off)
-    formula = rich("F_stall = N · (ε_l + (kT/d) · ln(k_on/k_off)) = ")
-    live: list[Any] = [html.Mark(b.n), " × (", html.Mark(number(b.eps_l * (b.n > 1))), f" + {number(each, 2)}) = "]
+    formula = rich("F_stall = bonds · ε_l + N · (kT/d) · ln(k_on/k_off) = ")
+    bonds, strands = html.Mark(number(bond_count(b) * b.copies, 4)), html.Mark(b.strand_count)
+    live: list[Any] = [bonds, " × ", html.Mark(number(b.eps_l)), " + ", strands]
+    live.append(f" × {number(bondless_stall_force(b), 2)} = ")
     return html.Span([formula, *live, html.B(f"{number(formula_stall_force(b))} pN")], className="wide")
 
 

@@ -36,7 +36,7 @@ _RATES = [
     )
 ]
 _STALL = (
-    f"{_sub('F', 'stall')}<mo>=</mo><mi>N</mi>{_sub('ε', 'l')}<mo>+</mo><mi>N</mi><mfrac>{_KT}<mi>d</mi></mfrac>"
+    f"{_sub('F', 'stall')}<mo>=</mo><mi>B</mi>{_sub('ε', 'l')}<mo>+</mo><mi>N</mi><mfrac>{_KT}<mi>d</mi></mfrac>"
     f"{_function('ln')}<mfrac>{_sub('k', 'on')}{_sub('k', 'off')}</mfrac>"
 )
 
@@ -52,7 +52,8 @@ _GUIDE = f"""
 
 A microtubule is a ring of *N* rigid strands, the protofilaments. Monomers of length *d* join and leave at their tips.
 A wall rests on the highest tip, pressed down by a load *F*. Each strand is shifted from the last by *h*, which leaves
-a seam where the ring closes.
+a seam where the ring closes. Other bundles differ only in which strands touch. Each such pair is a bond, and *B* is
+their number: *N* in a ring, and 42 in a hexagonal bundle of 19.
 
 ## Two rates
 
@@ -64,12 +65,13 @@ out, it must also lift the wall by Δ*x*. Thermodynamics fixes the ratio of the 
 
 ## One exact answer
 
-However a layer goes on, it adds *N* monomers, makes *N·d* of contact, and lifts the wall by *d*. Growth stops when
+However a layer goes on, it adds *N* monomers, makes *B·d* of contact, and lifts the wall by *d*. Growth stops when
 that work uses up that energy:
 
 {_equations("The stall force", _STALL)}
 
-Neither *h* nor the *θ*s appear. They decide how fast the bundle grows, and not how hard it can push.
+Neither *h* nor the *θ*s appear, nor where the bonds are. They decide how fast the bundle grows, and not how
+hard it can push.
 
 ## Why real ones give way sooner
 

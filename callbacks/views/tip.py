@@ -9,7 +9,6 @@ from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, ht
 from mtsim import ParameterError, text
 from mtsim.engines.plain import events
 from mtsim.engines.plain_lattice import PlainLattice
-from mtsim.model.bundle import phases
 from mtsim.model.parameters import check
 from mtsim.model.rate_law import RateLaw, base_rates, deciding_depth, gdp_factor
 
@@ -18,22 +17,16 @@ from ..asking import insistent_callback
 from ..bindings import shows
 from ..glossary import explained
 from ..parts import aria, data, enlarger, named, rows, store, unseen
-from ..state import Model, State
+from ..side_view import side_view
+from ..state import State
 
 _LONGEST_BATCH = 120
 _MOST_MONOMERS = 10**9
 _REMEMBERED = 64  # layers; the picture shows fewer
 _DESCRIPTION = (
-    "The unrolled ring of protofilaments under the wall, and its length against time. "
+    "The protofilaments side by side under the wall, and its length against time. "
     "Space pauses; the arrow keys then show each protofilament's rates."
 )
-
-
-def lattice(model: Model) -> dict[str, Any]:
-    """What assets/js/lattice.js needs to draw a bundle. Heights are in layers."""
-    d = model.bundle.d
-    pitch = (model.bundle.h or 0.0) / d
-    return {"phases": [p / d for p in phases(model.bundle)], "rise": pitch - round(pitch), "d": d, "force": model.force}
 
 
 def _are_counts(values: Any, most: int) -> bool:
@@ -48,7 +41,7 @@ def _tip(request: Any) -> tuple[State, RateLaw, list[int], list[set[int]]]:
     """The last is the counts of each protofilament's GTP monomers, if there is hydrolysis."""
     request = named(request)
     state, counts = link.read(request.get("link")), request.get("counts")
-    n, gtp = state.bundle.n, request.get("gtp") if state.bundle.k_hyd else []
+    n, gtp = state.bundle.strand_count, request.get("gtp") if state.bundle.k_hyd else []
     if not (counts and _are_counts(counts, n) and len(counts) == n):
         raise ParameterError(f"counts must be {n} whole numbers of size below {_MOST_MONOMERS:,}.")
     if not (
@@ -94,7 +87,7 @@ def rates(request: Any) -> tuple[Any, str]:
     """Each of one protofilament's two rates, as a product."""
     if request is None:
         return None, ""
-    _, law, counts, gtp = _tip(request)
+    state, law, counts, gtp = _tip(request)
     i, moves = check("seed", request.get("strand")) % len(counts), law.moves(counts)
     is_gdp = bool(gtp) and counts[i] - deciding_depth(law.bundle) not in gtp[i]
     by_nucleotide = np.array([1, gdp_factor(law.bundle) if is_gdp else 1])
@@ -107,9 +100,10 @@ def rates(request: Any) -> tuple[Any, str]:
         "× for the load": moves.wall_factor[:, i],
         "rate (/min)": moves.rate[:, i] * by_nucleotide,
     }
+    lefts = side_view(state.model)["lefts"]
     head = html.Tr([html.Th(title) for title in (f"Strand {i + 1}", "joins", "leaves")])
     body = rows([name, *map(text.number, pair)] for name, pair in factors.items())
-    return html.Table(html.Tbody([head, *body])), "left" if i >= 0.65 * len(counts) else ""
+    return html.Table(html.Tbody([head, *body])), "left" if lefts[i] > 0.62 * max(lefts) else ""
 
 
 def layout() -> html.Section:
@@ -118,7 +112,7 @@ def layout() -> html.Section:
         "data",
         lambda state: State(state.model, seed=state.seed),
         lambda state: (
-            lattice(state.model)
+            side_view(state.model)
             | {"link": link.write(state), "seed": state.seed, "hydrolyses": bool(state.bundle.k_hyd)}
         ),
     )

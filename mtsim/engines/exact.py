@@ -7,8 +7,8 @@ of that set is dropped together with its reverse, which keeps detailed balance, 
 It solves for the stationary chance of each state, and reads the velocity from the net flux of monomers. Then it does
 the same at a greater depth, until the velocity stops changing. The last change is a bound on the error.
 
-The number of states grows as N·depth^(N − 1), so this serves up to 6 strands. Where the changes do not fall quickly, as on a
-rough tip without a load, the engine refuses. docs/engines/exact.md has an example.
+The number of states grows as N·depth^(N − 1), so this serves up to 6 strands. Where the changes do not fall quickly, as
+on a rough tip without a load, the engine refuses. docs/engines/exact.md has an example.
 """
 
 import math

@@ -38,7 +38,7 @@ def roughness(strands: Strands, tips: Floats, wall_joins_pieces: bool) -> float:
 def drift(gains: Floats, minutes: float, d: float) -> Drift | None:
     """`gains` is [strand, replicate]: the layers gained in the later part of a run, which took so many minutes.
 
-    A bond's energy stops growing once a neighbour is a layer ahead. So a weakly bound strand can be left behind for good.
+    A bond pulls no harder once a neighbour is a layer ahead. So a weakly bound strand can fall ever further back.
     """
     mean_gains = gains.mean(axis=1)
     slowest, fastest = mean_gains.argmin(), mean_gains.argmax()

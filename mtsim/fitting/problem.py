@@ -154,13 +154,13 @@ def _bounds(name: str, given: Any) -> tuple[float, float]:
 
 
 def chosen_by_the_user(
-    bounds: Mapping[str, tuple[float, float]], n: int
+    bounds: Mapping[str, tuple[float, float]], bundle: Bundle
 ) -> tuple[dict[str, float], dict[str, tuple[float, float]]]:
     """What `Problem.checked` was given to make these bounds: the held values, and the bounds that are not the default.
 
     It leaves out what only follows from the rest, such as the ratio of two rates that are both held.
     """
-    implied = {"eps_l"} if n == 1 else set()
+    implied = set() if bond_count(bundle) else {"eps_l"}
     held = {name: low for name, (low, high) in bounds.items() if low == high and name in FITTED.keys() - implied}
     if {"k_on", "k_off"} <= held.keys():
         implied.add("ratio")

@@ -57,14 +57,15 @@ def completed(export: Export) -> Export:
         summary["data_notes"] = [note for note in summary.get("notes", ()) if not _FITS_OWN_NOTE.match(note)]
     has_status = any(column.name == "status" for column in export.layout.rows)
     rows = [_with_status(row) for row in export.rows] if has_status else export.rows
-    return replace(export, parameters=_with_later_parameters(export.parameters), summary=summary, rows=rows)
+    return replace(export, parameters=_with_later_parameters(export), summary=summary, rows=rows)
 
 
-def _with_later_parameters(parameters: Row) -> Row:
+def _with_later_parameters(export: Export) -> Row:
     """A parameter that the model gained later does nothing at its default."""
+    parameters, known = export.parameters, {*_FIRST_PARAMETERS, *(column.name for column in export.layout.rows)}
     if "k_on" not in parameters:
         return parameters
-    later = [name for name in BUNDLE_NAMES if name not in _FIRST_PARAMETERS and name not in parameters]
+    later = [name for name in BUNDLE_NAMES if name not in known and name not in parameters]
     return parameters | {name: getattr(Bundle, name) for name in later}
 
 

@@ -99,13 +99,13 @@ class Progress(NamedTuple):
     result: Catastrophes
 
 
-def conduct(study: Study, pool: Pool) -> Iterator[Progress]:
+def conduct(study: Study, pool: Pool, is_urgent: bool = True) -> Iterator[Progress]:
     """The result so far, as the batches come in.
 
     A batch counts only once all before it are in: those that finish first are the short-lived ones.
     """
     tasks, counted, early = study.tasks, list[Batch](), dict[int, Batch]()
-    for place, batch in pool.run(tasks, 0):
+    for place, batch in pool.run(tasks, 0 if is_urgent else 2):
         early[place] = batch
         if len(counted) in early:
             while len(counted) in early:

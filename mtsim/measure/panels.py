@@ -9,6 +9,7 @@ from typing import Any, Self
 from ..figures.parts import MarkedCurve, Plot
 from ..figures.stall import stall_plot
 from ..figures.velocity import force_plot, h_plot
+from ..model.bundle import Bundle
 from ..results.curve import Curve, Label
 from ..results.velocity import flux_marks
 from .stall import StallTask
@@ -26,7 +27,7 @@ class Panel:
     shift: float = 0.0  # pN, by which each curve of stall forces is drawn above the one before
     styles: tuple[int, ...] = ()  # if not 0, 1, 2, …
     listed_elsewhere: bool = False  # the legend then names only the first curve
-    marks_origin: bool = False  # the bundle that a stall curve was made from
+    own: Bundle | None = None  # the user's, to be ringed on a stall curve
 
     @classmethod
     def of(cls, kind: str, series: Series, **options: Any) -> Self:
@@ -77,7 +78,7 @@ class Panel:
             curves.append(MarkedCurve(label, marks, style, is_listed))
         grids = [series.bundles for series in self.curves.values()]
         if self.kind == "stall":
-            return stall_plot(self.against, curves, grids, self.shift, self.first.origin if self.marks_origin else None)
+            return stall_plot(self.against, curves, grids, self.shift, self.own)
         if self.kind == "h":
             return h_plot(self.first.origin, curves)
         stall = snapshot.results.get(self.marker) if self.marker else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -13,13 +14,15 @@ from ..model.load import Load
 from ..model.presets import preset
 from ..model.published import Published
 from ..results.condition import Condition
-from .dynamics import Filming
+from .catastrophes import Study, conduct
+from .dynamics import MAX_MINUTES, Filming
 from .sweep import Pool
 from .washout import WashoutTask
 
 FAILS_BEYOND = 1.5  # a factor between the simulated and the measured value
-ROWS = 12
+ROWS = 13
 _WASH_AT, _DROP, _PRECISION, _EVENTS = 1.0, 200.0, 0.05, 8_000_000
+_TOGETHER, _RUNS = 4, 48  # microtubules that push one bead, and runs of that
 _PER_UNIT = {"nm/s": 1 / 60, "s": 60.0}  # one nm/min, or one minute, in each
 
 
@@ -96,3 +99,12 @@ def comparisons(name: str, seed: int, pool: Pool) -> Iterator[Comparison]:
     yield Comparison("Time at a barrier", "s", stalled, published.TIME_AT_A_BARRIER, in_view)
     pushed = _found(filmed(stiffness=0.02, gap=1000), "peak_force")
     yield Comparison("Peak force in a trap of 0.02 pN/nm", "pN", pushed, published.PEAK_FORCE, in_view)
+
+    def first_push(copies: int) -> Flux | str:
+        bundle, trap = replace(preset(name), copies=copies), Load(stiffness=0.02, gap=1000)
+        study = Study.checked(Experiment.checked(bundle, trap, None, seed, _EVENTS), _RUNS, _DROP, MAX_MINUTES)
+        *_, (_, found) = conduct(study, pool, is_urgent=False)
+        return Flux(found.peak_force, found.peak_force_error) if found.resolved else "too few collapses"
+
+    together, in_proportion = _share(first_push(_TOGETHER), first_push(1)), Published(_TOGETHER, published.FORCES_ADD)
+    yield Comparison(f"Peak force of {_TOGETHER} microtubules ÷ that of one", "", together, in_proportion, False)

@@ -58,7 +58,7 @@ def listed(contacts: str, n: int) -> tuple[Contact, ...]:
 
 
 def among_the_first(n: int, contacts: str, n_before: int) -> str:
-    """For a bundle whose N changes. A named arrangement follows N. A list keeps the contacts of the strands that stay."""
+    """For a new N. A named arrangement follows it, and a list keeps the contacts of the strands that stay."""
     if contacts in ARRANGEMENTS:
         return contacts
     return as_text(each for each in listed(contacts, n_before) if max(each.first, each.second) < n)

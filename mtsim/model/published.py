@@ -33,3 +33,4 @@ SHAPE = Published(2.92, _GARDNER, 0.16)  # of that distribution, at 12 µM
 GROWTH_UNDER_LOAD = {0.0: Published(1200, _DOGTEROM), 3.5: Published(200, _DOGTEROM)}  # by pN. Theirs was 3 to 4
 TIME_AT_A_BARRIER = Published(25 / 60, "Janson et al., 2003")
 PEAK_FORCE = Published(5, "Krawczyk and Kierfeld, 2011")  # as they sum up the experiments
+FORCES_ADD = "Laan et al., 2008"  # they found a bundle's force in proportion to its number of microtubules

@@ -230,7 +230,9 @@ class Catastrophes(Result):
 
     @property
     def note(self) -> str:
-        return text.sentences(self.shortfall, caveats.on_load(self.experiment.load))
+        return text.sentences(
+            self.shortfall, caveats.on_load(self.experiment.load), caveats.on_copies(self.experiment.bundle.copies)
+        )
 
     def headline(self, write: text.Writer = text.briefly) -> str:
         if self.regime is Regime.DOES_NOT_GROW and not self.dissolved:

@@ -59,6 +59,11 @@ def formula_stall_force(bundle: Bundle) -> float:
     return float(StallFormula(bundle).force(bundle.eps_l, math.log(bundle.k_on / bundle.effective_k_off)))
 
 
+def bondless_stall_force(bundle: Bundle) -> float:
+    """What each strand adds to the stall force, beside its bonds."""
+    return bundle.kt / bundle.d * math.log(bundle.k_on / bundle.effective_k_off)
+
+
 def warn_if_it_hydrolyses(bundle: Bundle, simulation: str) -> None:
     """For the public functions of this folder. `simulation` names the function that does take hydrolysis."""
     if bundle.hydrolyses_or_ages:
@@ -77,7 +82,7 @@ def force_scale(bundle: Bundle) -> float:
 
 
 def equal_sharing_velocity(bundle: Bundle, force: float) -> float:
-    """One protofilament that bears F/N, and gains or loses its share of the bundle's bonds with each monomer. In nm/min.
+    """One protofilament that bears F/N, and gains or loses its share of the bonds with each monomer. In nm/min.
 
     It leaves out `k_hyd`, and warns if the bundle has one.
 

@@ -230,6 +230,10 @@ def test_a_new_line_of_text_restyles_only_itself(visit):
 
 def test_no_view_is_wider_than_a_phone(visit):
     page = visit(SMALL + "&figure=2c", size={"width": 375, "height": 700}, has_touch=True)
+    page.evaluate(  # at every frame, since a plot can be too wide just while it is first drawn
+        "() => { window.widest = 0; (function note() { requestAnimationFrame(note); "
+        "widest = Math.max(widest, document.documentElement.scrollWidth); })(); }"
+    )
     for tab in ("explore", "experiment", "paper", "cycles", "data", "how"):
         page.locator(f"#tab-{tab}").tap()
         expect(page.locator(f"#tab-{tab}")).to_have_attribute("aria-selected", "true")
@@ -237,4 +241,7 @@ def test_no_view_is_wider_than_a_phone(visit):
             page.get_by_role("button", name="Force–velocity").tap()
             expect(page.locator("#plot-fit")).to_be_visible()
         page.wait_for_timeout(500)
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375, tab
+        page.wait_for_function(
+            "() => [...document.querySelectorAll('.plot .main-svg')].every(svg => svg.clientWidth <= 375)"
+        )
+        assert page.evaluate("widest") <= 375, tab

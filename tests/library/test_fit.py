@@ -106,7 +106,7 @@ def test_an_impossible_fit_is_refused(points, count, held, bounds, words):
 )
 def test_what_the_user_chose_is_told_from_what_follows_from_it(points, held, limited):
     problem = Problem.checked(SMALL, LabData(points=tuple(points)), held, limited)
-    assert chosen_by_the_user(problem.bounds, SMALL.n) == (held, limited)
+    assert chosen_by_the_user(problem.bounds, SMALL) == (held, limited)
 
 
 def test_the_n_beside_an_sd_reaches_the_fit_and_its_file(tmp_path):

@@ -16,7 +16,6 @@ from mtsim.engines.lattice.filament import LatticeFilament
 from mtsim.engines.plain_lattice import PlainLattice
 from mtsim.engines.protocol import Budget, VelocityRequest, Workers
 from mtsim.model.rate_law import RateLaw
-from mtsim.model.strands import Contact, side_by_side, strands_of
 
 AGEING = mtsim.preset("ageing-tubulin")
 TRAP = Load(stiffness=0.02, gap=1000)
@@ -28,22 +27,18 @@ def grown(bundle, load, seed=0, **options):
     return LatticeFilament.from_a_seed(bundle, load, np.random.SeedSequence(seed), **options)
 
 
-def with_contacts(bundle, *contacts):
-    return strands_of(bundle)._replace(contacts=tuple(Contact(*contact) for contact in contacts))
-
-
 def mean_and_error(values):
     return np.mean(values), np.std(values, ddof=1) / len(values) ** 0.5
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=range(len(REFERENCE)))
 def test_the_reference_rows_of_ageing(row):
-    rates = ("k_on", "k_hyd", "hyd_steps", "k_exchange", "k_age", "age_steps", "k_rescue")
+    rates = ("k_on", "k_hyd", "hyd_steps", "k_exchange", "k_age", "age_steps", "k_rescue", "copies")
     bundle = replace(AGEING, **{name: row[name] for name in rates})
     load = Load(**{name: row[name] for name in ("force", "stiffness", "gap")})
-    strands, found = side_by_side(strands_of(bundle), int(row["copies"]), bundle.d), []
+    found = []
     for seed in range(100 if row["minutes"] > 10 else 300):
-        filament = grown(bundle, load, seed, drop=500, strands=strands)
+        filament = grown(bundle, load, seed, drop=500)
         assert filament.advance(10**8) is Stop.FELL
         record = filament.record()
         found.append((filament.time, record.rise_time, load.force_at(record.wall)))
@@ -56,35 +51,41 @@ def test_the_reference_rows_of_ageing(row):
 SMALL = Bundle(n=3, h=1, eps_l=0.5, k_hyd=60)
 FIVE = Bundle(offsets=[0, 5, 5, 2, 7], eps_l=0.4, k_hyd=30, theta_f=[1, 0, 0.5, 0.2, 1], theta_l=[0, 1, 0.5, 1, 0.3])
 TWINNED = {
-    "a clamp": (SMALL, Load(force=1), None),
+    "a clamp": (SMALL, Load(force=1)),
     "a spring, in steps": (
         replace(SMALL, gdp_rule="below", theta_l=0.3, hyd_steps=3),
         Load(stiffness=0.1, gap=10),
-        None,
     ),
-    "a barrier": (replace(SMALL, gdp_rule="below", theta_f=0.5), Load(stiffness=math.inf, gap=30), None),
-    "exchange at the tip": (replace(SMALL, k_hyd=200, k_exchange=400, hyd_steps=2), Load(), None),
+    "a barrier": (replace(SMALL, gdp_rule="below", theta_f=0.5), Load(stiffness=math.inf, gap=30)),
+    "exchange at the tip": (replace(SMALL, k_hyd=200, k_exchange=400, hyd_steps=2), Load()),
     "exchange when uncovered": (
         replace(SMALL, k_hyd=300, k_off_d=2000, k_exchange=600, gdp_rule="below"),
         Load(),
-        None,
     ),
-    "defects and rescues": (replace(SMALL, k_on=400, k_hyd=150, k_age=90, age_steps=2, k_rescue=150), Load(), None),
+    "defects and rescues": (replace(SMALL, k_on=400, k_hyd=150, k_age=90, age_steps=2, k_rescue=150), Load()),
     "two pieces, and no ring": (
-        replace(FIVE, k_on=350, k_age=50, age_steps=1, k_hyd=90, k_rescue=80, gdp_rule="below"),
+        replace(
+            FIVE,
+            k_on=350,
+            k_age=50,
+            age_steps=1,
+            k_hyd=90,
+            k_rescue=80,
+            gdp_rule="below",
+            contacts="0-1,0-2:0.4,3-4:1.5",
+        ),
         Load(stiffness=0.02, gap=4),
-        with_contacts(FIVE, (0, 1), (0, 2, 0.4), (3, 4, 1.5)),
     ),
 }
 
 
 @pytest.mark.parametrize("name", TWINNED)
 def test_the_kernel_agrees_with_a_twin_that_has_every_event(name):
-    (bundle, load, strands), minutes, rng = TWINNED[name], 0.06, np.random.default_rng(1)
-    law = RateLaw(bundle, load, strands)
+    (bundle, load), minutes, rng = TWINNED[name], 0.06, np.random.default_rng(1)
+    law = RateLaw(bundle, load)
 
     def by_kernel(seed):
-        filament = grown(bundle, load, seed, strands=strands)
+        filament = grown(bundle, load, seed)
         filament.advance(10**6, minutes)
         look = filament.look()
         return sum(look.counts), max(look.counts), look.cap, sum(look.defects)
@@ -107,10 +108,10 @@ def test_the_kernel_agrees_with_a_twin_that_has_every_event(name):
 @pytest.mark.parametrize("share", [0.93, 1.07])
 def test_without_hydrolysis_a_graph_that_is_no_ring_turns_round_at_the_general_formulas_force(share):
     bundle = Bundle(offsets=[0, 5, 1, 7, 2.5], eps_l=0.5, theta_l=0.5, theta_f=0.7)
-    strands = with_contacts(bundle, (0, 1), (0, 2), (0, 3, 0.4), (1, 2), (2, 3), (1, 3, 1.5), (3, 4))
+    bundle = replace(bundle, contacts="0-1,0-2,0-3:0.4,1-2,2-3,1-3:1.5,3-4")
     stall = bundle.eps_l * 6.9 + 5 * bundle.kt / bundle.d * math.log(bundle.k_on / bundle.k_off)  # a ring's is 14% less
     request = VelocityRequest(bundle, share * stall, np.random.SeedSequence(1), 0.1, Budget(10**7), Workers())
-    estimate = next(each for each in lattice.estimates(request, strands) if each.resolved)
+    estimate = next(each for each in lattice.estimates(request) if each.resolved)
     assert (estimate.value > 0) == (share < 1)
 
 
@@ -135,8 +136,7 @@ def test_a_run_is_the_same_however_often_it_is_looked_at():
 
 
 def test_twenty_microtubules_share_one_wall():
-    strands = side_by_side(strands_of(AGEING), 20, AGEING.d)
-    many, one = grown(AGEING, TRAP, strands=strands), grown(AGEING, TRAP)
+    many, one = grown(replace(AGEING, copies=20), TRAP), grown(AGEING, TRAP)
     assert many.advance(10**8, 3.0) is one.advance(10**8, 3.0) is Stop.TIME
     assert len(many.look().counts) == 260 and len(many.look().defects) == 20
     assert TRAP.force_at(many.record().wall) > 2.5 * TRAP.force_at(one.record().wall) > 5

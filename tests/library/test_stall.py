@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.stall_sweep import examine
 from mtsim import Bundle, stall_force, theory
-from mtsim.model import rate_law
+from mtsim.engines import tables
 from support import sigmas
 
 
@@ -65,7 +65,12 @@ def test_a_search_that_can_find_the_root_does_not_settle_for_an_interval(bundle,
 
 
 def test_the_marker_follows_the_rate_law_and_not_the_formula(monkeypatch):
-    monkeypatch.setattr(rate_law, "bond_energies", lambda bundle: np.append(np.full(bundle.n - 1, bundle.eps_l), 0.0))
+    whole = tables.bond_energies
+
+    def without_the_seam(bundle):
+        return np.where(np.arange(2 * bundle.n + 1) % bundle.n == bundle.n - 1, 0.0, whole(bundle))
+
+    monkeypatch.setattr(tables, "bond_energies", without_the_seam)
     measured = stall_force(Bundle(), seed=1)
     assert abs(sigmas(measured, 48.236186 - 3)) < 4 and abs(sigmas(measured, theory.stall_force(Bundle()))) > 20
 

@@ -27,6 +27,11 @@ from mtsim.model.rate_law import RateLaw
         Bundle(n=2, h=0, eps_l=1, theta_l=0.5, theta_f=0.5),
         Bundle(n=64, h=4, eps_l=0.5, theta_l=0.2, theta_f=0),
         Bundle(offsets=[0, 5, 1, 5, 7], eps_l=1, theta_l=[0, 1, 0.5, 0.2, 0.9], theta_f=[1, 0, 0.3, 0.7, 0.5]),
+        Bundle(n=19, contacts="hexagonal", eps_l=0.4, theta_l=0.5, theta_f=0.5),
+        Bundle(
+            n=5, contacts="0-1:0.4,2-0,0-3:1.5,0-3", copies=2, theta_l=[0, 1, 0.5, 0.2, 0.9], theta_f=[1, 0, 1, 0, 1]
+        ),
+        Bundle(n=3, contacts="0-1,1-2:0.3,2-0:2", eps_l=1, theta_l=0.3),
     ],
 )
 def test_the_gillespie_kernel_takes_the_same_steps(bundle):
@@ -51,6 +56,12 @@ def test_the_gillespie_kernel_takes_the_same_steps(bundle):
     [
         pytest.param(Bundle(offsets=[0, 0, 3], eps_l=0.7, theta_l=0.5, theta_f=0.8), 4.0, False, id="plain"),
         pytest.param(Bundle(offsets=[0, 0.3, 4], eps_l=0.8, theta_l=0.2, theta_f=0), 4.0, False, id="flickering"),
+        pytest.param(
+            Bundle(offsets=[0, 0.3, 4], contacts="0-1,0-2,0-1:0.5", eps_l=0.8, theta_l=0.2, theta_f=0),
+            4.0,
+            False,
+            id="no ring",
+        ),
         pytest.param(Bundle(offsets=[0, 0, 3], eps_l=0.5, theta_f=0.5), 3.0, True, id="with cores and follow-ups"),
     ],
 )

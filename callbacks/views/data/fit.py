@@ -107,7 +107,7 @@ def restored(opened: Fit | LabData) -> list[Any]:
     if not (isinstance(opened, Fit) and opened.estimates):
         return [False, *[no_update] * len(_BOXES)]
     searched = {name: estimate["bounds"] for name, estimate in opened.estimates.items()}
-    held, limited = chosen_by_the_user(searched, opened.bundle.n)
+    held, limited = chosen_by_the_user(searched, opened.bundle)
     boxes = _BOXES | {f"hold-{name}": str(value) for name, value in held.items()}
     for name, (lower, upper) in limited.items():
         boxes |= {f"lower-{name}": str(lower), f"upper-{name}": str(upper)}
@@ -187,7 +187,7 @@ def _shown(result: Fit, state: State, code: dict[str, str]) -> list[Any]:
 
 def _code(problem: Problem, seed: int) -> dict[str, str]:
     options = {k: v for k, v in bundle_arguments(problem.bundle).items() if k not in (*FITTED, "k_off_d")}
-    held, limited = chosen_by_the_user(problem.bounds, problem.bundle.n)
+    held, limited = chosen_by_the_user(problem.bounds, problem.bundle)
     options |= held | {f"{name}_bounds": pair for name, pair in limited.items()}
     command = f"mtsim fit mtsim-fit.csv {flags(options | {'seed': seed})}"
     python = (

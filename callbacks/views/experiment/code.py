@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from mtsim import Bundle
 from mtsim.model.experiment import Experiment
 from mtsim.model.presets import concentration_of
 from mtsim.results.catastrophes import Catastrophes
@@ -12,6 +13,7 @@ from ...snippets import bundle_arguments, flags, keywords
 from ...state import State
 from .setup import filament_of, is_calibrated
 
+_ON_SLIDERS = ("k_rescue", "copies")
 _ARGUMENTS = {"catastrophes": ("runs", "drop", "max_minutes"), "dynamics": ("drop", "precision")}
 
 
@@ -22,7 +24,7 @@ def _bundle_in_code(state: State, experiment: Experiment) -> tuple[list[str], st
         arguments = bundle_arguments(bundle)
         return [f"bundle = mtsim.Bundle({keywords(arguments)})"], flags(arguments)
     amount = {"concentration": concentration_of(bundle)}
-    changes = {"k_rescue": bundle.k_rescue} if bundle.k_rescue else {}
+    changes = {own: getattr(bundle, own) for own in _ON_SLIDERS if getattr(bundle, own) != getattr(Bundle, own)}
     lines = [f'bundle = mtsim.preset("{name}", {keywords(amount)})']
     if changes:
         lines.append(f"bundle = dataclasses.replace(bundle, {keywords(changes)})")
@@ -31,8 +33,7 @@ def _bundle_in_code(state: State, experiment: Experiment) -> tuple[list[str], st
 
 def code(state: State, function: str, calls: Sequence[tuple[Experiment, dict[str, Any]]], shown: str) -> dict[str, str]:
     """Each call is an experiment, with the function's other arguments. `shown` is what to print of each result."""
-    has_rescues = filament_of(state).preset and not is_calibrated(state) and calls[0][0].bundle.k_rescue
-    python, commands = ["import dataclasses", "import mtsim"] if has_rescues else ["import mtsim"], []
+    python, commands = ["import mtsim"], []
     for experiment, own in calls:
         bundle_lines, bundle_flags = _bundle_in_code(state, experiment)
         load = {name: value for name, value in vars(experiment.load).items() if value}
@@ -42,6 +43,8 @@ def code(state: State, function: str, calls: Sequence[tuple[Experiment, dict[str
         call = f"result = mtsim.{function}(bundle, mtsim.Load({spelled}), {keywords(run)})"
         python += ["", *bundle_lines, call, f"print({shown})"]
         commands.append(" ".join(filter(None, ["mtsim", function, bundle_flags, flags(load | run)])))
+    if any("dataclasses" in line for line in python):
+        python.insert(0, "import dataclasses")
     return {"python": "\n".join(python), "command": "\n".join(commands)}
 
 

@@ -10,7 +10,7 @@ from ...opening import SETTINGS_OF_KIND
 from ...state import State
 from . import rates
 from .filaments import FILAMENTS
-from .setup import CONCENTRATION, MOST_POINTS, MOST_RUNS, NAME, POINTS, RESCUE, RUNS
+from .setup import CONCENTRATION, MICROTUBULES, MOST_POINTS, MOST_RUNS, NAME, POINTS, RESCUE, RUNS
 
 
 def _settings(state: State, parameters: dict[str, Any]) -> dict[str, Any]:
@@ -27,6 +27,12 @@ def _settings(state: State, parameters: dict[str, Any]) -> dict[str, Any]:
     return found if is_calibrated else found | as_preset
 
 
+def _settings_of_several(state: State, parameters: dict[str, Any]) -> dict[str, Any]:
+    """The plot against the number of copies is shown only for more than one."""
+    found = _settings(state, parameters)
+    return found | {"copies" if found["filament"] == "explore" else "microtubules": 2}
+
+
 def _as_preset(bundle: Bundle) -> dict[str, Any]:
     """The settings that give this bundle, if any do."""
     for name, filament in FILAMENTS.items():
@@ -35,12 +41,13 @@ def _as_preset(bundle: Bundle) -> dict[str, Any]:
         micromolar = float(f"{bundle.k_on / preset(filament.preset, 1).k_on:.12g}")
         rescue = bundle.k_rescue if filament.preset == rates.PRESET else 0.0
         try:
-            RESCUE.set(CONCENTRATION.set(State(), micromolar), rescue)
+            MICROTUBULES.set(RESCUE.set(CONCENTRATION.set(State(), micromolar), rescue), bundle.copies)
         except ParameterError:  # beyond what the tab's boxes take
             continue
-        if replace(preset(filament.preset, micromolar), k_rescue=rescue) == bundle:
-            return {"filament": name, "concentration": micromolar, "rescue": rescue}
+        if replace(preset(filament.preset, micromolar), k_rescue=rescue, copies=bundle.copies) == bundle:
+            return {"filament": name, "concentration": micromolar, "rescue": rescue, "microtubules": bundle.copies}
     return {}
 
 
 SETTINGS_OF_KIND.update(dict.fromkeys(("trace", "catastrophes", "catastrophe_curve", "dynamics"), _settings))
+SETTINGS_OF_KIND["copies_curve"] = _settings_of_several

@@ -9,7 +9,17 @@ from mtsim.model.parameters import PARAMETERS, check, check_choice, quote
 from mtsim.results.calibration import tubulin_at
 from mtsim.results.calibration_parts import PRESET as PRESET
 
-_NOT_RATES = ("n", "h", "offsets", "d", "gdp_rule", "p_d", "k_rescue")  # the last has a slider of its own
+_NOT_RATES = (
+    "n",
+    "h",
+    "offsets",
+    "d",
+    "gdp_rule",
+    "p_d",
+    "contacts",
+    "copies",
+    "k_rescue",
+)  # the last two have sliders
 _NAMES = tuple(name for name in BUNDLE_NAMES if name not in _NOT_RATES)
 
 

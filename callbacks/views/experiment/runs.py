@@ -13,7 +13,7 @@ from mtsim.measure.sweep import Pool
 from mtsim.model import published
 from mtsim.model.presets import PRESETS
 from mtsim.results.base import Result
-from mtsim.results.catastrophe_curve import CatastropheCurve
+from mtsim.results.catastrophe_curve import CatastropheCurve, CopiesCurve
 from mtsim.results.catastrophes import Catastrophes
 from mtsim.results.dynamics import Dynamics
 from mtsim.theory.closed_forms import formula_stall_force
@@ -25,7 +25,7 @@ from ...names import nearest_preset
 from ...parts import readout
 from ...plots import PlotCard, content
 from ...state import State
-from . import comparison, numbers
+from . import comparison, numbers, together
 from .code import code_of_runs
 from .setup import (
     DROP,
@@ -73,6 +73,7 @@ _CARDS = {
         PlotCard("concentrations", JOB, saved=_saved_against("concentration", "lifetime")),
         PlotCard("loads", JOB, lambda state: {"unit": LAB_UNIT.of(state)}, _saved_against("force", "growth")),
         PlotCard("traps", JOB, saved=_saved_against("stiffness", "peak_force")),
+        PlotCard("together", JOB, saved=_saved_against("copies", "peak_force")),
     )
 }
 _SIMULATED_NUMBERS = [name for name in numbers.LABELS if name != "formula"]
@@ -104,6 +105,11 @@ def _sweep_plot(state: State, name: str, known: Findings) -> Any:
     return _content(state, SWEEPS[name].plot(state, found), joined, [*found.values()])
 
 
+def _together_plot(state: State, found: together.ByNumber) -> Any:
+    joined = CopiesCurve.joined([*found.values()], complete=list(found) == together.numbers(state))
+    return _content(state, together.plot(state, found), joined, [*found.values()])
+
+
 def _note(state: State, known: Findings) -> str:
     drop, notes = drop_of(state, load_of(state, SETUP.of(state))), []
     if drop != DROP.of(state):
@@ -112,6 +118,10 @@ def _note(state: State, known: Findings) -> str:
         notes.append(known.chosen.shortfall if isinstance(known.chosen, Catastrophes) else known.chosen.points[0].note)
     if is_washed(state) and shown(state) & SWEEPS.keys():
         notes.append("The plots against a setting are without the washout.")
+    if bundle_of(state).copies > 1:
+        notes.append("A catastrophe here is a fall of them all.")
+    if "together" in shown(state) and filament_of(state).preset:
+        notes.append("Our force rises more slowly with their number than Laan and others (2008) measured.")
     return text.sentences(*notes)
 
 
@@ -119,6 +129,7 @@ def _values(state: State, known: Findings, chosen_plots: Callable[[], dict[str, 
     words = numbers.in_words(known.chosen, LAB_UNIT.of(state)) if known.chosen else {}
     words["peak-force"] = numbers.in_words(known.trapped, LAB_UNIT.of(state))["peak-force"] if known.trapped else ""
     plots = chosen_plots() | {name: _sweep_plot(state, name, known) for name in known.sweeps}
+    plots["together"] = _together_plot(state, known.by_number) if known.by_number else None
     return [
         *(plots.get(name) for name in _CARDS),
         *(words.get(name) for name in _SIMULATED_NUMBERS),
@@ -173,4 +184,5 @@ def cards() -> list[html.Section]:
         _CARDS["concentrations"].layout("Against concentration", hidden=True),
         _CARDS["loads"].layout("Against a constant load", hidden=True),
         _CARDS["traps"].layout("A stiffer trap gives more"),
+        _CARDS["together"].layout("Peak force against their number", hidden=True),
     ]

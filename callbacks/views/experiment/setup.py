@@ -9,6 +9,7 @@ from dash import Input, html
 from mtsim import Bundle, Load, preset
 from mtsim.model.experiment import Experiment
 from mtsim.model.parameters import PARAMETERS, Parameter
+from mtsim.model.presets import stated_to_be_at
 
 from ...bindings import button, control, segments, shows
 from ...controls import field, option_menu, slider, unit_menu
@@ -19,7 +20,8 @@ from . import rates
 from .filaments import FILAMENTS, Filament
 
 NAME = "experiment"
-MOST_RUNS, MOST_POINTS = 1000, 2001
+MOST_RUNS, MOST_POINTS, MOST_MICROTUBULES = 1000, 2001, 10
+RUN_EVENTS = 500_000  # for each run that is timed from its start, and each of its copies
 _MODEST_FORCE = 4.0  # pN: most pushes on a bead get this far
 
 
@@ -39,6 +41,10 @@ _stiffness, STIFFNESS = _number(
 _rescue, RESCUE = _number(
     "k_rescue", name="rescue", symbol="rescue", high=1e6, slider=(0, 30, 1),
     help="How often a collapsing filament gets a new cap.",
+)  # fmt: skip
+_microtubules, MICROTUBULES = _number(
+    "copies", name="microtubules", symbol="microtubules", label="Microtubules", high=MOST_MICROTUBULES,
+    slider=(1, MOST_MICROTUBULES, 1), help="Side by side. Each grows and collapses by itself.",
 )  # fmt: skip
 _gap, GAP = _number("gap", default=1000.0, slider=(0, 3000, 50))
 _minutes, MINUTES = _number("minutes", symbol="duration", default=5.0, help="Of the run that you watch.")
@@ -70,8 +76,14 @@ def bundle_of(state: State) -> Bundle:
     if not filament.preset:
         return state.bundle
     if filament.preset != rates.PRESET:
-        return preset(filament.preset, CONCENTRATION.of(state))
-    return rates.calibrated(RATES.of(state), CONCENTRATION.of(state), RESCUE.of(state))
+        one = preset(filament.preset, CONCENTRATION.of(state))
+    else:
+        one = rates.calibrated(RATES.of(state), CONCENTRATION.of(state), RESCUE.of(state))
+    return stated_to_be_at(one.stated_concentration, replace(one, copies=MICROTUBULES.of(state)))
+
+
+def with_copies(state: State, copies: int) -> State:
+    return MICROTUBULES.set(state, copies) if filament_of(state).preset else edited(state, "copies", copies)
 
 
 def is_calibrated(state: State) -> bool:
@@ -83,8 +95,11 @@ def is_washed(state: State) -> bool:
 
 
 def is_timed_from_start(state: State) -> bool:
-    """As `catastrophes` does, and not as `dynamics`. A washout comes at a set minute, so it needs that."""
-    return is_washed(state) or TIMING.of(state) == "start"
+    """As `catastrophes` does, and not as `dynamics`. A washout comes at a set minute, so it needs that.
+
+    So do several copies: they are seldom all back at their seeds, so a film of them would end in the middle of a push.
+    """
+    return is_washed(state) or bundle_of(state).copies > 1 or TIMING.of(state) == "start"
 
 
 def load_of(state: State, setup: str) -> Load:
@@ -103,15 +118,16 @@ def drop_of(state: State, load: Load) -> float:
     return drop if room >= needed else max(room / 2, bundle_of(state).d)
 
 
-def experiment_of(state: State, max_events: int) -> Experiment:
-    load = load_of(state, SETUP.of(state))
-    return Experiment.checked(bundle_of(state), load, WASH_AT.of(state), state.seed, max_events)
+def experiment_of(state: State, events_of_one_copy: int) -> Experiment:
+    bundle, load = bundle_of(state), load_of(state, SETUP.of(state))
+    max_events = events_of_one_copy * min(bundle.copies, MOST_MICROTUBULES)
+    return Experiment.checked(bundle, load, WASH_AT.of(state), state.seed, max_events)
 
 
 def relevant(state: State, *options: Option) -> State:
     """Only what makes the experiment, and these options."""
     model = Model() if filament_of(state).preset else replace(state.model, force=0.0)
-    kept = FILAMENT, RATES, CONCENTRATION, RESCUE, SETUP, CLAMP, STIFFNESS, GAP, WASH_AT, *options
+    kept = FILAMENT, RATES, CONCENTRATION, RESCUE, MICROTUBULES, SETUP, CLAMP, STIFFNESS, GAP, WASH_AT, *options
     return State(model, seed=state.seed, options=state.options).keeping(*kept)
 
 
@@ -155,7 +171,7 @@ def layout() -> html.Section:
         [
             option_menu(FILAMENT, "Filament", {name: filament.label for name, filament in FILAMENTS.items()}),
             html.Div([html.P(id="calibrated-rates"), back], id="calibrated", hidden=True),
-            *map(slider, (_concentration, _rescue)),
+            *map(slider, (_concentration, _rescue, _microtubules)),
             html.Div([segments(SETUP, "What it pushes against", _SETUPS), html.P(id="setup-about")], id="setups"),
             *map(slider, (_clamp, _stiffness, _gap)),
             _washing(),

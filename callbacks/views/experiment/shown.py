@@ -2,7 +2,7 @@
 
 from ...lessons import LESSON, STEP, step_named
 from ...state import State
-from .setup import NAME, SETUP, filament_of, is_calibrated, is_timed_from_start, is_washed
+from .setup import NAME, SETUP, bundle_of, filament_of, is_calibrated, is_timed_from_start, is_washed
 
 _UNDER_A_CONSTANT_LOAD = {"lifetime", "growth", "shrinkage", "rescues", "survival", "concentrations", "loads"}
 _OF_SETUP = {
@@ -12,6 +12,7 @@ _OF_SETUP = {
     "barrier": {"contact", "lifetime", "growth", "shrinkage", "survival", "contacts", "concentrations"},
 }
 _ONLY_FROM_PHASES = {"contact", "contacts", "shrinkage", "rescues"}
+_ONLY_FOR_ONE_COPY = {"concentrations", "loads", "traps"}
 _ONLY_FOR_TUBULIN = {"concentrations", "tubulin"}
 
 
@@ -22,6 +23,10 @@ def shown(state: State) -> set[str]:
         names = {*step.panels, *step.reveals, *step.numbers}
     else:
         names = _OF_SETUP[SETUP.of(state)] | {"tubulin", "delay"}
+        if bundle_of(state).copies > 1 and SETUP.of(state) == "trap":
+            names |= {"together"}
+    if bundle_of(state).copies > 1:
+        names -= _ONLY_FOR_ONE_COPY
     if SETUP.of(state) != "barrier":
         names -= {"contacts"}
     if SETUP.of(state) in ("free", "clamp"):

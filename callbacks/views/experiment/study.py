@@ -11,13 +11,14 @@ from mtsim.results.catastrophes import Catastrophes
 from mtsim.results.dynamics import Dynamics
 
 from ...state import State
-from .setup import RUNS, SETUP, WASH_AT, drop_of, experiment_of, filament_of, is_timed_from_start
+from . import together
+from .setup import RUN_EVENTS, RUNS, SETUP, WASH_AT, drop_of, experiment_of, filament_of, is_timed_from_start
 from .shown import shown
 from .sweeps import SWEEPS, BySetting
 
 # Of the lifetime. Runs that meet a bead or a barrier are short, and their time in contact scatters more.
 _PRECISION, _PRECISION_IN_CONTACT = 0.04, 0.025
-_FILM_EVENTS, _RUN_EVENTS = 40_000_000, 500_000  # for all tracks; and for each run that is timed from its start
+_FILM_EVENTS = 40_000_000  # for all tracks
 _CHOSEN_SHARE = 0.3  # of the progress bar
 
 ManyRuns = Dynamics | Catastrophes
@@ -32,6 +33,7 @@ class Findings:
     trapped: ManyRuns | None = None  # the same, unless a lesson shows the trap beside another set-up
     sweeps: dict[str, BySetting] = field(default_factory=dict)
     finished_sweeps: frozenset[str] = frozenset()
+    by_number: dict[int, Catastrophes] = field(default_factory=dict)  # of microtubules in the trap
     table: tuple[tubulin.Comparison, ...] = ()
 
 
@@ -41,7 +43,7 @@ def _many_runs(state: State, pool: Pool) -> Iterator[tuple[float, ManyRuns]]:
         precision = _PRECISION_IN_CONTACT if experiment.load.stiffness else _PRECISION
         yield from Filming.checked(experiment, drop_of(state, experiment.load), precision=precision).rounds(pool)
         return
-    experiment = experiment_of(state, _RUN_EVENTS)
+    experiment = experiment_of(state, RUN_EVENTS)
     yield from conduct(Study.checked(experiment, RUNS.of(state), drop_of(state, experiment.load), MAX_MINUTES), pool)
 
 
@@ -57,7 +59,11 @@ def findings(state: State, pool: Pool) -> Iterator[Findings]:
     sweeps = {name: sweep for name, sweep in SWEEPS.items() if name in wanted}
     preset = filament_of(state).preset if "tubulin" in wanted else None
     steps = sum(len(sweep.experiments(state)) for sweep in sweeps.values()) + (tubulin.ROWS if preset else 0)
+    steps += len(together.numbers(state)) if "together" in wanted else 0
     step = (1 - _CHOSEN_SHARE) / max(steps, 1)
+    for number, runs in together.results(state, pool) if "together" in wanted else ():
+        known = replace(known, progress=known.progress + step, by_number=known.by_number | {number: runs})
+        yield known
     for name, sweep in sweeps.items():
         for setting, result in sweep.results(state, pool):
             found = known.sweeps.get(name, {}) | {setting: result}

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, ht
 from mtsim.measure.phases import swings
 from mtsim.measure.sweep import Pool
 from mtsim.measure.trace import Tracing
-from mtsim.model.bundle import phases
+from mtsim.model.strands import strands_of
 from mtsim.results.base import Result
 from mtsim.results.trace import Trace
 
@@ -44,10 +45,19 @@ def _falls(lengths: Sequence[float], drop: float) -> list[int]:
 
 
 def _reel(state: State, tracing: Tracing) -> dict[str, Any]:
-    """Lengths are in nm past the seed's highest tip. `gtp` has a bit for each frame, strand and depth."""
+    """Lengths are in nm past the seed's highest tip. `gtp` has a bit for each frame, strand and depth.
+
+    Of several copies, only the one that leads is seen close up. So `counts` and `gtp` are of each frame's leader.
+    """
     run, frames = tracing.result(), tracing.frames
-    bundle, load = run.experiment.bundle, run.experiment.load
-    offsets, walls = np.array(phases(bundle)), [round(frame.wall, 2) for frame in frames]
+    bundle, load, strands = run.experiment.bundle, run.experiment.load, strands_of(run.experiment.bundle)
+    walls, by_copy = [round(frame.wall, 2) for frame in frames], (len(frames), bundle.copies, bundle.n)
+    phases = (np.reshape(strands.phases, by_copy[1:]) - max(strands.phases)) / bundle.d
+    counts = np.reshape([frame.counts for frame in frames], by_copy)
+    is_gtp = np.reshape([frame.is_gtp for frame in frames], (*by_copy, -1))
+    defects = np.reshape([frame.defects for frame in frames], (*by_copy[:2], -1)).max(axis=2)  # of its oldest piece
+    leaders = (counts + phases).max(axis=2).argmax(axis=1)
+    of_leader = np.arange(len(frames)), leaders
     return {
         "key": link.write(WASH_AT.set(state, WASH_AT.default)),
         "washAt": run.experiment.wash_at,
@@ -55,17 +65,20 @@ def _reel(state: State, tracing: Tracing) -> dict[str, Any]:
         "hydrolyses": bool(bundle.k_hyd),
         "step": run.minutes / (run.points - 1),
         "d": bundle.d,
-        "phases": ((offsets - offsets.max()) / bundle.d).tolist(),
+        "phases": phases.round(4).tolist(),
+        "leader": leaders.tolist(),
         "gap": load.gap,
         "extent": max(*walls, load.gap * 1.25 if load.is_spring else load.gap, 50 * bundle.d),
         "layers": frames[0].is_gtp.shape[1],
-        "counts": [count for frame in frames for count in frame.counts],
-        "gtp": base64.b64encode(np.packbits([frame.is_gtp for frame in frames]).tobytes()).decode(),
+        "counts": counts[of_leader].ravel().tolist(),
+        "gtp": base64.b64encode(np.packbits(is_gtp[of_leader]).tobytes()).decode(),
         "wall": walls,
         "length": np.round(run.length, 1).tolist(),
+        "lengths": (counts.mean(axis=2).T * bundle.d).round().astype(int).tolist(),  # of each copy
+        "caps": is_gtp.sum(axis=3).mean(axis=2).T.round().astype(int).tolist(),  # of each copy, in layers
         "force": np.nan_to_num(run.force).round(3).tolist(),
         "cap": run.cap,
-        "defects": [sum(frame.defects) for frame in frames] if bundle.k_age else None,
+        "defects": defects.T.tolist() if bundle.k_age else None,
         "fatalDefects": bundle.age_steps,
         "falls": _falls(run.length, drop_of(state, load)),
     }
@@ -73,7 +86,7 @@ def _reel(state: State, tracing: Tracing) -> dict[str, Any]:
 
 @JOB.streams(Output(store("reel"), "data"), TRACE.output, Output("watch-note", "children"))
 def watch(state: State, pool: Pool) -> Iterator[Update]:
-    experiment = experiment_of(state, _EVENTS)
+    experiment = replace(experiment_of(state, _EVENTS), max_events=_EVENTS)  # for all copies together
     layers = 8 * min(_BYTES_A_FRAME // experiment.bundle.n, 32)
     tracing = Tracing(experiment, MINUTES.of(state), POINTS.of(state), layers)
     pool.call(lambda: list(tracing.steps()), 0)

@@ -27,7 +27,6 @@ from typing import Any
 
 import numpy as np
 
-from ...model.rate_law import Floats
 from ...model.strands import strands_of
 from .. import tip_shape
 from ..protocol import Estimate, VelocityRequest, relaxation_steps, settling_steps

@@ -17,16 +17,23 @@ from .keys import family_key
 from .move_list import Moves
 from .strata import Stratification
 
-MOST_STRATA = 8000
 UNKNOWN = -1  # in place of a stratum
 NO_CORE = -1
-_SLOT_BITS = 15
+_SLOT_BITS = 16
 _SLOTS = 1 << _SLOT_BITS
 _KEY, _STRATUM = 0, 1  # the columns of the hash table
 _GOLDEN_RATIO = 0x9E3779B1  # 2³² over it, for Fibonacci hashing
-_MOST_LINKS = 48  # out of one stratum
 _MOST_SWEEPS = 40
 _CONVERGED = 0.03  # the relative change in one sweep
+
+
+class Room(NamedTuple):
+    strata: int
+    links: int  # out of one stratum
+
+
+# A ring's moves change its roughness in few ways. Those of other bundles lead to far more grades.
+_IN_A_RING, _IN_ANY_BUNDLE = Room(8000, 48), Room(20_000, 128)
 
 
 class CoarseModel(NamedTuple):
@@ -41,24 +48,25 @@ class CoarseModel(NamedTuple):
     visits: Floats  # [stratum]: in one excursion from that anchor
 
 
-def new_model(anchor_count: int) -> CoarseModel:
-    core = np.full(MOST_STRATA, NO_CORE, np.int32)
+def new_model(anchor_count: int, is_ring: bool) -> CoarseModel:
+    room = _IN_A_RING if is_ring else _IN_ANY_BUNDLE
+    core = np.full(room.strata, NO_CORE, np.int32)
     core[:anchor_count] = np.arange(anchor_count)
     return CoarseModel(
         table=np.full((_SLOTS, 2), UNKNOWN, np.int32),
         size=np.zeros(1, np.int32),
-        link_count=np.zeros(MOST_STRATA, np.int32),
-        links=np.empty((MOST_STRATA, _MOST_LINKS), np.int32),
-        flows=np.empty((MOST_STRATA, _MOST_LINKS)),
+        link_count=np.zeros(room.strata, np.int32),
+        links=np.empty(room, np.int32),
+        flows=np.empty(room),
         core=core,
-        visits=np.zeros(MOST_STRATA),
+        visits=np.zeros(room.strata),
     )
 
 
 def discount(model: CoarseModel, share: float) -> None:
     """The shapes seen so far now count for only this share. A stratum keeps its chances until it sees new ones."""
     size = model.size[0]
-    model.flows[:size][np.arange(_MOST_LINKS) < model.link_count[:size, None]] *= share
+    model.flows[:size][np.arange(model.links.shape[1]) < model.link_count[:size, None]] *= share
 
 
 @inlined
@@ -98,7 +106,7 @@ def find_alike(model: CoarseModel, strata: Stratification, key: int) -> int:
 @inner
 def find_or_add(model: CoarseModel, strata: Stratification, key: int) -> int:
     """UNKNOWN if it is new, and there is no room."""
-    if find(model, key) == UNKNOWN and model.size[0] < MOST_STRATA:
+    if find(model, key) == UNKNOWN and model.size[0] < len(model.core):
         stratum = model.size[0]
         model.size[0] += 1
         family = key if key < len(strata.anchors) else family_key(strata, key)
@@ -125,7 +133,7 @@ def record_moves(model: CoarseModel, strata: Stratification, key: int, moves: Mo
         link, k = _link_to(there, moves.layers[move]), 0
         while k < model.link_count[here] and model.links[here, k] != link:
             k += 1
-        if k == _MOST_LINKS:
+        if k == model.links.shape[1]:
             continue
         if k == model.link_count[here]:
             model.links[here, k], model.flows[here, k] = link, 0.0

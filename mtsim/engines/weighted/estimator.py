@@ -11,6 +11,7 @@ from .chain import DOWN, UP, Tally, jackknife_fluxes
 from .sampler import Sampler, UnseenNoise
 
 _ROUNDING = 1e-12
+_MISLED_ABOVE = 1e6  # the coarse model's flux over the measured one
 _SEEN_BELOW = 0.3  # a flux counts as seen if its relative error is below this
 
 
@@ -31,6 +32,10 @@ def estimate_velocity(
 
     # A flux that few walkers have carried may be as large as the coarse model has it.
     is_seen = [flux.error < _SEEN_BELOW * flux.value for flux in both]
+    if not sampler.scheme.tables.is_ring:
+        # Strata can't tell all shapes of other bundles apart. Walkers may then crowd down a way that the model takes
+        # for easy, and miss the true ones, with no sign of it in their scatter.
+        is_seen = [is_seen[k] and sampler.model_fluxes[k] < _MISLED_ABOVE * both[k].value for k in (UP, DOWN)]
     unseen_speed = bundle.d * max((float(sampler.model_fluxes[k]) for k in (UP, DOWN) if not is_seen[k]), default=0.0)
     trusted = is_seen[larger] and unseen_speed < larger_speed
     least_error = least_in_velocity if trusted else max(larger_speed, unseen_speed)

@@ -46,7 +46,9 @@ class Sampler:
         self.n, self.least_share = bundle.strand_count, least_share
         self.anchor_count = count = len(strata.anchors)
         no_importance = np.zeros((count, 2, SPAN, 0))
-        self.scheme = Scheme(tables, strata, new_model(count), no_importance, followed_share=np.ones(count))
+        self.scheme = Scheme(
+            tables, strata, new_model(count, tables.is_ring), no_importance, followed_share=np.ones(count)
+        )
 
         # Measured by the pilot run.
         self.pilot_steps = 0
@@ -68,7 +70,8 @@ class Sampler:
 
     def coarsen(self, coarseness: float) -> None:
         """Start again, with wider strata and an empty coarse model."""
-        self.scheme = self.scheme._replace(strata=self._stratify(coarseness), model=new_model(self.anchor_count))
+        empty = new_model(self.anchor_count, self.scheme.tables.is_ring)
+        self.scheme = self.scheme._replace(strata=self._stratify(coarseness), model=empty)
 
     def allocate(self, walkers: float, most_steps: float, is_pilot: bool = False) -> Allocation:
         """For about this many weighted walkers on each link of the chain that matters.

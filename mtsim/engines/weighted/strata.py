@@ -8,8 +8,9 @@ Within one layer the wall can stand at N heights, the protofilaments' offsets. T
 - A *terrace* is a run of clusters with no wide gap between.
 
 Shapes are in one stratum if they agree in the wall's bin, and in a few counts that `keys.py` lists. One of those is the
-*roughness*, the energy of the broken lateral bonds in kT, rounded to a *grade*. Any sorting leaves the result unbiased.
-It only decides the noise.
+*roughness*, rounded to a *grade*: the lateral energy, in kT, that the tip lacks beside an average stretch of the bundle
+with as many monomers. In a ring, that is the energy of its broken bonds. Any sorting leaves the result unbiased. It
+only decides the noise.
 """
 
 from typing import NamedTuple
@@ -32,9 +33,10 @@ _TALLEST = 2  # bins in a cluster. In a taller one the order of its tips matters
 _KEEPS_ORDER = 1.6
 _FIRMER = 1.5  # kT: a tip with so much more bond energy than is usual in its cluster is firmly bound
 _MOST_FIRM = 4  # such tips
+_DEEP_HOLES_ARE_RARE = 2.0  # kT, of a typical bond
 _GRADE_WIDTH = 1.25  # kT of roughness
 GRADES = 96
-_SMOOTHER_GRADES = 16  # those below the anchor's own
+_SMOOTHER_GRADES = 16  # those below the anchor's own, and more where some strands have fewer bonds than others
 LEADS = 8  # how many of the leader's leads over the second tip are told apart
 ROUGHENING = 2  # see Stratification.local
 
@@ -53,6 +55,7 @@ class Stratification(NamedTuple):
     local: Floats
     work: Floats  # [rank]: the load times its offset, in kT. The last entry is the load times d
     grades_per_kt: float
+    anchor_grade: int
     deep_hole_roughness: float  # what a tip two layers down counts for, where weak bonds would not show it
     greatest_rate: float  # no shape's total rate is greater, but for its leader's detaching
     # Tips that are bound far more firmly than the rest of their cluster, such as the pair at the seam of an odd ring
@@ -87,8 +90,23 @@ def stratify(
     by_both = bonds_made[:, 0, :, :, None] + bonds_made[:, 1, :, None, :]
     roughening = by_both * np.array([-1, 1])[:, None, None]  # attaching makes bonds, and detaching breaks them
 
+    # Half of each bond belongs to either strand. A monomer on a strand with more bonds than the mean smooths the tip.
+    half_bonds = np.bincount([side.first for side in strands.sides()], [side.share for side in strands.sides()], n) / 2
+    above_mean = (half_bonds - half_bonds.mean()) * bundle.eps_l * d / kt
+    roughening[:n] += (above_mean[:, None] * [-1, 1])[:, :, None, None]
+    smoothest = np.abs(above_mean).sum() / 2  # within one layer, no tip is further below its anchor's roughness
+    grade_width = max(
+        coarseness * _GRADE_WIDTH, (each_once.sum(axis=1).sum() / 2 + smoothest) / (GRADES - _SMOOTHER_GRADES)
+    )
+
+    deep_hole_roughness = max(0.0, _GRADE_WIDTH - firmest_bond.min())
+    if not tables.is_ring and np.median(firmest_bond) > _DEEP_HOLES_ARE_RARE:
+        deep_hole_roughness = GRADES * grade_width  # all get the last grade, which leaves room for finer strata
+
     largest_terrace = int(np.bincount(terrace[bins]).max())
-    firm = _firmly_bound(pairs, leads, bonds, cluster[bins[rank]]) if largest_terrace > 2 else np.empty(0, np.int32)
+    firm = np.empty(0, np.int32)
+    if largest_terrace > 2 and not above_mean.any():  # otherwise the roughness tells firm tips from others
+        firm = _firmly_bound(pairs, leads, bonds, cluster[bins[rank]])
     counts_as = np.ones(n, np.int32)
     counts_as[firm] += largest_terrace
     return Stratification(
@@ -97,11 +115,12 @@ def stratify(
         place=(np.arange(len(cluster)) - np.searchsorted(terrace, terrace)).astype(np.int32),
         anchor=np.where(is_top, cluster, np.int32(-1)),
         anchors=(anchor_monomers * LAYER + rank).astype(np.int32),
-        anchor_roughness=broken_bonds[cluster] / 2,
+        anchor_roughness=(broken_bonds / 2 - anchor_tips @ above_mean)[cluster],
         local=np.concatenate([rates, roughening], axis=1).transpose(0, 2, 3, 1).copy(),
         work=np.append(np.sort(offsets), d) * force / kt,
-        grades_per_kt=1 / max(coarseness * _GRADE_WIDTH, each_once.sum(axis=1).sum() / 2 / (GRADES - _SMOOTHER_GRADES)),
-        deep_hole_roughness=max(0.0, _GRADE_WIDTH - firmest_bond.min()),
+        grades_per_kt=1 / grade_width,
+        anchor_grade=_SMOOTHER_GRADES + round(smoothest / grade_width / 2),
+        deep_hole_roughness=deep_hole_roughness,
         greatest_rate=float(_by_strand(np.multiply, pairs, rates.max(axis=(2, 3))).sum()),
         firm=firm,
         counts_as=counts_as,
@@ -157,7 +176,7 @@ def _tallest_cluster(gaps: Floats, narrow: float) -> float:
 def local_moves(
     tables: RateTables, strata: Stratification, shape: Heights, i: int, height: int
 ) -> tuple[float, float, float, float]:
-    """For strand i at this height: its on- and off-rate away from the wall, and what each move adds to the roughness."""
+    """For strand i at this height: its two rates away from the wall, and what each move adds to the roughness."""
     one, other = zones_of_pair(tables, shape, i, height)
     local = strata.local[np.uint32(i), one, other]
     on, off, rougher_on, rougher_off = (
@@ -193,7 +212,7 @@ def work_to(strata: Stratification, height: int) -> float:
 @inlined
 def grade_of(strata: Stratification, above_anchor: float) -> int:
     """Of a shape that is this much rougher than its anchor."""
-    return min(max(int(above_anchor * strata.grades_per_kt + (_SMOOTHER_GRADES + 0.5)), 0), GRADES - 1)
+    return min(max(int(above_anchor * strata.grades_per_kt + (strata.anchor_grade + 0.5)), 0), GRADES - 1)
 
 
 @inlined

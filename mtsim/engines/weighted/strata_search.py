@@ -6,6 +6,8 @@ from a stratum to itself in another layer, the barrier between layers is known. 
 a margin above the barrier, and stops.
 
 Each stratum is represented by one example shape. The moves of a few examples of each give the first coarse model.
+In a ring, all shapes of a stratum lead to much the same strata. In other bundles they don't, so there the further
+examples go on finding strata. A missed one would be taken for another, and could open a false way down.
 """
 
 import heapq
@@ -19,7 +21,7 @@ from ...model.rate_law import Floats
 from ..jit import inlined, inner, kernel
 from ..rates import two_highest
 from ..tables import LAYER, Heights, RateTables
-from .coarse_model import MOST_STRATA, UNKNOWN, CoarseModel, find, find_or_add, record_moves
+from .coarse_model import UNKNOWN, CoarseModel, find, find_or_add, record_moves
 from .move_list import Moves, attaching, copy_shape, detaching, make_move, new_moves
 from .moves import list_moves
 from .strata import Stratification, roughness_of_anchor, work_to
@@ -28,6 +30,7 @@ _MARGIN = 9.5  # kT above the barrier
 _LIKELY = 1e-7  # a stratum is kept, whatever its energy, if one path from an anchor has this chance
 _SHAPES_IN_ALL = 1200  # examples for the first model, but for each stratum:
 _FEWEST_SHAPES, _MOST_SHAPES = 2, 10
+_FEWEST_SHAPES_OF_ANY_BUNDLE = 4
 _COOLING = 1.5  # shapes of high energy are proposed more often than they occur, so prefer the others this much more
 _EXAMPLES_WEIGHT = 0.6  # a stratum's examples together count for this many of the shapes that walkers will bring
 
@@ -45,31 +48,38 @@ def fill_model(
     tables: RateTables, strata: Stratification, model: CoarseModel, rng: np.random.Generator
 ) -> tuple[bool, int]:
     """Fill an empty model. Returns whether it had room for all the strata, and how many shapes were looked at."""
+    room = len(model.core)
     examples = _Examples(
-        shapes=np.empty((MOST_STRATA, strata.anchors.shape[1]), np.int32),
-        key=np.empty(MOST_STRATA, np.int64),
-        roughness=np.empty(MOST_STRATA),
-        energy=np.empty(MOST_STRATA),
+        shapes=np.empty((room, strata.anchors.shape[1]), np.int32),
+        key=np.empty(room, np.int64),
+        roughness=np.empty(room),
+        energy=np.empty(room),
     )
-    visited, is_complete = _search(tables, strata, model, examples)
-    if not is_complete:
+    visited, limit = _search(tables, strata, model, examples)
+    if limit == math.inf or model.size[0] == room:
         return False, len(visited)
     model.table[:], model.size[0] = UNKNOWN, 0  # keep only the visited strata, and number them in that order
+    for column in examples:
+        column[: len(visited)] = column[visited]
     passes = min(max(_SHAPES_IN_ALL // len(visited), _FEWEST_SHAPES), _MOST_SHAPES)
-    _record_examples(tables, strata, model, _Examples(*(column[visited] for column in examples)), passes, rng)
-    return True, (1 + passes) * len(visited)
+    if tables.is_ring:
+        limit = -math.inf
+    else:
+        passes = max(passes, _FEWEST_SHAPES_OF_ANY_BUNDLE)
+    _record_examples(tables, strata, model, examples, len(visited), passes, limit, rng)
+    return bool(model.size[0] < room), len(visited) + passes * int(model.size[0])
 
 
 @kernel
 def _search(
     tables: RateTables, strata: Stratification, model: CoarseModel, examples: _Examples
-) -> tuple[NDArray[np.int64], bool]:
-    """The strata in the order of their visits; and whether the search came to its end."""
+) -> tuple[NDArray[np.int64], float]:
+    """The strata in the order of their visits; and the limit on their energy, which is infinite if none was found."""
     anchor_count, n = strata.anchors.shape
-    moves, energies = new_moves(n), np.empty(2 * n)
-    is_visited = np.zeros(MOST_STRATA, np.bool_)
-    path_chance = np.ones(MOST_STRATA)  # of the likeliest path to it that was seen
-    basin, layer_in_basin = np.empty(MOST_STRATA, np.int64), np.zeros(MOST_STRATA, np.int64)
+    moves, energies, room = new_moves(n), np.empty(2 * n), len(model.core)
+    is_visited = np.zeros(room, np.bool_)
+    path_chance = np.ones(room)  # of the likeliest path to it that was seen
+    basin, layer_in_basin = np.empty(room, np.int64), np.zeros(room, np.int64)
     parent, layers_above_parent = np.arange(anchor_count), np.zeros(anchor_count, np.int64)  # see _join_basins
     highest = -math.inf  # the greatest energy so far; the barrier lies no lower than any anchor
     for anchor in range(anchor_count):
@@ -80,7 +90,7 @@ def _search(
     queue: list[tuple[float, Any]] = [(-math.inf, anchor) for anchor in range(anchor_count)]
     visited = []
     limit = math.inf  # on the energy, once the barrier is known
-    while queue and model.size[0] < MOST_STRATA:
+    while queue and model.size[0] < room:
         here = heapq.heappop(queue)[1]
         if is_visited[here] or (examples.energy[here] > limit and path_chance[here] < _LIKELY):
             continue
@@ -108,7 +118,7 @@ def _search(
                 _take_example(examples, here, there, moves, move, energy)
                 basin[there], layer_in_basin[there] = basin[here], layer
                 heapq.heappush(queue, (energy, there))
-    return np.array(visited), limit < math.inf and model.size[0] < MOST_STRATA
+    return np.array(visited), limit
 
 
 @kernel
@@ -117,26 +127,39 @@ def _record_examples(
     strata: Stratification,
     model: CoarseModel,
     examples: _Examples,
+    found: int,
     passes: int,
+    limit: float,
     rng: np.random.Generator,
 ) -> None:
-    """Each pass records every example's moves. A move's shape may become the next example of its own stratum."""
+    """Each pass records every example's moves. A move's shape may become the next example of its own stratum.
+
+    So many examples have been `found`. A new stratum joins them if its energy is below the limit.
+    """
     anchor_count, n = strata.anchors.shape
     moves, energies = new_moves(n), np.empty(2 * n)
-    for key in examples.key:
+    for key in examples.key[:found]:
         find_or_add(model, strata, key)
     for _ in range(passes):
-        for here in range(len(examples.key)):
+        for here in range(len(model.core)):
+            if here == model.size[0]:
+                break
             list_moves(tables, strata, examples.shapes, here, examples.roughness[here], examples.key[here], moves)
-            record_moves(model, strata, examples.key[here], moves)
             _energies_after(strata, examples.shapes, here, moves, energies)
+            for move in range(2 * n):
+                key = np.int64(moves.key[move])
+                if energies[move] < limit and moves.chance[move] > 0 and find(model, key) == UNKNOWN:
+                    there = np.int64(find_or_add(model, strata, key))
+                    if there != UNKNOWN:
+                        _take_example(examples, here, there, moves, move, energies[move])
+            record_moves(model, strata, examples.key[here], moves)
             for move in range(2 * n):
                 there = np.int64(find(model, moves.key[move]))
                 if there >= anchor_count and there != here and moves.chance[move] > 0:
                     rise = _COOLING * (energies[move] - examples.energy[there])
                     if rise < 4 and rng.random() * (1 + math.exp(rise)) < 1:  # Glauber's rule
                         _take_example(examples, here, there, moves, move, energies[move])
-    for here in range(len(examples.key)):
+    for here in range(model.size[0]):
         for k in range(model.link_count[here]):
             model.flows[here, k] *= _EXAMPLES_WEIGHT / passes
 
