@@ -63,7 +63,7 @@ def _sum(model: Model) -> list[Any]:
     of_strands = f"{strands} strand{'' if strands == 1 else 's'}"
     return [
         html.Span([html.B(of_bonds), f" × {text.number(bundle.eps_l)} pN"]),
-        html.Span(f"+ {of_strands} × {text.number(bondless_stall_force(bundle), 2)} pN"),
+        html.Span(f"+ {of_strands} × {text.number(bondless_stall_force(bundle))} pN"),
     ]
 
 

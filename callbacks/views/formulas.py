@@ -47,7 +47,7 @@ def _sum(model: Model | None) -> Any:
     formula = rich("F_stall = bonds · ε_l + N · (kT/d) · ln(k_on/k_off) = ")
     bonds, strands = html.Mark(number(bond_count(b) * b.copies, 4)), html.Mark(b.strand_count)
     live: list[Any] = [bonds, " × ", html.Mark(number(b.eps_l)), " + ", strands]
-    live.append(f" × {number(bondless_stall_force(b), 2)} = ")
+    live.append(f" × {number(bondless_stall_force(b))} = ")
     return html.Span([formula, *live, html.B(f"{number(formula_stall_force(b))} pN")], className="wide")
 
 

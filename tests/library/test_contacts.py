@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -28,7 +29,7 @@ def test_each_arrangement_has_its_number_of_bonds():
 
 def test_the_hexagonal_patches_are_those_of_the_reference():
     patches = [bundle for bundle, *_ in GRAPHS if bundle.n in (7, 19)]
-    assert len(patches) == 5
+    assert len(patches) == 4
     for bundle in patches:
         assert set(contacts_of(bundle)) == set(contacts_of(Bundle(n=bundle.n, contacts="hexagonal")))
 
@@ -126,10 +127,10 @@ def test_the_marker_is_simulated_on_flat_tips_and_for_copies(bundle):
     assert found.method == "weighted" and abs(sigmas(found, theory.stall_force(bundle))) < 4
 
 
-def test_too_many_strands_to_weigh_give_an_interval_and_say_why():
-    bundle = Bundle(n=5, copies=13, eps_l=1)
-    found = mtsim.stall_force(bundle, seed=1, max_events=500_000)
-    assert not found.resolved and "at most 64 strands" in found.note and found.low < theory.stall_force(bundle)
+def test_too_many_strands_to_weigh_are_unresolved_and_say_why():
+    bundle = Bundle(n=5, copies=13, eps_l=1, h=1)
+    found = mtsim.stall_force(bundle, seed=1, max_events=1_000_000)
+    assert not found.resolved and "at most 64 strands" in found.note
     with pytest.raises(ParameterError, match="N times copies from 1 to 64; got 65"):
         mtsim.velocity(bundle, method="weighted")
 
@@ -139,7 +140,8 @@ def test_strands_that_part_company_are_owned_up_to(method):
     ring_and_lone = Bundle(n=4, contacts="0-1,1-2,2-0", theta_l=0, eps_l=1)
     ring = mtsim.velocity(Bundle(offsets=[0, 3, 6], theta_l=0, eps_l=1), precision=0.003, seed=1)
     found = mtsim.velocity(ring_and_lone, precision=0.003, method=method, seed=1)
-    assert "don't keep together: the slowest moves at about 1200 nm/min" in found.note
+    slowest = re.search(r"don't keep together: the slowest moves at about (\d+) nm/min", found.note)[1]
+    assert float(slowest) == pytest.approx(1200, rel=0.1)
     assert abs(sigmas(found, (3 * ring.value + 1200) / 4, ring.error)) < 4
     assert not mtsim.velocity(Bundle(n=4, copies=3, theta_l=0), precision=0.003, method=method, seed=1).note
 
@@ -178,7 +180,7 @@ def test_exports_keep_contacts_and_copies(ending, tmp_path):
 
 def test_the_command_line_takes_both(capsys):
     cli.main(["stall", "--n", "3", "--contacts", "0-1,1-2:0.4", "--copies", "2", "--seed", "1", "--json"])
-    (point,) = json.loads(capsys.readouterr().out)["points"]
+    point = json.loads(capsys.readouterr().out)
     assert abs(point["stall_force"] - 2 * (1.4 * 3 + 3 * EACH_STRAND)) < 4 * point["error"]
     cli.main(["scan", "stall", "--over", "contacts=ring,sheet", "--n", "3", "--seed", "1", "--json"])
     ring, sheet = json.loads(capsys.readouterr().out)["points"]

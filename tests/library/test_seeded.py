@@ -10,6 +10,8 @@ from mtsim import Bundle
     ("bundle", "force", "value"),
     [
         (Bundle(), 5, 181.26757652634143),
+        (Bundle(), 40, 0.00041928132427449167),
+        (Bundle(n=4, h=3, eps_l=1, k_hyd=20), 2, 258.2188808885486),
         (Bundle(n=4, h=3, eps_l=1, theta_l=(0, 0.5, 1, 0.3), theta_f=(1, 0.5, 0.2, 1)), 2, 979.4169265172718),
     ],
 )

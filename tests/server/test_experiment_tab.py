@@ -10,12 +10,13 @@ import mtsim
 from callbacks import link, opening
 from callbacks.lessons import LESSONS
 from callbacks.state import TAB, State
-from callbacks.views.experiment import code, numbers, setup
+from callbacks.views.experiment import code, numbers, setup, together
 from callbacks.views.experiment.shown import shown
 from callbacks.views.experiment.study import findings
 from callbacks.views.experiment.sweeps import SWEEPS
 from mtsim.formats.csv_format import to_csv
 from mtsim.measure.sweep import Threads
+from mtsim.results.catastrophe_curve import CopiesCurve
 from mtsim.results.dynamics import Dynamics
 
 OF_A_TRAP = {"peak-force", "peak", "traps"}
@@ -129,3 +130,20 @@ def test_a_tubulin_that_hardly_collapses_gets_words_and_no_number():
     figure = SWEEPS["concentrations"].plot(state, found)["linear"]
     assert [note["text"] for note in figure["layout"]["annotations"]] == ["too few<br>collapses"]
     assert [trace.get("meta") for trace in figure["data"] if any(trace["y"])] == ["published"]
+
+
+def test_several_microtubules_push_harder_but_not_in_proportion(capsys):
+    state = link.read("lesson=bundles&step=together")
+    *_, known = findings(state, Threads())
+    assert abs(known.chosen.peak_force - 12) < 0.5 + 3 * known.chosen.peak_force_error and known.chosen.resolved
+    forces = [result.peak_force for result in known.by_number.values()]
+    assert list(known.by_number) == [1, 2, 3, 5, 7, 10] and forces == sorted(forces) and forces[-1] < 5 * forces[0]
+    line, points = together.plot(state, known.by_number)["linear"]["data"]
+    assert "Laan" in line["name"] and line["y"][-1] == pytest.approx(10 * forces[0]) and points["y"] == forces
+
+    exec(code.code_of_runs(state, [known.by_number[2]])["python"], {})
+    assert capsys.readouterr().out.strip() == repr(known.by_number[2])
+    curve = CopiesCurve.joined([*known.by_number.values()], True)
+    go_to, saved, _ = opening.opened(opening.export_in(to_csv(curve.export())))
+    assert "together" in shown(link.read(go_to["link"])) and [y for _, y in saved["together"]["points"]] == forces
+    assert curve.figures() and "longest copy" in curve.methods()

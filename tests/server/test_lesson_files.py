@@ -93,7 +93,7 @@ def test_a_steps_link_keeps_what_the_student_changed_and_survives_a_missing_step
 
 
 def test_the_plan_has_each_steps_answer():
-    for step in LESSONS["push"].steps.values():
+    for step in (*LESSONS["push"].steps.values(), *LESSONS["bundles"].steps.values()):
         assert re.search(rf"`{step.name}`.*{re.escape(step.answer.split('**')[1])}", MANUAL)
 
 
@@ -110,3 +110,10 @@ def test_the_numbers_that_steps_mention_in_passing():
     speeds = [point.value for point in curve.points]
     peaks = [p.bundle.h for k, p in enumerate(curve.points[1:-1], 1) if speeds[k - 1] < p.value > speeds[k + 1]]
     assert peaks == pytest.approx([2, 4, 6])
+
+
+@pytest.mark.parametrize("name", ["solid", "cut", "which", "copies"])
+def test_each_answer_on_bundles_is_what_the_simulation_finds(name):
+    stated = float(LESSONS["bundles"].steps[name].answer.split("**")[1].removesuffix(" pN"))
+    found = mtsim.stall_force(link.read(f"lesson=bundles&step={name}").bundle, precision=0.003, seed=1)
+    assert abs(found.value - stated) < 0.05 + 3 * found.error and found.error < 0.003 * stated

@@ -91,7 +91,8 @@ def _chosen_plots(state: State, chosen: ManyRuns | None, trapped: ManyRuns | Non
         plots["survival"] = _content(state, chosen.survival_plot(), chosen, [chosen])
     if trapped and "peak" in wanted:
         measured = PRESETS[filament_of(state).preset or nearest_preset(state.model)].measured.force
-        plot = peak_plot(trapped.peak_forces(), formula_stall_force(bundle_of(state)), measured)
+        bundle = bundle_of(state)
+        plot = peak_plot(trapped.peak_forces(), formula_stall_force(bundle), measured if bundle.copies == 1 else None)
         plots["peak"] = _content(state, plot, trapped, [trapped])
     if isinstance(chosen, Dynamics) and "contacts" in wanted:
         plot = contact_plot(chosen.contact_times(), published.TIME_AT_A_BARRIER if filament_of(state).preset else None)

@@ -40,13 +40,13 @@ _stiffness, STIFFNESS = _number(
 )  # fmt: skip
 _rescue, RESCUE = _number(
     "k_rescue", name="rescue", symbol="rescue", high=1e6, slider=(0, 30, 1),
-    help="How often a collapsing filament gets a new cap.",
+    help="How often a lost cap comes back.",
 )  # fmt: skip
 _microtubules, MICROTUBULES = _number(
     "copies", name="microtubules", symbol="microtubules", label="Microtubules", high=MOST_MICROTUBULES,
-    slider=(1, MOST_MICROTUBULES, 1), help="Side by side. Each grows and collapses by itself.",
+    slider=(1, MOST_MICROTUBULES, 1), help="Each grows and collapses by itself.",
 )  # fmt: skip
-_gap, GAP = _number("gap", default=1000.0, slider=(0, 3000, 50))
+_gap, GAP = _number("gap", default=1000.0, slider=(0, 3000, 50), help="From the seed to bead or barrier.")
 _minutes, MINUTES = _number("minutes", symbol="duration", default=5.0, help="Of the run that you watch.")
 _runs, RUNS = _number("runs", default=128, high=MOST_RUNS, help="That are timed from their start.")
 _drop, DROP = _number("drop", default=200.0, help="A catastrophe is a fall of this much.")
@@ -140,7 +140,7 @@ def _washing() -> html.Div:
         button("Undo the washout", "unwash", lambda state: WASH_AT.set(state, math.inf), hidden=True),
         button("Another run", "another-run", lambda state: edited(state, "seed", new_seed())),
     ]
-    return html.Div([html.Div(buttons), html.P("A washout takes the free monomers away, right now.")], id="washing")
+    return html.Div([html.Div(buttons), html.P("A washout removes free monomers.")], id="washing")
 
 
 def _classes(state: State) -> str:

@@ -51,7 +51,7 @@ def _pair_factors(tables: RateTables, bonds: Floats, heights: Floats, pair: int,
 def _ring_factors(bonds: Floats, i: int, following: int, lead: Any) -> Any:
     """The factors of the bond from strand i to the following one, which leads it by `lead`: for i, and for that one.
 
-    In a ring one comparison thus serves two strands, which makes an event about a third quicker.
+    In a ring one comparison thus serves two strands, which makes an event up to a third quicker.
     """
     past_0, past_1, past_2 = lead > -LAYER, lead > 0, lead > LAYER
     on, off = _bond_factors(bonds, 2 * i, (past_0, past_1, past_2))
