@@ -61,10 +61,12 @@ def total_rate(sums: Floats) -> float:
 @inner
 def choose_strand(rates: Floats, sums: Floats, target: float) -> int:
     """The strand in whose stretch the target falls. If it falls past them all, that can be none."""
-    block = 0
-    while _SUMS * (block + 1) < len(sums) and target >= _block_rate(sums, block):
-        target -= _block_rate(sums, block)
-        block += 1
+    block, start, end, later = 0, 0.0, 0.0, 1
+    while _SUMS * later < len(sums):  # through them all, since the processor could not foresee where a search ends
+        end += _block_rate(sums, later - 1)
+        block, start = (later, end) if target >= end else (block, start)
+        later += 1
+    target -= start
     place = _SUMS * block
     group = _count_passed(target, sums[at(place + 1)], sums[at(place + 2)], sums[at(place + 3)])
     first = BLOCK * block + GROUP * group

@@ -15,7 +15,7 @@ import math
 
 from ..jit import inner
 from .chance import TIME_AS_GTP, draw_wait, drawn
-from .state import NEEDS_MEMORY, State, at
+from .state import NEEDS_MEMORY, Records, State, at
 
 NOT_YET_DRAWN = math.inf  # the time left of a fresh monomer whose clock has not started
 GDP = -math.inf  # as a turning time
@@ -25,6 +25,12 @@ GDP = -math.inf  # as a turning time
 def row_of(state: State, level: int) -> int:
     """The number of rows is a power of two, so this is the level modulo that number."""
     return at(level & (len(state.turning_times) - 1))
+
+
+@inner
+def expect_timed_event(state: State, piece: Records, minute: float) -> None:
+    piece.next_timed = min(piece.next_timed, minute)
+    state.runs[0].next_timed = min(state.runs[0].next_timed, minute)
 
 
 @inner
@@ -86,7 +92,8 @@ def read_deciding_monomer(state: State, i: int) -> None:
     turns_at = math.inf if is_the_seed else state.turning_times[row_of(state, level), at(i)]
     is_gdp = turns_at <= run.clock
     strand.turns_at = math.inf if is_gdp else turns_at
-    run.next_timed = min(run.next_timed, strand.turns_at)
+    piece = state.pieces[strand.piece]
+    expect_timed_event(state, piece, strand.turns_at)
 
     strand.k_off = run.k_off_d if is_gdp else run.k_off
     if run.k_exchange > 0:
@@ -95,7 +102,7 @@ def read_deciding_monomer(state: State, i: int) -> None:
     if strand.count == 0 and run.has_seed:
         strand.k_off = strand.exchange = 0.0
 
-    change, piece = is_gdp - strand.is_gdp, state.pieces[strand.piece]
+    change = is_gdp - strand.is_gdp
     strand.is_gdp = is_gdp
     run.gdp_strands += change
     piece.gdp_strands += change
@@ -103,4 +110,4 @@ def read_deciding_monomer(state: State, i: int) -> None:
         piece.next_rescue = math.inf
         if piece.gdp_strands == piece.size:
             piece.next_rescue = run.clock + draw_wait(state, 1, run.k_rescue)
-            run.next_timed = min(run.next_timed, piece.next_rescue)
+            expect_timed_event(state, piece, piece.next_rescue)

@@ -28,6 +28,9 @@ def _template(bundle: Bundle, load: Load) -> State:
     records["piece"] = pieces
     piece_records = np.zeros(pieces.max() + 1, PIECE)
     piece_records["size"], piece_records["next_rescue"] = np.bincount(pieces), math.inf
+    members = [np.flatnonzero(pieces == piece) for piece in range(len(piece_records))]
+    piece_records["first"], piece_records["last"] = [own[0] for own in members], [own[-1] for own in members]
+    piece_records["next_timed"] = math.inf
     rates, sums = zero_rates(n)
     push_rows = 2 * n + 1 if load.force or load.is_spring else 1
     return State(
@@ -90,6 +93,7 @@ def _run(bundle: Bundle, strands: Strands, load: Load) -> Records:
     else:
         run["wall_rests_at"] = -math.inf if load.force else math.inf
     run["leader"], run["newest"], run["wash_at"], run["drop"] = NO_STRAND, NO_STRAND, math.inf, _NEVER
+    run["lifted_in_event"] = _NEVER
     run["furthest_before"], run["may_remember_more"] = -math.inf, True
     return run
 

@@ -42,10 +42,12 @@ BOND_PAIR = np.dtype([
 
 PIECE = np.dtype([
     ("size", "i8"),  # strands
+    ("first", "i8"), ("last", "i8"),  # of their numbers. Strands of other pieces may lie between
     ("gained", "i8"),  # monomers
     ("gdp_strands", "i8"),  # whose deciding monomer is GDP
     ("defects", "i8"),
     ("next_defect", "f8"), ("next_rescue", "f8"),  # minutes; infinite if none is coming
+    ("next_timed", "f8"),  # none of its timed events comes before this minute
 ], align=True)
 
 RUN = np.dtype([
@@ -58,6 +60,7 @@ RUN = np.dtype([
     ("most_work", "f8"),  # that a load can release in one move, or the rate would overflow
     # The wall: see wall.py.
     ("wall_rests_at", "f8"), ("wall", "f8"), ("wall_row", "u8"), ("leader", "i8"),
+    ("lifted_in_event", "i8"), ("wall_before", "f8"), ("leader_before", "i8"),  # of its last rise
     ("newest", "i8"), ("newest_off", "f8"),  # the strand, and its off-rate: see newest.py
     # Time.
     ("clock", "f8"),  # the minute of the last event

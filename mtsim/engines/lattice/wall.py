@@ -24,15 +24,27 @@ def follow_move(state: State, i: int, change: int) -> None:
     if max(strand.reach, reach_before) <= run.wall:
         return
     if strand.tip > run.wall:
-        _set_wall(state, strand.tip, run.wall, i)
+        run.lifted_in_event, run.wall_before, run.leader_before = run.events, run.wall, run.leader
+        wall, second, leader = strand.tip, run.wall, i
+    elif i == run.leader and run.events == run.lifted_in_event + 1 and not run.load_speeds_loss:
+        wall, second, leader = run.wall_before, run.wall_before, run.leader_before  # the lift is undone at once
     elif i == run.leader or run.load_speeds_loss:
-        find_wall(state)
+        wall, second, leader = _highest_tips(state)
     else:
         reapply_load(state, i)
+        return
+    _set_wall(state, wall, second, leader)
 
 
 @inner
 def find_wall(state: State) -> None:
+    wall, second, leader = _highest_tips(state)
+    _set_wall(state, wall, second, leader)
+
+
+@inner
+def _highest_tips(state: State) -> tuple[float, float, int]:
+    """Where the wall is, where it would be without the leader (if that matters), and the leader."""
     run, strands = state.runs[0], state.strands
     wall, second, leader = run.wall_rests_at, run.wall_rests_at, NO_STRAND
     for i in range(len(strands)):
@@ -43,7 +55,7 @@ def find_wall(state: State) -> None:
         for i in range(len(strands)):
             if i != leader:
                 second = max(second, strands[at(i)].tip)
-    _set_wall(state, wall, second, leader)
+    return wall, second, leader
 
 
 @inner
