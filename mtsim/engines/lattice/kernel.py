@@ -11,7 +11,7 @@ from ...model.rate_law import Floats
 from ..growth import NEAR_THE_SEED
 from ..jit import inner, kernel, outlined
 from .chance import CHOICE, EVENTS_AHEAD, WAIT, draw_ahead, drawn
-from .moves import move, rate_of_all_moves
+from .moves import move, rates_of_all_moves
 from .state import FELL, GOING, ON_TIME, OUT_OF_EVENTS, Records, State, at
 from .timed_events import apply_timed_events, clear_defects, time_next_defect, update_piece
 from .wall import fill_row_at_rest, find_wall
@@ -54,7 +54,7 @@ def _go_on(state: State, last_event: int, until: float) -> None:
     run = state.runs[0]
     run.outcome = GOING
     while run.outcome == GOING:
-        total = rate_of_all_moves(state)
+        total, total_on = rates_of_all_moves(state)
         next_move = run.clock + drawn(state, WAIT) / total
         now = min(next_move, run.next_timed)
         if not now < until:
@@ -66,7 +66,7 @@ def _go_on(state: State, last_event: int, until: float) -> None:
         run.gdp_time += run.gdp_strands * (now - run.clock)
         run.clock = now
         if next_move < run.next_timed:
-            i, change = move(state, drawn(state, CHOICE) * total)
+            i, change = move(state, drawn(state, CHOICE) * total, total_on)
             if change:
                 _count_in_piece(state, state.strands[at(i)].piece, change)
                 _measure(state, state.strands[at(i)], change)
@@ -91,9 +91,12 @@ def _measure(state: State, strand: Records, change: int) -> None:
     """Follow the length of the longest copy, and its record."""
     run, lengths = state.runs[0], state.copy_lengths
     lengths[strand.copy] += change
-    length = lengths[0]
-    for copy in range(1, len(lengths)):
-        length = max(length, lengths[at(copy)])
+    length = lengths[strand.copy]
+    if length - change < run.length:  # another copy is the longest
+        length = run.length
+    else:
+        for copy in range(len(lengths)):
+            length = max(length, lengths[at(copy)])
     if length <= run.near_seed:
         run.left_seed_at = run.clock
         if run.length > run.near_seed:

@@ -12,12 +12,14 @@ from .wall import follow_move
 
 
 @inner
-def rate_of_all_moves(state: State) -> float:
-    return (total_rate(state.on_sums) + total_rate(state.off_sums)) + state.runs[0].newest_off
+def rates_of_all_moves(state: State) -> tuple[float, float]:
+    """Of all together, and of the attachments alone."""
+    total_on = total_rate(state.on_sums)
+    return (total_on + total_rate(state.off_sums)) + state.runs[0].newest_off, total_on
 
 
 @inner
-def move(state: State, target: float) -> tuple[int, int]:
+def move(state: State, target: float, total_on: float) -> tuple[int, int]:
     """Make the move in whose stretch the target falls. Returns the strand, and the monomers that it has gained.
 
     The rates are laid end to end: the loss of the newest monomer, the attachments, and then the rest.
@@ -28,7 +30,7 @@ def move(state: State, target: float) -> tuple[int, int]:
         _detach(state, i)
         after_losing_newest(state)
     else:
-        target, total_on = target - run.newest_off, total_rate(state.on_sums)
+        target -= run.newest_off
         if target < total_on:
             i, change = _attach_somewhere(state, target)
         else:
