@@ -17,7 +17,7 @@ from mtsim.model.presets import PRESETS, Measured
 from mtsim.results.base import Result
 from mtsim.results.status import Status
 from mtsim.results.velocity import Velocity
-from mtsim.theory.closed_forms import formula_stall_force
+from mtsim.theory.closed_forms import STRANDS_LEFT_BEHIND, formula_stall_force, leaves_strands_behind
 
 from .. import pins
 from ..bindings import button, follow, segments, shows, toggle
@@ -171,7 +171,7 @@ def explore(state: State, pool: Pool) -> Iterator[Update]:
 
 def _note(state: State) -> str:
     notes, stall = [], formula_stall_force(state.bundle)
-    if stall <= 0 and not state.bundle.hydrolyses_or_ages:
+    if stall <= 0 and not (state.bundle.hydrolyses_or_ages or leaves_strands_behind(state.bundle)):
         notes.append(
             f"The formula gives a stall force of {text.number(stall)} pN: monomers leave faster than the bonds can "
             "hold them, so this bundle does not grow even without a load. There is no stall, and so no marker. "
@@ -180,6 +180,8 @@ def _note(state: State) -> str:
         notes.append(
             "With hydrolysis, velocities are long-run means, and the formula fails. Experiment shows catastrophes. "
         )
+    elif leaves_strands_behind(state.bundle):
+        notes.append(f"{STRANDS_LEFT_BEHIND} ")
     if state.bundle.p_d > 0:
         notes.append(
             f"With hydrolysis, the effective off-rate is {text.number(state.bundle.effective_k_off, 4)} /min. "

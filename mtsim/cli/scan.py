@@ -50,6 +50,8 @@ def _axis(spec: str) -> tuple[str, list[Any]]:
     name = check_choice("--over", name.strip().replace("-", "_"), (*BUNDLE_NAMES, "pitch", "concentration", *_KEYWORDS))
     if name == "offsets":
         raise ParameterError("--over can't vary offsets, which are a list themselves. Use mtsim.scan in Python.")
+    if name == "contacts" and any(letter.isdigit() for letter in listed):
+        raise ParameterError("--over can vary contacts only by name. For lists of pairs, use mtsim.scan in Python.")
     parameter = PITCH if name == "pitch" else PARAMETERS[name]
     if ":" not in listed:
         return name, [parameter.check(value) for value in listed.split(",")]

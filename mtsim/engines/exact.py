@@ -8,12 +8,14 @@ It solves for the stationary chance of each state, and reads the velocity from t
 the same at a greater depth, until the velocity stops changing. The last change is a bound on the error.
 
 The number of states grows as N·depth^(N − 1), so this serves up to 6 strands. Where the changes do not fall quickly, as
-on a rough tip without a load, the engine refuses. docs/engines/exact.md has an example.
+on a rough tip without a load, or where strands drift apart,
+the engine refuses. docs/engines/exact.md has an example.
 """
 
 import math
 from collections.abc import Iterator
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +35,14 @@ _MOST_STATES = 40_000
 _WIDEST_SLICE = 2000  # the states in a cut through the lattice: the factorisation's time grows as their cube
 _QUICK_STATES = 3000  # with fewer, one more depth costs so little that the precision asked for is ignored
 _ROUNDING = 1e-12
+_FALLING = 0.5  # of the time at the limit, from one depth to the next
+
+
+class Truncated(NamedTuple):
+    velocity: float
+    gross: float  # gain plus loss, in nm/min
+    states: int
+    at_limit: float  # the share of the time in which some move is not allowed
 
 
 def _deepest(n: int) -> int:
@@ -44,16 +54,18 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
     """Allow more and more layers until the velocity stops changing. The last change is the error."""
     bundle, force, precision = request.bundle, request.force, request.precision
     n, limit = bundle.strand_count, _deepest(bundle.strand_count)
-    change = last_change = value = math.inf
+    change = last_change = value = at_limit = math.inf
     work = 0
     for depth in (k for k in _DEPTHS if k <= limit):
-        previous = value
-        value, gross, states = truncated_velocity(bundle, force, depth)
+        previous, at_last_limit = value, at_limit
+        value, gross, states, at_limit = truncated_velocity(bundle, force, depth)
         last_change, change = change, abs(value - previous)
         work += 2 * n * states
         request.workers.pause(2 * n * states)
         # The last change bounds the rest only if the changes fall quickly.
         settled = change <= _ROUNDING * gross or (change <= last_change / 4 and change <= 0.01 * gross)
+        # A strand that would fall ever further behind is held at the limit, and its neighbours with it, at any depth.
+        settled &= at_limit <= max(_FALLING * at_last_limit, _ROUNDING)
         good_enough = 1e-9 if states < _QUICK_STATES else precision / 100
         if depth > 2 and settled and change <= max(good_enough * abs(value), _ROUNDING * gross):
             break
@@ -67,14 +79,14 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
     )
 
 
-def truncated_velocity(bundle: Bundle, force: float, depth: int) -> tuple[float, float, int]:
-    """With no tip more than `depth` layers under the wall: the velocity, its gross (gain plus loss), and the states."""
+def truncated_velocity(bundle: Bundle, force: float, depth: int) -> Truncated:
+    """With no tip more than `depth` layers under the wall."""
     n, tables = bundle.strand_count, rate_tables(bundle, force)
     states = _states(bundle, tables, depth)
     rates = _all_rates(tables, states)
     codes = _codes(states, tables.rank, depth)
     by_code = np.argsort(codes)
-    targets = np.empty(rates.shape, np.intp)
+    targets, is_at_limit = np.empty(rates.shape, np.intp), np.zeros(len(states), bool)
     for move, i in product((ATTACH, DETACH), range(n)):
         moved = states.copy()
         moved[:, i] += LAYER if move == ATTACH else -LAYER
@@ -82,6 +94,7 @@ def truncated_velocity(bundle: Bundle, force: float, depth: int) -> tuple[float,
         targets[:, move, i] = by_code[np.minimum(np.searchsorted(codes, wanted, sorter=by_code), len(codes) - 1)]
         is_too_deep = codes[targets[:, move, i]] != wanted
         rates[is_too_deep, move, i] = 0.0  # its reverse is missing too, so stall stays put
+        is_at_limit |= is_too_deep
 
     sources = np.repeat(np.arange(len(states)), 2 * n)
     flow = sparse.csr_array((rates.ravel(), (sources, targets.ravel())), shape=(len(states),) * 2)
@@ -93,7 +106,8 @@ def truncated_velocity(bundle: Bundle, force: float, depth: int) -> tuple[float,
     up = np.bincount(count, chance * rates[:, ATTACH].sum(axis=1), n)
     down = np.bincount((count - 1) % n, chance * rates[:, DETACH].sum(axis=1), n)
     cut = np.argmin(up + down)
-    return float(bundle.d * (up[cut] - down[cut])), float(bundle.d * (up[cut] + down[cut])), len(states)
+    net, gross = bundle.d * (up[cut] - down[cut]), bundle.d * (up[cut] + down[cut])
+    return Truncated(float(net), float(gross), len(states), float(chance[is_at_limit].sum()))
 
 
 def _states(bundle: Bundle, tables: RateTables, depth: int) -> Heights:

@@ -89,7 +89,8 @@ def contact_lengths(bundle: Bundle) -> Floats:
     first, second = [each.first for each in strands.contacts], [each.second for each in strands.contacts]
     ahead = phase[second] - phase[first] + d * (rank[second] < rank[first])
     lead = ahead[:, None] + d * np.arange(-2, 2)  # of the second strand over the first
-    return rate_law.contact_lengths(np.vstack([lead, -lead[:, ::-1], np.zeros(4)]), d)
+    from_the_second = -lead[:, ::-1]  # what is zone z for one strand is zone 3 − z for the other
+    return rate_law.contact_lengths(np.vstack([lead, from_the_second, np.zeros(4)]), d)
 
 
 def wall_rises(bundle: Bundle) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from ..engines.protocol import Flux, Workers
+from ..engines.tip_shape import Drift
 from ..engines.warm_up import warm_up
 from ..model.bundle import Bundle
 from ..model.parameters import MAX_PROTOFILAMENTS
@@ -76,11 +77,17 @@ class StallTask:
             bundle=self.bundle,
             seed=self.settings.seed,
             status=verdict.status,
-            note=sentences(verdict.note, caveats.on_drift(search.at_root.drift if search.at_root else None)),
+            note=sentences(verdict.note, caveats.on_drift(_drift_near_stall(search))),
             asked=self.settings.as_parameters(),
             error_is_bound=root is not None and search.is_bound,
             **gdp_share(self.bundle, search.at_root),
         )
+
+
+def _drift_near_stall(search: StallSearch) -> Drift | None:
+    if search.at_root:
+        return search.at_root.drift
+    return next(filter(None, (search.bracket.probes[force].drift for force in search.bracket.unresolved)), None)
 
 
 def _why_unresolved(search: StallSearch) -> str:

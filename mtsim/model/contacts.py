@@ -115,7 +115,7 @@ def _checked_contact(entry: Any, n: int) -> Contact:
         contact = Contact(strand.check(parts[0]), strand.check(parts[1]))
     except ParameterError:
         raise ParameterError(
-            f"The contact {quote(entry)} names a strand that is missing: with N = {n}, they are 0 to {n - 1}."
+            f"The contact {quote(entry)} names a strand that is missing: with N = {n}, they are numbered 0 to {n - 1}."
         ) from None
     if contact.first == contact.second:
         raise ParameterError(f"The contact {quote(entry)} joins a strand to itself; it needs two different ones.")

@@ -8,7 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..model import rate_law
-from ..model.bundle import Bundle, bond_count, check_bundle
+from ..model.bundle import Bundle, bond_count, check_bundle, contacts_of
+
+STRANDS_LEFT_BEHIND = (
+    "Some strands have too few bonds to grow even without a load. They fall behind the rest, "
+    "so the bundle has no one stall force, and the formula does not hold."
+)
 
 
 @dataclass(frozen=True)
@@ -51,12 +56,33 @@ def stall_force(bundle: Bundle) -> float:
     48.24
     """
     warn_if_it_hydrolyses(check_bundle(bundle), "stall_force")
+    if leaves_strands_behind(bundle):
+        warnings.warn(STRANDS_LEFT_BEHIND, stacklevel=2)
     return formula_stall_force(bundle)
 
 
 def formula_stall_force(bundle: Bundle) -> float:
     """Without the warning, for callers that say themselves that it leaves out hydrolysis."""
     return float(StallFormula(bundle).force(bundle.eps_l, math.log(bundle.k_on / bundle.effective_k_off)))
+
+
+def leaves_strands_behind(bundle: Bundle) -> bool:
+    """Whether some part of the bundle would push harder by itself, than all its strands do together.
+
+    The best part is found as a linear programme, with a variable from 0 to 1 for each strand and each bond.
+    """
+    each, contacts = bondless_stall_force(bundle), contacts_of(bundle)
+    if each >= 0 or bundle.contacts in ("ring", "none"):
+        return False
+    from scipy.optimize import linprog  # only now, since a web worker seldom needs scipy
+
+    gains = np.array([each] * bundle.n + [bundle.eps_l * contact.share for contact in contacts])
+    variable = np.eye(len(gains))
+    needs_both_strands = [variable[bundle.n + k] - variable[i] for k, bond in enumerate(contacts) for i in bond[:2]]
+    if not needs_both_strands:
+        return False
+    best = -linprog(-gains, needs_both_strands, np.zeros(len(needs_both_strands)), bounds=(0, 1)).fun
+    return bool(best > max(gains.sum(), 0.0) + 1e-6 * -each)
 
 
 def bondless_stall_force(bundle: Bundle) -> float:

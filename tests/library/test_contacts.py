@@ -13,6 +13,7 @@ from benchmarks.stall_sweep import graph_at_any_h, random_graph
 from mtsim import Bundle, Load, ParameterError, cli, theory
 from mtsim.model.bundle import bond_count, contacts_of, resized
 from mtsim.model.strands import strands_of
+from mtsim.theory.closed_forms import leaves_strands_behind
 from mtsim.theory.cycles import cycle
 from support import reference, sigmas
 
@@ -47,7 +48,7 @@ def test_a_list_of_contacts_has_one_spelling(given):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ({"contacts": [(0, 3)]}, "missing: with N = 3, they are 0 to 2"),
+        ({"contacts": [(0, 3)]}, "missing: with N = 3, they are numbered 0 to 2"),
         ({"contacts": "-1-2"}, "missing"),
         ({"contacts": [(0, 1.5)]}, "missing"),
         ({"contacts": [(1, 1)]}, "to itself"),
@@ -144,6 +145,23 @@ def test_strands_that_part_company_are_owned_up_to(method):
     assert float(slowest) == pytest.approx(1200, rel=0.1)
     assert abs(sigmas(found, (3 * ring.value + 1200) / 4, ring.error)) < 4
     assert not mtsim.velocity(Bundle(n=4, copies=3, theta_l=0), precision=0.003, method=method, seed=1).note
+
+
+@pytest.mark.parametrize(
+    ("bundle", "force"), [(Bundle(n=3, contacts="0-1"), 0), (Bundle(n=3, contacts="0-1", k_on=30), 1.5)]
+)
+def test_the_exact_engine_refuses_strands_that_part_company(bundle, force):
+    with pytest.raises(ParameterError, match="does not converge"):
+        mtsim.velocity(bundle, force, method="exact")
+
+
+def test_a_connected_bundle_that_drifts_apart_has_a_mean_velocity_and_no_formula():
+    bundle = Bundle(n=4, contacts="0-1,1-2,0-2,2-3:0.1", k_on=20)
+    found = mtsim.velocity(bundle, 4, precision=0.05, seed=1, max_events=10**7)
+    assert found.resolved and found.value < 0 and "don't keep together" in found.note
+    with pytest.warns(UserWarning, match="formula does not hold"):
+        theory.stall_force(bundle)
+    assert not leaves_strands_behind(replace(bundle, contacts="sheet"))
 
 
 def test_any_order_of_one_layer_balances_at_the_stall_force():

@@ -120,6 +120,8 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
         drift = _drift(batches, bundle.d)
         wall_joins_pieces = request.force > 0 and drift is None
         relaxation = relaxation_steps(strands.n, tip_shape.roughness(strands, batches[-1].tips, wall_joins_pieces))
+        if drift and not tables.is_ring:  # it gets rougher for ever, but its parts have reached their speeds
+            relaxation = min(relaxation, batches[-2].end / 2)
         is_settled = relaxation <= batches[-2].end
         totals = _after_burn_in(batches, strands.n, relaxation if is_settled else 0)
         yield replace(estimate_velocity(bundle, totals, end, is_settled), drift=drift)

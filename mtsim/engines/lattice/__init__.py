@@ -78,6 +78,7 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
         drift = tip_shape.drift(tips[-1] - tips[batch_count // 2], later_minutes, bundle.d)
         roughness = tip_shape.roughness(strands, tips[-1], wall_joins_pieces=request.force > 0 and drift is None)
         is_settled = not is_coupled or relaxation_steps(n, roughness) <= batch_steps * dropped
+        is_settled |= drift is not None and bundle.contacts != "ring"  # its parts have reached their speeds
         is_last = budget.left < batch_steps * _REPLICATES
         may_trust = is_settled or is_last or steps >= _LONGEST_BURN_IN * settling_steps(bundle)
         if bundle.k_age and totals[-1][1].min() < _AGES_TO_TRUST * bundle.age_steps / bundle.k_age:

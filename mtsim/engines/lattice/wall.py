@@ -60,7 +60,7 @@ def _highest_tips(state: State) -> tuple[float, float, int]:
 
 @inner
 def _set_wall(state: State, wall: float, second: float, leader: int) -> None:
-    """Apply the load afresh to every strand. Without the leader, the wall would be at `second`."""
+    """Apply the load afresh to every strand. Without the leader the wall would be at `second`, if θ_F < 1."""
     run, strands = state.runs[0], state.strands
     if run.load_speeds_loss:
         _speed_loss(state, wall, second, leader)

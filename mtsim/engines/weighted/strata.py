@@ -56,7 +56,7 @@ class Stratification(NamedTuple):
     work: Floats  # [rank]: the load times its offset, in kT. The last entry is the load times d
     grades_per_kt: float
     anchor_grade: int
-    deep_hole_roughness: float  # what a tip two layers down counts for, where weak bonds would not show it
+    deep_hole_roughness: float  # what a tip two layers down counts for, beyond its broken bonds
     greatest_rate: float  # no shape's total rate is greater, but for its leader's detaching
     # Tips that are bound far more firmly than the rest of their cluster, such as the pair at the seam of an odd ring
     # at h = d/2. They come and go slowly, so in the count of tips at the wall each stands for more than all the others.
@@ -94,14 +94,15 @@ def stratify(
     half_bonds = np.bincount([side.first for side in strands.sides()], [side.share for side in strands.sides()], n) / 2
     above_mean = (half_bonds - half_bonds.mean()) * bundle.eps_l * d / kt
     roughening[:n] += (above_mean[:, None] * [-1, 1])[:, :, None, None]
-    smoothest = np.abs(above_mean).sum() / 2  # within one layer, no tip is further below its anchor's roughness
+    # Within one layer, no tip is further below its anchor's roughness. Half of that range is enough in practice.
+    smoothest = np.abs(above_mean).sum() / 2
     grade_width = max(
         coarseness * _GRADE_WIDTH, (each_once.sum(axis=1).sum() / 2 + smoothest) / (GRADES - _SMOOTHER_GRADES)
     )
 
     deep_hole_roughness = max(0.0, _GRADE_WIDTH - firmest_bond.min())
     if not tables.is_ring and np.median(firmest_bond) > _DEEP_HOLES_ARE_RARE:
-        deep_hole_roughness = GRADES * grade_width  # all get the last grade, which leaves room for finer strata
+        deep_hole_roughness = GRADES * grade_width  # so all such shapes share the last grade, and strata are few
 
     largest_terrace = int(np.bincount(terrace[bins]).max())
     firm = np.empty(0, np.int32)

@@ -63,7 +63,7 @@ def fill_model(
         column[: len(visited)] = column[visited]
     passes = min(max(_SHAPES_IN_ALL // len(visited), _FEWEST_SHAPES), _MOST_SHAPES)
     if tables.is_ring:
-        limit = -math.inf
+        limit = -math.inf  # so no stratum is added
     else:
         passes = max(passes, _FEWEST_SHAPES_OF_ANY_BUNDLE)
     _record_examples(tables, strata, model, examples, len(visited), passes, limit, rng)
