@@ -120,6 +120,7 @@ def test_stall_forces_of_random_graphs_scatter_as_their_error_bars_say():
         Bundle(n=19, h=0, contacts="hexagonal"),
         Bundle(n=19, h=4, contacts="hexagonal"),
         graph_at_any_h(np.random.default_rng([1, 6])),
+        random_graph(np.random.default_rng([9501, 148])),  # θ_F near 0, so the leader is often far ahead
         Bundle(copies=2),
     ],
 )

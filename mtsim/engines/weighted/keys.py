@@ -5,7 +5,7 @@ number with these digits, from the most significant down:
 
     wall_bin   the bin in which the wall stands
     at_wall    how many tips are on the wall's terrace, less one
-    lead       how many bins the leader is above the second tip, below LEADS
+    lead       how many bins the leader is above the second tip, below `strata.leads`
     holes      how many tips could take a monomer without passing the wall's bin, below N
     grade      how much rougher the tip is than its anchor, below GRADES
     flicker    1 if the last move lifted the wall and its quick reversal has been counted already: see `flickers.py`
@@ -14,7 +14,7 @@ number with these digits, from the most significant down:
 import numpy as np
 
 from ..jit import inlined
-from .strata import GRADES, LEADS, Stratification
+from .strata import GRADES, Stratification
 
 FLICKER = 1  # what a flicker adds to a key
 _GRADE = 2  # what a grade adds
@@ -22,15 +22,15 @@ _HOLE = _GRADE * GRADES  # and a hole
 
 
 @inlined
-def key_change(n: int, at_wall: int, lead: int, holes: int, grade: int) -> int:
+def key_change(strata: Stratification, at_wall: int, lead: int, holes: int, grade: int) -> int:
     """What these changes to its digits add to a key."""
-    return _HOLE * ((at_wall * LEADS + lead) * n + holes) + _GRADE * grade
+    return _HOLE * ((at_wall * strata.leads + lead) * strata.anchors.shape[1] + holes) + _GRADE * grade
 
 
 @inlined
 def stratum_key(strata: Stratification, wall_bin: int, at_wall: int, lead: int, holes: int, grade: int) -> int:
-    anchor_count, n = strata.anchors.shape
-    return anchor_count + key_change(n, np.int64(wall_bin) * strata.most_at_wall + at_wall - 1, lead, holes, grade)
+    upper_digits = np.int64(wall_bin) * strata.most_at_wall + at_wall - 1
+    return len(strata.anchors) + key_change(strata, upper_digits, lead, holes, grade)
 
 
 @inlined
@@ -52,5 +52,5 @@ def cluster_of(strata: Stratification, key: int) -> int:
     anchor_count, n = strata.anchors.shape
     if key < anchor_count:
         return key
-    wall_bin = (key - anchor_count) // (_HOLE * n * LEADS * strata.most_at_wall)
+    wall_bin = (key - anchor_count) // (_HOLE * n * strata.leads * strata.most_at_wall)
     return strata.cluster[wall_bin]

@@ -12,7 +12,7 @@ from ..tables import FAR_BELOW, LAYER, RANK_MASK, Heights, RateTables
 from .flickers import RARE_FLICKER, sum_flickers
 from .keys import has_flickered, key_change, stratum_key
 from .move_list import DEEPEST, Moves, attaching, detaching
-from .strata import LEADS, Stratification, bin_of, grade_of, local_moves
+from .strata import Stratification, bin_of, grade_of, local_moves
 
 
 @inner
@@ -48,7 +48,7 @@ def list_moves(
     key_here = stratum_key(strata, wall_bin, _count_at_wall(strata, moves, terrace_depth), 0, holes, 0)
     anchor = strata.anchor[unsigned(wall_bin)]
     to_second, to_third = wall - bin_of(strata, second), min(wall - bin_of(strata, third), bins)
-    lead, lead_over_third = min(to_second, bins, LEADS - 1), min(to_third, LEADS - 1)
+    lead, lead_over_third = min(to_second, bins, strata.leads - 1), min(to_third, strata.leads - 1)
 
     # Until they are divided by their total, the chances are rates.
     leader = 0
@@ -68,7 +68,7 @@ def list_moves(
         new_lead = lead_over_third if height >= second else lead
         leaves_terrace = strata.counts_as[i] * (depth < terrace_depth)
         grade = grade_of(strata, after_off - zero_roughness + deep_hole * makes_deep_hole)
-        moves.key[detach] = key_here + key_change(n, -leaves_terrace, new_lead, int(depth < bins), grade)
+        moves.key[detach] = key_here + key_change(strata, -leaves_terrace, new_lead, int(depth < bins), grade)
 
         if depth < bins:  # a monomer lifts the wall
             _set_key_after_wall_move(strata, moves, i, attach, wall_bin, bins - depth, depth - bins, bins - depth)
@@ -76,7 +76,7 @@ def list_moves(
             fills_hole = depth < 2 * bins
             joins_terrace = strata.counts_as[i] * (depth < terrace_depth + bins)
             grade = grade_of(strata, after_on - zero_roughness - deep_hole * (2 * bins <= depth < 3 * bins))
-            change = key_change(n, joins_terrace, min(lead, depth - bins), -int(fills_hole), grade)
+            change = key_change(strata, joins_terrace, min(lead, depth - bins), -int(fills_hole), grade)
             makes_anchor = (holes == 1) & fills_hole & (anchor >= 0)
             moves.key[attach] = anchor if makes_anchor else key_here + change
 
@@ -137,7 +137,7 @@ def _set_key_after_wall_move(
     holes = moves.deeper[unsigned(hole_depth)] - (depth >= hole_depth) + (depth_after >= hole_depth)
     deep_holes = moves.deeper[unsigned(deep_hole_depth)] - (depth >= deep_hole_depth) + (depth_after >= deep_hole_depth)
     above_anchor = moves.roughness[move] - strata.anchor_roughness[new_bin] + strata.deep_hole_roughness * deep_holes
-    key = stratum_key(strata, new_bin, at_wall, min(lead, LEADS - 1), holes, grade_of(strata, above_anchor))
+    key = stratum_key(strata, new_bin, at_wall, min(lead, strata.leads - 1), holes, grade_of(strata, above_anchor))
     makes_anchor = (holes == 0) & (strata.anchor[new_bin] >= 0)
     moves.key[move] = strata.anchor[new_bin] if makes_anchor else key
     moves.layers[move] = layers

@@ -37,7 +37,8 @@ _DEEP_HOLES_ARE_RARE = 2.0  # kT, of a typical bond
 _GRADE_WIDTH = 1.25  # kT of roughness
 GRADES = 96
 _SMOOTHER_GRADES = 16  # those below the anchor's own, and more where some strands have fewer bonds than others
-LEADS = 8  # how many of the leader's leads over the second tip are told apart
+_LEADS_IN_A_RING = 8
+_MOST_KEYS = 2**31 - 2**8  # each fits in an int32
 ROUGHENING = 2  # see Stratification.local
 
 
@@ -63,6 +64,9 @@ class Stratification(NamedTuple):
     firm: Heights
     counts_as: Heights  # [protofilament]: in that count
     most_at_wall: int  # no such count is greater
+    # How many of the leader's leads over the second tip are told apart. If a long lead is taken for a shorter one, the
+    # coarse model sees the wall fall only part of the way back. In a ring, the holes and the grade guard against that.
+    leads: int
 
 
 def stratify(
@@ -110,6 +114,8 @@ def stratify(
         firm = _firmly_bound(pairs, leads, bonds, cluster[bins[rank]])
     counts_as = np.ones(n, np.int32)
     counts_as[firm] += largest_terrace
+    most_at_wall = largest_terrace * (1 + len(firm))
+    keys_for_one_lead = len(cluster) * most_at_wall * n * GRADES * 2
     return Stratification(
         bin=bins,
         cluster=cluster,
@@ -125,7 +131,8 @@ def stratify(
         greatest_rate=float(_by_strand(np.multiply, pairs, rates.max(axis=(2, 3))).sum()),
         firm=firm,
         counts_as=counts_as,
-        most_at_wall=largest_terrace * (1 + len(firm)),
+        most_at_wall=most_at_wall,
+        leads=_LEADS_IN_A_RING if tables.is_ring else min(len(cluster) + 1, _MOST_KEYS // keys_for_one_lead),
     )
 
 
