@@ -129,7 +129,7 @@ on("keydown", "#tip", (_, event) => {
   const move = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
   if (!run || (!move && event.key !== " ")) return;
   event.preventDefault();
-  const leftToRight = run.model.lefts.map((_, i) => i).sort((i, j) => run.model.lefts[i] - run.model.lefts[j]);
+  const leftToRight = [...run.model.lefts.keys()].sort((i, j) => run.model.lefts[i] - run.model.lefts[j]);
   const from = chosen === undefined ? (move > 0 ? -1 : 0) : leftToRight.indexOf(chosen);
   play(!move && !playing);
   if (move) choose(leftToRight.at((from + move) % leftToRight.length));
