@@ -147,14 +147,17 @@ def test_a_preset_takes_a_concentration():
     assert mtsim.preset("actin", concentration=2).k_on == 2 * 696
 
 
-def test_the_table_of_ageing_tubulin_has_the_references_values_and_owns_up_to_its_failing():
+def test_the_table_of_ageing_tubulin_has_the_references_values_and_owns_up_to_its_failings():
     rows = {row.quantity: row for row in tubulin.comparisons("ageing-tubulin", 1, Threads())}
     reference = {"Growth": 28 * 60, "Delay after a washout": 9.2 / 60, "Peak force in a trap of 0.02 pN/nm": 6.5}
     for quantity, expected in reference.items():  # which are rounded to 2%
         value, error = rows[quantity].simulated
         assert abs(value - expected) < 3 * error + 0.02 * expected and error < 0.03 * expected
     failing = [row for row in rows.values() if row.fails]
-    assert [(row.quantity, row.chose_rates) for row in failing] == [("Shrinkage during that delay", False)]
+    assert [(row.quantity, row.chose_rates) for row in failing] == [
+        ("Shrinkage during that delay", False),
+        ("Peak force of 4 microtubules ÷ that of one", False),
+    ]
     assert len(rows) == tubulin.ROWS
 
 

@@ -138,7 +138,7 @@ def test_several_microtubules_push_harder_but_not_in_proportion(capsys):
     assert abs(known.chosen.peak_force - 12) < 0.5 + 3 * known.chosen.peak_force_error and known.chosen.resolved
     forces = [result.peak_force for result in known.by_number.values()]
     assert list(known.by_number) == [1, 2, 3, 5, 7, 10] and forces == sorted(forces) and forces[-1] < 5 * forces[0]
-    line, points = together.plot(state, known.by_number)["linear"]["data"]
+    line, points = (t for t in together.plot(state, known.by_number)["linear"]["data"] if t.get("meta"))
     assert "Laan" in line["name"] and line["y"][-1] == pytest.approx(10 * forces[0]) and points["y"] == forces
 
     exec(code.code_of_runs(state, [known.by_number[2]])["python"], {})
