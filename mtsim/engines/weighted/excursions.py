@@ -34,8 +34,12 @@ from .walkers import (
     NOT_CREDITED,
     OWN_CORE,
     PLAIN,
+    PLAIN_IS_OUT,
+    PLAIN_LEFT,
     ROUGHNESS,
     STACK_SIZE,
+    WAITING,
+    WALK,
     WEIGHT,
     Allocation,
     Effort,
@@ -50,6 +54,7 @@ from .walkers import (
 # keep its mean weight. One that contributes more than _SPLIT_ABOVE is split into copies of about one unit.
 _ROULETTE_BELOW, _SURVIVOR_UNITS, _SPLIT_ABOVE = 0.15, 0.4, 2.0
 _MOST_COPIES = 64
+_STEPS_IN_A_CALL = 30_000  # some 20 ms
 _STEEPEST_FALL = 1e-2  # of a walker's importance in one move, in case the coarse model has missed a way on
 
 
@@ -63,14 +68,35 @@ class _Source(NamedTuple):
     contributions: Floats  # [UP | DOWN]
 
 
-@kernel
 def sample_excursions(
     scheme: Scheme, allocation: Allocation, rng: np.random.Generator, tally: Tally, effort: Effort
 ) -> None:
-    """Fill each replicate in the tally. Adds to the effort, and stops where an anchor's steps reach the most."""
-    n, steps = len(scheme.tables.rank), effort.steps
-    walkers, moves = new_walkers(n), new_moves(n)
-    for anchor, replicate in np.ndindex(len(steps), len(tally.layers_and_time)):
+    """Fill each replicate in the tally. Adds to the effort, and stops where an anchor's steps reach the most.
+
+    One excursion can take seconds, so the kernel comes back now and then. A server can then pause the run, or end it.
+    """
+    walkers = new_walkers(len(scheme.tables.rank))
+    while not _is_finished(walkers, tally):
+        _sample_for_a_while(scheme, allocation, rng, tally, effort, walkers)
+
+
+def _is_finished(walkers: Walkers, tally: Tally) -> bool:
+    replicates, anchors, _ = tally.layers_and_time.shape
+    return bool(walkers.place[WALK] == anchors * replicates)
+
+
+@kernel
+def _sample_for_a_while(
+    scheme: Scheme, allocation: Allocation, rng: np.random.Generator, tally: Tally, effort: Effort, walkers: Walkers
+) -> None:
+    """Go on from `walkers.place`. A *walk* is all that one replicate sends from one anchor."""
+    moves, place, steps = new_moves(len(scheme.tables.rank)), walkers.place, effort.steps
+    replicates, steps_left = len(tally.layers_and_time), _STEPS_IN_A_CALL
+    while steps_left and place[WALK] < len(steps) * replicates:
+        anchor, replicate = divmod(place[WALK], replicates)
+        if not (place[WAITING] or place[PLAIN_IS_OUT] or place[PLAIN_LEFT]):
+            place[PLAIN_LEFT] = allocation.plain_walkers[anchor]
+            walkers.remainder[UP], walkers.remainder[DOWN] = rng.random(), rng.random()
         source = _Source(
             anchor,
             tally.chances[replicate, anchor],
@@ -78,7 +104,14 @@ def sample_excursions(
             effort.weighted_walkers[anchor],
             effort.contributions[anchor],
         )
-        steps[anchor] += _walk(scheme, allocation, source, allocation.most_steps - steps[anchor], rng, walkers, moves)
+        most_steps = min(steps_left, allocation.most_steps - steps[anchor])
+        taken = _walk(scheme, allocation, source, most_steps, rng, walkers, moves)
+        steps[anchor] += taken
+        steps_left -= taken
+        if steps[anchor] >= allocation.most_steps:
+            place[WAITING] = place[PLAIN_IS_OUT] = place[PLAIN_LEFT] = 0
+        if not (place[WAITING] or place[PLAIN_IS_OUT] or place[PLAIN_LEFT]):
+            place[WALK] += 1
 
 
 @inner
@@ -87,10 +120,9 @@ def _walk(
     walkers: Walkers, moves: Moves,
 ) -> int:  # fmt: skip
     """Send the plain walkers one after another. Each waits for its weighted ones to end. Returns the steps taken."""
-    strata, shapes, data = scheme.strata, walkers.shapes, walkers.data
-    plain_left, plain_is_out = allocation.plain_walkers[source.anchor], False
-    waiting = steps = 0
-    walkers.remainder[UP], walkers.remainder[DOWN] = rng.random(), rng.random()
+    strata, shapes, data, place = scheme.strata, walkers.shapes, walkers.data, walkers.place
+    waiting, plain_is_out, plain_left = place[WAITING], place[PLAIN_IS_OUT] != 0, place[PLAIN_LEFT]
+    steps = 0
     while (waiting or plain_is_out or plain_left) and steps < most_steps:
         if not (waiting or plain_is_out):
             plain_left, plain_is_out = plain_left - 1, True
@@ -113,6 +145,7 @@ def _walk(
             waiting = _weighted_step(scheme, allocation, source, waiting, layer, rng, walkers, moves)
         elif _follow_up_step(scheme.model, source, row, layer, rng.random(), walkers, moves):
             waiting -= 1
+    place[WAITING], place[PLAIN_IS_OUT], place[PLAIN_LEFT] = waiting, plain_is_out, plain_left
     return steps
 
 

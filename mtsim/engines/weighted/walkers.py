@@ -29,6 +29,8 @@ PLAIN, _SPARE = STACK_SIZE, STACK_SIZE + 1
 COLUMNS = 7
 WEIGHT, IMPORTANCE, ROUGHNESS, KEY, COPIES, DIRECTION, CREDITED = range(COLUMNS)
 NOT_CREDITED = -(2**30)
+# Walkers.place: the number of the present walk; its rows that wait; whether a plain walker is out; how many are left.
+WALK, WAITING, PLAIN_IS_OUT, PLAIN_LEFT = range(4)
 
 
 class Scheme(NamedTuple):
@@ -66,9 +68,9 @@ class Walkers(NamedTuple):
     importance: Floats  # [move]: after each move of the present walker
     running_sums: Floats  # [move]: of what its moves are drawn in proportion to
     remainder: Floats  # [UP | DOWN]: the contributions that plain walkers have passed, less a unit for each walker sent
+    place: Counts  # how far the sampling has come
 
 
-@inlined
 def new_walkers(n: int) -> Walkers:
     return Walkers(
         shapes=np.empty((STACK_SIZE + 2, n), np.int32),
@@ -76,6 +78,7 @@ def new_walkers(n: int) -> Walkers:
         importance=np.empty(2 * n),
         running_sums=np.empty(2 * n),
         remainder=np.empty(2),
+        place=np.zeros(4, np.int64),
     )
 
 
