@@ -1,16 +1,15 @@
 """Talks to a server as Dash's renderer does, with no browser: a class of these fits on the server's own cores."""
 
+import gzip
 import http.client
 import json
-import math
 import time
 from collections.abc import Iterator, Mapping
+from copy import copy
 from typing import Any, Self
 from urllib.parse import urlencode
 
 from .harness import Message
-
-CURVE_POINTS = 23
 
 
 def _props(node: Any) -> Iterator[Message]:
@@ -33,12 +32,19 @@ class Browser:
 
     def __init__(self, port: int, prefix: str = "/", headers: Mapping[str, str] = {}) -> None:
         self.move_to(port)
-        self._prefix, self._headers = prefix, {"Content-Type": "application/json", **headers}
-        self._callbacks: list[Message] = []
+        self._prefix = prefix
+        self._headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip", **headers}
+        self._callback_of: dict[str, Message] = {}  # by the name of an input
         self._page_id = ""
         self.sequence, self.jobs = 0, dict[str, str]()
         self.values: Message = {}
         self.last_headers: Any = None
+
+    def another_connection(self) -> Self:
+        """Of the same tab, for another thread."""
+        other = copy(self)
+        other.move_to(self._connection.port)
+        return other
 
     def move_to(self, port: int) -> None:
         """As a load balancer may, between any two requests."""
@@ -53,12 +59,15 @@ class Browser:
             self._connection.request(method, path, body, self._headers)
             response = self._connection.getresponse()
         self.last_headers = response.headers
-        return response.status, response.read()
+        is_packed = response.headers["Content-Encoding"] == "gzip"
+        return response.status, gzip.decompress(response.read()) if is_packed else response.read()
 
     def open_page(self) -> Self:
-        layout, self._callbacks = (
+        layout, callbacks = (
             json.loads(self.request("GET", f"{self._prefix}_dash-{part}")[1]) for part in ("layout", "dependencies")
         )
+        on_server = [each | {"outputs": _outputs(each)} for each in callbacks if not each["clientside_function"]]
+        self._callback_of = {f"{x['id']}.{x['property']}": each for each in on_server[::-1] for x in each["inputs"]}
         self.values = {f"{props['id']}.{name}": value for props in _props(layout) for name, value in props.items()}
         status, page = self.request("GET", self._prefix)
         assert status == 200, status
@@ -73,12 +82,8 @@ class Browser:
             values = {} if "job" in query else self.values  # a poll sends none
             return [each | {"value": values.get(f"{each['id']}.{each['property']}")} for each in callback[kind]]
 
-        callback = next(
-            c
-            for c in self._callbacks
-            if not c["clientside_function"] and any(f"{x['id']}.{x['property']}" == changed for x in c["inputs"])
-        )
-        outputs = _outputs(callback)
+        callback = self._callback_of[changed]
+        outputs = callback["outputs"]
         body = {"output": callback["output"], "outputs": outputs if ".." in callback["output"] else outputs[0]}
         body |= {"inputs": filled("inputs", callback), "state": filled("state", callback), "changedPropIds": [changed]}
         path = f"{self._prefix}_dash-update-component?{urlencode(query | {'endId': self._page_id})}"
@@ -101,7 +106,10 @@ class Browser:
         return news | (self.change("to-show.data", news["state.data"]) if shows and "state.data" in news else {})
 
     def job(self, name: str, asked: Any) -> Iterator[Message]:
-        """Start a job now, in place of the last. Iterating polls it; a poll without news gives {}."""
+        """Start a job now, in place of the last. Iterating polls it; a poll without news gives {}.
+
+        A message has all the plots that the job has sent so far, if any of them is new.
+        """
         self.sequence += 1
         self.values[source := f"request-{name}.data"] = {"sequence": self.sequence, "asked": asked}
         handles = self._call(source, **({"oldJob": self.jobs[name]} if name in self.jobs else {}))
@@ -109,10 +117,13 @@ class Browser:
 
         def polls() -> Iterator[Message]:
             answer: Message = {}
+            plots: Message = {}
             while "response" not in answer:
                 time.sleep(0.001)
                 answer = self._call(source, cacheKey=handles["cacheKey"], job=handles["job"])
-                yield _news(name, answer["set"])
+                news = _news(name, answer["set"])
+                plots = plots | news.get("plots", {})
+                yield news | ({"plots": plots} if plots and ("plots" in news or "response" in answer) else {})
 
         return polls()
 
@@ -120,6 +131,11 @@ class Browser:
         """Press a job's Stop button."""
         self.values[button := f"stop-{name}.n_clicks"] = 1
         self._call(button, cancelJob=self.jobs[name])
+
+    def export(self, plot: str) -> Message:
+        """Save a plot's data as JSON."""
+        self.values["state.data"] = self.values.get("state.data") or self.values[f"content-{plot}.data"]["asked"]
+        return json.loads(self.change(f"json-{plot}.n_clicks", 1)["download.data"]["content"])
 
 
 def _news(job: str, values: Message) -> Message:
@@ -129,15 +145,6 @@ def _news(job: str, values: Message) -> Message:
     return news | ({"plots": plots} if plots else {})
 
 
-def document_of(message: Message, plot: str = "force") -> Message:
-    return json.loads(message["plots"][plot]["bulk"])["document"]
-
-
-def curve_error(message: Message) -> float:
-    """The greatest relative error in the F–v curve; infinite until every point is resolved, and the marker too."""
-    if "force" not in message.get("plots", {}) or message["plots"]["force"]["points"] < CURVE_POINTS:
-        return math.inf
-    document = document_of(message)
-    if not (document.get("stall", {}).get("resolved") and all(row["resolved"] for row in document["points"])):
-        return math.inf
-    return max(row["error"] / abs(row["velocity"]) for row in document["points"])
+def figure_of(content: Message) -> Message:
+    """What a plot's card draws, on the linear scale."""
+    return json.loads(content["bulk"])["figures"]["linear"]

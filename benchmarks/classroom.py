@@ -1,165 +1,156 @@
-"""A class on one server: each user moves a slider to a new value every 10 s or so. It all stays on loopback.
+"""A class on one server: each user moves a control every 7 to 13 s. It all stays on loopback.
 
-Times are those of the reference core: on a slower one, the users move more slowly too.
+Times are those of the reference core: on a slower one, the users move more slowly too. Each case has a new server.
 """
 
 import argparse
 import random
+import shutil
 import tempfile
 import threading
 import time
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from urllib.parse import parse_qsl
+from typing import NamedTuple
 
 import numpy as np
 import psutil
 
-from .browser import Browser, curve_error, document_of
-from .harness import Message, Server
+from . import students
+from .browser import Browser
+from .harness import MTSIM, ROOT, Process, Server, free_port, wait_until
+from .students import Habit, Outcome, Student
 from .textbook import slowness
 
-FAIR = 0.05
-_WARM_UP = 20  # seconds, until everyone has come and moved once
-_PLOTS_MOVED_BY = {"force": "h"}  # the load moves only v(h); every other slider moves F–v
+_ARRIVAL = 10  # seconds, over which the users come
 
 
-class Record:
-    def __init__(self, scale: float) -> None:
-        self.scale = scale  # real seconds in one of the reference core's
-        self.first_points: list[float] = []
-        self.rough_curves: list[float] = []  # when each came
-        self.fair: list[bool] = []  # for each move that changed F–v: whether it was whole, at 5%, before the next
-        self.counts: Counter[str] = Counter()
+class Case(NamedTuple):
+    users: int
+    habit: Habit
+    intruder: Callable[[int, float, float], None] | None = None
 
 
-def new_value(rng: random.Random) -> tuple[str, float]:
-    return rng.choice([
-        ("n", rng.randint(1, 20)), ("h", round(rng.uniform(0, 8), 2)), ("eps_l", rng.randint(0, 100) / 20),
-        ("theta_l", rng.randint(0, 100) / 100), ("force", round(rng.uniform(0, 50), 1)),
-    ])  # fmt: skip
+CASES = {
+    "explore": Case(40, students.exploring()),
+    "long-run": Case(39, students.exploring(), students.drag_a_long_run),
+    "uploads": Case(39, students.exploring(), students.upload_again_and_again),
+    "crowd": Case(100, students.exploring()),
+    "hydrolysis": Case(40, students.exploring("k_hyd=20")),
+    "experiment": Case(40, students.experimenting),
+    **{f"lesson-{name}": Case(40, students.following(name)) for name in students.LESSONS},
+}
+IN_CHROMIUM = ("wire", "first-visit", "idle")
 
 
-def is_own(message: Message, asked: str) -> bool:
-    shown, state = document_of(message, "h")["parameters"], dict(parse_qsl(asked))
-    return all(shown[name] == float(state[name]) for name in ("n", "h", "eps_l", "theta_l", "force") if name in state)
+@contextmanager
+def serving(root: Path, celery_workers: int) -> Iterator[Server]:
+    """With Celery, the workers share this machine's cores as evenly as whole numbers allow."""
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        settings = {"PYTHONPATH": str(root), "MTSIM_AHEAD": "1"}
+        if celery_workers:
+            port, cores = free_port(), max((psutil.cpu_count() or 1) // celery_workers, 1)
+            redis = [shutil.which("redis-server") or "redis-server", "--port", str(port), "--bind", "127.0.0.1"]
+            stack.enter_context(Process([*redis, "--save", ""], folder / "redis.log"))
+            settings |= {"MTSIM_REDIS_URL": f"redis://127.0.0.1:{port}/0", "MTSIM_CORES": str(cores)}
+            for k in range(celery_workers):
+                worker = stack.enter_context(Process([*MTSIM, "worker"], folder / f"{k}.log", settings, cwd=root))
+                wait_until(lambda: "is ready" in worker.log.read_text(), 240)  # noqa: B023 - it is called at once
+            settings["MTSIM_CORES"] = str(cores * celery_workers)
+        yield stack.enter_context(Server(folder, MTSIM, None, root, **settings).ready())
 
 
-def follow_up(browser: Browser, record: Record) -> None:
-    """What the page asks for once its first points are drawn, or are slow to come."""
-    tip = browser.change("to-show.data", browser.values["state.data"]).get("tip-model.data")
-    if tip:
-        wanted = {"link": tip["link"], "counts": [0] * len(tip["phases"]), "batch": 0, "size": 30}
-        record.counts["errors"] += "tip-events.data" not in browser.change("tip-wants.data", wanted)
+def wait_until_quiet(server: Server) -> float:
+    """Until it has computed what it computes ahead. Returns the seconds that this took."""
+    started = time.monotonic()
+    psutil.cpu_percent()
+    while psutil.cpu_percent(1.5) > 25 and time.monotonic() < started + 600:
+        pass
+    return time.monotonic() - started
 
 
-def watch(browser: Browser, plot: str, moved: float, until: float, rng: random.Random, record: Record) -> None:
-    """Follow one move's job until the next move. As the page does, ask again while in the queue."""
-    first, error, is_shown, link = np.inf, np.inf, False, browser.values["request-explore.data"]["asked"]
-    while time.monotonic() < until:
-        last: Message = {}
-        for message in browser.job("explore", link):
-            last = message if "status" in message else last
-            if "plots" in message and first == np.inf and message["plots"][plot]["points"] > 0:
-                first = time.monotonic() - moved
-                record.counts["another's result"] += not is_own(message, link)
-            if plot == "force" and error > FAIR and (now := curve_error(message)) < error and time.monotonic() < until:
-                record.rough_curves += [time.monotonic()] * (error == np.inf)
-                error = now
-            if not is_shown and (first < np.inf or time.monotonic() > moved + 0.45 or last.get("status") == "busy"):
-                is_shown = True
-                follow_up(browser, record)
-            if time.monotonic() > until:
-                break
-        if (status := last.get("status")) != "busy":
-            if status not in ("done", "running", "waiting", None):
-                record.counts["lapsed or failed"] += 1
-            record.counts["finished before the next move"] += status == "done"
-            break
-        record.counts["told to wait"] += 1
-        wait = min(0.4 + last["place"] / 4, 12) * rng.uniform(0.7, 1.3)
-        time.sleep(max(0, min(wait, until - time.monotonic())))
-    record.first_points.append(first / record.scale)
-    record.fair += [error <= FAIR] * (plot == "force")
-
-
-def student(port: int, number: int, end: float, record: Record) -> None:
-    rng = random.Random(number)
-    time.sleep(rng.uniform(0, 10) * record.scale)
-    try:
-        browser, plot = Browser(port).open_page(), "h"  # the opening page is in the cache, and isn't counted as a curve
-        move: tuple[str, object] = ("address.hash", "")
-        while (moved := time.monotonic()) < end - 5 * record.scale:
-            browser.change(*move, shows=False)
-            until = moved + rng.uniform(7, 13) * record.scale
-            watch(browser, plot, moved, until, rng, record)
-            time.sleep(max(0, until - time.monotonic()))
-            name, value = new_value(rng)
-            move, plot = (f"box-{name}.value", str(value)), _PLOTS_MOVED_BY.get(name, "force")
-    except Exception as error:
-        record.counts["errors"] += 1
-        print(f"user {number}: {error!r}")
-
-
-def footprint(server: Server) -> tuple[int, float]:
-    """Processes, and their proportional set size in MB."""
-    sizes = []
+def megabytes(server: Server) -> float:
+    """The proportional set size of its processes."""
+    total = 0.0
     for member in server.family():
         with suppress(psutil.Error):
-            sizes.append(member.memory_full_info().pss / 2**20)
-    return len(sizes), sum(sizes)
+            total += member.memory_full_info().pss / 2**20
+    return total
 
 
-def lesson(server: Server, users: int, seconds: float, scale: float) -> None:
-    record, end, before = Record(scale), time.monotonic() + seconds * scale, footprint(server)
-    threads = [
-        threading.Thread(target=student, args=(server.port, 1000 * users + k, end, record), daemon=True)
-        for k in range(users)
-    ]
+def hold_a_class(server: Server, case: Case, seconds: float, scale: float, seed: int) -> list[Outcome]:
+    """The outcome of each move, without those that open the page."""
+    outcomes, end = list[Outcome](), time.monotonic() + (_ARRIVAL + seconds) * scale
+
+    def attend(number: int) -> None:
+        rng = random.Random(1000 * seed + number)
+        time.sleep(rng.uniform(0, _ARRIVAL) * scale)
+        _, *moves = Student(server.port, case.habit, rng, scale).moves(end)
+        outcomes.extend(moves)
+
+    threads = [threading.Thread(target=attend, args=(number,), daemon=True) for number in range(case.users)]
+    if case.intruder:
+        threads.append(threading.Thread(target=case.intruder, args=(server.port, end + 10 * scale, scale), daemon=True))
     for thread in threads:
         thread.start()
-    answers: dict[str, list[float]] = {"/": [], "/healthz": []}
-    peak = before
+    peak, slowest_page = 0.0, 0.0
     while any(thread.is_alive() for thread in threads) and time.monotonic() < end + 90:
-        for path, times in answers.items():
-            asked = time.monotonic()
-            record.counts["errors"] += Browser(server.port).request("GET", path)[0] != 200
-            times.append(time.monotonic() - asked)
-        peak = max(peak, footprint(server), key=lambda pair: pair[1])
-        time.sleep(1)
-    time.sleep(15)  # the tabs are closed
-    after, waits = footprint(server), np.array(record.first_points)
-    print(
-        f"\n{users} users for {seconds:.0f} s: {len(waits)} moves; "
-        + "; ".join(f"{n} {what}" for what, n in record.counts.items())
-    )
+        asked = time.monotonic()
+        assert Browser(server.port).request("GET", "/")[0] == 200
+        peak, slowest_page = max(peak, megabytes(server)), max(slowest_page, time.monotonic() - asked)
+        time.sleep(3)
+    tracebacks = server.log.read_text().count("Traceback")
+    print(f"  at worst: {peak:.0f} MB, and {slowest_page:.2f} s for the page; {tracebacks} tracebacks in the log")
+    return outcomes
+
+
+def report(outcomes: Sequence[Outcome], is_detailed: bool) -> None:
+    def shares(own: Sequence[Outcome]) -> str:
+        errors = np.array([each.error for each in own])
+        return (
+            f"{len(own)} moves: rough {np.mean([each.is_whole for each in own]):.0%}, "
+            f"within 15% {np.mean(errors <= 0.15):.0%}, within 5% {np.mean(errors <= 0.05):.0%}, "
+            f"finished {np.mean([each.is_finished for each in own]):.0%}"
+        )
+
+    waits = np.array([each.first_points for each in outcomes if each.move.plots])
     middle, late = np.percentile(waits, [50, 95], method="higher")
-    print(f"first points: {middle:.2f} s in the median, {late:.2f} s at 95%; {np.mean(waits <= 2):.1%} within 2 s")
-    steady = sum(5 < (end - at) / scale < seconds - _WARM_UP for at in record.rough_curves) / (seconds - _WARM_UP - 5)
-    print(f"a whole F–v curve at 5% with its marker, before the next move: {np.mean(record.fair):.1%} of moves")
-    print(f"rough curves: {steady:.2f} a second")
-    for path, times in answers.items():
-        print(f"GET {path}: {np.percentile(times, 95):.3f} s at 95%, {max(times):.3f} s at worst")
-    for name, (processes, megabytes) in (("before", before), ("peak", peak), ("15 s after", after)):
-        print(f"{name}: {processes} processes, {megabytes:.0f} MB")
-    print(f"afterwards: {server.health()}; {server.log.read_text().count('Traceback')} tracebacks in the log")
+    print(f"  first points, or the watched run: within 1 s {np.mean(waits <= 1):.0%}, within 2 s", end=" ")
+    print(f"{np.mean(waits <= 2):.0%}; {middle:.2f} s in the median, {late:.2f} s at 95%")
+    # On Explore, a move of the load leaves the curve against load as it was.
+    print(" ", shares([each for each in outcomes if each.move.plots != ("h",) or "lesson" in each.link]))
+    if faults := Counter(fault for each in outcomes for fault in each.faults):
+        print("  faults:", dict(faults))
+    for kind in sorted({each.kind for each in outcomes}) if is_detailed else ():
+        print(f"    {kind}: {shares([each for each in outcomes if each.kind == kind])}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--users", type=int, nargs="+", choices=range(1, 501), metavar="1..500", default=[40, 60, 100, 400]
-    )
-    parser.add_argument("--seconds", type=int, choices=range(30, 601), metavar="30..600", default=90)
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder, Server(Path(folder)).ready() as server:
-        list(Browser(server.port).open_page().job("explore", "seed=0"))  # idle, but no longer brand new
-        time.sleep(5)
-        scale = float(np.median([slowness() for _ in range(7)]))
-        print(f"This core is {scale:.2f} times as slow as the reference.")
-        for users in options.users:
-            lesson(server, users, options.seconds, scale)
+    parser.add_argument("--case", choices=[*CASES, *IN_CHROMIUM], nargs="+", default=[*CASES, *IN_CHROMIUM])
+    parser.add_argument("--users", type=int, choices=range(1, 501), metavar="1..500", help="default: the case's own")
+    parser.add_argument("--seconds", type=int, choices=range(20, 601), metavar="20..600", default=60)
+    parser.add_argument("--celery", type=int, choices=range(9), nargs="+", default=[0], help="so many workers, in turn")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="another version, to take turns with")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--details", action="store_true", help="for each control, or each step of a lesson")
+    options, scale = parser.parse_args(), float(np.median([slowness() for _ in range(7)]))
+    print(f"This core is {scale:.2f} times as slow as the reference.")
+    for name in options.case:
+        for root, workers in ((root, k) for root in filter(None, (ROOT, options.against)) for k in options.celery):
+            print(f"{name}{f', {workers} Celery workers' * bool(workers)}{f', in {root}' * (root != ROOT)}", flush=True)
+            with serving(root, workers) as server:
+                print(f"  it was quiet after {wait_until_quiet(server):.0f} s")
+                if name in IN_CHROMIUM:
+                    from . import school_laptop
+
+                    school_laptop.CASES[name](server)
+                    continue
+                case = CASES[name]._replace(users=options.users or CASES[name].users)
+                report(hold_a_class(server, case, options.seconds, scale, options.seed), options.details)
 
 
 if __name__ == "__main__":

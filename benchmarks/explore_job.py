@@ -12,9 +12,10 @@ from mtsim._web.callbacks.state import Model, State
 
 import mtsim
 
-from .browser import Browser, curve_error
+from .browser import Browser
 from .harness import Server
 from .stall_sweep import describe_bundle, random_position
+from .students import error_of_plot
 from .textbook import slowness
 
 
@@ -22,7 +23,7 @@ def wait_for(browser: Browser, state: State) -> tuple[float, float]:
     """Seconds until the F–v curve and its marker are all there, however rough; and until the job is done."""
     started, rough = time.monotonic(), math.inf
     for message in browser.job("explore", link.write(state)):
-        if rough == math.inf and curve_error(message) < math.inf:
+        if rough == math.inf and error_of_plot("force", message.get("plots", {}).get("force")) is not None:
             rough = time.monotonic() - started
     assert message["status"] == "done", message
     return rough, time.monotonic() - started

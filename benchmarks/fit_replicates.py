@@ -32,6 +32,9 @@ class OneCycle:
     def recall(self, task: Any) -> None:
         return None
 
+    def keep(self, task: Any, result: Any) -> None:
+        pass
+
     def call(self, work: Callable[[], Any], priority: int) -> Any:
         return work()
 

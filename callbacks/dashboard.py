@@ -11,6 +11,7 @@ from mtsim import ParameterError
 from mtsim.jobs.logs import log, start_logging
 
 from . import page
+from .hosting.compression import compressed
 from .hosting.guard import guard
 from .hosting.managers import FolderManager, Manager, NotRunningError, make_manager
 from .hosting.routes import add_routes
@@ -65,8 +66,10 @@ def build() -> tuple[Dash, Manager]:
     )
     app.renderer = page.RENDERER
     app.layout = page.LAYOUT
+    app.server.extensions["mtsim-manager"] = manager
     guard(app, settings)
     add_routes(app.server, manager)
+    app.server.after_request(compressed)
     if isinstance(manager, FolderManager):
         supervisor = app.server.extensions["mtsim"] = Supervisor(manager)
         app.server.before_request(supervisor.start)  # not now: the server may yet fork

@@ -7,19 +7,22 @@ that the job fills as old or as a draft.
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from dash import Input, Output, callback, html, no_update, set_props
 
 from mtsim import ParameterError
 from mtsim.jobs.logs import log
+from mtsim.jobs.pool import CachedPool, NotInCacheError
 from mtsim.jobs.status import JobState, Status
+from mtsim.jobs.stores import StoreError
 from mtsim.measure.sweep import Pool
 
 from . import link
 from .asking import WATCHED, again
 from .bindings import follow_at_once
-from .hosting.managers import STATUS_LINE_PREFIX, NotRunningError, run_job
+from .hosting.managers import STATUS_LINE_PREFIX, NotRunningError, current_manager, news_sender, run_job
 from .parts import aria, count, data, named, store
 from .state import TAB, State
 
@@ -42,6 +45,7 @@ _SHOWN = {
     JobState.STARTING: ("retrying", "The server is starting…"),
     JobState.QUEUED: ("busy", "The server is busy. You are number {place} in the queue."),
     JobState.UNAVAILABLE: ("retrying", "The server can't take jobs. Trying again…"),
+    JobState.DISK_FULL: ("retrying", "The server's disk is full. Tell whoever runs it. Trying again…"),
     JobState.RUNNING: ("running", "Simulating…"),
     JobState.WAITING: ("waiting", "Waiting for a free core…"),
     JobState.DONE: ("done", "Done"),
@@ -58,6 +62,9 @@ def _status_values(status: Status, progress: Any) -> list[Any]:
     return [attribute, words.format(place=status.place, reason=status.reason), progress]
 
 
+JOBS: list["Job"] = []
+
+
 class Job:
     def __init__(self, name: str, also_fills: Sequence[str] = ()) -> None:
         """`also_fills` has the ids of what a script fills from the job's outputs, other than plots."""
@@ -71,6 +78,9 @@ class Job:
             Output(f"{self._status_id}-bar", "value"),
         ]
         self.wanted: Callable[[State], str | None] = lambda state: None
+        self.work: Work = lambda asked, pool: iter(())
+        self._outputs: Sequence[Output] = ()
+        JOBS.append(self)
 
     def status_line(self, *buttons: html.Button) -> html.Div:
         name = self._status_id
@@ -100,6 +110,18 @@ class Job:
         """From a callback that fills the outputs itself, as from a file, so that they are not marked as old."""
         set_props(self._status_id, {"data-answered": sequence})
 
+    def from_the_cache(self, output: Output, asked: str) -> Any:
+        """The value that its work gives an output, as far as the cache goes; or None. Nothing is simulated."""
+        last = None
+        with suppress(NotInCacheError):
+            for update in self.work(link.read(asked), CachedPool(current_manager().points)):
+                last = update
+        return last and last.values()[self._outputs.index(output)]
+
+    def resume(self) -> None:
+        """From an ordinary callback: as if the user had pressed Resume."""
+        set_props(f"resume-{self.name}", {"n_clicks": time.time_ns() // 10**6})
+
     def follows(self, tab: str, relevant: Callable[[State], State], *emptied: Output) -> None:
         """Run while the tab is open. When what is `relevant` changes, empty those outputs and start again."""
         self.wanted = lambda state: link.write(relevant(state)) if TAB.of(state) == tab else None
@@ -112,55 +134,56 @@ class Job:
     def streams(self, *outputs: Output, door: Callable[[Any], Any] = link.read) -> Callable[[Work], Work]:
         """Register the work. It gets what was asked, as `door` has checked and read it, and a pool to run tasks on."""
         self._filled += [str(output.component_id) for output in outputs]
-        place, answered = Output(self._status_id, "data-place"), Output(self._status_id, "data-answered")
-        streamed = [*self._status_outputs, place, answered, *outputs]
+        self._outputs = outputs
 
-        def status_only(status: Status) -> list[Any]:
-            return [*_status_values(status, no_update), status.place, no_update, *(no_update for _ in outputs)]
-
-        def status_and_update(status: Status, update: Update, sequence: int) -> list[Any]:
-            return [*_status_values(status, f"{update.progress:.4f}"), status.place, sequence, *update.values()]
+        def result(status: Status, progress: Any = no_update) -> list[Any]:
+            """All else has gone to the page as news."""
+            return [*_status_values(status, progress), status.place]
 
         def on_error(error: Exception) -> list[Any]:
             if isinstance(error, NotRunningError):
-                return status_only(error.status)
+                return result(error.status)
             log.error("The job %s failed. %s", self.name, error)
-            return status_only(Status(JobState.FAILED))
+            return result(Status(JobState.FAILED))
 
         def register(work: Work) -> Work:
-            stop = f"stop-{self.name}"
+            self.work, stop = work, f"stop-{self.name}"
 
             @callback(
-                *map(again, streamed),
+                *map(again, (*self._status_outputs, Output(self._status_id, "data-place"))),
                 Input(self.request, "data"),
                 Input(f"resume-{self.name}", "n_clicks"),
                 WATCHED,
                 background=True,
-                progress=streamed,
                 running=[(Output(stop, "disabled"), False, True)],
                 cancel=Input(stop, "n_clicks"),
                 on_error=on_error,
                 interval=_POLL_MILLISECONDS,
                 prevent_initial_call=True,
             )
-            def run(set_progress: Callable[[list[Any]], None], request: Any, *_: Any) -> list[Any]:
+            def run(request: Any, *_: Any) -> list[Any]:
                 bare_until = time.monotonic() + _BARE_SECONDS
-                sequence = count(named(request).get("sequence"))
+                news = news_sender((self._status_id, "data-answered", count(named(request).get("sequence"))))
+
+                def send(update: Update, status: Status) -> None:
+                    values = [*_status_values(status, f"{update.progress:.4f}"), *update.values()]
+                    news.send([*self._status_outputs, *outputs], values)
 
                 def report(update: Update, status: Status) -> bool:
-                    if update.is_bare and time.monotonic() <= bare_until:
+                    if (update.is_bare and time.monotonic() <= bare_until) or news.is_page_behind:
                         return False
-                    set_progress(status_and_update(status, update, sequence))
+                    send(update, status)
                     return True
 
                 try:
                     asked = door(named(request).get("asked"))
                     last_update = run_job(self.name, lambda pool: work(asked, pool), report)
-                    return status_and_update(Status(JobState.DONE), last_update, sequence)
-                except CancelledError:  # a page that cancelled the job itself has been told so by its poll
-                    return status_only(Status(JobState.LOST))
+                    send(last_update, Status(JobState.RUNNING))
+                    return result(Status(JobState.DONE), f"{last_update.progress:.4f}")
+                except (CancelledError, StoreError):  # a page that cancelled the job has been told so by its poll
+                    return result(Status(JobState.LOST))
                 except ParameterError as error:
-                    return status_only(Status(JobState.REFUSED, reason=str(error)))
+                    return result(Status(JobState.REFUSED, reason=str(error)))
 
             return work
 

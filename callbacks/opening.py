@@ -25,6 +25,7 @@ from . import link
 from .asking import insistent_callback
 from .bindings import GO_TO
 from .edits import edited
+from .hosting.sparing import within_its_share
 from .parts import data, named, store, tell
 from .plots import MOST_CELLS, OPENED, PLOTS
 from .state import MODEL_NAMES, NO_GEOMETRY, Model, State
@@ -154,6 +155,7 @@ def opened(export: Export) -> tuple[Any, Any, Any]:
     Input(store("given-file"), "data"),  # from assets/js/files.js
     prevent_initial_call=True,
 )
+@within_its_share
 def reopen(chosen: object, given: object) -> tuple[Any, ...] | None:
     file = named(given) if ctx.triggered_id == "given-file" else {"contents": chosen}
     text = uploaded(file.get("contents")).decode("utf-8-sig", errors="replace")

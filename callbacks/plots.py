@@ -20,6 +20,7 @@ from . import link
 from .asking import insistent_callback
 from .bindings import FRESH_START, STATE, segments, shows
 from .glossary import explained
+from .hosting.sparing import within_its_share
 from .job import Job
 from .lessons import LESSON, STEP
 from .parts import aria, data, enlarger, rich, store, unseen
@@ -41,6 +42,12 @@ _BLANK = {
 _EXPORTS = {"svg": "Figure as SVG", "png": "Figure as PNG", "csv": "Data as CSV", "json": "Data as JSON"}
 
 
+class Content(dict[str, Any]):
+    """What a card shows. Its `result` stays on the server."""
+
+    result: Result | None = None
+
+
 def content(
     figures: Plot,
     result: Result | None = None,
@@ -49,18 +56,23 @@ def content(
     asked: State | None = None,
     key: str = "",
     points: int = 1,
-) -> dict[str, Any]:
-    """What a card shows and exports. `asked` is the state that it was made for; a new `key` means a new curve.
+    wanted: int = 1,
+) -> Content:
+    """`asked` is the state that it was made for; a new `key` means a new curve, which has so many `points` so far.
 
-    The bulk goes as text: web workers pass it on unread, and the page sees at a glance whether it has changed.
+    What a job has simulated for a state is exported from the server's cache, if someone asks. Any other export goes
+    along, since the server keeps no one's data. The bulk goes as text: web workers pass it on unread, and the page sees
+    at a glance whether it has changed.
     """
     export = result and result.export()
-    document, lines = (to_document(export), stamp(export)) if export else (None, [])
-    parts = {"figures": figures, "document": document, "code": code, "stamp": lines}
+    document = to_document(export) if export and (export.is_of_lab_data or not asked) else None
+    parts = {"figures": figures, "document": document, "code": code, "stamp": stamp(export) if export else []}
     bulk = json.dumps(parts, separators=(",", ":"), allow_nan=False)
     done, name = (export.complete, _file_name(export)) if export else (True, "mtsim-plot")
-    about = {"key": key, "points": points, "done": done, "name": name}
-    return about | {"asked": asked and link.write(asked), "bulk": bulk}
+    about = {"key": key, "points": points, "wanted": wanted, "done": done, "name": name}
+    made = Content(about, asked=asked and link.write(asked), bulk=bulk)
+    made.result = result
+    return made
 
 
 def scale_buttons(option: Option, of: str) -> html.Div:
@@ -127,13 +139,14 @@ class PlotCard:
             Peek(STATE, "data"),
             prevent_initial_call=True,
         )
+        @within_its_share
         def export(*arguments: Any) -> tuple[Any, Any]:
             *_, drawn, state = arguments
             return self._export(str(ctx.triggered_id).partition("-")[0], drawn, link.read(state))
 
     def _export(self, kind: str, drawn: Any, state: State) -> tuple[Any, Any]:
         bulk = json.loads(drawn["bulk"]) if drawn else {}
-        if not bulk.get("code" if kind == "code" else "document"):
+        if not bulk.get("code" if kind == "code" else "stamp"):
             raise ParameterError("There is nothing to export yet.")
         if kind == "code":
             return no_update, [
@@ -143,10 +156,18 @@ class PlotCard:
             ]
         if self.job and drawn["asked"] and drawn["asked"] != self.job.wanted(state):  # the sliders have moved on
             state = TAB.set(link.read(drawn["asked"]), TAB.of(state))
-        export = from_document(bulk["document"], LAYOUTS, MOST_CELLS)
+        export = from_document(bulk["document"], LAYOUTS, MOST_CELLS) if bulk["document"] else self._cached(drawn)
         export = replace(export, origin=replace(export.origin, link=link.write(state)))
         text = "\ufeff" + to_csv(export) if kind == "csv" else to_json(export)  # the mark tells Excel that it is UTF-8
         return dcc.send_string(text, f"{_file_name(export)}.{kind}"), no_update
+
+    def _cached(self, drawn: dict[str, Any]) -> Export:
+        assert self.job is not None
+        found: Content | None = self.job.from_the_cache(self.output, drawn["asked"])
+        if not (found and found.result) or (found["done"], found["points"]) < (drawn["done"], drawn["points"]):
+            self.job.resume()
+            raise ParameterError("The server no longer has these numbers, so it simulates them again. Then export.")
+        return found.result.export()
 
 
 def _file_name(export: Export) -> str:

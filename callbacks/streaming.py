@@ -10,7 +10,7 @@ from mtsim.measure.sweep import Pool, Snapshot, Task, sweep
 from mtsim.results.curve import Curve
 
 from .job import Update
-from .plots import content
+from .plots import Content, content
 from .state import State
 
 
@@ -23,18 +23,18 @@ class StreamedPanel:
         self._panel, self._asked, self._result, self._code = panel, asked, result, code
         self._key = hashlib.sha256(repr([series.tasks for series in panel.curves.values()]).encode()).hexdigest()[:16]
         self._drawn: object = None
-        self._content: dict[str, Any] = {}
+        self._content = Content()
 
     def points(self, snapshot: Snapshot) -> int:
         return len(self._on_curves & snapshot.results.keys())
 
-    def content(self, snapshot: Snapshot) -> dict[str, Any]:
+    def content(self, snapshot: Snapshot) -> Content:
         results, done = [snapshot.results.get(task) for task in self.tasks], self._panel.is_complete(snapshot)
         if (results, done) != self._drawn:
             self._drawn = results, done
             self._content = content(
                 self._panel.plot(snapshot), self._result(snapshot), self._code, asked=self._asked, key=self._key,
-                points=self.points(snapshot),
+                points=self.points(snapshot), wanted=len(self._on_curves),
             )  # fmt: skip
         return self._content
 
@@ -50,8 +50,8 @@ def stream(
     def values(snapshot: Snapshot) -> list[Any]:
         return [*(panel.content(snapshot) for panel in panels), *others(snapshot)]
 
-    groups = [list(panel.tasks) for panel in panels]
-    groups[0][2:2] = extra
+    groups = [list(panel.tasks) for panel in panels] or [[]]
+    groups[0][2:2] = [task for task in extra if task not in groups[0]]
     empty = None  # at the start
     for snapshot in sweep(groups, pool):
         empty = [panel for panel in panels if not panel.points(snapshot)] if empty is None else empty

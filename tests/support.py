@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import mtsim
-from benchmarks.browser import Browser, document_of
+from benchmarks.browser import Browser, figure_of
 
 EXAMPLE = Path(mtsim.__file__).parent / "data" / "synthetic_example.csv"
 QUICK = "n=4&eps_l=3&helix=1.5&force=5&precision=0.05"  # a page state that takes a second
@@ -57,7 +57,7 @@ def run(*command, **options):
 def streams_curves(port):
     browser = Browser(port).open_page()
     messages = [message for message in browser.job("explore", QUICK) if "plots" in message]
-    assert len(messages) > 1 and messages[-1]["status"] == "done" and len(document_of(messages[-1])["points"]) > 20
+    assert len(messages) > 1 and messages[-1]["status"] == "done" and len(browser.export("force")["points"]) > 20
     assert all(browser.request("GET", f"/assets/{name}")[0] == 200 for name in ("main.mjs", "js/tip.js"))
     assert b"SYNTHETIC" in base64.b64decode(
         browser.change("use-example.n_clicks", 1)["data-file.contents"].split(",")[1]
@@ -70,7 +70,7 @@ def untimed(rows):
 
 def numbers(message):
     assert message["status"] == "done", message
-    return {plot: untimed(document_of(message, plot)["points"]) for plot in message["plots"]}
+    return {plot: figure_of(content)["data"] for plot, content in message["plots"].items()}
 
 
 def until_running(polls):

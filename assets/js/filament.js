@@ -8,7 +8,7 @@ function drawRows({ pen, look: c }, reel, k, x, top, rowHeight, isClose) {
   const [n, size] = [phases.length, x(d) - x(0)];
   const gap = isClose ? Math.min(0.6, rowHeight / 8) : 0;
   for (let i = 0; i < n; i++) {
-    const [count, y, base] = [reel.counts[k * n + i], top + i * rowHeight, phases[i] * d];
+    const [count, y, base] = [reel.counts[i][k], top + i * rowHeight, phases[i] * d];
     const isGtp = (depth) => depth < layers && (reel.gtp[((k * n + i) * layers + depth) >> 3] >> (7 - (depth & 7))) & 1;
     function block(from, to, fill) {
       pen.fillStyle = fill;

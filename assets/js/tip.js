@@ -1,4 +1,5 @@
 // Plays the engine's events on the first screen. callbacks/views/tip.py sends them in batches, ahead of need.
+import { animate } from "./animation.js";
 import { byId, dash, on, short } from "./dom.js";
 import { columnAt, drawLattice, isResized, prepare } from "./lattice.js";
 import { justEdited } from "./pace.js";
@@ -7,12 +8,13 @@ import { drawTrace } from "./trace.js";
 const [BATCH_SECONDS, LOW_WATER] = [10, 0.4]; // no more than will be watched, since each event costs the server
 const MOST_HISTORY = 600;
 const [FIRST_CAP, REMEMBERED] = [3, 64]; // layers of GTP
+const SETTLED = 0.5; // the age at which an event has played out: see drawLattice
 const LATTICE_SHARE = 0.72;
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
 let playing = !calm.matches;
 let run; // { model, counts, gtp, queue, batch, wanted, history, origin, event, camera, owed }
-let [eventsPerSecond, lastFrame, played] = [3, 0, 0];
+let [eventsPerSecond, played] = [3, 0];
 let chosen;
 let hadChart;
 let drawnOn; // the canvas, while what it shows is up to date
@@ -81,29 +83,28 @@ function moveCamera(heights, seconds) {
   const camera = (run.camera ??= wanted);
   camera.span += (wanted.span - camera.span) * pull;
   camera.top = Math.max(camera.top + (wanted.top - camera.top) * pull, top - camera.span / 14); // the wall stays in view
-  return Math.abs(wanted.top - camera.top) + Math.abs(wanted.span - camera.span) > 0.005;
+  return Math.abs(wanted.top - camera.top) + Math.abs(wanted.span - camera.span) > 0.02;
 }
 
-function frame(now) {
-  requestAnimationFrame(frame);
-  const [canvas, seconds] = [byId("tip"), Math.min(0.1, (now - lastFrame) / 1000)];
-  lastFrame = now;
-  if (!run || !canvas) return;
+animate((seconds) => {
+  const canvas = byId("tip");
+  if (!run || !canvas?.clientWidth) return false;
   const isBusy = justEdited();
   if (run.queue.length < LOW_WATER * batchSize() && !run.wanted && !isBusy) askForEvents();
   // In a lesson, the chart of length against time would give a velocity away.
   const hasChart = !byId("main").matches(".predicting.numbers-velocity");
   if (hasChart !== hadChart || isResized(canvas)) drawnOn = undefined;
   hadChart = hasChart;
-  if (drawnOn === canvas && (isBusy || !playing)) return;
+  if (drawnOn === canvas && isBusy) return false;
   if (run.event) run.event.age += seconds * (playing ? eventsPerSecond : 2);
   for (run.owed = playing ? run.owed + seconds * eventsPerSecond : 0; run.owed >= 1; run.owed--) step();
+  if (drawnOn === canvas) return false;
   const [heights, sheet] = [tips(), prepare(canvas)];
-  drawnOn = (moveCamera(heights, seconds) || run.event?.age < 1) && !isBusy ? undefined : canvas;
+  drawnOn = (moveCamera(heights, seconds) || run.event?.age < SETTLED) && !isBusy ? undefined : canvas;
   drawLattice(sheet, sheet.width * LATTICE_SHARE, { ...run, tips: heights, chosen });
   if (hasChart) drawTrace(sheet, sheet.width * LATTICE_SHARE + sheet.look.unit, run.history, run.model.d);
-}
-requestAnimationFrame(frame);
+  return true;
+});
 
 function choose(i) {
   const strand = playing ? undefined : i;

@@ -1,26 +1,52 @@
 // Plays the run that callbacks/views/experiment/watch.py has simulated, and passes on the moment of a washout.
+import { animate } from "./animation.js";
 import { byId, dash, on, short } from "./dom.js";
 import { drawFilament } from "./filament.js";
 import { isResized, prepare } from "./lattice.js";
 import { playUpTo } from "./plot.js";
 
-const PLOT_EVERY = 250; // ms
+const PLOT_EVERY = 500; // ms
 const ALARM = 2.5; // seconds of watching, after a catastrophe
 const SLOW = 1.5; // times real time: a fall would be over in a blink
 let playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
-let reel; // see `_reel` in Python
-let [minute, speed, lastFrame, plottedAt] = [0, 1, 0, 0];
+let reel, latest; // the run that plays, and the last that came: see `_to_play` in Python
+let [minute, speed, plottedAt] = [0, 1, 0];
 let isHeld = false; // while the washed-out run is on its way
 let drawn = {};
 
-export function feedWatch(next, exponent) {
+async function inflated(text) {
+  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();
+}
+
+/** Undoes the packing of mtsim/measure/reel.py. */
+async function unpacked(packed) {
+  const rows = {};
+  for (const [name, text] of Object.entries(packed.series)) {
+    rows[name] = JSON.parse(new TextDecoder().decode(await inflated(text)));
+    for (const row of rows[name]) for (let k = 1; k < row.length; k++) row[k] += row[k - 1];
+  }
+  const { leader: [leader], cap: [cap], force: [force], counts, lengths, caps, defects } = rows;
+  return {
+    ...packed, leader, cap, counts, lengths, caps,
+    gtp: new Uint8Array(await inflated(packed.gtp)),
+    defects: packed.ages ? defects : null,
+    force: force.map((femtonewtons) => femtonewtons / 1000),
+    length: leader.map((_, k) => Math.max(...lengths.map((own) => own[k]))),
+    wall: leader.map((copy, k) => packed.d * Math.max(...counts.map((own, i) => own[k] + packed.phases[copy][i]))),
+  };
+}
+
+export async function feedWatch(packed, exponent) {
   speed = 2 ** exponent;
   dash.set_props("label-watch-speed", { children: `${short(speed, 2)}× real time` });
-  if (!next || (next.key === reel?.key && next.washAt === reel.washAt)) return;
+  if (!packed || (packed.key === latest?.key && packed.washAt === latest.washAt)) return;
+  latest = packed;
+  const next = await unpacked(packed);
+  if (packed !== latest) return;
   // A washout changes only what comes after it, so the run plays on.
   minute = next.key === reel?.key && next.washAt !== null ? Math.min(minute, next.washAt) : 0;
-  reel = { ...next, gtp: Uint8Array.from(atob(next.gtp), (letter) => letter.charCodeAt(0)) };
-  [isHeld, drawn] = [false, {}];
+  [reel, isHeld, drawn] = [next, false, {}];
 }
 
 const end = () => (reel.length.length - 1) * reel.step;
@@ -41,17 +67,16 @@ function describe(k) {
   byId("watch-numbers").textContent = `${short(k * reel.step * 60)} s: ${state}. `;
 }
 
-function frame(now) {
-  requestAnimationFrame(frame);
-  const [canvas, seconds] = [byId("watch"), Math.min(0.25, (now - lastFrame) / 1000)];
-  lastFrame = now;
-  if (!reel || !canvas) return;
+animate((seconds) => {
+  const [canvas, now] = [byId("watch"), performance.now()];
+  if (!reel || !canvas) return false;
   if (byId("main").classList.contains("predicting")) minute = 0; // or it would give a lesson's answer away
   else if (playing && !isHeld) minute = Math.min(end(), minute + (seconds * (isFalling() ? Math.min(speed, SLOW) : speed)) / 60);
   const k = hasEnded() ? reel.length.length - 1 : Math.floor(minute / reel.step);
   const label = hasEnded() ? "Replay" : playing ? "Pause" : "Play";
   if (label !== drawn.label) dash.set_props("watch-play", { children: label });
-  if (k !== drawn.k || canvas !== drawn.canvas || isResized(canvas)) {
+  const isNewFrame = k !== drawn.k || canvas !== drawn.canvas || isResized(canvas);
+  if (isNewFrame) {
     drawFilament(prepare(canvas), reel, k);
     describe(k);
   }
@@ -61,8 +86,8 @@ function frame(now) {
     playUpTo("trace", (k + 0.5) * reel.step);
   }
   drawn = { k, canvas, label, plotted: isPlotDue ? k : drawn.plotted };
-}
-requestAnimationFrame(frame);
+  return isNewFrame;
+});
 
 on("click", "#watch-play", () => {
   [playing, minute] = hasEnded() ? [true, 0] : [!playing, minute];

@@ -42,7 +42,7 @@ export const hooks = {
     if (payload.state?.at(-1)?.id !== "watched") return;
     const [last, first] = [calls.get(payload.output), [payload.outputs].flat()[0].id];
     clearTimeout(last?.timer);
-    const bytes = payload.inputs.reduce((sum, { value }) => sum + (typeof value === "string" ? value.length : 0), 0);
+    const bytes = [...payload.inputs, ...payload.state].reduce((sum, { value }) => sum + (typeof value === "string" ? value.length : 0), 0);
     const call = { payload, bytes, status: first.startsWith("status-") && first, tries: last?.isRepeated ? last.tries + 1 : 0, isOpen: true };
     if (call.status) noteJobStart();
     calls.set(payload.output, call);
@@ -72,6 +72,12 @@ function giveUp(body) {
   tell(TOO_LARGE);
 }
 
+/** Whether a job's news is for a request that has been replaced. The new job would not send a plot twice to mend that. */
+function isOutdated(news = {}) {
+  const isOld = (id) => news[id]["data-answered"] < propsOf(id.replace("status-", "request-")).data?.sequence;
+  return Object.keys(news).some((id) => id.startsWith("status-") && isOld(id));
+}
+
 const plainFetch = window.fetch.bind(window);
 
 /** The renderer forgets a job after an HTTP error. After any other failure it would name it in every later request. */
@@ -82,6 +88,7 @@ async function poll(url, options) {
     const response = await plainFetch(url, { ...options, signal: request.signal });
     if (response.status !== 200) return response;
     const reply = await response.json();
+    if (isOutdated(reply.sideUpdate)) delete reply.sideUpdate;
     return Object.assign(response, { json: async () => reply });
   } catch {
     return new Response("The reply to a poll was lost.", { status: 502 });

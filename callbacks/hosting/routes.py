@@ -1,16 +1,13 @@
-"""The routes beside Dash's own: the health check, and compression."""
+"""The route beside Dash's own: the health check."""
 
-import gzip
 from enum import StrEnum
 
-from flask import Flask, Response, jsonify, request
+from flask import Flask, Response, jsonify
 
 from mtsim import __version__
 from mtsim.jobs.stores import StoreError
 
 from .managers import Manager
-
-_MOST_COMPRESSED_FILES = 32
 
 
 class Health(StrEnum):
@@ -30,8 +27,6 @@ def _check_health(manager: Manager) -> Health:
 
 
 def add_routes(server: Flask, manager: Manager) -> None:
-    compressed: dict[str, bytes] = {}
-
     @server.get("/healthz")
     def healthz() -> tuple[Response, int]:
         """200 only if a job could run now. A full server is healthy, and says how full."""
@@ -44,16 +39,3 @@ def add_routes(server: Flask, manager: Manager) -> None:
         response = jsonify(report | {"status": health})
         response.cache_control.no_store = True
         return response, 200 if health is Health.OK else 503
-
-    @server.after_request
-    def compress_libraries(response: Response) -> Response:
-        """Forty laptops fetch these megabytes over one access point. Each is compressed once."""
-        is_library = request.path.startswith("/_dash-component-suites/")
-        if is_library and response.status_code == 200 and "gzip" in request.accept_encodings:
-            if request.path not in compressed and len(compressed) < _MOST_COMPRESSED_FILES:
-                compressed[request.path] = gzip.compress(response.get_data(), 5)
-            if request.path in compressed:
-                response.set_data(compressed[request.path])
-                response.content_encoding = "gzip"
-                response.vary.add("Accept-Encoding")
-        return response

@@ -28,6 +28,7 @@ class ServerSettings:
     cores: int
     max_jobs: int
     job_seconds: int
+    computes_ahead: bool
     request_bytes: int
     prefix: str  # begins and ends with a slash
     password: str = field(repr=False)
@@ -88,8 +89,9 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> ServerSettings
         cache_bytes=whole("MTSIM_CACHE_MB", 256, 1_000_000) * MEGABYTE,
         workers=whole("MTSIM_WORKERS", 2, 64),
         cores=whole("MTSIM_CORES", available_cores(), 1024),
-        max_jobs=whole("MTSIM_MAX_JOBS", 96, 1000),
+        max_jobs=whole("MTSIM_MAX_JOBS", 128, 1000),
         job_seconds=whole("MTSIM_JOB_SECONDS", 900, 86_400),
+        computes_ahead=text("MTSIM_AHEAD", "1", "[01]", "1 or 0") == "1",
         request_bytes=whole("MTSIM_REQUEST_MB", 16, 1000) * MEGABYTE,
         prefix=f"/{prefix}/" if prefix else "/",
         password=environment.get("MTSIM_PASSWORD", ""),

@@ -8,11 +8,11 @@ from contextlib import suppress
 
 import psutil
 
-from mtsim.jobs.points import Points
-from mtsim.jobs.stores import DiskStore, Store, StoreError
+from mtsim.jobs.stores import StoreError
 from mtsim.jobs.worker import ComputeWorker
 
 from ..dashboard import build
+from .ahead import compute_ahead
 from .managers import FolderManager, Manager, RedisManager
 
 # All in seconds: how often to look for new jobs, and how often once there has been none for a while.
@@ -20,13 +20,14 @@ _BUSY_INTERVAL, _IDLE_INTERVAL = 0.008, 0.05
 _IDLE_AFTER = 300
 
 
-def _start_worker(manager: Manager, points_store: Store) -> None:
+def _start_worker(manager: Manager) -> None:
     if hasattr(os, "nice"):
         os.nice(2)  # pages and polls go before computing
     settings = manager.settings
-    points = Points(points_store, settings.cache_bytes)
-    manager.worker = ComputeWorker(manager.registry, points, settings.cores, settings.job_seconds)
+    manager.worker = ComputeWorker(manager.registry, manager.points, settings.cores, settings.job_seconds)
     manager.worker.start()
+    if settings.computes_ahead:
+        threading.Thread(target=compute_ahead, args=(manager.worker,), daemon=True).start()
 
 
 def _exit_with(parent_id: int) -> None:
@@ -44,7 +45,7 @@ def serve_folder(parent_id: int) -> None:
     threading.Thread(target=_exit_with, args=(parent_id,), daemon=True).start()
     _, manager = build()
     assert isinstance(manager, FolderManager)
-    _start_worker(manager, DiskStore(manager.folder / "points", manager.settings.cache_bytes))
+    _start_worker(manager)
     last_job_at = time.monotonic()
     while True:
         with suppress(StoreError):
@@ -61,7 +62,7 @@ def serve_celery() -> None:
 
     _, manager = build()
     assert isinstance(manager, RedisManager)
-    _start_worker(manager, manager.store)
+    _start_worker(manager)
     worker_shutting_down.connect(lambda **_: manager.worker.stop(), weak=False)
     manager.handle.worker_main([
         "--quiet", "worker", "--pool=threads", f"--concurrency={2 * manager.settings.max_jobs}", "--loglevel=warning",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from dash import ClientsideFunction, Input, Output, clientside_callback, html
@@ -11,7 +12,7 @@ from mtsim.measure import curves
 from mtsim.measure.panels import Panel
 from mtsim.measure.settings import Settings
 from mtsim.measure.stall import StallTask
-from mtsim.measure.sweep import Pool, Series, Snapshot
+from mtsim.measure.sweep import Pool, Series, Snapshot, Task
 from mtsim.measure.velocity import VelocityTask
 from mtsim.model.presets import PRESETS, Measured
 from mtsim.results.base import Result
@@ -22,7 +23,7 @@ from mtsim.theory.closed_forms import STRANDS_LEFT_BEHIND, formula_stall_force, 
 from .. import pins
 from ..bindings import button, follow, segments, shows, toggle
 from ..job import Job, Update
-from ..lessons import is_predicting
+from ..lessons import LESSON, STEP, is_predicting, step_of
 from ..names import at_load, name_of, nearest_preset
 from ..opening import resolved_points
 from ..parts import readout, rich, store
@@ -149,6 +150,12 @@ _VELOCITY = store("velocity-by-unit")
 _READOUTS = [Output("simulated-stall", "children"), Output(_VELOCITY, "data"), Output("explore-remark", "children")]
 
 
+def _cards_on_show(state: State) -> list[PlotCard]:
+    """In a lesson's step, only those are simulated."""
+    step = step_of(state)
+    return [card for card in PANELS if not step or card.name in (*step.panels, *step.reveals)]
+
+
 @JOB.streams(*(card.output for card in PANELS), *_READOUTS)
 def explore(state: State, pool: Pool) -> Iterator[Update]:
     here = VelocityTask(state.bundle, state.model.force, _settings(state))
@@ -164,9 +171,18 @@ def explore(state: State, pool: Pool) -> Iterator[Update]:
             " ".join(notes),
         ]
 
-    panels = [make(state) for make in PANELS.values()]
-    streamed = [StreamedPanel(panel, state, panel.curve, panel_code(panel)) for panel in panels]
-    return stream(streamed, pool, (here,), readouts)
+    panels = {card: PANELS[card](state) for card in _cards_on_show(state)}
+    streamed = [StreamedPanel(panel, state, panel.curve, panel_code(panel)) for panel in panels.values()]
+
+    def values(update: Update) -> list[Any]:
+        made = update.values()
+        contents = dict(zip(panels, made, strict=False))
+        return [*map(contents.get, PANELS), *made[len(panels) :]]
+
+    step = step_of(state)
+    for_numbers: dict[str, Task] = {"velocity": here, "simulated-stall": marker}
+    extra = tuple(task for name, task in for_numbers.items() if not step or name in step.numbers)
+    return (update._replace(values=partial(values, update)) for update in stream(streamed, pool, extra, readouts))
 
 
 def _note(state: State) -> str:
@@ -252,7 +268,7 @@ def _headline() -> list[Any]:
 
 
 def layout() -> list[Any]:
-    JOB.follows("explore", lambda state: state.keeping(AGAINST), *_READOUTS)
+    JOB.follows("explore", lambda state: state.keeping(AGAINST, LESSON, STEP), *_READOUTS)
     shows("title-h", "children", _h_title)
     switches = [toggle(rich(label), layer, "checked", role="checkbox") for layer, label in LAYERS.items()]
     overlays = html.Details([html.Summary("Overlays"), html.Div(switches)], id="overlays", className="menu")

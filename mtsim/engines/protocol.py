@@ -87,6 +87,7 @@ class VelocityRequest(NamedTuple):
     budget: Budget  # the engine adds what it spends
     workers: Workers
     least_share: float = 0.0  # a flux below this share of the other need not be pursued or reported
+    is_sketch: bool = False  # only a first look is wanted, so a direct engine may follow fewer bundles
 
 
 class OutOfReachError(ParameterError):

@@ -1,7 +1,7 @@
 """Decides whether a request becomes a job now, or waits in the queue, where it costs no thread.
 
-There are two limits: on all jobs, and on the jobs that are unserved, which means still without their rough curves.
-Without the second, a crowd would share the cores so thinly that nobody saw a curve before their next move.
+There are two limits: on all jobs, and on the jobs that are unserved, which means still without their first points.
+Without the second, a crowd would share the cores so thinly that nobody saw a point before their next move.
 
 A client is one callback on one open page. It has at most one job, and numbers its requests in sequence. Two of
 them may reach different web workers at once, so its last request is compared and replaced only within the store's lock.
@@ -14,7 +14,7 @@ from .status import JobState, Status
 from .stores import read_json, write_json
 from .waiting import WaitingQueue
 
-_UNSERVED_JOBS_PER_CORE = 15  # about as many as a core gives rough curves in five seconds
+_UNSERVED_JOBS_PER_CORE = 15  # about as many as a core gives first points in a second
 _CLIENT_SECONDS = 3600.0  # for which a client's last request is remembered
 
 
@@ -89,7 +89,7 @@ class Admission:
             return Status(JobState.QUEUED, place)
 
     def _may_skip_queue(self, last: _LastRequest) -> bool:
-        """Someone who moves a slider again before seeing a curve has already queued for it."""
+        """Someone who moves a slider again before seeing a point has already queued for it."""
         return last.job is not None and not self._registry.is_served(last.job)
 
     def _last_request(self, client: str) -> _LastRequest:

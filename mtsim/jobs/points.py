@@ -18,7 +18,7 @@ from .logs import log
 from .stores import RedisStore, Store, StoreError
 
 CLAIM_SECONDS = 5.0
-_BYTES_IN_REDIS = 1200  # for a point, with its key and its place in the list
+_EXTRA_BYTES_IN_REDIS = 300  # for a point: its key, its checksum, and its place in the list
 
 
 def _engine_version() -> str:
@@ -38,7 +38,7 @@ def _digest(text: str) -> str:
 
 class Points:
     def __init__(self, store: Store, size_limit: int) -> None:
-        self._store, self._most = store, size_limit // _BYTES_IN_REDIS
+        self._store, self._size_limit = store, size_limit
         self._version = _engine_version()
         self._complained = False
 
@@ -67,7 +67,7 @@ class Points:
         try:
             self._store.set(key, f"{_digest(key + text)} {text}")
             if isinstance(self._store, RedisStore):
-                self._store.keep_newest(key, self._most)
+                self._store.keep_newest(key, len(text) + _EXTRA_BYTES_IN_REDIS, self._size_limit)
         except StoreError as error:
             if not self._complained:
                 log.warning("Points are not being saved: %s", error)

@@ -9,7 +9,6 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from ..engines.protocol import Workers
 from ..measure.sweep import Task, run_in_curve
 from .points import Points
 from .scheduler import RunningJob, Scheduler
@@ -79,8 +78,7 @@ class TaskRunner:
         try:
             result = self.points.load(task)  # another machine may have finished just before the claim
             if result is None:
-                with self.scheduler.core(job, priority) as core:
-                    result = run_in_curve(task, Workers(pause=core.pause))
+                result = self.scheduler.run(partial(run_in_curve, task), job, priority)
                 self.points.save(task, result)
                 job.points_computed += 1
             return result
@@ -104,14 +102,14 @@ class JobPool:
     def recall(self, task: Task) -> Any:
         return self._runner.points.load(task)
 
+    def keep(self, task: Any, result: Any) -> None:
+        self._runner.points.save(task, result)
+
     def run(self, tasks: Sequence[Task], priority: int) -> Iterator[tuple[int, Any]]:
         return self._as_completed([partial(self._runner.result, task, self._job, priority) for task in tasks])
 
     def call(self, work: Callable[[], Any], priority: int) -> Any:
-        def on_a_core() -> Any:
-            with self._runner.scheduler.core(self._job, priority):
-                return work()
-
+        on_a_core = partial(self._runner.scheduler.run, lambda workers: work(), self._job, priority)
         _, result = next(self._as_completed([on_a_core]))
         return result
 
@@ -129,3 +127,29 @@ class JobPool:
                 self._tick()
             else:
                 yield pending.pop(future), future.result()
+
+
+class NotInCacheError(Exception):
+    """From a `CachedPool`, where it would have to compute."""
+
+
+class CachedPool:
+    """A `Pool` that computes nothing. On it, a job's work comes as far again as the cache allows."""
+
+    def __init__(self, points: Points) -> None:
+        self._points = points
+
+    def recall(self, task: Task) -> Any:
+        return self._points.load(task)
+
+    def keep(self, task: Any, result: Any) -> None:
+        pass
+
+    def run(self, tasks: Sequence[Task], priority: int) -> Iterator[tuple[int, Any]]:
+        found = [(index, result) for index, task in enumerate(tasks) if (result := self.recall(task)) is not None]
+        yield from found
+        if len(found) < len(tasks):
+            raise NotInCacheError
+
+    def call(self, work: Callable[[], Any], priority: int) -> Any:
+        raise NotInCacheError

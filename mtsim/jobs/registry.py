@@ -11,6 +11,7 @@ from .stores import Store, read_json, write_json
 LEASE_SECONDS = 12.0
 HEARTBEAT_SECONDS = 8.0
 _SERVED_SECONDS = 360.0
+_NEWS_SECONDS = 120.0  # far longer than a lease, so that a page that still polls misses none
 _WORKER_HEARTBEAT = "heartbeat"  # the key that any compute worker renews, with or without jobs
 _SET = "1"  # the value of a key whose presence says it all
 
@@ -55,11 +56,22 @@ class JobRegistry:
         return bool(self.store.get(f"lease:{job}") == _Lease.CANCELLED)
 
     def mark_served(self, job: str) -> None:
-        """The job has its rough curves, or has proved slow, or is over. So it no longer keeps others in the queue."""
+        """The job has its first points, or has proved slow, or is over. So it no longer keeps others in the queue."""
         self.store.set(f"served:{job}", _SET, _SERVED_SECONDS)
 
     def is_served(self, job: str) -> bool:
         return self.store.get(f"served:{job}") is not None
+
+    def send_news(self, job: str, news: str) -> None:
+        """In place of any that the page has not yet taken."""
+        self.store.set(f"news:{job}", news, _NEWS_SECONDS)
+
+    def has_news(self, job: str) -> bool:
+        return self.store.get(f"news:{job}") is not None
+
+    def take_news(self, job: str) -> str | None:
+        news: str | None = self.store.pop(f"news:{job}")
+        return news
 
     def send_heartbeats(self, jobs: Iterable[str]) -> None:
         """Not in one transaction: a busy compute worker would hold the lock for long, and web workers would wait."""

@@ -2,29 +2,34 @@
 
 `Urgency` lists the kinds of work, in the order in which they get a core. Within the first three, jobs run one after
 another, so that in a crowd some finish. The newest goes first, since the oldest is the likeliest to be cancelled by its
-user's next move; but no job is passed over for long. Within the last two, jobs take turns: the one that has computed
-least goes next.
+user's next move; but no job is passed over for long. Within the last two, pages take turns: the one that has computed
+least of late goes next. A job is slow once it has computed for long, or its page is over its share (`shares.py`).
 """
 
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
+from functools import partial
+
+from ..engines.protocol import Workers
+from .preemption import Outcome, run_with_pauses
+from .shares import PageUse
 
 _ROUGH_PRIORITY, _FINAL_PRIORITY = 0, 2
 
 # Seconds that a job has computed:
-_FIRST_POINTS_SECONDS = 0.008  # by now it has something to show
+_FIRST_POINTS_SECONDS = 0.2  # if it has nothing to show by now, it no longer goes before all others
 _UNDER_WAY_SECONDS = 0.05  # from now on it is finished before a newer job is begun
 _SLOW_JOB_SECONDS = 0.8  # from now on it takes turns with other slow jobs
 _TIME_SLICE_SECONDS = 0.25  # jobs that take turns swap only when one is this far ahead
 
 _LONGEST_WAIT_SECONDS = 14.0  # a job older than this goes before newer ones
 _CROWD = 4  # jobs that wait for a core
+_SECONDS_BETWEEN_LOOKS = 0.005  # at who else is waiting, which takes a while in a crowd
 
 
 class Urgency(IntEnum):
@@ -40,17 +45,24 @@ class RunningJob:
     """What a compute worker knows of one job."""
 
     id: str = ""
+    page: PageUse = field(default_factory=PageUse)
     cancelled: bool = False
+    has_first_points: bool = False
     cpu_seconds: float = 0.0
     cores_held: int = 0
     points_computed: int = 0
-    stage: int = 0  # the greatest priority that it has asked with; a slow job counts as past its rough curves
+    priority: int = 0  # the greatest that it has asked with
     arrived_at: float = field(default_factory=time.monotonic)
     computed_at: float = field(default_factory=time.monotonic)  # when it was last seen computing
 
     @property
     def is_slow(self) -> bool:
-        return self.cpu_seconds > _SLOW_JOB_SECONDS
+        return self.cpu_seconds > _SLOW_JOB_SECONDS or self.page.is_over_its_share
+
+    @property
+    def awaits_first_points(self) -> bool:
+        is_young = self.cpu_seconds <= _FIRST_POINTS_SECONDS
+        return is_young and not (self.has_first_points or self.page.has_had_many_first_points)
 
 
 @dataclass(eq=False)
@@ -68,19 +80,17 @@ class _Request:
     def urgency(self) -> Urgency:
         if self.is_final:
             return Urgency.FINAL_PRECISION
+        if self.priority == _ROUGH_PRIORITY and self.job.awaits_first_points:
+            return Urgency.FIRST_POINTS
         if self.job.is_slow:
             return Urgency.SLOW_JOB
-        if self.priority > _ROUGH_PRIORITY:
-            return Urgency.FAIR_CURVE
-        if self.job.cpu_seconds > _FIRST_POINTS_SECONDS:
-            return Urgency.ROUGH_CURVE
-        return Urgency.FIRST_POINTS
+        return Urgency.ROUGH_CURVE if self.priority == _ROUGH_PRIORITY else Urgency.FAIR_CURVE
 
     def rank(self) -> tuple[Urgency, float]:
         """The lowest goes first."""
         urgency, cpu_seconds = self.urgency(), self.job.cpu_seconds
         if urgency >= Urgency.SLOW_JOB:
-            return urgency, cpu_seconds
+            return urgency, self.job.page.total.value
         if cpu_seconds > _UNDER_WAY_SECONDS:
             return urgency, -cpu_seconds
         age = time.monotonic() - self.job.arrived_at
@@ -95,13 +105,12 @@ class Scheduler:
         self._waiting: list[_Request] = []
         self._lock = threading.Lock()
 
-    @contextmanager
-    def core(self, job: RunningJob, priority: int) -> Iterator["Core"]:
-        """Wait for a core, and hold it within the `with`. Raises CancelledError if the job is cancelled first."""
-        core = Core(self, _Request(job, priority))
+    def run(self, work: Callable[[Workers], Outcome], job: RunningJob, priority: int) -> Outcome:
+        """The only way to get a core. The work is paused for more urgent work, and ended with a CancelledError."""
+        core = _Core(self, _Request(job, priority))
         core.acquire()
         try:
-            yield core
+            return run_with_pauses(partial(work, Workers(pause=core.pause)), core.pause)
         finally:
             core.release()
 
@@ -109,7 +118,7 @@ class Scheduler:
         job = request.job
         if job.cancelled:
             raise CancelledError
-        job.stage = max(job.stage, request.priority, 1 if job.is_slow else 0)
+        job.priority = max(job.priority, request.priority)
         request.granted.clear()
         with self._lock:
             self._waiting.append(request)
@@ -155,13 +164,13 @@ class Scheduler:
         return is_crowded and self._cores > 1 and self._final_cores == self._cores - 1
 
 
-class Core:
+class _Core:
     """A task's hold on a core. It adds the time that the task computes to its job's."""
 
     def __init__(self, scheduler: Scheduler, request: _Request) -> None:
         self._scheduler, self._request, self._job = scheduler, request, request.job
         self._is_held = False
-        self._counted_until = 0.0
+        self._counted_until = self._looked_at = 0.0
 
     def acquire(self) -> None:
         self._scheduler.wait_for_core(self._request)
@@ -176,15 +185,22 @@ class Core:
 
     def pause(self, work: int = 0) -> None:
         """Between stretches of work: stop if the job is cancelled, and let more urgent work go first."""
+        if not self._job.cancelled and time.monotonic() < self._looked_at + _SECONDS_BETWEEN_LOOKS:
+            return
         if self._is_held:
             self._count_time()
         if self._job.cancelled or self._scheduler.is_outranked(self._request):
             self.release()
             self.acquire()
+        self._looked_at = time.monotonic()
 
     def _count_time(self) -> None:
         """By the thread's own clock: time lost to a busy machine must not make a job look slow."""
         now = time.thread_time()
-        self._job.cpu_seconds += now - self._counted_until
+        seconds, urgency = now - self._counted_until, self._request.urgency()
+        self._job.page.add(seconds, is_urgent=urgency < Urgency.SLOW_JOB)
+        if urgency is Urgency.FIRST_POINTS:
+            self._job.page.on_first_points.add(seconds)
+        self._job.cpu_seconds += seconds
         self._counted_until = now
         self._job.computed_at = time.monotonic()

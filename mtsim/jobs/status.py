@@ -11,6 +11,7 @@ class JobState(StrEnum):
     STARTING = auto()  # not admitted: no compute worker is ready
     QUEUED = auto()  # not admitted: the server is full
     UNAVAILABLE = auto()  # not admitted: the store can't be reached
+    DISK_FULL = auto()  # not admitted: the store's disk has no room
     RUNNING = auto()
     WAITING = auto()  # admitted, but other jobs have the cores
     DONE = auto()

@@ -53,6 +53,10 @@ class DiskStore:
     def delete(self, key: str) -> None:
         self._write(lambda cache: cache.delete(key))
 
+    def pop(self, key: str) -> Any:
+        """Get and delete in one step. Looking first spares most calls the write lock."""
+        return None if self.get(key) is None else self._write(lambda cache: cache.pop(key))
+
     def push(self, value: Any, expire: float) -> None:
         self._write(lambda cache: cache.push(value, prefix=_INBOX, expire=expire))
 
@@ -162,11 +166,19 @@ class RedisStore:
         with self._guarded():
             self.client.delete(f"mtsim:{key}")
 
-    def keep_newest(self, key: str, most: int) -> None:
-        """Note a new key, and delete the oldest of those noted beyond `most`."""
+    def pop(self, key: str) -> Any:
         with self._guarded():
-            if self.client.lpush("mtsim:newest", key) > most:
-                self.client.delete(f"mtsim:{self.client.rpop('mtsim:newest')}")
+            return self.client.pipeline().get(f"mtsim:{key}").delete(f"mtsim:{key}").execute()[0]
+
+    def keep_newest(self, key: str, size: int, size_limit: int) -> None:
+        """Note a new key with the bytes that it takes, and delete the oldest of those noted beyond the limit."""
+        with self._guarded():
+            self.client.lpush("mtsim:kept", f"{size} {key}")
+            total = self.client.incrby("mtsim:kept-bytes", size)
+            while total > size_limit and (oldest := self.client.rpop("mtsim:kept")):
+                its_size, its_key = oldest.split()
+                self.client.delete(f"mtsim:{its_key}")
+                total = self.client.decrby("mtsim:kept-bytes", int(its_size))
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:

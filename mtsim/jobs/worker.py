@@ -7,8 +7,9 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
-from typing import Any
+from contextlib import closing, contextmanager, suppress
+from functools import partial
+from typing import Any, Protocol
 
 from ..engines.warm_up import warm_up
 from ..model.parameters import ParameterError
@@ -17,10 +18,18 @@ from .points import Points
 from .pool import JobPool, TaskRunner
 from .registry import JobRegistry
 from .scheduler import RunningJob
+from .shares import Pages
 from .status import JobState, Status
 from .stores import StoreError
 
-Work = Callable[[JobPool], Iterator[Any]]  # yields ever better snapshots
+
+class Snapshot(Protocol):
+    @property
+    def is_bare(self) -> bool:
+        """It has nothing new to see yet."""
+
+
+Work = Callable[[JobPool], Iterator[Snapshot]]  # yields ever better snapshots
 Report = Callable[[Any, Status], bool]  # is offered a snapshot, and returns whether it sent it to the page
 
 # All in seconds:
@@ -30,6 +39,8 @@ _FIRST_REPORT_AFTER = 0.03  # for the first few points to come
 _SHORTEST_REPORT_INTERVAL = 0.4  # a browser draws no faster
 _REPORT_INTERVAL_PER_JOB = 0.08
 _LONGEST_REPORT_INTERVAL = 3.0
+_REPORT_INTERVAL_OVER_COST = 10  # so a job spends at most a tenth of its time on drawing
+_IDLE_AFTER = 0.2  # between looks at whether there is a job
 _WAITING_AFTER = 0.7  # without a core, until the user is told so
 
 
@@ -39,6 +50,8 @@ class ComputeWorker:
         self.job_seconds = job_seconds
         self.jobs: dict[str, RunningJob] = {}
         self._runner = TaskRunner(points, cores)
+        self._pages = Pages()
+        self._job_ahead = RunningJob()
         self._is_stopping = False
         self._check_now = threading.Event()
 
@@ -56,9 +69,10 @@ class ComputeWorker:
         self._check_now.set()
 
     @contextmanager
-    def monitoring(self, job_id: str) -> Iterator[RunningJob]:
+    def monitoring(self, job_id: str, page: str) -> Iterator[RunningJob]:
         """Within the `with`, the job has a heartbeat, and is cancelled if it loses its lease."""
-        job = self.jobs[job_id] = RunningJob(job_id)
+        job = self.jobs[job_id] = RunningJob(job_id, self._pages.use_of(page))
+        self._job_ahead.cancelled = True
         self._check_now.set()  # the job that this one replaces can end at once
         try:
             yield job
@@ -71,17 +85,22 @@ class ComputeWorker:
         """Returns the last snapshot. Raises CancelledError if the job is cancelled first."""
         started = time.monotonic()
         reporter = _Reporter(self, job, report)
+        counted_until = time.thread_time()
 
         def tick() -> None:
+            nonlocal counted_until
             reporter.note_stage()
             self._raise_if_over(job)
             reporter.send_if_due()
+            job.page.total.add(time.thread_time() - counted_until)  # for summing up and drawing, which take no core
+            counted_until = time.thread_time()
 
         pool = JobPool(self._runner, job, tick)
         outcome = "failed"
         try:
             for snapshot in work(pool):
                 reporter.snapshot = snapshot
+                job.has_first_points |= not snapshot.is_bare
                 tick()
             outcome = "done"
             return reporter.snapshot
@@ -97,6 +116,19 @@ class ComputeWorker:
                 "job %s: %s after %.2f s, %d points computed in %.2f s",
                 name, outcome, time.monotonic() - started, job.points_computed, job.cpu_seconds,
             )  # fmt: skip
+
+    def run_when_idle(self, work: Work) -> None:
+        """Fill the cache with the work's points, while there is no job. A job that comes has all the cores at once."""
+        while True:
+            time.sleep(_IDLE_AFTER)
+            job = self._job_ahead = RunningJob()
+            if self.jobs or self._is_stopping:
+                continue
+            pool = JobPool(self._runner, job, partial(self._raise_if_over, job))
+            with closing(pool), suppress(CancelledError):
+                for _ in work(pool):
+                    self._raise_if_over(job)
+                return
 
     def _raise_if_over(self, job: RunningJob) -> None:
         if job.cancelled:
@@ -137,17 +169,19 @@ class _Reporter:
         self.snapshot: Any = None
         self._sent_snapshot: Any = None
         self._sent_state = JobState.RUNNING
-        self._stage = 0
+        self._is_served, self._priority = False, 0
         self._started = time.monotonic()
         self._due = self._started + _FIRST_REPORT_AFTER
 
     def note_stage(self) -> None:
-        """A job that begins a new stage has just finished curves that are worth sending at once."""
-        if self._job.stage > self._stage:
-            self._stage = self._job.stage
+        """A job that goes on to less urgent work has just finished curves that are worth sending at once."""
+        if self._job.priority > self._priority:
+            self._priority = self._job.priority
             self._due = min(self._due, time.monotonic())
+        if not self._is_served and (self._priority or not self._job.awaits_first_points):
             with suppress(StoreError):
                 self._worker.registry.mark_served(self._job.id)
+                self._is_served = True
 
     def send_if_due(self) -> None:
         now = time.monotonic()
@@ -157,9 +191,11 @@ class _Reporter:
         if self.snapshot is None or now < self._due or not is_news:
             return
         with suppress(StoreError):
+            before = time.thread_time()
             if self._send(self.snapshot, Status(state)):
                 self._sent_snapshot, self._sent_state = self.snapshot, state
-                self._due = now + self._interval(age=now - self._started)
+                cost = time.thread_time() - before
+                self._due = now + max(self._interval(age=now - self._started), _REPORT_INTERVAL_OVER_COST * cost)
 
     def _interval(self, age: float) -> float:
         """Seconds until the next report. The first few come up to twice as soon, since they hold the first points."""

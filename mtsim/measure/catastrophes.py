@@ -16,7 +16,8 @@ from .experiment import STRETCH, filament_of
 from .sweep import Pool
 
 RUN_EVENTS = 10_000_000
-_RUNS_IN_A_TASK = 16
+_RUNS_IN_A_TASK = 8
+_URGENT_TASKS = (2, 6)  # so many give a rough result, and a fair one
 
 
 @dataclass(frozen=True)
@@ -99,13 +100,20 @@ class Progress(NamedTuple):
     result: Catastrophes
 
 
-def conduct(study: Study, pool: Pool, is_urgent: bool = True) -> Iterator[Progress]:
-    """The result so far, as the batches come in.
+def conduct(study: Study, pool: Pool, first_priority: int = 2) -> Iterator[Progress]:
+    """The result so far, as the batches come in. Only the first few can be urgent.
 
     A batch counts only once all before it are in: those that finish first are the short-lived ones.
     """
     tasks, counted, early = study.tasks, list[Batch](), dict[int, Batch]()
-    for place, batch in pool.run(tasks, 0 if is_urgent else 2):
+
+    def batches() -> Iterator[tuple[int, Batch]]:
+        start = 0
+        for priority, end in [*enumerate((*_URGENT_TASKS, len(tasks)))][first_priority:]:
+            yield from ((start + place, batch) for place, batch in pool.run(tasks[start:end], priority))
+            start = end
+
+    for place, batch in batches():
         early[place] = batch
         if len(counted) in early:
             while len(counted) in early:

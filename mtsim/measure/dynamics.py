@@ -27,7 +27,8 @@ DYNAMICS_EVENTS = 100_000_000  # for all tracks together
 FRAME, MAX_MINUTES = 0.002, 60.0  # by default: the minutes between frames, and the longest film
 _FIRST_TRACKS, _TRACKS_IN_A_TASK, _MOST_TRACKS = 32, 8, 100_000
 _PLENTY_OF_CATASTROPHES = 100
-_FRAMES_AT_A_TIME, _MOST_FRAMES = 250, 1_000_000  # in one track
+_ROUGH_ERROR = 0.12  # of a lifetime: once it is known so well, more tracks are less urgent
+_FEWEST_FRAMES_AT_A_TIME, _MOST_FRAMES = 250, 1_000_000  # in one track
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ class FilmTask:
         filament, seed_length = filament_of(self.experiment, "dynamics", number), self._seed_length
         last_frame, frames, reels, has_grown = math.floor(self.max_minutes / self.frame + 1e-9), 0, list[Film](), False
         while frames <= last_frame and filament.events < budget:
-            before, wanted = filament.events, np.arange(frames, min(frames + _FRAMES_AT_A_TIME, last_frame + 1))
+            at_a_time = max(_FEWEST_FRAMES_AT_A_TIME, frames // 5)  # what it films past the track's end is wasted
+            before, wanted = filament.events, np.arange(frames, min(frames + at_a_time, last_frame + 1))
             reel = filament.film(wanted.astype(float) * self.frame, min(STRETCH, budget - before))
             workers.pause(filament.events - before)
             grown = has_grown | np.logical_or.accumulate(reel.length >= self.drop + seed_length)
@@ -97,6 +99,12 @@ def _joined(parts: list[Footage]) -> Footage:
     )
 
 
+def _relative_error(result: Dynamics) -> float:
+    """Of its lifetime."""
+    (point,) = result.points
+    return math.inf if point.lifetime is None or point.lifetime_error is None else point.lifetime_error / point.lifetime
+
+
 class DynamicsProgress(NamedTuple):
     progress: float
     result: Dynamics
@@ -111,6 +119,9 @@ class Filming:
     frame: float
     max_minutes: float
     precision: float
+    concentration: float | None  # which the bundle's parameters alone may not tell
+    draft: None = None
+    result_type: ClassVar = Dynamics
 
     @classmethod
     def checked(
@@ -123,7 +134,7 @@ class Filming:
         precision: object,
     ) -> Self:
         asked = check("frame", frame), check("max_minutes", max_minutes), check("precision", precision)
-        filming = cls(experiment, check_drop(drop, experiment), *asked)
+        filming = cls(experiment, check_drop(drop, experiment), *asked, concentration_of(experiment.bundle))
         if not 2 <= filming.max_minutes / filming.frame <= _MOST_FRAMES:
             raise ParameterError(
                 f"A track can have from 2 to {_MOST_FRAMES:,} frames; "
@@ -131,25 +142,35 @@ class Filming:
             )
         return filming
 
-    def rounds(self, pool: Pool, is_urgent: bool = True) -> Iterator[DynamicsProgress]:
-        """A result after each round of tracks. All but the last are drafts. Only a first round can be urgent."""
-        of_one_track = replace(self.experiment, max_events=math.ceil(self.experiment.max_events / _FIRST_TRACKS))
-        footage, wanted = _joined([]), _FIRST_TRACKS
+    def rounds(self, pool: Pool, first_priority: int = 2) -> Iterator[DynamicsProgress]:
+        """A result after each round of tracks. All but the last are drafts. Each is less urgent than the last."""
+        if known := pool.recall(self):
+            yield DynamicsProgress(1.0, known)
+            return
+        footage, wanted, priority = _joined([]), _FIRST_TRACKS, first_priority
+        if priority == 0:  # someone is waiting, and long tracks say much even when they are few
+            footage = self._filmed_further(footage, _TRACKS_IN_A_TASK, pool, priority)
+            glance = self._result(footage)
+            yield DynamicsProgress(0.0, glance)
+            priority = int(_relative_error(glance) <= _ROUGH_ERROR)
         while wanted > footage.tracks:
-            firsts = range(footage.tracks, wanted, _TRACKS_IN_A_TASK)
-            shares = [range(first, min(first + _TRACKS_IN_A_TASK, wanted)) for first in firsts]
-            tasks = [FilmTask(of_one_track, self.drop, self.frame, self.max_minutes, share) for share in shares]
-            parts = dict(pool.run(tasks, 0 if is_urgent and not footage.tracks else 2))
-            footage = _joined([footage, *(parts[k] for k in range(len(tasks)))])
+            footage, priority = self._filmed_further(footage, wanted, pool, priority), min(priority + 1, 2)
             result = self._result(footage)
             needed = self._tracks_needed(result, footage)
             wanted = min(needed, 4 * footage.tracks)  # a first error bar is too rough to plan further on
-            is_done = wanted <= footage.tracks
-            yield (
-                DynamicsProgress(1.0, self._final(result))
-                if is_done
-                else DynamicsProgress(footage.tracks / needed, result)
-            )
+            if wanted > footage.tracks:
+                yield DynamicsProgress(footage.tracks / needed, result)
+        pool.keep(self, final := self._final(result))
+        yield DynamicsProgress(1.0, final)
+
+    def _filmed_further(self, footage: Footage, tracks: int, pool: Pool, priority: int) -> Footage:
+        """Until it has so many tracks."""
+        of_one_track = replace(self.experiment, max_events=math.ceil(self.experiment.max_events / _FIRST_TRACKS))
+        firsts = range(footage.tracks, tracks, _TRACKS_IN_A_TASK)
+        shares = [range(first, min(first + _TRACKS_IN_A_TASK, tracks)) for first in firsts]
+        tasks = [FilmTask(of_one_track, self.drop, self.frame, self.max_minutes, share) for share in shares]
+        parts = dict(pool.run(tasks, priority))
+        return _joined([footage, *(parts[k] for k in range(len(tasks)))])
 
     def _tracks_needed(self, result: Dynamics, footage: Footage) -> int:
         """For the precision, as far as the budget goes. More won't help if no collapse, or plenty, gave no lifetime."""
@@ -158,16 +179,15 @@ class Filming:
         is_past_telling = point.lifetime is None and point.catastrophes >= _PLENTY_OF_CATASTROPHES
         if point.regime is not Regime.COLLAPSES or is_past_telling:
             return 0
-        if point.lifetime is None or point.lifetime_error is None or not self.precision:
+        if _relative_error(result) == math.inf or not self.precision:
             return affordable
-        excess = point.lifetime_error / point.lifetime / self.precision
+        excess = _relative_error(result) / self.precision
         return 0 if excess <= 1 else min(math.ceil(footage.tracks * excess**2) + _TRACKS_IN_A_TASK, affordable)
 
     def _result(self, footage: Footage) -> Dynamics:
         experiment, load = self.experiment, self.experiment.load
         force = None if load.stiffness else load.force
-        concentration = concentration_of(experiment.bundle)
-        point = summarise(footage.phases, footage.tracks, footage.minutes, self.drop, concentration, force)
+        point = summarise(footage.phases, footage.tracks, footage.minutes, self.drop, self.concentration, force)
         note = text.sentences(point.note, caveats.on_forgotten_gtp(footage.doubt), self._on_a_near_bead())
         asked = {"drop": self.drop, "frame": self.frame, "max_minutes": self.max_minutes, "precision": self.precision}
         parameters = {name: value for name, value in experiment.as_parameters().items() if name != "wash_at"}

@@ -14,18 +14,32 @@ LEAST_FLUX_SHARE = 1e-7  # far from stall the smaller flux adds nothing to v
 _QUICK_RUN_EVENTS = 1_000_000  # a smooth tip's first weighted estimate fits in this
 _DIRECT_TRIAL_EVENTS = 1_500_000  # a direct engine gets this many, to show that layers come and go
 _FEW_LAYERS = 1.2  # if a typical bundle moves less in that trial, the rare-event engine does better
+_SPEED_WITHOUT_NUCLEOTIDES = 4  # over that of the lattice engine
 _PILOT_SIGMAS = 2.2  # a pilot run has seen motion if its velocity lies this many error bars from zero
 
 
 class Draft(NamedTuple):
-    """When to break off a measurement, to show it early. Until then it is the very same run as the whole one."""
+    """When to break off a measurement, to show it early. Until then it is the very same run as the whole one.
+
+    A *sketch* is not: it is a smaller run, for a first look where only a direct engine can work. Near stall that needs
+    so many events that a curve of ordinary drafts would take seconds.
+    """
 
     precision: float  # stop at this, once the work is no longer small
     small_work: int
     most_work: int
+    is_sketch: bool = False
 
     def is_due(self, relative_error: float, work: int) -> bool:
         return work > (self.small_work if relative_error <= self.precision else self.most_work)
+
+
+def sketch_if_direct(sketch: Draft, engines: EngineChoice) -> Draft | None:
+    """With a budget that takes about as long on either direct engine. None if another kind of engine can help."""
+    if engines.rare_event:
+        return None
+    speed = 1 if engines.direct.knows_nucleotides else _SPEED_WITHOUT_NUCLEOTIDES
+    return sketch._replace(most_work=speed * sketch.most_work)
 
 
 @dataclass(frozen=True)
@@ -39,6 +53,7 @@ class Point:
     workers: Workers
     purpose: str = "velocity"  # enters the random numbers, so that runs for different purposes are independent
     least_share: float = 0.0  # see VelocityRequest
+    is_sketch: bool = False
 
     @property
     def engines(self) -> EngineChoice:
@@ -61,6 +76,7 @@ class Run:
             budget=budget,
             workers=point.workers,
             least_share=point.least_share,
+            is_sketch=point.is_sketch,
         )
         self._estimates = engine.estimates(request)
         if first_within is not None:

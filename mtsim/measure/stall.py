@@ -13,11 +13,12 @@ from ..model.parameters import MAX_PROTOFILAMENTS
 from ..results import caveats, status
 from ..results.stall_force import StallForce
 from ..text import sentences
-from .runs import Draft, gdp_share
+from .runs import Draft, gdp_share, sketch_if_direct
 from .settings import RETRY_EVENTS, Settings
 from .stall_search import StallSearch
 
 _ROUGH = Draft(0.02, 3_000_000, 40_000_000)
+_SKETCH = Draft(0.05, 0, 500_000, is_sketch=True)
 _SHRINKS = "The bundle shrinks even without a load, so there is no force at which it stalls."
 _LOST_IN_NOISE = "Near stall the velocity is lost in noise, so only an interval is known."
 _TOO_MANY_STRANDS = (
@@ -36,8 +37,10 @@ class StallTask:
     def __post_init__(self) -> None:
         self.settings.engines(self.bundle)  # refuses what can't be combined
 
-    def drafts(self) -> tuple["StallTask", None]:
-        """A rough version to show first, which may turn out to be the whole result. There is no fair one."""
+    def drafts(self) -> tuple["StallTask", "StallTask | None"]:
+        """A rough version to show first, which may turn out to be the whole result. It may follow a sketch."""
+        if sketch := sketch_if_direct(_SKETCH, self.settings.engines(self.bundle)):
+            return replace(self, draft=sketch), replace(self, draft=_ROUGH)
         return replace(self, draft=_ROUGH), None
 
     def run(self, workers: Workers) -> StallForce:
@@ -51,7 +54,7 @@ class StallTask:
             and self.settings.may_retry
             and engines.rare_event is not None
         )
-        is_draft = search.broke_off or (needs_retry and self.draft is not None)
+        is_draft = search.is_sketch or search.broke_off or (needs_retry and self.draft is not None)
         if needs_retry and not is_draft:
             spent = search.events
             search = StallSearch(self.bundle, replace(self.settings, max_events=RETRY_EVENTS), workers)

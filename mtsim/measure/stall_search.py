@@ -47,6 +47,9 @@ class StallSearch:
 
     def __init__(self, bundle: Bundle, settings: Settings, workers: Workers, draft: Draft | None = None) -> None:
         self.bundle, self.settings, self.workers, self.draft = bundle, settings, workers, draft
+        self.is_sketch = bool(draft and draft.is_sketch)
+        if draft and draft.is_sketch:  # no one load may use up its budget
+            self.settings = replace(settings, max_events=min(settings.max_events, draft.most_work // 2))
         self.engines = settings.engines(bundle)
         self.bracket = Bracket(bundle)
         self.engine = self.engines.direct  # the one that found the root
@@ -94,7 +97,7 @@ class StallSearch:
     def _point(self, force: float, budget_share: float = 1.0, purpose: str = "stall") -> Point:
         budget = Budget(max(1000, int(self.settings.max_events * budget_share)))
         settings = replace(self.settings, precision=0.05)  # only a hint: the search says when each run stops
-        return Point(self.bundle, force, settings, budget, self.workers, purpose)
+        return Point(self.bundle, force, settings, budget, self.workers, purpose, is_sketch=self.is_sketch)
 
     def _probe(self, force: float) -> Estimate:
         """The velocity's sign, as cheaply as it can be had; or both fluxes, once an earlier probe has had those."""

@@ -22,20 +22,24 @@ from .velocity import VelocityTask, bound_only
 Task = VelocityTask | StallTask
 _ROUGH, _FAIR, _WHOLE = range(3)
 _SHARES = (0.3, 0.6)  # of a task, on the progress bar, after its rough and its fair draft
+_FIRST_FEW = 3  # results: until then, there is little that is new to see
 _MOST_SNAPSHOTS = 500  # in one pass. Each holds all results so far, so one for every point would take quadratic time
 
 
 class Pool(Protocol):
     """Where tasks run. The server has its own, which shares results and cores between users."""
 
-    def recall(self, task: Task) -> Any:
+    def recall(self, task: Any) -> Any:
         """The task's result if it is already known, or None."""
+
+    def keep(self, task: Any, result: Any) -> None:
+        """A result that was put together from those of other tasks, so that it can be recalled."""
 
     def run(self, tasks: Sequence[Any], priority: int) -> Iterator[tuple[int, Any]]:
         """Yield (index, result) as tasks finish. `priority` is 0, 1 or 2, and the lowest goes first."""
 
     def call(self, work: Callable[[], Any], priority: int) -> Any:
-        """Do a short piece of other computing."""
+        """Do other computing, whose result is not kept. Like a task, it may be paused or ended at any point."""
 
 
 def thread_count(threads: object) -> int:
@@ -76,8 +80,11 @@ class Threads:
     def __init__(self, threads: object = None) -> None:
         self.count = thread_count(threads)
 
-    def recall(self, task: Task) -> None:
+    def recall(self, task: Any) -> None:
         return None
+
+    def keep(self, task: Any, result: Any) -> None:
+        pass
 
     def call(self, work: Callable[[], Any], priority: int) -> Any:
         return work()
@@ -116,18 +123,19 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
         yield Snapshot(dict(results), frozenset(finished), 0.0)
 
     computed, stride = 0, math.ceil(len(tasks) / _MOST_SNAPSHOTS)
-    for group, stage, priority in [*(_draft_passes(groups) if drafts else ()), (tasks, _WHOLE, 2)]:
+    for group, stage, priority in [*(_draft_passes(groups, finished) if drafts else ()), (tasks, _WHOLE, 2)]:
         versions = {task: (*task.drafts(), task)[stage] for task in group if task not in finished}
         wanted = [(task, v) for task, v in versions.items() if v and _is_worth_it(v, results.get(task))]
         if drafts and stage == _WHOLE:  # the longest first, so that no core waits for it at the end
             wanted.sort(key=lambda pair: -_work_left(pair[0], results.get(pair[0])))
-        is_first_to_see = drafts and stage == _ROUGH and computed < 2
+        is_first_to_see = drafts and stage == _ROUGH and computed < _FIRST_FEW
         for index, result in pool.run([version for _, version in wanted], 0 if is_first_to_see else priority):
-            task, is_whole = wanted[index][0], result.status is not Status.DRAFT
+            (task, version), is_whole = wanted[index], result.status is not Status.DRAFT
             shares[task] = 1.0 if is_whole else _SHARES[stage]
             if is_whole:
                 finished.add(task)
-            if is_whole or result.resolved:  # a draft that saw nothing says nothing about the whole run
+            # A draft that saw nothing says nothing about the whole run. A sketch's bound is all that there is for long.
+            if is_whole or result.resolved or (version.draft and version.draft.is_sketch):
                 results[task] = result
             if computed % stride == 0 and len(finished) < len(tasks):
                 yield Snapshot(dict(results), frozenset(finished), sum(shares.values()) / len(tasks))
@@ -135,20 +143,26 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
     yield Snapshot(results, frozenset(finished), 1.0)
 
 
-def _draft_passes(groups: Sequence[Sequence[Task]]) -> list[tuple[Sequence[Task], int, int]]:
+def _draft_passes(groups: Sequence[Sequence[Task]], finished: set[Task]) -> list[tuple[Sequence[Task], int, int]]:
     """Which tasks to draft, how well, and at what priority. Only the first group gets a second, fair draft."""
     first, second, *rest = *groups, (), ()
-    return [(first, _ROUGH, 0), (first, _FAIR, 1), (second, _ROUGH, 1), (list(chain(*rest)), _ROUGH, 2)]
+    glimpse = second[:1] if finished.intersection(first) else ()  # the first has points, so the eye waits for this
+    urgent = [*glimpse, *first]
+    return [(urgent, _ROUGH, 0), (first, _FAIR, 1), (second, _ROUGH, 1), (list(chain(*rest)), _ROUGH, 2)]
 
 
 def _work_left(task: Task, known: Any) -> float:
-    return (known.error / known.value / max(task.settings.precision, 1e-9)) ** 2 * known.events if known else math.inf
+    if not (known and known.resolved):
+        return math.inf
+    return (known.error / known.value / max(task.settings.precision, 1e-9)) ** 2 * known.events
 
 
 def _is_worth_it(version: Task, known: Any) -> bool:
     """A draft is not, if what is known is as good, or shows that the draft would run out of work."""
     if not (version.draft and known):
         return True
+    if not known.resolved:
+        return not version.draft.is_sketch
     short = known.error / abs(known.value) / version.draft.precision
     return 1 < short < math.sqrt(3 * version.draft.most_work / known.events)
 

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from .. import text
 from ..engines.protocol import Flux
@@ -53,6 +53,16 @@ class Comparison(NamedTuple):
         return f"{text.briefly(value, error) if error else text.number(value, 2)} {self.unit}".rstrip()
 
 
+@dataclass(frozen=True)
+class _WholeTable:
+    """Under this name a pool keeps all the rows, which every visitor wants."""
+
+    name: str
+    seed: int
+    draft: None = None
+    result_type: ClassVar = tuple[Comparison, ...]
+
+
 def _found(point: Condition, quantity: str) -> Flux | str:
     value, error = getattr(point, quantity), getattr(point, f"{quantity}_error")
     return point.why_not_known if value is None or error is None else Flux(value, error)
@@ -65,14 +75,27 @@ def _share(part: Flux | str, whole: Flux | str) -> Flux | str:
     return Flux(share, share * math.hypot(part.error / part.value, whole.error / whole.value))
 
 
+def recalled(name: str, seed: int, pool: Pool) -> tuple[Comparison, ...]:
+    """All the rows, if the pool has kept them; or else none."""
+    return pool.recall(_WholeTable(name, seed)) or ()
+
+
 def comparisons(name: str, seed: int, pool: Pool) -> Iterator[Comparison]:
     """Each row as soon as it has been simulated. They are at 20 µM, unless they say otherwise."""
+    rows = []
+    for row in _simulated_rows(name, seed, pool):
+        rows.append(row)
+        yield row
+    pool.keep(_WholeTable(name, seed), tuple(rows))
+
+
+def _simulated_rows(name: str, seed: int, pool: Pool) -> Iterator[Comparison]:
     in_view = name == "ageing-tubulin"  # when its rates were chosen. Those of plain tubulin were chosen on three rows
 
     @cache
     def filmed(micromolar: float = 20, **load: float) -> Condition:
         experiment = Experiment.checked(preset(name, micromolar), Load(**load), None, seed, _EVENTS)
-        *_, last = Filming.checked(experiment, _DROP, precision=_PRECISION).rounds(pool, is_urgent=False)
+        *_, last = Filming.checked(experiment, _DROP, precision=_PRECISION).rounds(pool)
         return last.result.points[0]
 
     growth = _found(filmed(), "growth")
@@ -103,7 +126,7 @@ def comparisons(name: str, seed: int, pool: Pool) -> Iterator[Comparison]:
     def first_push(copies: int) -> Flux | str:
         bundle, trap = replace(preset(name), copies=copies), Load(stiffness=0.02, gap=1000)
         study = Study.checked(Experiment.checked(bundle, trap, None, seed, _EVENTS), _RUNS, _DROP, MAX_MINUTES)
-        *_, (_, found) = conduct(study, pool, is_urgent=False)
+        *_, (_, found) = conduct(study, pool)
         return Flux(found.peak_force, found.peak_force_error) if found.resolved else "too few collapses"
 
     together, in_proportion = _share(first_push(_TOGETHER), first_push(1)), Published(_TOGETHER, published.FORCES_ADD)

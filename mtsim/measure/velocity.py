@@ -13,10 +13,21 @@ from ..results import caveats, status
 from ..results.status import Verdict
 from ..results.velocity import Velocity
 from ..text import sentences
-from .runs import LEAST_FLUX_SHARE, Draft, Point, Run, gdp_share, quick_run, rare_event_run_if_needed, saw_few_layers
+from .runs import (
+    LEAST_FLUX_SHARE,
+    Draft,
+    Point,
+    Run,
+    gdp_share,
+    quick_run,
+    rare_event_run_if_needed,
+    saw_few_layers,
+    sketch_if_direct,
+)
 from .settings import RETRY_EVENTS, Settings
 
 _ROUGH, _FAIR = Draft(0.25, 400_000, 6_000_000), Draft(0.05, 400_000, 8_000_000)
+_SKETCH = Draft(0.25, 0, 120_000, is_sketch=True)
 _CHEAP = 400_000  # events: with less to go, a second engine's pilot isn't worth its cost
 _GOOD_COST = 1000  # see Run.cost: a weighted pilot that does this well needs no rival
 _NO_ESTIMATE = "The {} engine cannot follow so rough a tip within this budget. Use the method auto."
@@ -36,8 +47,9 @@ class VelocityTask:
         self.settings.engines(self.bundle)  # refuses what can't be combined
 
     def drafts(self) -> tuple["VelocityTask", "VelocityTask"]:
-        """A rough version and a fair one, to show first. Either may turn out to be the whole result."""
-        return replace(self, draft=_ROUGH), replace(self, draft=_FAIR)
+        """A rough version and a fair one, to show first. Unless it is a sketch, either may turn out to be the whole."""
+        rough = sketch_if_direct(_SKETCH, self.settings.engines(self.bundle)) or _ROUGH
+        return replace(self, draft=rough), replace(self, draft=_FAIR)
 
     def _conclusive(self, estimate: Estimate) -> bool:
         """Resolved, or as good as zero beside its own fluxes: then the load is the stall force."""
@@ -48,6 +60,8 @@ class VelocityTask:
         warm_up(engines := self.settings.engines(self.bundle))
         started = time.perf_counter()
         point = Point(self.bundle, self.force, self.settings, Budget(self.settings.max_events), workers)
+        if self.draft and self.draft.is_sketch:
+            point = replace(point, budget=Budget(min(point.budget.total, self.draft.most_work)), is_sketch=True)
 
         def is_early(estimate: Estimate) -> bool:
             error = estimate.relative_error if estimate.resolved else math.inf
@@ -56,7 +70,7 @@ class VelocityTask:
 
         estimate, why_unresolved = _measure(point, lambda e: e.meets(self.settings.precision) or is_early(e))
         needs_retry = self.settings.may_retry and engines.rare_event and not self._conclusive(estimate)
-        is_draft = is_early(estimate) or (self.draft and needs_retry)
+        is_draft = point.is_sketch or is_early(estimate) or (self.draft and needs_retry)
         if needs_retry and not is_draft:
             point.budget.total = RETRY_EVENTS
             estimate, why_unresolved = _measure(replace(point, purpose="retry"), self._conclusive)

@@ -111,3 +111,11 @@ def test_killed_workers_are_reported(cluster):
         worker.process.kill()
     assert "interrupted" in [*polls][-1]["words"]
     wait_until(lambda: "no engine" in cluster.web.health()["status"])
+
+
+def test_redis_drops_the_oldest_points_beyond_its_size(cluster):
+    store = RedisStore(cluster.settings["MTSIM_REDIS_URL"].removesuffix("0") + "1")
+    for name, size in {"old": 400, "large": 500, "new": 200}.items():
+        store.set(name, "x")
+        store.keep_newest(name, size, size_limit=1000)
+    assert [store.get(name) for name in ("old", "large", "new")] == [None, "x", "x"]

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from benchmarks.browser import Browser, document_of
+from benchmarks.browser import Browser
 from benchmarks.harness import Process, Server, free_port, wait_until
 from support import ENDLESS, QUICK, program, until_running
 
@@ -143,7 +143,7 @@ def test_behind_nginx(strict, tmp_path, upstream_path):
         for address in addresses:  # Dash answers an unknown address with the page, and with 200
             assert browser.request("GET", address)[0] == 200 and "html" not in browser.last_headers["Content-Type"]
         polls = browser.job("explore", QUICK)
-        assert any(document_of(message)["points"] for message in polls if "plots" in message)
+        assert any(message["plots"]["force"]["points"] for message in polls if "plots" in message)
         list(browser.job("explore", None))
 
 

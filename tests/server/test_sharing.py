@@ -1,13 +1,11 @@
-"""Admission, the scheduler, the shared points and the pool, in this process."""
+"""Admission, the shared points and the pool, in this process."""
 
 import sqlite3
 import threading
-import time
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from benchmarks.harness import wait_until
 from mtsim import Bundle
 from mtsim.engines.protocol import Workers
 from mtsim.jobs import points as points_module
@@ -15,7 +13,7 @@ from mtsim.jobs.admission import Admission
 from mtsim.jobs.points import Points
 from mtsim.jobs.pool import JobPool, TaskRunner
 from mtsim.jobs.registry import JobRegistry
-from mtsim.jobs.scheduler import RunningJob, Scheduler
+from mtsim.jobs.scheduler import RunningJob
 from mtsim.jobs.status import JobState, Status
 from mtsim.jobs.stores import DiskStore
 from mtsim.measure.settings import Settings
@@ -30,44 +28,6 @@ TASKS = [VelocityTask(Bundle(), 5.0, SETTINGS), VelocityTask(Bundle(), 47.0, SET
 @pytest.fixture
 def store(tmp_path):
     return DiskStore(tmp_path / "cache" / "points", 2**18)
-
-
-def test_no_more_compute_at_once_than_there_are_cores():
-    scheduler, inside, counts = Scheduler(2), set(), []
-
-    def work(k):
-        with scheduler.core(RunningJob(), 0):
-            inside.add(k)
-            time.sleep(0.02)
-            counts.append(len(inside))
-            inside.remove(k)
-
-    with ThreadPoolExecutor(12) as executor:
-        list(executor.map(work, range(24)))
-    assert max(counts) == 2
-
-
-def test_rough_work_overtakes_final_work_even_while_it_runs():
-    scheduler, order, gone = Scheduler(1), [], RunningJob()
-
-    def work(name, priority, job):
-        with scheduler.core(job, priority):
-            order.append(name)
-
-    with ThreadPoolExecutor(4) as executor, scheduler.core(RunningJob(), 2) as running:
-        queue = [
-            ("final", 2, RunningJob(cpu_seconds=9)),
-            ("slow", 0, RunningJob(cpu_seconds=1)),
-            ("rough", 0, RunningJob()),
-            ("gone", 0, gone),
-        ]
-        futures = [executor.submit(work, *entry) for entry in queue]
-        wait_until(lambda: len(scheduler._waiting) == 4)
-        gone.cancelled = True
-        assert isinstance(futures[-1].exception(), CancelledError)
-        running.pause()
-        order.append("resumed")
-    assert order == ["rough", "slow", "resumed", "final"]
 
 
 def trust_the_copy_of_the_queue_for(seconds, monkeypatch):

@@ -19,6 +19,7 @@ from mtsim.results.dynamics_plots import TRACKS_DRAWN, against_settings, tracks_
 
 from ...asking import insistent_callback
 from ...glossary import explained
+from ...hosting.sparing import within_its_share
 from ...opening import uploaded
 from ...parts import aria, count, enlarger, named, rows, scrolling, store, tick_box
 from ...plots import PlotCard, content
@@ -123,6 +124,7 @@ def _view_after(last: dict[str, Any], digest: str, page_turns: int, ticks: Seque
     Peek(_VIEW, "data"),
     prevent_initial_call=True,
 )
+@within_its_share
 def analyse(last_reading: Any, drop: object, limit: object, earlier: int, later: int, *others: Any) -> list[Any]:
     """It reads the file again, since the server keeps none."""
     *ticks, contents, filename, last = others

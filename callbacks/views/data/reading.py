@@ -16,6 +16,7 @@ from mtsim.results.lab_data import LabData
 
 from ...asking import insistent_callback
 from ...controls import dropdown
+from ...hosting.sparing import within_its_share
 from ...opening import uploaded
 from ...parts import aria, count, enlarger, named, rows, scrolling, store, table
 from . import fit
@@ -112,6 +113,7 @@ clientside_callback(
     Peek("last-reading", "data"),
     prevent_initial_call=True,
 )
+@within_its_share
 def read_table(contents: object, flips: int | None, sent: object, *arguments: Any) -> list[Any]:
     """As with the controls, a pick counts as changed if it differs from how the last reply left it."""
     clicks, (*given, filename, last) = list(map(count, arguments[: 1 + MOST_ANSWERS])), arguments[1 + MOST_ANSWERS :]

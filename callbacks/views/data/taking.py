@@ -14,6 +14,7 @@ from mtsim.results.fit import Fit
 from mtsim.results.lab_data import LabData
 
 from ...asking import insistent_callback
+from ...hosting.sparing import within_its_share
 from ...opening import DOCUMENT, upload
 from ...parts import aria, unseen
 from ...plots import MOST_CELLS
@@ -47,6 +48,7 @@ def use_typed(_: int, typed: object) -> list[str] | None:
 
 
 @insistent_callback(*_FILE, *fit.RESTORED, Input(DOCUMENT, "data"), prevent_initial_call=True)
+@within_its_share
 def use_export(document: Any) -> list[Any]:
     """An exported fit brings back its data and its bounds, and is fitted again with its random seed."""
     opened = of_lab_data(result_from(from_document(document, LAYOUTS, MOST_CELLS)))

@@ -1,7 +1,8 @@
 """What many runs of the experiment say: its numbers, and its plots."""
 
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import partial
+from operator import is_not
 from typing import Any
 
 from dash import Output, html
@@ -44,7 +45,7 @@ from .setup import (
 )
 from .shown import shown
 from .study import Findings, ManyRuns, findings
-from .sweeps import SWEEPS
+from .sweeps import SWEEPS, BySetting
 
 _SAVED_STEPS = 20  # of an opened survival curve
 
@@ -80,9 +81,10 @@ _SIMULATED_NUMBERS = [name for name in numbers.LABELS if name != "formula"]
 _READOUTS = [Output(name, "children") for name in (*_SIMULATED_NUMBERS, "runs-note")]
 
 
-def _content(state: State, plot: Plot, result: Result, made_of: list[ManyRuns]) -> Any:
+def _content(state: State, plot: Plot, result: Result, made_of: list[ManyRuns], wanted: int = 1) -> Any:
     key = f"{hash(repr(result.export_parameters()) + str(result.seed)):x}"
-    return content(plot, result, code_of_runs(state, made_of), asked=state, key=key, points=len(made_of))
+    code = code_of_runs(state, made_of)
+    return content(plot, result, code, asked=state, key=key, points=len(made_of), wanted=wanted)
 
 
 def _chosen_plots(state: State, chosen: ManyRuns | None, trapped: ManyRuns | None) -> dict[str, Any]:
@@ -100,15 +102,16 @@ def _chosen_plots(state: State, chosen: ManyRuns | None, trapped: ManyRuns | Non
     return plots
 
 
-def _sweep_plot(state: State, name: str, known: Findings) -> Any:
-    found = known.sweeps[name]
-    joined = Dynamics.joined(list(found.values()), SWEEPS[name].varies, name in known.finished_sweeps)
-    return _content(state, SWEEPS[name].plot(state, found), joined, [*found.values()])
+def _sweep_plot(state: State, name: str, found: BySetting, is_finished: bool) -> Any:
+    sweep = SWEEPS[name]
+    joined = Dynamics.joined(list(found.values()), sweep.varies, is_finished)
+    wanted = len(found if sweep.is_whole(state, found) else sweep.experiments(state))
+    return _content(state, sweep.plot(state, found), joined, [*found.values()], wanted)
 
 
 def _together_plot(state: State, found: together.ByNumber) -> Any:
     joined = CopiesCurve.joined([*found.values()], complete=list(found) == together.numbers(state))
-    return _content(state, together.plot(state, found), joined, [*found.values()])
+    return _content(state, together.plot(state, found), joined, [*found.values()], len(together.numbers(state)))
 
 
 def _note(state: State, known: Findings) -> str:
@@ -126,27 +129,39 @@ def _note(state: State, known: Findings) -> str:
     return text.sentences(*notes)
 
 
-def _values(state: State, known: Findings, chosen_plots: Callable[[], dict[str, Any]]) -> list[Any]:
-    words = numbers.in_words(known.chosen, LAB_UNIT.of(state)) if known.chosen else {}
-    words["peak-force"] = numbers.in_words(known.trapped, LAB_UNIT.of(state))["peak-force"] if known.trapped else ""
-    plots = chosen_plots() | {name: _sweep_plot(state, name, known) for name in known.sweeps}
-    plots["together"] = _together_plot(state, known.by_number) if known.by_number else None
-    return [
-        *(plots.get(name) for name in _CARDS),
-        *(words.get(name) for name in _SIMULATED_NUMBERS),
-        _note(state, known),
-        comparison.rows(known.table),
-    ]
+class _Drawing:
+    """A job's values. Plots are slow to make, so each is made again only when what it shows has changed."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._last: dict[str, tuple[tuple[Any, ...], Any]] = {}  # by name: what it was made of, and what was made
+
+    def _made(self, name: str, make: Callable[..., Any], *parts: Any) -> Any:
+        if name not in self._last or any(map(is_not, parts, self._last[name][0])):
+            self._last[name] = parts, make(*parts)
+        return self._last[name][1]
+
+    def values(self, known: Findings) -> list[Any]:
+        state, unit = self._state, LAB_UNIT.of(self._state)
+        words = numbers.in_words(known.chosen, unit) if known.chosen else {}
+        words["peak-force"] = numbers.in_words(known.trapped, unit)["peak-force"] if known.trapped else ""
+        plots = dict(self._made("chosen", _chosen_plots, state, known.chosen, known.trapped))
+        for name, found in known.sweeps.items():
+            plots[name] = self._made(name, _sweep_plot, state, name, found, name in known.finished_sweeps)
+        if known.by_number:
+            plots["together"] = self._made("together", _together_plot, state, known.by_number)
+        return [
+            *(plots.get(name) for name in _CARDS),
+            *(words.get(name) for name in _SIMULATED_NUMBERS),
+            _note(state, known),
+            self._made("table", comparison.rows, known.table),
+        ]
 
 
 @JOB.streams(*(card.output for card in _CARDS.values()), *_READOUTS, comparison.OUTPUT)
 def many_runs(state: State, pool: Pool) -> Iterator[Update]:
-    before = None
-    for known in findings(state, pool):
-        if before is None or known.chosen is not before.chosen or known.trapped is not before.trapped:
-            chosen_plots = cache(partial(_chosen_plots, state, known.chosen, known.trapped))  # they are slow to make
-        before = known
-        yield Update(known.progress, partial(_values, state, known, chosen_plots))
+    drawing = _Drawing(state)
+    return (Update(known.progress, partial(drawing.values, known)) for known in findings(state, pool))
 
 
 def _hide_unless_shown(component: str, name: str) -> None:

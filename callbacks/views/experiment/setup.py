@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from dash import Input, html
@@ -75,11 +76,13 @@ def bundle_of(state: State) -> Bundle:
     filament = filament_of(state)
     if not filament.preset:
         return state.bundle
-    if filament.preset != rates.PRESET:
-        one = preset(filament.preset, CONCENTRATION.of(state))
-    else:
-        one = rates.calibrated(RATES.of(state), CONCENTRATION.of(state), RESCUE.of(state))
-    return stated_to_be_at(one.stated_concentration, replace(one, copies=MICROTUBULES.of(state)))
+    return _tubulin(filament.preset, RATES.of(state), CONCENTRATION.of(state), RESCUE.of(state), MICROTUBULES.of(state))
+
+
+@lru_cache(maxsize=256)  # one move asks for the same bundle some fifty times
+def _tubulin(name: str, own_rates: str, micromolar: float, rescue: float, copies: int) -> Bundle:
+    one = rates.calibrated(own_rates, micromolar, rescue) if name == rates.PRESET else preset(name, micromolar)
+    return stated_to_be_at(one.stated_concentration, replace(one, copies=copies))
 
 
 def with_copies(state: State, copies: int) -> State:

@@ -44,11 +44,27 @@ class Sweep(NamedTuple):
         }
 
     def results(self, state: State, pool: Pool) -> Iterator[tuple[float, Dynamics]]:
-        """It ends at the first setting where it hardly grows."""
+        return self._until_it_hardly_grows(state, lambda filming: [*filming.rounds(pool)][-1].result)
+
+    def drafts(self, state: State, pool: Pool, priority: int) -> Iterator[tuple[float, Dynamics]]:
+        """From the first few tracks at each setting."""
+        return self._until_it_hardly_grows(state, lambda filming: next(filming.rounds(pool, priority)).result)
+
+    def recalled(self, state: State, pool: Pool) -> BySetting:
+        return dict(self._until_it_hardly_grows(state, pool.recall))
+
+    def is_whole(self, state: State, found: BySetting) -> bool:
+        """Whether it has every setting that it will have."""
+        return bool(found) and (_hardly_grows([*found.values()][-1]) or len(found) == len(self.experiments(state)))
+
+    def _until_it_hardly_grows(
+        self, state: State, measure: Callable[[Filming], Dynamics | None]
+    ) -> Iterator[tuple[float, Dynamics]]:
         for setting, filming in self.filmings(state).items():
-            *_, last = filming.rounds(pool, is_urgent=False)
-            yield setting, last.result
-            if _hardly_grows(last.result):
+            if (result := measure(filming)) is None:
+                return
+            yield setting, result
+            if _hardly_grows(result):
                 return
 
 

@@ -25,12 +25,12 @@ def numbers(state: State) -> list[int]:
     return [number for number in _NUMBERS if number * bundle_of(state).n <= MAX_STRANDS]
 
 
-def results(state: State, pool: Pool) -> Iterator[tuple[int, Catastrophes]]:
+def results(state: State, pool: Pool, priority: int) -> Iterator[tuple[int, Catastrophes]]:
     """Each run goes from the seeds until all have given way, so that its peak is seen whole."""
     trap = load_of(state, "trap")
     for number in numbers(state):
         experiment = replace(experiment_of(with_copies(state, number), RUN_EVENTS), wash_at=None, load=trap)
-        *_, last = conduct(Study.checked(experiment, _RUNS, drop_of(state, trap), MAX_MINUTES), pool, is_urgent=False)
+        *_, last = conduct(Study.checked(experiment, _RUNS, drop_of(state, trap), MAX_MINUTES), pool, priority)
         yield number, last.result
 
 

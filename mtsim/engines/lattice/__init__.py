@@ -33,7 +33,7 @@ from ..protocol import Estimate, VelocityRequest, relaxation_steps, settling_ste
 from .filament import LatticeFilament
 from .long_run import long_run
 
-_REPLICATES = 32
+_REPLICATES, _REPLICATES_IN_A_SKETCH = 32, 8
 _CAP_LAYERS = 32  # of GTP, on the replicates that start with a cap
 _AGES_TO_TRUST = 8  # times the mean time to the last defect: an ageing bundle has no long-run mean before that
 _FIRST_BATCHES = 8  # before the first estimate
@@ -46,28 +46,29 @@ _LONGEST_BURN_IN = 16  # times the settling steps: how long to wait for a tip to
 def estimates(request: VelocityRequest) -> Iterator[Estimate]:
     """An estimate after each batch, until the budget is spent."""
     bundle, budget, workers = request.bundle, request.budget, request.workers
+    replicates = _REPLICATES_IN_A_SKETCH if request.is_sketch else _REPLICATES
     filaments = [
         LatticeFilament.endless(bundle, request.force, seed, _CAP_LAYERS * (k % 2))
-        for k, seed in enumerate(request.seed.spawn(_REPLICATES))
+        for k, seed in enumerate(request.seed.spawn(replicates))
     ]
     strands, n = strands_of(bundle), bundle.strand_count
     # Without bonds or a load, the protofilaments are independent, and their roughness does not change the velocity.
     is_coupled = n > 1 and bool(bundle.eps_l or request.force)
 
     # At the start, and at the end of each batch: each replicate's gain, time and time in GDP; and its tips.
-    totals, tips = [np.zeros((3, _REPLICATES))], [np.zeros((n, _REPLICATES))]
+    totals, tips = [np.zeros((3, replicates))], [np.zeros((n, replicates))]
 
     def run_batch(steps: int) -> None:
         for done in range(0, steps, _STEPS_BETWEEN_PAUSES):
             stretch = min(_STEPS_BETWEEN_PAUSES, steps - done)
             run_all: Any = workers.map if stretch >= _FEWEST_STEPS_FOR_THREADS else map
             list(run_all(methodcaller("advance", stretch), filaments))
-            workers.pause(stretch * _REPLICATES)
-        budget.spent += steps * _REPLICATES
+            workers.pause(stretch * replicates)
+        budget.spent += steps * replicates
         totals.append(np.array([(each.gained, each.time, each.gdp_time) for each in filaments]).T)
         tips.append(np.transpose([each.tips() for each in filaments]))
 
-    batch_steps = max(1, min(budget.left // _REPLICATES, 2 * settling_steps(bundle)) // _FIRST_BATCHES)
+    batch_steps = max(1, min(budget.left // replicates, 2 * settling_steps(bundle)) // _FIRST_BATCHES)
     for _ in range(_FIRST_BATCHES - 1):
         run_batch(batch_steps)
     while True:
@@ -79,7 +80,7 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
         roughness = tip_shape.roughness(strands, tips[-1], wall_joins_pieces=request.force > 0 and drift is None)
         is_settled = not is_coupled or relaxation_steps(n, roughness) <= batch_steps * dropped
         is_settled |= drift is not None and bundle.contacts != "ring"  # its parts have reached their speeds
-        is_last = budget.left < batch_steps * _REPLICATES
+        is_last = budget.left < batch_steps * replicates
         may_trust = is_settled or is_last or steps >= _LONGEST_BURN_IN * settling_steps(bundle)
         if bundle.k_age and totals[-1][1].min() < _AGES_TO_TRUST * bundle.age_steps / bundle.k_age:
             may_trust = False
@@ -88,5 +89,5 @@ def estimates(request: VelocityRequest) -> Iterator[Estimate]:
         yield replace(long_run(bundle, batches, dropped, steps, may_trust, is_settled, doubt), drift=drift)
         if is_last:
             return
-        if len(totals) > _MOST_BATCHES and budget.left >= 2 * batch_steps * _REPLICATES:
+        if len(totals) > _MOST_BATCHES and budget.left >= 2 * batch_steps * replicates:
             totals, tips, batch_steps = totals[::2], tips[::2], 2 * batch_steps

@@ -1,0 +1,50 @@
+"""Makes any Python code pause now and then, whether or not it was written to.
+
+Python can tell a thread of each function that it calls (`sys.settrace`). So no work can keep a core, or outlive its
+Stop button, by forgetting to pause. Only one call of compiled code can't be broken into, so engines keep those short.
+"""
+
+import sys
+from collections.abc import Callable
+from time import monotonic
+from types import FrameType
+from typing import Any, TypeVar
+
+_SLICE_SECONDS = 0.01
+_RETRY_SECONDS = 0.001
+# Code from these may hold a lock that other threads need: that of an import, say, or of numba's compiler.
+_PACKAGES_WITH_LOCKS = frozenset({*sys.stdlib_module_names, "numba", "llvmlite"})
+_SCHEDULER = f"{__package__}.scheduler"  # work that is pausing by itself must not be paused again
+
+Outcome = TypeVar("Outcome")
+
+
+def run_with_pauses(work: Callable[[], Outcome], pause: Callable[[], object]) -> Outcome:
+    """Call `pause` in the midst of the work, after each short slice of it. It may wait, or raise to end the work."""
+    outermost, due = sys._getframe(), monotonic() + _SLICE_SECONDS
+
+    def on_call(frame: FrameType, event: str, argument: Any) -> None:
+        nonlocal due
+        if monotonic() < due:
+            return
+        if _may_hold_a_lock(frame, outermost):
+            due = monotonic() + _RETRY_SECONDS
+        else:
+            pause()
+            due = monotonic() + _SLICE_SECONDS
+
+    before = sys.gettrace()
+    sys.settrace(on_call)
+    try:
+        return work()
+    finally:
+        sys.settrace(before)
+
+
+def _may_hold_a_lock(frame: FrameType | None, outermost: FrameType) -> bool:
+    while frame is not None and frame is not outermost:
+        module = str(frame.f_globals.get("__name__"))
+        if module.partition(".")[0] in _PACKAGES_WITH_LOCKS or module == _SCHEDULER:
+            return True
+        frame = frame.f_back
+    return False
