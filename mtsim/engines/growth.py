@@ -39,15 +39,15 @@ class Film(NamedTuple):
     furthest_wall: Floats  # the furthest that any tip has been since the frame before, in nm past the seed's highest
 
 
-class Look(NamedTuple):
-    """A filament at one moment."""
+class Looks(NamedTuple):
+    """A filament close up. Each array has an entry for each moment."""
 
-    length: float
-    wall: float  # the highest tip, in nm past the seed's highest
-    cap: int  # how many monomers are GTP, without the seed
-    counts: list[int]  # each strand's monomers
-    is_gtp: NDArray[np.bool_]  # [strand, depth under its tip]
-    defects: list[int]  # of each piece
+    length: Floats
+    wall: Floats  # the highest tip, in nm past the seed's highest
+    cap: NDArray[np.int64]  # how many monomers are GTP, without the seed
+    counts: NDArray[np.int64]  # [moment, strand]: its monomers
+    is_gtp: NDArray[np.bool_]  # [moment, strand, depth under its tip]
+    defects: NDArray[np.int64]  # [moment, piece]
 
 
 class Filament(Protocol):
@@ -71,7 +71,7 @@ class Filament(Protocol):
     def film(self, times: Sequence[float] | Floats, events: int) -> Film:
         """Go on, and take a frame at each of these minutes. If the events run out, it has only the first frames."""
 
-    def look(self, layers: int = 0) -> Look:
-        """`layers` says how deep `is_gtp` goes."""
+    def look(self, times: Sequence[float] | Floats, events: int, layers: int = 0) -> Looks:
+        """As `film`, but close up. `layers` says how deep `is_gtp` goes."""
 
     def record(self) -> Record: ...

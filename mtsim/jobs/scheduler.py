@@ -1,6 +1,6 @@
 """Lets as many tasks compute as there are cores, the most urgent first.
 
-`Urgency` lists the kinds of work, in the order in which they get a core. Within the first three, jobs run one after
+`Urgency` lists the kinds of work, in the order in which they get a core. Within the first four, jobs run one after
 another, so that in a crowd some finish. The newest goes first, since the oldest is the likeliest to be cancelled by its
 user's next move; but no job is passed over for long. Within the last two, pages take turns: the one that has computed
 least of late goes next. A job is slow once it has computed for long, or its page is over its share (`shares.py`).
@@ -29,10 +29,11 @@ _TIME_SLICE_SECONDS = 0.25  # jobs that take turns swap only when one is this fa
 
 _LONGEST_WAIT_SECONDS = 14.0  # a job older than this goes before newer ones
 _CROWD = 4  # jobs that wait for a core
-_SECONDS_BETWEEN_LOOKS = 0.005  # at who else is waiting, which takes a while in a crowd
+_SECONDS_BETWEEN_LOOKS = 0.01  # at who else is waiting, which takes a while in a crowd
 
 
 class Urgency(IntEnum):
+    NEW_JOB = auto()  # most have their first points before they are under way
     FIRST_POINTS = auto()
     ROUGH_CURVE = auto()
     FAIR_CURVE = auto()
@@ -81,7 +82,7 @@ class _Request:
         if self.is_final:
             return Urgency.FINAL_PRECISION
         if self.priority == _ROUGH_PRIORITY and self.job.awaits_first_points:
-            return Urgency.FIRST_POINTS
+            return Urgency.FIRST_POINTS if self.job.cpu_seconds > _UNDER_WAY_SECONDS else Urgency.NEW_JOB
         if self.job.is_slow:
             return Urgency.SLOW_JOB
         return Urgency.ROUGH_CURVE if self.priority == _ROUGH_PRIORITY else Urgency.FAIR_CURVE
@@ -199,7 +200,7 @@ class _Core:
         now = time.thread_time()
         seconds, urgency = now - self._counted_until, self._request.urgency()
         self._job.page.add(seconds, is_urgent=urgency < Urgency.SLOW_JOB)
-        if urgency is Urgency.FIRST_POINTS:
+        if urgency <= Urgency.FIRST_POINTS:
             self._job.page.on_first_points.add(seconds)
         self._job.cpu_seconds += seconds
         self._counted_until = now

@@ -43,15 +43,15 @@ class ReelTask:
         bundle, strands = self.experiment.bundle, strands_of(self.experiment.bundle)
         layers = min(8 * max(_BYTES_A_FRAME // bundle.n, 1), _MOST_LAYERS)
         *_, tracing = Tracing(self.experiment, self.minutes, self.points, layers).steps(workers.pause)
-        trace, frames = tracing.result(), tracing.frames
+        trace, looks = tracing.result(), tracing.close_ups()
 
-        by_copy = len(frames), bundle.copies, bundle.n
+        by_copy = len(looks.wall), bundle.copies, bundle.n
         phases = (np.reshape(strands.phases, by_copy[1:]) - max(strands.phases)) / bundle.d
-        counts = np.reshape([frame.counts for frame in frames], by_copy)
-        is_gtp = np.reshape([frame.is_gtp for frame in frames], (*by_copy, -1))
-        defects = np.reshape([frame.defects for frame in frames], (*by_copy[:2], -1))
+        counts = looks.counts.reshape(by_copy)
+        is_gtp = looks.is_gtp.reshape(*by_copy, -1)
+        defects = looks.defects.reshape(*by_copy[:2], -1)
         leaders = (counts + phases).max(axis=2).argmax(axis=1)
-        of_leader = np.arange(len(frames)), leaders
+        of_leader = np.arange(len(leaders)), leaders
         series = {
             "leader": leaders[None],
             "counts": counts[of_leader].T,  # of each strand
@@ -66,7 +66,7 @@ class ReelTask:
             shortfall=tracing.shortfall,
             phases=phases.round(4).tolist(),
             layers=layers,
-            extent=max(frame.wall for frame in frames),
+            extent=float(looks.wall.max()),
             gtp=_deflated(np.packbits(is_gtp[of_leader]).tobytes()),
             series={name: _series(rows) for name, rows in series.items()},
         )

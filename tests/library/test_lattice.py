@@ -85,10 +85,8 @@ def test_the_kernel_agrees_with_a_twin_that_has_every_event(name):
     law = RateLaw(bundle, load)
 
     def by_kernel(seed):
-        filament = grown(bundle, load, seed)
-        filament.advance(10**6, minutes)
-        look = filament.look()
-        return sum(look.counts), max(look.counts), look.cap, sum(look.defects)
+        look = grown(bundle, load, seed).look([minutes], 10**6)
+        return look.counts.sum(), look.counts.max(), look.cap[0], look.defects.sum()
 
     def by_twin():
         twin, clock, seen = PlainLattice(law, [0] * bundle.n, has_seed=True), 0.0, (0, 0, 0, 0)
@@ -131,14 +129,14 @@ def test_a_run_is_the_same_however_often_it_is_looked_at():
     whole, in_bits = grown(bundle, TRAP), grown(bundle, TRAP)
     film = whole.film(np.linspace(0, 3, 301), 10**7)
     while in_bits.advance(777, 3.0) is Stop.BUDGET:
-        in_bits.look(40)
-    assert film.length[-1] == in_bits.look().length > 0 and whole.record() == in_bits.record()
+        in_bits.look([in_bits.time], 0, 40)
+    assert film.length[-1] == in_bits.look([3.0], 0).length[0] > 0 and whole.record() == in_bits.record()
 
 
 def test_twenty_microtubules_share_one_wall():
     many, one = grown(replace(AGEING, copies=20), TRAP), grown(AGEING, TRAP)
     assert many.advance(10**8, 3.0) is one.advance(10**8, 3.0) is Stop.TIME
-    assert len(many.look().counts) == 260 and len(many.look().defects) == 20
+    assert many.look([3.0], 0).counts.shape == (1, 260) and many.look([3.0], 0).defects.shape == (1, 20)
     assert TRAP.force_at(many.record().wall) > 2.5 * TRAP.force_at(one.record().wall) > 5
 
 

@@ -65,7 +65,8 @@ def test_rough_answers_for_all_come_before_fine_ones():
         ("slow", 0, RunningJob(cpu_seconds=1)),
         ("fair", 1, RunningJob()),
         ("rough", 0, RunningJob(has_first_points=True)),
-        ("first points", 0, RunningJob()),
+        ("first points", 0, RunningJob(cpu_seconds=0.1)),
+        ("new", 0, RunningJob()),
     ]
     assert order_of(queue) == [name for name, *_ in reversed(queue)]
 
@@ -101,7 +102,7 @@ def test_a_page_gains_nothing_by_starting_job_after_job_and_is_soon_forgiven(mon
     pages, scheduler = Pages(), Scheduler(1)
 
     def compute_briefly(workers):
-        until = time.thread_time() + 0.06
+        until = time.thread_time() + 0.05
         never_pausing(lambda: time.thread_time() > until)
 
     def newcomer_and_classmate():

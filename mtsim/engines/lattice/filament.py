@@ -9,14 +9,14 @@ import numpy as np
 from ...model.bundle import Bundle
 from ...model.load import Load
 from ...model.rate_law import Floats
-from ..growth import NEAR_THE_SEED, Film, Look, Record, Stop
+from ..growth import NEAR_THE_SEED, Film, Looks, Record, Stop
 from . import setup
 from .kernel import advance
+from .looking import Frames
 from .state import FELL, NEEDS_MEMORY, ON_TIME, State
 
 _MOST_REMEMBERED_FROM_A_SEED = 1 << 19  # monomers: 4 MB
 _MOST_REMEMBERED_ON_A_LATTICE = 1 << 15  # less, since dozens of these run at once
-_NO_FRAMES = np.empty(0)
 
 
 class LatticeFilament:
@@ -26,7 +26,7 @@ class LatticeFilament:
         self._strands_in_a_copy = len(state.strands) // len(state.copy_lengths)
         self._nm_per_monomer = float(self._run["d"]) / self._strands_in_a_copy
         self._top_of_seed = float(state.strands["phase"].max())
-        self._looks_that_missed_gtp = 0
+        self._no_frames = Frames.empty(state)
         self.time = 0.0
 
     @classmethod
@@ -61,7 +61,7 @@ class LatticeFilament:
 
     @property
     def doubt(self) -> float:
-        return float(self._run["doubt"] + self._looks_that_missed_gtp)
+        return float(self._run["doubt"])
 
     @property
     def gained(self) -> int:
@@ -74,7 +74,7 @@ class LatticeFilament:
         return float(self._run["gdp_time"])
 
     def advance(self, events: int, until: float = math.inf) -> Stop:
-        self._go_on(events, np.array([until], float), _NO_FRAMES, _NO_FRAMES)
+        self._go_on(events, np.array([until], float), self._no_frames)
         if self._run["outcome"] == FELL:
             return Stop.FELL
         if self._run["is_washed"] and self.gained == 0:
@@ -82,14 +82,26 @@ class LatticeFilament:
         return Stop.TIME if self._run["outcome"] == ON_TIME else Stop.BUDGET
 
     def film(self, times: Sequence[float] | Floats, events: int) -> Film:
-        lengths, furthest = np.empty((2, len(times)))
-        frames = self._go_on(events, np.array(times, float), lengths, furthest)
-        return Film(lengths[:frames] * self._nm_per_monomer, furthest[:frames] - self._top_of_seed)
+        frames = Frames.empty(self._state, len(times))
+        reached = self._go_on(events, np.array(times, float), frames)
+        return Film(frames.length[:reached] * self._nm_per_monomer, frames.furthest[:reached] - self._top_of_seed)
 
-    def _go_on(self, events: int, times: Floats, lengths: Floats, furthest: Floats) -> int:
+    def look(self, times: Sequence[float] | Floats, events: int, layers: int = 0) -> Looks:
+        frames = Frames.empty(self._state, len(times), len(times), layers)
+        reached = self._go_on(events, np.array(times, float), frames)
+        return Looks(
+            length=frames.length[:reached] * self._nm_per_monomer,
+            wall=frames.highest[:reached] - self._top_of_seed,
+            cap=frames.cap[:reached],
+            counts=frames.counts[:reached],
+            is_gtp=frames.is_gtp[:reached],
+            defects=frames.defects[:reached],
+        )
+
+    def _go_on(self, events: int, times: Floats, frames: Frames) -> int:
         last_event, reached = self.events + events, 0
         while self._run["outcome"] != FELL:
-            reached += advance(self._state, last_event, times[reached:], lengths[reached:], furthest[reached:])
+            reached = advance(self._state, last_event, times, frames, reached)
             if self._run["outcome"] != NEEDS_MEMORY:
                 break
             self._remember_more()
@@ -113,34 +125,6 @@ class LatticeFilament:
             wall=float(max(run["furthest"], run["furthest_before"])) - self._top_of_seed,
             gone_since=float(max(run["back_at_seed_at"], run["wash_at"])),
         )
-
-    def look(self, layers: int = 0) -> Look:
-        strands = self._state.strands
-        counts = strands["count"]
-        if self._run["k_hyd"]:
-            is_gtp = self._gtp_by_depth(layers)
-            cap = int(is_gtp.sum())
-            self._looks_that_missed_gtp += int(strands["forgotten_until"].max() > self.time)
-        else:
-            is_gtp, cap = np.arange(layers) < counts[:, None], self.gained
-        return Look(
-            length=int(self._run["length"]) * self._nm_per_monomer,
-            wall=float(strands["tip"].max()) - self._top_of_seed,
-            cap=cap,
-            counts=counts.tolist(),
-            is_gtp=is_gtp[:, :layers],
-            defects=self._state.pieces["defects"].tolist(),
-        )
-
-    def _gtp_by_depth(self, least_depth: int) -> np.ndarray:
-        """[strand, depth under its tip], for all monomers that are remembered."""
-        strands, turning_times = self._state.strands, self._state.turning_times
-        counts, floors = strands["count"][:, None], strands["floor"][:, None]
-        levels = counts - np.arange(max(least_depth, int((counts - floors).max()) + 1))
-        is_gtp = turning_times[levels % len(turning_times), np.arange(len(strands))[:, None]] > self.time
-        if self._run["deciding_depth"]:
-            is_gtp[:, 0] = strands["uncovered_time_left"] > 0
-        return is_gtp & (levels >= floors) & (levels > 0)
 
     def tips(self) -> Floats:
         """Of each strand, in layers."""

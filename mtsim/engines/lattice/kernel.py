@@ -5,12 +5,11 @@ drawn beforehand. So are each event's random numbers, and a run that is stopped 
 had not been.
 """
 
-import math
-
 from ...model.rate_law import Floats
 from ..growth import NEAR_THE_SEED
 from ..jit import inner, kernel, outlined
 from .chance import CHOICE, EVENTS_AHEAD, WAIT, draw_ahead, drawn
+from .looking import Frames, highest_tip, note_frame
 from .moves import move, rates_of_all_moves
 from .state import FELL, GOING, ON_TIME, OUT_OF_EVENTS, Records, State, at
 from .timed_events import apply_timed_events, clear_defects, time_next_defect, update_piece
@@ -18,28 +17,26 @@ from .wall import fill_row_at_rest, find_wall
 
 
 @kernel
-def advance(state: State, last_event: int, times: Floats, lengths: Floats, furthest: Floats) -> int:
-    """Go on to each of the times in turn, and return how many it reached. `run.outcome` says why it stopped.
+def advance(state: State, last_event: int, times: Floats, frames: Frames, reached: int) -> int:
+    """Go on to each of the times that it has not yet reached, and note a frame at each.
 
-    If `lengths` and `furthest` have room, it notes a frame of a film in them at each time.
+    Returns how many it has reached then. `run.outcome` says why it stopped.
     """
     run = state.runs[0]
     if not run.has_started:
         _start(state)
-    for frame in range(len(times)):
+    for frame in range(reached, len(times)):
         _go_on(state, last_event, times[frame])
         if run.outcome != ON_TIME:
             return frame
-        if frame < len(lengths):
-            lengths[frame], furthest[frame] = run.length, run.furthest
-            run.furthest_before, run.furthest = max(run.furthest_before, run.furthest), _highest_tip(state)
+        note_frame(state, frames, frame, times[frame])
     return len(times)
 
 
 @outlined
 def _start(state: State) -> None:
     run = state.runs[0]
-    run.furthest, run.next_timed = _highest_tip(state), run.wash_at
+    run.furthest, run.next_timed = highest_tip(state), run.wash_at
     fill_row_at_rest(state)
     for p in range(len(state.pieces)):
         time_next_defect(state, state.pieces[p])
@@ -106,11 +103,3 @@ def _measure(state: State, strand: Records, change: int) -> None:
         run.record, run.record_time, run.record_left_seed_at = length, run.clock, run.left_seed_at
     if run.record - length >= run.drop:
         run.outcome = FELL
-
-
-@inner
-def _highest_tip(state: State) -> float:
-    highest = -math.inf
-    for strand in state.strands:
-        highest = max(highest, strand.tip)
-    return highest

@@ -73,7 +73,7 @@ RUN = np.dtype([
     ("furthest", "f8"),  # tip, in nm, since the last frame of a film
     ("furthest_before", "f8"),  # and up to that frame
     ("gdp_strands", "i8"), ("gdp_time", "f8"),  # the second is the integral of the first over time
-    ("doubt", "i8"),  # how often it came back to a forgotten monomer that may still have been GTP
+    ("doubt", "i8"),  # how often it came back to, or looked at, a forgotten monomer that may still have been GTP
 ], align=True)
 # fmt: on
 
