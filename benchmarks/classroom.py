@@ -137,9 +137,10 @@ def main() -> None:
     parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="another version, to take turns with")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--details", action="store_true", help="for each control, or each step of a lesson")
-    options, scale = parser.parse_args(), float(np.median([slowness() for _ in range(7)]))
-    print(f"This core is {scale:.2f} times as slow as the reference.")
+    options = parser.parse_args()
     for name in options.case:
+        scale = float(np.median([slowness() for _ in range(7)]))
+        print(f"\nThis core is {scale:.2f} times as slow as the reference.")
         for root, workers in ((root, k) for root in filter(None, (ROOT, options.against)) for k in options.celery):
             print(f"{name}{f', {workers} Celery workers' * bool(workers)}{f', in {root}' * (root != ROOT)}", flush=True)
             with serving(root, workers) as server:

@@ -5,6 +5,7 @@ the filling order. Heights sort as the real positions do. Equal offsets get diff
 the rates are continuous in the positions, and it frees the kernels from ties.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..model.bundle import Bundle
 from ..model.contacts import listed
 from ..model.rate_law import ATTACH, DETACH, Floats
 from ..model.strands import strands_of
-from .bonds import Indices, bond_pairs
+from .bonds import BondPairs, Indices, bond_pairs
 
 LAYER_BITS = 6
 LAYER = 1 << LAYER_BITS  # also the most strands that the tables hold
@@ -44,36 +45,58 @@ class RateTables(NamedTuple):
 
 
 def rate_tables(bundle: Bundle, force: float) -> RateTables:
-    strands, d, kt = strands_of(bundle), bundle.d, bundle.kt
-    order, phase, pairs = np.array(rate_law.filling_order(bundle)), np.array(strands.phases), bond_pairs(strands)
-    theta_l, theta_f = rate_law.shares(bundle)
-
-    energy = contact_lengths(bundle) * bond_energies(bundle)[:, None]
-    bond = rate_law.contact_factors(energy[:, pairs.sides], theta_l[pairs.owner, None, None], kt)
-    bond[:, : strands.n, 0] *= rate_law.base_rates(bundle)[:, None, None]
+    """Their arrays may be shared with other tables, so nothing may write to them."""
+    shared = _without_load(bundle)
 
     def wall(step: Floats, theta: Floats | float) -> Floats:
-        return rate_law.wall_factors(np.array([force * step] * 2), theta, kt)
+        return rate_law.wall_factors(np.array([force * step] * 2), theta, bundle.kt)
 
-    level = phase[order]
-    push = wall(wall_rises(bundle), theta_f[:, None])[ATTACH]
-    release = wall(wall_drops(bundle), theta_f[order, None])[DETACH]
-
+    theta_f, order = shared.theta_f, shared.order
     push_own, push_leader = np.empty(0), np.empty((0, 2))
     if np.ptp(theta_f) == 0:
-        push_own = wall(phase, theta_f[0])[ATTACH]
-        push_leader = wall(np.array([0, d]) - level[:, None], theta_f[0])[ATTACH]
+        push_own = wall(shared.phase, theta_f[0])[ATTACH]
+        push_leader = wall(np.array([0, bundle.d]) - shared.phase[order, None], theta_f[0])[ATTACH]
 
     return RateTables(
         rank=np.argsort(order).astype(np.int32),
-        neighbours=pairs.neighbours,
-        further_pairs=pairs.further,
-        is_ring=[each[:2] for each in strands.contacts] == [each[:2] for each in listed("ring", strands.n)],
-        bond=np.ascontiguousarray(bond.transpose(1, 2, 0, 3)),
-        push=push,
-        release=release,
+        neighbours=shared.pairs.neighbours,
+        further_pairs=shared.pairs.further,
+        is_ring=shared.is_ring,
+        bond=shared.bond,
+        push=wall(shared.rises, theta_f[:, None])[ATTACH],
+        release=wall(shared.drops, theta_f[order, None])[DETACH],
         push_own=push_own,
         push_leader=push_leader,
+    )
+
+
+class _WithoutLoad(NamedTuple):
+    order: NDArray[np.int64]
+    phase: Floats
+    theta_f: Floats
+    pairs: BondPairs
+    is_ring: bool
+    bond: Floats
+    rises: Floats
+    drops: Floats
+
+
+@lru_cache(maxsize=128)  # a curve has dozens of loads, and a rough point is hardly more work than its tables
+def _without_load(bundle: Bundle) -> _WithoutLoad:
+    strands = strands_of(bundle)
+    pairs, (theta_l, theta_f) = bond_pairs(strands), rate_law.shares(bundle)
+    energy = contact_lengths(bundle) * bond_energies(bundle)[:, None]
+    bond = rate_law.contact_factors(energy[:, pairs.sides], theta_l[pairs.owner, None, None], bundle.kt)
+    bond[:, : strands.n, 0] *= rate_law.base_rates(bundle)[:, None, None]
+    return _WithoutLoad(
+        order=np.array(rate_law.filling_order(bundle)),
+        phase=np.array(strands.phases),
+        theta_f=theta_f,
+        pairs=pairs,
+        is_ring=[each[:2] for each in strands.contacts] == [each[:2] for each in listed("ring", strands.n)],
+        bond=np.ascontiguousarray(bond.transpose(1, 2, 0, 3)),
+        rises=wall_rises(bundle),
+        drops=wall_drops(bundle),
     )
 
 

@@ -29,7 +29,7 @@ _TIME_SLICE_SECONDS = 0.25  # jobs that take turns swap only when one is this fa
 
 _LONGEST_WAIT_SECONDS = 14.0  # a job older than this goes before newer ones
 _CROWD = 4  # jobs that wait for a core
-_SECONDS_BETWEEN_LOOKS = 0.01  # at who else is waiting, which takes a while in a crowd
+_SECONDS_BETWEEN_LOOKS = 0.005  # at who else is waiting
 
 
 class Urgency(IntEnum):
@@ -103,7 +103,7 @@ class Scheduler:
         self._cores = cores
         self._free_cores = cores
         self._final_cores = 0  # those that work at the final precision
-        self._waiting: list[_Request] = []
+        self._waiting: list[_Request] = []  # by their ranks when one last came or went
         self._lock = threading.Lock()
 
     def run(self, work: Callable[[Workers], Outcome], job: RunningJob, priority: int) -> Outcome:
@@ -145,11 +145,12 @@ class Scheduler:
         takes_turns = urgency >= Urgency.SLOW_JOB
         rank_to_beat = (urgency, order - _TIME_SLICE_SECONDS if takes_turns else -math.inf)
         with self._lock:
-            return any(other.rank() < rank_to_beat for other in self._waiting)
+            return bool(self._waiting) and self._waiting[0].rank() < rank_to_beat
 
     def _grant_free_cores(self) -> None:
+        self._waiting.sort(key=_Request.rank)
         while self._free_cores and self._waiting:
-            best = min(self._waiting, key=_Request.rank)
+            best = self._waiting[0]
             if best.is_final:
                 if self._keeps_last_core():
                     return

@@ -71,6 +71,7 @@ def test_the_marker_follows_the_rate_law_and_not_the_formula(monkeypatch):
         return np.where(np.arange(2 * bundle.n + 1) % bundle.n == bundle.n - 1, 0.0, whole(bundle))
 
     monkeypatch.setattr(tables, "bond_energies", without_the_seam)
+    monkeypatch.setattr(tables, "_without_load", tables._without_load.__wrapped__)  # past its cache
     measured = stall_force(Bundle(), seed=1)
     assert abs(sigmas(measured, 48.236186 - 3)) < 4 and abs(sigmas(measured, theory.stall_force(Bundle()))) > 20
 
