@@ -21,8 +21,8 @@ import psutil
 from . import students
 from .browser import Browser
 from .harness import MTSIM, ROOT, Process, Server, free_port, wait_until
+from .reference_clock import ReferenceClock
 from .students import Habit, Outcome, Student
-from .textbook import slowness
 
 _ARRIVAL = 10  # seconds, over which the users come
 
@@ -30,7 +30,7 @@ _ARRIVAL = 10  # seconds, over which the users come
 class Case(NamedTuple):
     users: int
     habit: Habit
-    intruder: Callable[[int, float, float], None] | None = None
+    intruder: Callable[[int, float, ReferenceClock], None] | None = None
 
 
 CASES = {
@@ -81,23 +81,23 @@ def megabytes(server: Server) -> float:
     return total
 
 
-def hold_a_class(server: Server, case: Case, seconds: float, scale: float, seed: int) -> list[Outcome]:
+def hold_a_class(server: Server, case: Case, seconds: float, clock: ReferenceClock, seed: int) -> list[Outcome]:
     """The outcome of each move, without those that open the page."""
-    outcomes, end = list[Outcome](), time.monotonic() + (_ARRIVAL + seconds) * scale
+    outcomes, end = list[Outcome](), clock.now() + _ARRIVAL + seconds
 
     def attend(number: int) -> None:
         rng = random.Random(1000 * seed + number)
-        time.sleep(rng.uniform(0, _ARRIVAL) * scale)
-        _, *moves = Student(server.port, case.habit, rng, scale).moves(end)
+        clock.sleep_until(clock.now() + rng.uniform(0, _ARRIVAL))
+        _, *moves = Student(server.port, case.habit, rng, clock).moves(end)
         outcomes.extend(moves)
 
     threads = [threading.Thread(target=attend, args=(number,), daemon=True) for number in range(case.users)]
     if case.intruder:
-        threads.append(threading.Thread(target=case.intruder, args=(server.port, end + 10 * scale, scale), daemon=True))
+        threads.append(threading.Thread(target=case.intruder, args=(server.port, end + 10, clock), daemon=True))
     for thread in threads:
         thread.start()
     peak, slowest_page = 0.0, 0.0
-    while any(thread.is_alive() for thread in threads) and time.monotonic() < end + 90:
+    while any(thread.is_alive() for thread in threads) and clock.now() < end + 90:
         asked = time.monotonic()
         assert Browser(server.port).request("GET", "/")[0] == 200
         peak, slowest_page = max(peak, megabytes(server)), max(slowest_page, time.monotonic() - asked)
@@ -139,8 +139,6 @@ def main() -> None:
     parser.add_argument("--details", action="store_true", help="for each control, or each step of a lesson")
     options = parser.parse_args()
     for name in options.case:
-        scale = float(np.median([slowness() for _ in range(7)]))
-        print(f"\nThis core is {scale:.2f} times as slow as the reference.")
         for root, workers in ((root, k) for root in filter(None, (ROOT, options.against)) for k in options.celery):
             print(f"{name}{f', {workers} Celery workers' * bool(workers)}{f', in {root}' * (root != ROOT)}", flush=True)
             with serving(root, workers) as server:
@@ -151,7 +149,9 @@ def main() -> None:
                     school_laptop.CASES[name](server)
                     continue
                 case = CASES[name]._replace(users=options.users or CASES[name].users)
-                report(hold_a_class(server, case, options.seconds, scale, options.seed), options.details)
+                with ReferenceClock() as clock:
+                    report(hold_a_class(server, case, options.seconds, clock, options.seed), options.details)
+                    print(f"  the cores were {clock.mean_slowness:.2f} times as slow as the reference", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ import math
 import random
 import re
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from callbacks.lessons import LESSONS, Step
 
 from .browser import Browser, figure_of
 from .harness import Message
+from .reference_clock import ReferenceClock
 
 _CURVE_POINTS = 23
 _JOBS_OF_TAB = {"explore": ("explore",), "experiment": ("watch", "runs")}
@@ -161,16 +161,15 @@ def _error_of_number(words: str | None, is_final: bool) -> float | None:
 
 
 class Student:
-    def __init__(self, port: int, habit: Habit, rng: random.Random, scale: float) -> None:
-        """`scale` is the real seconds in one of the reference core's."""
-        self._browser, self._rng, self._scale = Browser(port).open_page(), rng, scale
+    def __init__(self, port: int, habit: Habit, rng: random.Random, clock: ReferenceClock) -> None:
+        self._browser, self._rng, self._clock = Browser(port).open_page(), rng, clock
         self._moves = habit(self._browser, rng)
         self._asked: dict[str, str] = {}  # by job, if it has finished
         self._plots: Message = {}
 
     def moves(self, end: float, pause: tuple[float, float] = (7, 13)) -> Iterator[Outcome]:
-        while (moved := time.monotonic()) < end:
-            move, until = next(self._moves), moved + self._rng.uniform(*pause) * self._scale
+        while (moved := self._clock.now()) < end:
+            move, until = next(self._moves), moved + self._rng.uniform(*pause)
             self._browser.change(move.control, move.value, shows=False)
             outcome = Outcome(move, self._browser.values["state.data"])
             jobs = _JOBS_OF_TAB[_state(self._browser).get("tab", "explore")]
@@ -179,7 +178,7 @@ class Student:
             ]
             for thread in threads:
                 thread.start()
-            time.sleep(max(0, until - time.monotonic()))
+            self._clock.sleep_until(until)
             yield outcome
 
     def _follow(self, job: str, outcome: Outcome, moved: float, until: float) -> None:
@@ -192,20 +191,20 @@ class Student:
             status = "done"
             self._look(job, outcome, moved, has_ended=True)
         try:
-            while status == "busy" and time.monotonic() < until:
+            while status == "busy" and self._clock.now() < until:
                 for message in browser.job(job, asked):
-                    if time.monotonic() > until:
+                    if self._clock.now() > until:
                         return
                     status = message.get("status", status)
                     if "plots" in message or status == "done":
                         self._plots |= message.get("plots", {})
                         self._look(job, outcome, moved, status == "done")
-                    if not has_followed_up and (outcome.first_points < math.inf or time.monotonic() > moved + 0.45):
+                    if not has_followed_up and (outcome.first_points < math.inf or self._clock.now() > moved + 0.45):
                         has_followed_up = True
                         _follow_up(browser)
                 if status == "busy":
                     wait = min(0.4 + message["place"] / 4, 12) * self._rng.uniform(0.7, 1.3)
-                    time.sleep(max(0, min(wait, until - time.monotonic())))
+                    self._clock.sleep_until(min(self._clock.now() + wait, until))
             if status == "done":
                 self._asked[job] = asked
             elif status not in ("busy", "stopped"):
@@ -219,7 +218,7 @@ class Student:
         plots = {name: content for name, content in self._plots.items() if content and content["asked"] == asked}
         first = "trace" if job == "watch" else move.plots[0] if job == "explore" and move.plots else ""
         if first in plots and (plots[first]["points"] or has_ended):
-            outcome.first_points = min(outcome.first_points, (time.monotonic() - moved) / self._scale)
+            outcome.first_points = min(outcome.first_points, self._clock.now() - moved)
         if job == "watch" or outcome.error <= 0.05:
             outcome.is_finished |= has_ended and job != "watch"
             return
@@ -241,7 +240,7 @@ def _follow_up(browser: Browser) -> None:
         assert "tip-events.data" in browser.change("tip-wants.data", wanted)
 
 
-def drag_a_long_run(port: int, end: float, scale: float) -> None:
+def drag_a_long_run(port: int, end: float, clock: ReferenceClock) -> None:
     """One who has set Duration to 10,000 min, and drags a slider, with a pause three times a second."""
     browser, rng = Browser(port).open_page(), random.Random(0)
     browser.change("address.hash", "#tab=experiment&minutes=10000")
@@ -250,21 +249,21 @@ def drag_a_long_run(port: int, end: float, scale: float) -> None:
         with suppress(Exception):
             list(polls)
 
-    while time.monotonic() < end:
+    while clock.now() < end:
         browser.change("box-concentration.value", f"{rng.uniform(10, 40):.3f}")
         for job in _JOBS_OF_TAB["experiment"]:
             browser.sequence += 1
             polls = browser.another_connection().job(job, browser.values[f"request-{job}.data"]["asked"])
             threading.Thread(target=poll, args=(polls,), daemon=True).start()
-        time.sleep(scale / 3)
+        clock.sleep_until(clock.now() + 1 / 3)
 
 
-def upload_again_and_again(port: int, end: float, scale: float) -> None:
+def upload_again_and_again(port: int, end: float, clock: ReferenceClock) -> None:
     """One who gives Your data the largest file that it takes, and changes the drop as soon as there is an answer."""
     browser, rng = Browser(port).open_page(), random.Random(0)
     rows = (f"{k // 2000},{k % 2000},{k % 400 * 20 + rng.gauss(0, 30):.1f}" for k in range(320_000))
     table = "track,time (s),length (nm)\n" + "\n".join(rows)
     browser.values["data-file.filename"] = "tracks.csv"
     browser.change("data-file.contents", "data:text/csv;base64," + base64.b64encode(table.encode()).decode())
-    while time.monotonic() < end:
+    while clock.now() < end:
         assert not browser.change("films-drop.value", str(rng.randint(200, 400)))["films-problem.children"]

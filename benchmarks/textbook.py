@@ -9,6 +9,8 @@ import numpy as np
 
 import mtsim
 
+_REFERENCE_RATE = 4e6
+
 
 @numba.njit(cache=True)
 def _run(x: Any, constants: tuple[float, ...], events: int, seed: int) -> tuple[int, float]:
@@ -52,13 +54,14 @@ class Textbook(NamedTuple):
         return self.events / self.seconds
 
 
+def _start(bundle: mtsim.Bundle, force: float) -> tuple[Any, tuple[float, ...]]:
+    constants = (getattr(bundle, name) for name in ("eps_l", "theta_l", "theta_f", "k_on", "k_off", "d", "kt"))
+    return np.arange(bundle.n) * (bundle.h or 0.0), (float(force), *constants)
+
+
 def textbook(bundle: mtsim.Bundle, force: float, events: int, batches: int = 200) -> Textbook:
     """Batch means, after one batch that is thrown away."""
-    x = np.arange(bundle.n) * (bundle.h or 0.0)
-    constants = (
-        float(force),
-        *(getattr(bundle, name) for name in ("eps_l", "theta_l", "theta_f", "k_on", "k_off", "d", "kt")),
-    )
+    x, constants = _start(bundle, force)
     _run(x, constants, max(100_000, events // batches), 0)
     started = time.perf_counter()
     gained, clock = np.array([_run(x, constants, events // batches, k + 1) for k in range(batches)]).T
@@ -69,4 +72,12 @@ def textbook(bundle: mtsim.Bundle, force: float, events: int, batches: int = 200
 
 def slowness() -> float:
     """Against the reference core, on which the textbook method does 4 million events a second at N = 13."""
-    return 4e6 / textbook(mtsim.Bundle(), 5.0, 2_000_000).rate
+    return _REFERENCE_RATE / textbook(mtsim.Bundle(), 5.0, 2_000_000).rate
+
+
+def slowness_now(events: int = 40_000) -> float:
+    """The same from a brief run, and by the thread's own time: that others want the core doesn't make it slower."""
+    x, constants = _start(mtsim.Bundle(), 5.0)
+    started = time.thread_time()
+    _run(x, constants, events, 0)
+    return (time.thread_time() - started) * _REFERENCE_RATE / events

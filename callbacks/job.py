@@ -23,6 +23,7 @@ from . import link
 from .asking import WATCHED, again
 from .bindings import follow_at_once
 from .hosting.managers import STATUS_LINE_PREFIX, NotRunningError, current_manager, news_sender, run_job
+from .hosting.news import NewsSender
 from .parts import aria, count, data, named, store
 from .state import TAB, State
 
@@ -60,6 +61,20 @@ def _status_values(status: Status, progress: Any) -> list[Any]:
     """The values of a status line's outputs."""
     attribute, words = _SHOWN[status.state]
     return [attribute, words.format(place=status.place, reason=status.reason), progress]
+
+
+class _Report:
+    """Tells the page of a job's updates."""
+
+    def __init__(self, news: NewsSender, outputs: Sequence[Output]) -> None:
+        self._news, self._outputs = news, outputs
+        self._bare_until = time.monotonic() + _BARE_SECONDS
+
+    def wants(self, update: Update) -> bool:
+        return not ((update.is_bare and time.monotonic() <= self._bare_until) or self._news.is_page_behind)
+
+    def send(self, update: Update, status: Status) -> None:
+        self._news.send(self._outputs, [*_status_values(status, f"{update.progress:.4f}"), *update.values()])
 
 
 JOBS: list["Job"] = []
@@ -162,23 +177,12 @@ class Job:
                 prevent_initial_call=True,
             )
             def run(request: Any, *_: Any) -> list[Any]:
-                bare_until = time.monotonic() + _BARE_SECONDS
                 news = news_sender((self._status_id, "data-answered", count(named(request).get("sequence"))))
-
-                def send(update: Update, status: Status) -> None:
-                    values = [*_status_values(status, f"{update.progress:.4f}"), *update.values()]
-                    news.send([*self._status_outputs, *outputs], values)
-
-                def report(update: Update, status: Status) -> bool:
-                    if (update.is_bare and time.monotonic() <= bare_until) or news.is_page_behind:
-                        return False
-                    send(update, status)
-                    return True
-
+                report = _Report(news, [*self._status_outputs, *outputs])
                 try:
                     asked = door(named(request).get("asked"))
                     last_update = run_job(self.name, lambda pool: work(asked, pool), report)
-                    send(last_update, Status(JobState.RUNNING))
+                    report.send(last_update, Status(JobState.RUNNING))
                     return result(Status(JobState.DONE), f"{last_update.progress:.4f}")
                 except (CancelledError, StoreError):  # a page that cancelled the job has been told so by its poll
                     return result(Status(JobState.LOST))

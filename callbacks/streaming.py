@@ -52,9 +52,6 @@ def stream(
 
     groups = [list(panel.tasks) for panel in panels] or [[]]
     groups[0][2:2] = [task for task in extra if task not in groups[0]]
-    empty = None  # at the start
     for snapshot in sweep(groups, pool):
-        empty = [panel for panel in panels if not panel.points(snapshot)] if empty is None else empty
-        yield Update(
-            snapshot.progress, partial(values, snapshot), is_bare=bool(empty) and not empty[0].points(snapshot)
-        )
+        is_bare = not all(panel.points(snapshot) for panel in panels[:2])
+        yield Update(snapshot.progress, partial(values, snapshot), is_bare)

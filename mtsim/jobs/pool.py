@@ -16,6 +16,7 @@ from .scheduler import RunningJob, Scheduler
 _MOST_THREADS = 8  # for one job
 _EAGER_SECONDS = 1.0  # at its start, a job is looked after more often, so that its first points are sent soon
 _EAGER_TICK_SECONDS, _TICK_SECONDS = 0.04, 0.32
+_TICK_SECONDS_PER_THREAD = 0.003  # in a crowd, since each tick takes the GIL from a task
 
 
 @dataclass(eq=False)
@@ -89,14 +90,16 @@ class TaskRunner:
 class JobPool:
     """The `Pool` on which one job runs its tasks."""
 
-    def __init__(self, runner: TaskRunner, job: RunningJob, tick: Callable[[], None]) -> None:
-        """`tick` is called often while the job waits for results."""
-        self._runner, self._job, self._tick = runner, job, tick
+    def __init__(
+        self, runner: TaskRunner, job: RunningJob, tick: Callable[[], None], on_tasks: Callable[[], None] = lambda: None
+    ) -> None:
+        """`on_tasks` is called when the job has handed in tasks, and `tick` often while it waits for their results."""
+        self._runner, self._job, self._tick, self._on_tasks = runner, job, tick, on_tasks
         self._executor = ThreadPoolExecutor(runner.threads_per_job)
         self._eager_until = time.monotonic() + _EAGER_SECONDS
 
     def close(self) -> None:
-        self._job.cancelled = True  # stops any task that is still running
+        self._runner.scheduler.cancel(self._job)  # stops any task that is still running
         self._executor.shutdown(cancel_futures=True)
 
     def recall(self, task: Task) -> Any:
@@ -119,10 +122,12 @@ class JobPool:
         pending = {self._executor.submit(call): index for index, call in enumerate(calls)}
         for future in pending:
             future.add_done_callback(finished.put)
+        self._on_tasks()
         while pending:
             is_eager = time.monotonic() < self._eager_until
+            tick_seconds = max(_TICK_SECONDS, _TICK_SECONDS_PER_THREAD * threading.active_count())
             try:
-                future = finished.get(timeout=_EAGER_TICK_SECONDS if is_eager else _TICK_SECONDS)
+                future = finished.get(timeout=_EAGER_TICK_SECONDS if is_eager else tick_seconds)
             except Empty:
                 self._tick()
             else:

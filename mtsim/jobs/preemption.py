@@ -6,11 +6,12 @@ Stop button, by forgetting to pause. Only one call of compiled code can't be bro
 
 import sys
 from collections.abc import Callable
+from inspect import CO_GENERATOR
 from time import monotonic
 from types import FrameType
 from typing import Any, TypeVar
 
-_SLICE_SECONDS = 0.01
+_SLICE_SECONDS, _LONGEST_SLICE_SECONDS = 0.01, 0.2
 _RETRY_SECONDS = 0.001
 # Code from these may hold a lock that other threads need: that of an import, say, or of numba's compiler.
 _PACKAGES_WITH_LOCKS = frozenset({*sys.stdlib_module_names, "numba", "llvmlite"})
@@ -21,17 +22,21 @@ Outcome = TypeVar("Outcome")
 
 def run_with_pauses(work: Callable[[], Outcome], pause: Callable[[], object]) -> Outcome:
     """Call `pause` in the midst of the work, after each short slice of it. It may wait, or raise to end the work."""
-    outermost, due = sys._getframe(), monotonic() + _SLICE_SECONDS
+    outermost, paused_at = sys._getframe(), monotonic()
+    due = paused_at + _SLICE_SECONDS
 
     def on_call(frame: FrameType, event: str, argument: Any) -> None:
-        nonlocal due
+        nonlocal due, paused_at
         if monotonic() < due:
             return
-        if _may_hold_a_lock(frame, outermost):
+        # A generator is also called when it is thrown away, and Python would ignore what `pause` raises then.
+        may_be_closing = frame.f_code.co_flags & CO_GENERATOR and monotonic() < paused_at + _LONGEST_SLICE_SECONDS
+        if may_be_closing or _may_hold_a_lock(frame, outermost):
             due = monotonic() + _RETRY_SECONDS
         else:
             pause()
-            due = monotonic() + _SLICE_SECONDS
+            paused_at = monotonic()
+            due = paused_at + _SLICE_SECONDS
 
     before = sys.gettrace()
     sys.settrace(on_call)

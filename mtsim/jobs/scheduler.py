@@ -1,6 +1,6 @@
 """Lets as many tasks compute as there are cores, the most urgent first.
 
-`Urgency` lists the kinds of work, in the order in which they get a core. Within the first four, jobs run one after
+`Urgency` lists the kinds of work, in the order in which they get a core. Within the first five, jobs run one after
 another, so that in a crowd some finish. The newest goes first, since the oldest is the likeliest to be cancelled by its
 user's next move; but no job is passed over for long. Within the last two, pages take turns: the one that has computed
 least of late goes next. A job is slow once it has computed for long, or its page is over its share (`shares.py`).
@@ -9,17 +9,19 @@ least of late goes next. A job is slow once it has computed for long, or its pag
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
 from functools import partial
+from typing import Self
 
 from ..engines.protocol import Workers
 from .preemption import Outcome, run_with_pauses
 from .shares import PageUse
 
-_ROUGH_PRIORITY, _FINAL_PRIORITY = 0, 2
+_REPORT_PRIORITY, _ROUGH_PRIORITY, _FINAL_PRIORITY = -1, 0, 2
 
 # Seconds that a job has computed:
 _FIRST_POINTS_SECONDS = 0.2  # if it has nothing to show by now, it no longer goes before all others
@@ -35,6 +37,7 @@ _SECONDS_BETWEEN_LOOKS = 0.005  # at who else is waiting
 class Urgency(IntEnum):
     NEW_JOB = auto()  # most have their first points before they are under way
     FIRST_POINTS = auto()
+    REPORT = auto()  # drawing what a job has, for its page
     ROUGH_CURVE = auto()
     FAIR_CURVE = auto()
     SLOW_JOB = auto()
@@ -47,8 +50,9 @@ class RunningJob:
 
     id: str = ""
     page: PageUse = field(default_factory=PageUse)
-    cancelled: bool = False
+    cancelled: bool = False  # by `Scheduler.cancel`
     has_first_points: bool = False
+    has_reported_points: bool = False
     cpu_seconds: float = 0.0
     cores_held: int = 0
     points_computed: int = 0
@@ -72,7 +76,8 @@ class _Request:
 
     job: RunningJob
     priority: int
-    granted: threading.Event = field(default_factory=threading.Event)
+    is_granted: bool = False
+    answered: threading.Event = field(default_factory=threading.Event)
 
     @property
     def is_final(self) -> bool:
@@ -81,6 +86,8 @@ class _Request:
     def urgency(self) -> Urgency:
         if self.is_final:
             return Urgency.FINAL_PRECISION
+        if self.priority == _REPORT_PRIORITY:
+            return Urgency.REPORT if self.job.has_reported_points else Urgency.NEW_JOB
         if self.priority == _ROUGH_PRIORITY and self.job.awaits_first_points:
             return Urgency.FIRST_POINTS if self.job.cpu_seconds > _UNDER_WAY_SECONDS else Urgency.NEW_JOB
         if self.job.is_slow:
@@ -107,29 +114,44 @@ class Scheduler:
         self._lock = threading.Lock()
 
     def run(self, work: Callable[[Workers], Outcome], job: RunningJob, priority: int) -> Outcome:
-        """The only way to get a core. The work is paused for more urgent work, and ended with a CancelledError."""
-        core = _Core(self, _Request(job, priority))
-        core.acquire()
-        try:
+        """The only way to compute. The work is paused for more urgent work, and ended with a CancelledError."""
+        with _Core(self, _Request(job, priority)) as core:
             return run_with_pauses(partial(work, Workers(pause=core.pause)), core.pause)
-        finally:
-            core.release()
+
+    @contextmanager
+    def setting_up(self, job: RunningJob) -> Iterator[Callable[[], None]]:
+        """A core on which a job makes its first tasks. It yields the function that gives the core back.
+
+        That is brief, and so is `reporting`. But a crowd that did both at will would spend its time on the GIL.
+        """
+        with _Core(self, _Request(job, _ROUGH_PRIORITY)) as core:
+            yield core.release
+
+    def reporting(self, job: RunningJob) -> AbstractContextManager[object]:
+        return _Core(self, _Request(job, _REPORT_PRIORITY))
 
     def wait_for_core(self, request: _Request) -> None:
         job = request.job
-        if job.cancelled:
-            raise CancelledError
-        job.priority = max(job.priority, request.priority)
-        request.granted.clear()
+        request.answered.clear()
         with self._lock:
+            if job.cancelled:
+                raise CancelledError
+            job.priority = max(job.priority, request.priority)
+            request.is_granted = False
             self._waiting.append(request)
             self._grant_free_cores()
-        while not request.granted.wait(0.5):
-            with self._lock:
-                if job.cancelled and not request.granted.is_set():
-                    self._waiting.remove(request)
-                    self._grant_free_cores()
-                    raise CancelledError
+        request.answered.wait()  # without a timeout: hundreds of threads that woke together would jam the GIL
+        if not request.is_granted:
+            raise CancelledError
+
+    def cancel(self, job: RunningJob) -> None:
+        """Its tasks that wait end now, and those that run at their next pause."""
+        with self._lock:
+            job.cancelled = True
+            for request in [each for each in self._waiting if each.job is job]:
+                self._waiting.remove(request)
+                request.answered.set()
+            self._grant_free_cores()
 
     def free_core(self, request: _Request) -> None:
         with self._lock:
@@ -158,7 +180,8 @@ class Scheduler:
             self._waiting.remove(best)
             self._free_cores -= 1
             best.job.cores_held += 1
-            best.granted.set()
+            best.is_granted = True
+            best.answered.set()
 
     def _keeps_last_core(self) -> bool:
         """Final work can't pause inside a long kernel call, so in a crowd it leaves a core for the next rough curve."""
@@ -173,6 +196,13 @@ class _Core:
         self._scheduler, self._request, self._job = scheduler, request, request.job
         self._is_held = False
         self._counted_until = self._looked_at = 0.0
+
+    def __enter__(self) -> Self:
+        self.acquire()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
 
     def acquire(self) -> None:
         self._scheduler.wait_for_core(self._request)
@@ -203,6 +233,7 @@ class _Core:
         self._job.page.add(seconds, is_urgent=urgency < Urgency.SLOW_JOB)
         if urgency <= Urgency.FIRST_POINTS:
             self._job.page.on_first_points.add(seconds)
-        self._job.cpu_seconds += seconds
         self._counted_until = now
-        self._job.computed_at = time.monotonic()
+        if self._request.priority != _REPORT_PRIORITY:
+            self._job.cpu_seconds += seconds
+            self._job.computed_at = time.monotonic()

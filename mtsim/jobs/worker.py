@@ -30,10 +30,17 @@ class Snapshot(Protocol):
 
 
 Work = Callable[[JobPool], Iterator[Snapshot]]  # yields ever better snapshots
-Report = Callable[[Any, Status], bool]  # is offered a snapshot, and returns whether it sent it to the page
+
+
+class Report(Protocol):
+    def wants(self, snapshot: Any, /) -> bool:
+        """Whether the page should be sent this one now."""
+
+    def send(self, snapshot: Any, status: Status, /) -> None: ...
+
 
 # All in seconds:
-_LEASE_CHECK_INTERVAL = 0.25
+_LEASE_CHECK_INTERVAL, _LEASE_CHECK_INTERVAL_PER_JOB = 0.25, 0.008
 _HEARTBEAT_INTERVAL = 2.0
 _FIRST_REPORT_AFTER = 0.03  # for the first few points to come
 _SHORTEST_REPORT_INTERVAL = 0.4  # a browser draws no faster
@@ -50,6 +57,7 @@ class ComputeWorker:
         self.job_seconds = job_seconds
         self.jobs: dict[str, RunningJob] = {}
         self._runner = TaskRunner(points, cores)
+        self.scheduler = self._runner.scheduler
         self._pages = Pages()
         self._job_ahead = RunningJob()
         self._is_stopping = False
@@ -72,8 +80,9 @@ class ComputeWorker:
     def monitoring(self, job_id: str, page: str) -> Iterator[RunningJob]:
         """Within the `with`, the job has a heartbeat, and is cancelled if it loses its lease."""
         job = self.jobs[job_id] = RunningJob(job_id, self._pages.use_of(page))
-        self._job_ahead.cancelled = True
-        self._check_now.set()  # the job that this one replaces can end at once
+        self.scheduler.cancel(self._job_ahead)
+        with suppress(StoreError):  # the job that this one replaces can end at once
+            self._cancel_unwanted([other for other in list(self.jobs.values()) if other.page is job.page])
         try:
             yield job
         finally:
@@ -85,23 +94,23 @@ class ComputeWorker:
         """Returns the last snapshot. Raises CancelledError if the job is cancelled first."""
         started = time.monotonic()
         reporter = _Reporter(self, job, report)
-        counted_until = time.thread_time()
 
         def tick() -> None:
-            nonlocal counted_until
             reporter.note_stage()
             self._raise_if_over(job)
             reporter.send_if_due()
-            job.page.total.add(time.thread_time() - counted_until)  # for summing up and drawing, which take no core
-            counted_until = time.thread_time()
 
-        pool = JobPool(self._runner, job, tick)
         outcome = "failed"
         try:
-            for snapshot in work(pool):
-                reporter.snapshot = snapshot
-                job.has_first_points |= not snapshot.is_bare
-                tick()
+            with (
+                self.scheduler.setting_up(job) as end_setting_up,
+                closing(JobPool(self._runner, job, tick, end_setting_up)) as pool,
+            ):
+                for snapshot in work(pool):
+                    end_setting_up()
+                    reporter.snapshot = snapshot
+                    job.has_first_points |= not snapshot.is_bare
+                    tick()
             outcome = "done"
             return reporter.snapshot
         except CancelledError:
@@ -111,7 +120,6 @@ class ComputeWorker:
             outcome = "refused"
             raise
         finally:
-            pool.close()
             log.info(
                 "job %s: %s after %.2f s, %d points computed in %.2f s",
                 name, outcome, time.monotonic() - started, job.points_computed, job.cpu_seconds,
@@ -144,7 +152,7 @@ class ComputeWorker:
         had_jobs = False
         while True:
             with suppress(StoreError):
-                self._cancel_unwanted_jobs()
+                self._cancel_unwanted(list(self.jobs.values()))
                 if time.monotonic() - last_heartbeat > _HEARTBEAT_INTERVAL and not self._is_stopping:
                     self.registry.send_heartbeats(list(self.jobs))
                     self._runner.renew_claims()
@@ -152,20 +160,20 @@ class ComputeWorker:
                     if had_jobs and not self.jobs:
                         _return_memory()
                     had_jobs = bool(self.jobs)
-            self._check_now.wait(_LEASE_CHECK_INTERVAL)
+            self._check_now.wait(max(_LEASE_CHECK_INTERVAL, _LEASE_CHECK_INTERVAL_PER_JOB * len(self.jobs)))
             self._check_now.clear()
 
-    def _cancel_unwanted_jobs(self) -> None:
-        for job in list(self.jobs.values()):
+    def _cancel_unwanted(self, jobs: list[RunningJob]) -> None:
+        for job in jobs:
             if not job.cancelled and (self._is_stopping or not self.registry.has_lease(job.id)):
-                job.cancelled = True
+                self.scheduler.cancel(job)
 
 
 class _Reporter:
     """Sends a job's latest snapshot now and then: less often when the server is full."""
 
-    def __init__(self, worker: ComputeWorker, job: RunningJob, send: Report) -> None:
-        self._worker, self._job, self._send = worker, job, send
+    def __init__(self, worker: ComputeWorker, job: RunningJob, report: Report) -> None:
+        self._worker, self._job, self._report = worker, job, report
         self.snapshot: Any = None
         self._sent_snapshot: Any = None
         self._sent_state = JobState.RUNNING
@@ -191,11 +199,15 @@ class _Reporter:
         if self.snapshot is None or now < self._due or not is_news:
             return
         with suppress(StoreError):
-            before = time.thread_time()
-            if self._send(self.snapshot, Status(state)):
-                self._sent_snapshot, self._sent_state = self.snapshot, state
+            if not self._report.wants(self.snapshot):
+                return
+            with self._worker.scheduler.reporting(self._job):
+                before = time.thread_time()
+                self._report.send(self.snapshot, Status(state))
                 cost = time.thread_time() - before
-                self._due = now + max(self._interval(age=now - self._started), _REPORT_INTERVAL_OVER_COST * cost)
+            self._sent_snapshot, self._sent_state = self.snapshot, state
+            self._job.has_reported_points = self._job.has_first_points
+            self._due = now + max(self._interval(age=now - self._started), _REPORT_INTERVAL_OVER_COST * cost)
 
     def _interval(self, age: float) -> float:
         """Seconds until the next report. The first few come up to twice as soon, since they hold the first points."""

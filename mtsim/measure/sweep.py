@@ -123,7 +123,7 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
         yield Snapshot(dict(results), frozenset(finished), 0.0)
 
     computed, stride = 0, math.ceil(len(tasks) / _MOST_SNAPSHOTS)
-    for group, stage, priority in [*(_draft_passes(groups, finished) if drafts else ()), (tasks, _WHOLE, 2)]:
+    for group, stage, priority in [*(_draft_passes(groups) if drafts else ()), (tasks, _WHOLE, 2)]:
         versions = {task: (*task.drafts(), task)[stage] for task in group if task not in finished}
         wanted = [(task, v) for task, v in versions.items() if v and _is_worth_it(v, results.get(task))]
         if drafts and stage == _WHOLE:  # the longest first, so that no core waits for it at the end
@@ -143,11 +143,10 @@ def sweep(groups: Sequence[Sequence[Task]], pool: Pool, drafts: bool = True) -> 
     yield Snapshot(results, frozenset(finished), 1.0)
 
 
-def _draft_passes(groups: Sequence[Sequence[Task]], finished: set[Task]) -> list[tuple[Sequence[Task], int, int]]:
+def _draft_passes(groups: Sequence[Sequence[Task]]) -> list[tuple[Sequence[Task], int, int]]:
     """Which tasks to draft, how well, and at what priority. Only the first group gets a second, fair draft."""
     first, second, *rest = *groups, (), ()
-    glimpse = second[:1] if finished.intersection(first) else ()  # the first has points, so the eye waits for this
-    urgent = [*glimpse, *first]
+    urgent = [*first[:1], *second[:1], *first[1:]]  # a move may have changed only the second, so both start at once
     return [(urgent, _ROUGH, 0), (first, _FAIR, 1), (second, _ROUGH, 1), (list(chain(*rest)), _ROUGH, 2)]
 
 

@@ -79,7 +79,7 @@ def test_work_that_never_pauses_still_gives_way_and_can_be_stopped():
             wait_until(lambda: endless.cores_held)
             assert executor.submit(scheduler.run, lambda _: "rough", RunningJob(), 0).result(20) == "rough"
             assert not running.done()
-            endless.cancelled = True
+            scheduler.cancel(endless)
             assert isinstance(running.exception(20), CancelledError)
         finally:
             is_over.set()
@@ -93,7 +93,7 @@ def test_a_job_that_is_cancelled_while_it_waits_never_runs():
         wait_until(lambda: holder.cores_held)
         waiting = executor.submit(scheduler.run, lambda _: pytest.fail("it ran"), gone, 0)
         wait_until(lambda: scheduler._waiting)
-        gone.cancelled = True
+        scheduler.cancel(gone)
         assert isinstance(waiting.exception(20), CancelledError)
         is_over.set()
 

@@ -75,7 +75,9 @@ def test_numbers_that_the_cache_has_lost_are_simulated_again_and_not_exported_in
     assert "no longer has these numbers" in reply["message-text.children"] and "resume-explore.n_clicks" in reply
     assert "download.data" not in reply
     list(browser.job("explore", asked))
-    assert [row["velocity"] for row in browser.export("force")["points"]] == [row["velocity"] for row in whole["points"]]
+    assert [row["velocity"] for row in browser.export("force")["points"]] == [
+        row["velocity"] for row in whole["points"]
+    ]
 
 
 def test_stop_ends_the_longest_watched_run(server):
