@@ -31,6 +31,7 @@ class Case(NamedTuple):
     users: int
     habit: Habit
     intruder: Callable[[int, float, ReferenceClock], None] | None = None
+    ahead: str = "steps"  # the server's MTSIM_AHEAD
 
 
 CASES = {
@@ -42,15 +43,16 @@ CASES = {
     "experiment": Case(40, students.experimenting),
     **{f"lesson-{name}": Case(40, students.following(name)) for name in students.LESSONS},
 }
+CASES["lesson-collapse"] = CASES["lesson-collapse"]._replace(ahead="sliders")  # the others do without, and start sooner
 IN_CHROMIUM = ("wire", "first-visit", "idle")
 
 
 @contextmanager
-def serving(root: Path, celery_workers: int) -> Iterator[Server]:
+def serving(root: Path, celery_workers: int, ahead: str) -> Iterator[Server]:
     """With Celery, the workers share this machine's cores as evenly as whole numbers allow."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        settings = {"PYTHONPATH": str(root), "MTSIM_AHEAD": "1"}
+        settings = {"PYTHONPATH": str(root), "MTSIM_AHEAD": ahead}
         if celery_workers:
             port, cores = free_port(), max((psutil.cpu_count() or 1) // celery_workers, 1)
             redis = [shutil.which("redis-server") or "redis-server", "--port", str(port), "--bind", "127.0.0.1"]
@@ -67,7 +69,7 @@ def wait_until_quiet(server: Server) -> float:
     """Until it has computed what it computes ahead. Returns the seconds that this took."""
     started = time.monotonic()
     psutil.cpu_percent()
-    while psutil.cpu_percent(1.5) > 25 and time.monotonic() < started + 600:
+    while psutil.cpu_percent(1.5) > 25 and time.monotonic() < started + 900:
         pass
     return time.monotonic() - started
 
@@ -141,7 +143,7 @@ def main() -> None:
     for name in options.case:
         for root, workers in ((root, k) for root in filter(None, (ROOT, options.against)) for k in options.celery):
             print(f"{name}{f', {workers} Celery workers' * bool(workers)}{f', in {root}' * (root != ROOT)}", flush=True)
-            with serving(root, workers) as server:
+            with serving(root, workers, CASES.get(name, CASES["explore"]).ahead) as server:
                 print(f"  it was quiet after {wait_until_quiet(server):.0f} s")
                 if name in IN_CHROMIUM:
                     from . import school_laptop

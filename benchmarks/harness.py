@@ -53,7 +53,7 @@ class Process:
     def __init__(self, command: Sequence[str], log: Path, environment: Mapping[str, str] = {}, **options: Any) -> None:
         self.log = log
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("MTSIM_")}
-        inherited["MTSIM_AHEAD"] = "0"  # so that a server computes only what it is asked for
+        inherited["MTSIM_AHEAD"] = "nothing"  # so that a server computes only what it is asked for
         with log.open("a") as file:
             options.setdefault("cwd", ROOT)
             options.setdefault("env", inherited | dict(environment))

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from pathlib import Path
 from urllib import parse
 
@@ -20,6 +21,14 @@ _REDIS_URL = re.compile(
 )
 
 
+class Ahead(StrEnum):
+    """What an idle server computes before anyone asks."""
+
+    NOTHING = auto()
+    STEPS = auto()  # of the lessons, and the opening pages
+    SLIDERS = auto()  # those, and each position of the sliders in the lessons' experiments
+
+
 @dataclass(frozen=True, kw_only=True)
 class ServerSettings:
     cache_dir: Path
@@ -28,7 +37,7 @@ class ServerSettings:
     cores: int
     max_jobs: int
     job_seconds: int
-    computes_ahead: bool
+    ahead: Ahead
     request_bytes: int
     prefix: str  # begins and ends with a slash
     password: str = field(repr=False)
@@ -91,7 +100,7 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> ServerSettings
         cores=whole("MTSIM_CORES", available_cores(), 1024),
         max_jobs=whole("MTSIM_MAX_JOBS", 128, 1000),
         job_seconds=whole("MTSIM_JOB_SECONDS", 900, 86_400),
-        computes_ahead=text("MTSIM_AHEAD", "1", "[01]", "1 or 0") == "1",
+        ahead=Ahead(text("MTSIM_AHEAD", Ahead.SLIDERS, "|".join(Ahead), f"one of {', '.join(Ahead)}")),
         request_bytes=whole("MTSIM_REQUEST_MB", 16, 1000) * MEGABYTE,
         prefix=f"/{prefix}/" if prefix else "/",
         password=environment.get("MTSIM_PASSWORD", ""),

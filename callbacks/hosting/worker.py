@@ -26,8 +26,7 @@ def _start_worker(manager: Manager) -> None:
     settings = manager.settings
     manager.worker = ComputeWorker(manager.registry, manager.points, settings.cores, settings.job_seconds)
     manager.worker.start()
-    if settings.computes_ahead:
-        threading.Thread(target=compute_ahead, args=(manager.worker,), daemon=True).start()
+    threading.Thread(target=compute_ahead, args=(manager.worker, settings.ahead), daemon=True).start()
 
 
 def _exit_with(parent_id: int) -> None:

@@ -16,6 +16,7 @@ from ..jobs.folders import is_on_network, private_folder
 from ..model.parameters import Parameter, ParameterError
 
 _PORT = Parameter(name="--port", symbol="--port", label="", help="", default=8050, low=1, high=65535, whole=True)
+_THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
 _M_ARENA_MAX = -8  # glibc's number for its limit on heaps
 _SPARE_THREADS = 24  # beside one for each job's poll
 _WANTED_OPEN_FILES = 10_240
@@ -85,6 +86,8 @@ def serve(options: Namespace) -> None:
         # Dash would keep its secret in the cache, and web workers would disagree once that was deleted.
         os.environ.setdefault("DASH_SECRET_KEY", secrets.token_hex(32))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if host in _THIS_MACHINE:  # one person's laptop, which should not work for minutes unasked
+        os.environ.setdefault("MTSIM_AHEAD", "steps")
     with suppress(OSError, AttributeError, TypeError):  # glibc would keep a heap for every few of our many threads
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

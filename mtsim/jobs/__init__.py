@@ -18,7 +18,7 @@ had more than its *share* of the cores goes after the others (`shares.py`).
 
 **The job is cancelled.** A job runs only while it has a *lease*, an entry in the store that each poll renews. Moving
 the slider again, or pressing Stop, cancels the lease at once. Closing the tab lets it expire. The compute worker looks
-at the leases several times a second, and the tasks of a job without one stop at their next pause. Finished points stay in
+at the leases again and again, and the tasks of a job without one stop at their next pause. Finished points stay in
 the cache. In the other direction, the compute worker renews a *heartbeat* for each job. If it dies, the heartbeat
 expires, and the page is told to start the job again.
 """

@@ -1,4 +1,4 @@
-"""What the Experiment tab keeps in the cache comes back whole."""
+"""What the Experiment tab keeps in the cache comes back whole, and what is put there ahead is of use."""
 
 import base64
 import json
@@ -8,7 +8,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import callbacks.page  # noqa: F401 - the views add their jobs
 import mtsim
+from callbacks import link
+from callbacks.edits import edited
+from callbacks.hosting.ahead import likely_states
+from callbacks.hosting.settings import Ahead
+from callbacks.job import JOBS
+from callbacks.state import State
 from mtsim.engines.protocol import Workers
 from mtsim.jobs.points import Points
 from mtsim.jobs.pool import CachedPool, JobPool, NotInCacheError, TaskRunner
@@ -53,3 +60,13 @@ def test_a_reel_holds_the_run_that_the_library_traces(points, copies):
     assert unpacked("lengths").max(axis=0) == pytest.approx(direct.length, abs=0.5)
     assert unpacked("force")[0] / 1000 == pytest.approx(direct.force, abs=5e-4)
     assert unpacked("cap")[0].tolist() == list(direct.cap)
+
+
+def test_what_is_computed_ahead_is_what_a_student_will_ask_for():
+    def requests(states):
+        return {(job.name, asked) for state in states for job in JOBS if (asked := job.wanted(state))}
+
+    answered = link.read("v=1&lesson=collapse&step=load&guess=3")
+    steps, sliders = (requests(likely_states(ahead)) for ahead in (Ahead.STEPS, Ahead.SLIDERS))
+    assert requests([State(), link.read("tab=experiment"), answered]) < steps < sliders
+    assert requests([edited(answered, "clamp", 0.3)]) < sliders - steps and not requests(likely_states(Ahead.NOTHING))

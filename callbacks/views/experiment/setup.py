@@ -48,6 +48,7 @@ _microtubules, MICROTUBULES = _number(
     slider=(1, MOST_MICROTUBULES, 1), help="Each grows and collapses by itself.",
 )  # fmt: skip
 _gap, GAP = _number("gap", default=1000.0, slider=(0, 3000, 50), help="From the seed to bead or barrier.")
+SLIDERS = {each.name: each.slider for each in (_concentration, _rescue, _microtubules, _clamp, _stiffness, _gap)}
 _minutes, MINUTES = _number("minutes", symbol="duration", default=5.0, help="Of the run that you watch.")
 _runs, RUNS = _number("runs", default=128, high=MOST_RUNS, help="That are timed from their start.")
 _drop, DROP = _number("drop", default=200.0, help="A catastrophe is a fall of this much.")
