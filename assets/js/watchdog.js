@@ -74,8 +74,9 @@ function giveUp(body) {
 
 /** Whether a job's news is for a request that has been replaced. The new job would not send a plot twice to mend that. */
 function isOutdated(news = {}) {
-  const isOld = (id) => news[id]["data-answered"] < propsOf(id.replace("status-", "request-")).data?.sequence;
-  return Object.keys(news).some((id) => id.startsWith("status-") && isOld(id));
+  const statusLine = Object.keys(news).find((id) => "data-answered" in news[id]);
+  if (!statusLine) return false;
+  return news[statusLine]["data-answered"] < propsOf(statusLine.replace("status-", "request-")).data?.sequence;
 }
 
 const plainFetch = window.fetch.bind(window);
