@@ -76,7 +76,7 @@ def numbers(message):
 def until_running(polls):
     """Poll a job until it has sent a snapshot."""
     message = next(message for message in polls if message)
-    assert message["status"] in ("running", "waiting"), message
+    assert message.get("status") in (None, "running", "waiting"), message  # an unchanged status is not sent again
     return polls
 
 

@@ -246,7 +246,8 @@ def test_after_stop_nothing_says_that_it_is_still_simulating(visit):
     wait_until(lambda: any(trace["x"] for trace in traces(page, "force", meta="simulated")))
     page.get_by_role("button", name="Stop").click()
     expect(page.locator("#status-explore")).to_have_attribute("data-status", "stopped")
-    assert page.locator("#velocity").evaluate("e => getComputedStyle(e, ':before').content") == '"not finished"'
+    empty = page.locator("#view-explore dd:empty")
+    assert set(empty.evaluate_all("all => all.map(e => getComputedStyle(e, ':before').content)")) == {'"not finished"'}
 
 
 def test_a_pin_at_another_load_says_so(visit):
