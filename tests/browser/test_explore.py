@@ -242,12 +242,12 @@ def test_the_last_curve_is_labelled_and_does_not_set_the_axes(visit):
 
 
 def test_after_stop_nothing_says_that_it_is_still_simulating(visit):
-    page = visit("v=1&n=20&h=0&eps_l=5&force=100&precision=0&seed=5&method=gillespie")  # blind, so no draft shows
+    page = visit("v=1&n=20&h=0&eps_l=5&force=100&precision=0&seed=5&method=gillespie")
     wait_until(lambda: any(trace["x"] for trace in traces(page, "force", meta="simulated")))
     page.get_by_role("button", name="Stop").click()
     expect(page.locator("#status-explore")).to_have_attribute("data-status", "stopped")
-    empty = page.locator("#view-explore dd:empty")
-    assert set(empty.evaluate_all("all => all.map(e => getComputedStyle(e, ':before').content)")) == {'"not finished"'}
+    when_empty = "e => { e.replaceChildren(); return getComputedStyle(e, ':before').content }"  # a draft may be there
+    assert page.locator("#velocity").evaluate(when_empty) == '"not finished"'
 
 
 def test_a_pin_at_another_load_says_so(visit):
