@@ -190,14 +190,16 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--precision", type=float, default=0.001, help="default: the library's, %(default)s")
     parser.add_argument("--threads", type=int, default=available_cores(), help="positions at a time")
+    parser.add_argument("--skip", type=int, nargs="+", default=[], help="positions, by number, that take too long")
     options, scale = parser.parse_args(), slowness()
+    numbers = [number for number in range(options.positions) if number not in options.skip]
     for name in options.region:
         print(f"\nRegion: {name}")
         examine_one = partial(examine, seed=options.seed, precision=options.precision, region=REGIONS[name])
         outcomes = list[Outcome]()
         with ThreadPoolExecutor(options.threads) as executor:
-            for outcome in executor.map(examine_one, range(options.positions)):
-                print(f"{len(outcomes):3}", describe(outcome), flush=True)
+            for number, outcome in zip(numbers, executor.map(examine_one, numbers), strict=True):
+                print(f"{number:3}", describe(outcome), flush=True)
                 outcomes.append(outcome)
         summarise(outcomes, scale)
         if name == "sliders":
