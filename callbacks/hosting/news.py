@@ -49,6 +49,7 @@ class NewsSender:
             sent[str(output)] = value, entry
             if not before or entry != before[1]:
                 entries.append(entry)
+        self._sent = {}  # if the store fails now, untaken news may be lost, so the next has everything
         if untaken := self._registry.take_news(self._job):
             entries.insert(0, untaken[1:-1])
         self._registry.send_news(self._job, f"[{','.join([self._heading, *entries])}]")

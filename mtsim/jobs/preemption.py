@@ -1,7 +1,8 @@
 """Makes any Python code pause now and then, whether or not it was written to.
 
 Python can tell a thread of each function that it calls (`sys.settrace`). So no work can keep a core, or outlive its
-Stop button, by forgetting to pause. Only one call of compiled code can't be broken into, so engines keep those short.
+Stop button, by forgetting to pause. What can't be broken into is a stretch that calls no Python function, such as one
+call of a kernel, so engines keep those short. Nor is code paused while it may hold a lock.
 """
 
 import sys

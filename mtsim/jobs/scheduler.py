@@ -1,8 +1,9 @@
 """Lets as many tasks compute as there are cores, the most urgent first.
 
-`Urgency` lists the kinds of work, in the order in which they get a core. Within the first five, jobs run one after
-another, so that in a crowd some finish. The newest goes first, since the oldest is the likeliest to be cancelled by its
-user's next move; but no job is passed over for long. Within the last two, pages take turns: the one that has computed
+A task asks with a priority: 0 for a rough draft, 1 for a fair one, and 2 for its final precision. That, and how much
+its job has computed, give its `Urgency`. Work that is more urgent than SLOW_JOB runs one job after another, so that in
+a crowd some finish. The newest goes first, since the oldest is the likeliest to be cancelled by its user's next move;
+but no job is passed over for long. From SLOW_JOB on, pages of the same urgency take turns: the one that has computed
 least of late goes next. A job is slow once it has computed for long, or its page is over its share (`shares.py`).
 """
 

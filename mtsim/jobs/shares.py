@@ -31,7 +31,7 @@ class RecentSeconds:
 @dataclass(eq=False)
 class PageUse:
     total: RecentSeconds = field(default_factory=RecentSeconds)
-    urgent: RecentSeconds = field(default_factory=RecentSeconds)  # without the time that nobody else needed so much
+    urgent: RecentSeconds = field(default_factory=RecentSeconds)  # without slow jobs and the final precision
     on_first_points: RecentSeconds = field(default_factory=RecentSeconds)
 
     @property

@@ -20,7 +20,7 @@ from .conditions import summarise
 from .lab_loads import Trap, as_settings
 from .lab_tracks import LabTrack, Stretch, prepared
 from .noise import LEAST_DROP, default_drop
-from .pauses import minutes_paused
+from .pauses import minutes_paused, minutes_standing_at_the_top
 from .phases import cut
 
 _SAME_FORCE, _SAME_FORCE_AT_LEAST, _SAME_STIFFNESS = 0.1, 0.1, 0.3  # as a share; in pN; and as a share
@@ -88,6 +88,7 @@ def _of_tracks(tracks: Sequence[LabTrack], drop: float) -> Iterator[Found]:
         phases_of_each = [cut(film, drop) for film in films]
         phases = [phase for own in phases_of_each for phase in own]
         paused = sum(minutes_paused(film, own, drop) for film, own in zip(films, phases_of_each, strict=True))
+        standing = sum(minutes_standing_at_the_top(own, drop) for own in phases_of_each)
         spans = [float(np.ptp(film.time)) for film in films]
         force = None if stiffness else conditions.force
         point = summarise(phases, len(own_tracks), sum(spans), drop, conditions.concentration, force)
@@ -96,7 +97,7 @@ def _of_tracks(tracks: Sequence[LabTrack], drop: float) -> Iterator[Found]:
         yield (
             replace(
                 point,
-                note=text.sentences(point.note, _on_pauses(paused, phases)),
+                note=text.sentences(point.note, _on_pauses(paused, phases), _on_standing(standing, phases)),
                 label=conditions.label,
                 stiffness=stiffness,
                 gap=max(float(np.median(gaps)), 0.0) if gaps else None,
@@ -114,6 +115,16 @@ def _on_pauses(minutes: float, phases: Sequence[Phase]) -> str:
     if share < _MANY_PAUSES:
         return ""
     return f"Pauses take at least {share:.0%} of the time in growths. They count as growth, and so lower its speed."
+
+
+def _on_standing(minutes: float, phases: Sequence[Phase]) -> str:
+    share = minutes / (sum(phase.end - phase.start for phase in phases if phase.kind is Kind.GROWTH) or 1.0)
+    if share < _MANY_PAUSES:
+        return ""
+    return (
+        "Some stand still before they collapse, and a growth ends at its greatest length. "
+        f"Counted until the collapse, growths would last {share:.0%} longer."
+    )
 
 
 def _has_frames(track: RawTrack) -> bool:

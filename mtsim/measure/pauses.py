@@ -1,6 +1,7 @@
-"""How much of a lab's growths was spent standing still. The rule that cuts tracks has no phase for that."""
+"""How long a lab's filaments spent standing still. The rule that cuts tracks has no phase for that."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,3 +22,12 @@ def minutes_paused(track: Track, phases: Sequence[Phase], drop: float) -> float:
             lengths = np.interp(times, track.time[first : last + 1], track.length[first : last + 1])
             paused += span * int((np.diff(lengths) < _STANDING * drop).sum())
     return paused
+
+
+def minutes_standing_at_the_top(phases: Sequence[Phase], drop: float) -> float:
+    """Between one track's records and its collapses. As in `minutes_paused`, short pauses go unseen."""
+    standing = 0.0
+    for growth, shrinkage in pairwise(phases):
+        if growth.kind is Kind.GROWTH and growth.speed and (shrinkage.start - growth.end) * growth.speed > drop:
+            standing += shrinkage.start - growth.end
+    return standing

@@ -7,7 +7,7 @@ precise:
 - Waiting at the seed is neither. A growth starts when it leaves the seed for the last time.
 - A free growth ends at its record. One that touches a bead or a barrier sets its record on arrival, so it ends only
   when the collapse begins. Its speed is that before it touched.
-- A pause is part of the phase that it falls in.
+- A pause is part of the phase that it falls in. One between a free growth's record and its collapse is in neither.
 - A collapse begins slowly. So its speed is fitted from half a drop under the record on, until it is nearly down.
 
 Each speed is the slope of a line through the phase's frames. Joining its two ends would count the noise that made a

@@ -7,8 +7,8 @@ from .condition import Condition
 
 _CUT = (
     "Each track was cut into growths and shrinkages, each at least as long as the drop; waiting at the seed is "
-    "neither, and a pause is part of the phase that it falls in. A speed is the slope of a line through a phase's "
-    "frames, averaged over the time in such phases. The rate "
+    "neither, and a pause is part of the phase that it falls in. A free growth ends at its greatest length. "
+    "A speed is the slope of a line through a phase's frames, averaged over the time in such phases. The rate "
     "of catastrophes is their number over all the time spent growing, and that of rescues is over the time spent "
     "shrinking; a fall to the seed is no rescue."
 )

@@ -188,6 +188,13 @@ def test_pauses_are_owned_up_to():
     assert "Pauses" not in of_tracks(filmed(rng, *corners(rng, 8)[:2])).note
 
 
+def test_standing_still_before_a_collapse_is_owned_up_to():
+    rng = np.random.default_rng(10)
+    times, lengths = np.array([0, 2, 5, 5.12, 6]), np.array([0, 2400, 2390, 0, 0])
+    assert "growths would last 150% longer" in of_tracks(filmed(rng, times, lengths, noise=0)).note
+    assert "stand still" not in of_tracks(filmed(rng, *corners(rng, 8)[:2])).note
+
+
 def test_a_single_sharp_turn_at_the_lowest_level_is_a_rescue_if_the_others_wait_at_their_seeds():
     rng = np.random.default_rng(11)
     turning = filmed(rng, np.array([0, 2, 2.2, 4]), np.array([5000, 7400, 3400, 5560]), "short", noise=10, origin=9e3)

@@ -50,7 +50,7 @@ def runs_the_notebook(environment, folder, kernels):
 
     outputs = [output for cell in nbformat.read(folder / "run.ipynb", 4).cells for output in cell.get("outputs", [])]
     printed, shown = "".join(o.get("text", "") for o in outputs), [o.data for o in outputs if "data" in o]
-    place, low, high = outputs[-1].text.split()[-3:]
+    place, low, high = printed.split()[-3:]  # one line may come in several outputs
     assert Path(place).is_relative_to(environment) and float(low) < 22.236 < float(high) < 1.1 * float(low)
     assert sum("application/vnd.plotly.v1+json" in data for data in shown) == 5 and "µm/min" in shown[0]["text/html"]
     assert re.search(r"fit: +\d+%", printed) and re.search(r"predicts [67]\.\d pN", printed)

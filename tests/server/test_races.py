@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import count, permutations
 
+import flask
 import pytest
 from mtsim._web.callbacks.hosting.managers import FolderManager, NotRunningError
 from mtsim._web.callbacks.hosting.settings import read_settings
@@ -126,10 +127,12 @@ def test_stop_during_a_poll_is_not_taken_for_a_lost_job(tmp_path, worker_has_not
             manager.handle.set("job", JobState.LOST)
 
     def poll():
-        try:
-            return manager.get_result("job", "job")
-        except NotRunningError as error:
-            return error.status.state
+        with flask.Flask(__name__).app_context():
+            flask.g.has_waited = True  # for news, in the poll's first half
+            try:
+                return manager.get_result("job", "job")
+            except NotRunningError as error:
+                return error.status.state
 
     for uses in count():
         manager.handle = manager.registry.store = MockStore()

@@ -5,6 +5,7 @@ import http.client
 import json
 import shutil
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from dash import Output
@@ -16,7 +17,7 @@ from callbacks.hosting.news import NewsSender, merged
 from callbacks.hosting.settings import read_settings
 from mtsim.jobs.registry import JobRegistry
 from mtsim.jobs.status import JobState, Status
-from mtsim.jobs.stores import DiskStore
+from mtsim.jobs.stores import DiskStore, StoreError
 from support import QUICK
 
 
@@ -37,7 +38,7 @@ def test_a_reply_is_compressed_for_those_who_can_read_that(server, path):
         assert gzip.decompress(packed) == plain and len(packed) < len(plain) / 2
 
 
-def test_news_has_only_what_changed_and_loses_nothing_that_was_not_taken(tmp_path):
+def test_news_has_only_what_changed_and_loses_nothing_that_was_not_taken(tmp_path, monkeypatch):
     registry = JobRegistry(DiskStore(tmp_path / "jobs", 2**20))
     news, outputs = NewsSender(registry, "job", ("status", "answered", 3)), [Output("a", "data"), Output("b", "data")]
 
@@ -53,6 +54,12 @@ def test_news_has_only_what_changed_and_loses_nothing_that_was_not_taken(tmp_pat
     for values in ([[2], "new"], [[3], "new"], [[3], "newer"]):
         news.send(outputs, values)
     assert taken() == {"a": [3], "b": "newer"}
+    news.send(outputs, [[4], "newer"])
+    with monkeypatch.context() as broken, pytest.raises(StoreError):
+        broken.setattr(registry, "send_news", Mock(side_effect=StoreError))
+        news.send(outputs, [[4], "newest"])
+    news.send(outputs, [[4], "newest"])
+    assert taken() == {"a": [4], "b": "newest"}
 
 
 def test_an_export_is_not_sent_unasked_and_has_the_numbers_that_were_drawn(server):

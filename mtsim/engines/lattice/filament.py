@@ -110,7 +110,7 @@ class LatticeFilament:
         return reached
 
     def _remember_more(self) -> None:
-        """Twice the rows. A level's new row is its old one, in one half or the other, so both halves start alike."""
+        """Double the ring buffer. A level's row is the level modulo the rows, so a copy in each half serves all."""
         self._state = self._state._replace(turning_times=np.tile(self._state.turning_times, (2, 1)))
         self._run["may_remember_more"] = 2 * self._state.turning_times.size <= self._most_remembered
 

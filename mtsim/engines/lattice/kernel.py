@@ -70,7 +70,7 @@ def _go_on(state: State, last_event: int, until: float) -> None:
         else:
             apply_timed_events(state)
         run.events += 1
-        if at(run.events) % at(EVENTS_AHEAD) == 0:
+        if at(run.events) % at(EVENTS_AHEAD) == 0:  # a remainder is quicker without a sign
             draw_ahead(state)
 
 

@@ -1,4 +1,4 @@
-"""What the kernel notes of a run at set times. Looking changes nothing, and draws no random number."""
+"""What the kernel notes of a run at set times. Looking draws no random number, and never changes a run's course."""
 
 import math
 from typing import Any, NamedTuple, Self
@@ -14,10 +14,10 @@ from .state import State, at
 class Frames(NamedTuple):
     """Room for the kernel's notes, with an entry for each time. An array without entries is not filled."""
 
-    length: Floats  # monomers, of the longest copy
-    furthest: Floats  # tip since the frame before, in nm
+    length: Floats  # of the longest copy, in monomers
+    furthest: Floats  # the highest that a tip has been since the frame before, in nm
     # Close up:
-    highest: Floats  # tip, in nm
+    highest: Floats  # the highest tip, in nm
     cap: Any
     counts: Any  # [frame, strand]
     defects: Any  # [frame, piece]
@@ -53,6 +53,7 @@ def _note_close_up(state: State, frames: Frames, frame: int, minute: float) -> N
     for i in range(len(state.strands)):
         frames.counts[frame, i] = state.strands[i].count
         cap += _note_gtp(state, i, minute, frames.is_gtp[frame, i])
+        # A strand remembers only its upper monomers, so the cap may be counted short.
         may_have_missed_gtp |= run.k_hyd > 0 and state.strands[i].forgotten_until > minute
     for p in range(len(state.pieces)):
         frames.defects[frame, p] = state.pieces[p].defects
