@@ -9,6 +9,7 @@ import "./js/legend.js";
 import { afterFirstPoints } from "./js/pace.js";
 import * as page from "./js/page.js";
 import * as plot from "./js/plot.js";
+import "./js/plotly.js";
 import { showSection } from "./js/section.js";
 import * as tip from "./js/tip.js";
 import { showVelocity } from "./js/units.js";

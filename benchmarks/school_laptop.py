@@ -11,6 +11,7 @@ import psutil
 from playwright.sync_api import CDPSession, Page, sync_playwright
 
 from .harness import Server, find_chromium
+from .textbook import slowness
 
 _WIFI = {"offline": False, "latency": 50, "downloadThroughput": 5e6 / 8, "uploadThroughput": 5e6 / 8}
 _SLOWER_CPU = 4
@@ -67,6 +68,7 @@ def first_visit(server: Server) -> None:
             times["a reload"].append(page.wait_for_function(_FIRST_POINTS, polling=30).json_value() / 1000)
     for visit, own in times.items():
         print(f"  first points on {visit}: {median(own):.1f} s in the median, {max(own):.1f} s at worst")
+    print(f"  before that slowing, the core was {slowness():.2f} times as slow as the reference")
 
 
 def on_the_wire(server: Server) -> None:

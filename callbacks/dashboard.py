@@ -2,7 +2,6 @@
 
 import mimetypes
 from functools import cached_property
-from pathlib import Path
 
 from dash import Dash
 from flask import Response
@@ -10,7 +9,7 @@ from flask import Response
 from mtsim import ParameterError
 from mtsim.jobs.logs import log, start_logging
 
-from . import page
+from . import index, page
 from .hosting.compression import compressed
 from .hosting.guard import guard
 from .hosting.managers import FolderManager, Manager, NotRunningError, make_manager
@@ -51,9 +50,9 @@ def build() -> tuple[Dash, Manager]:
     manager = make_manager(settings)
     app = _App(
         __name__,
-        assets_folder=str(Path(__file__).parents[1] / "assets"),
+        assets_folder=str(index.ASSETS),
         assets_path_ignore=["^js$"],  # main.mjs imports them
-        index_string=page.INDEX.replace("{%icon%}", f'<link rel="icon" href="{settings.prefix}assets/icon.svg">'),
+        index_string=index.template(settings.prefix),
         requests_pathname_prefix=settings.prefix,
         routes_pathname_prefix="/",
         background_callback_manager=manager,
@@ -64,7 +63,7 @@ def build() -> tuple[Dash, Manager]:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.renderer = page.RENDERER
+    app.renderer = index.RENDERER
     app.layout = page.LAYOUT
     app.server.extensions["mtsim-manager"] = manager
     guard(app, settings)

@@ -5,22 +5,12 @@ from typing import Any
 from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
 from dash import State as Peek
 
-from mtsim.figures import palette
-
 from . import bindings, controls, lesson_strip, opening
 from .bindings import STATE, button, control, setter, shows, toggle
 from .parts import STORES, aria, data, named, one_of, store
 from .plots import STYLE
 from .state import PROJECTOR, TAB, TABS, THEME, State
 from .views import VIEWS
-
-INDEX = f"""<!doctype html>
-<html lang="en">
-<head>{{%metas%}}<title>{{%title%}}</title><style>{palette.css()}{lesson_strip.css()}</style>{{%css%}}{{%icon%}}</head>
-<body>{{%app_entry%}}<noscript>This page needs JavaScript.</noscript>{{%config%}}{{%scripts%}}{{%renderer%}}</body>
-</html>"""
-# Not before assets/main.mjs has run, which it has by then.
-RENDERER = 'addEventListener("DOMContentLoaded", () => new DashRenderer(window.dash_clientside.mtsim.hooks));'
 
 TABS.extend(VIEWS)
 

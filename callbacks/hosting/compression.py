@@ -11,7 +11,7 @@ from flask import Response, request
 
 _LEAST_BYTES = 500
 _TEXT = ("text/", "application/json", "application/javascript", "image/svg+xml")
-_SAME_FOR_ALL = ("/_dash-component-suites/", "/assets/", "/_dash-layout", "/_dash-dependencies")
+_SAME_FOR_ALL = ("/_dash-component-suites/", "/_plotly/", "/assets/", "/_dash-layout", "/_dash-dependencies")
 _MOST_KEPT = 128
 _kept: dict[tuple[int, int], bytes] = {}  # by the length and the checksum of what was compressed
 _lock = threading.Lock()

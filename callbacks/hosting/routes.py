@@ -1,4 +1,4 @@
-"""The route beside Dash's own: the health check."""
+"""The routes beside Dash's own: plotly's script, and the health check."""
 
 from enum import StrEnum
 
@@ -7,6 +7,7 @@ from flask import Flask, Response, jsonify
 from mtsim import __version__
 from mtsim.jobs.stores import StoreError
 
+from . import plotly_script
 from .managers import Manager
 
 
@@ -27,6 +28,8 @@ def _check_health(manager: Manager) -> Health:
 
 
 def add_routes(server: Flask, manager: Manager) -> None:
+    server.add_url_rule(f"/{plotly_script.PATH}", "plotly", plotly_script.serve)
+
     @server.get("/healthz")
     def healthz() -> tuple[Response, int]:
         """200 only if a job could run now. A full server is healthy, and says how full."""
