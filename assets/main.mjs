@@ -5,7 +5,6 @@ import * as cells from "./js/cells.js";
 import * as cycles from "./js/cycles.js";
 import "./js/files.js";
 import "./js/focus.js";
-import "./js/legend.js";
 import { afterFirstPoints } from "./js/pace.js";
 import * as page from "./js/page.js";
 import * as plot from "./js/plot.js";

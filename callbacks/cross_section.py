@@ -83,7 +83,7 @@ def layout() -> html.Div:
     beside = [
         html.P("The formula gives", id="bond-sum-title"),
         html.P(id="bond-sum", role="status"),
-        html.P("Click a bond to cut it, or to restore it.", id="cut-hint"),
+        html.P("Click a bond to cut or restore it. A new N restores all.", id="cut-hint"),
     ]
     return html.Div(
         [

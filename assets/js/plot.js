@@ -2,6 +2,7 @@
 // These change without a new simulation, and doing it on the server would cost a round trip for every snapshot.
 import { markAgain } from "./age.js";
 import { byId, colour, dash, propsOf } from "./dom.js";
+import { watchLegends } from "./legend.js";
 import { isOvertaken, justEdited, noteAnswer } from "./pace.js";
 import { convert } from "./units.js";
 
@@ -68,6 +69,7 @@ async function drawInTurn() {
         if (hidden !== propsOf(`unzoom-${plot.name}`).hidden) dash.set_props(`unzoom-${plot.name}`, { hidden });
       }
       for (let frames = plot ? 3 : 1; frames > 0; frames--) await new Promise(requestAnimationFrame);
+      if (plot) watchLegends();
     }
   } finally {
     isDrawing = false;
@@ -155,7 +157,11 @@ function addGhost(traces, layout, ghost, points) {
 
 function addCursor(traces, layout, { cursor, cursorLabel, isLegendFull }) {
   const range = layout.xaxis.range;
-  range[1] = Math.max(range[1], cursor * 1.02);
+  if (cursor * 1.02 > range[1]) { // the axis grows, and with it the zone in which the bundle shrinks
+    range[1] = cursor * 1.02;
+    for (const zone of traces.filter(({ name }) => name === "past stall")) zone.x[1] = range[1];
+    for (const words of layout.annotations.filter(({ text }) => text === "shrinks")) words.x = cursor;
+  }
   const line = { color: "@muted", width: 1.5, dash: "dash" };
   traces.splice(1, 0, { meta: "cursor", mode: "lines", x: [cursor, cursor], y: [0, 1], yaxis: "y2", name: cursorLabel, showlegend: !isLegendFull, legendrank: 3000, hoverinfo: "skip", line });
   if (isLegendFull) addKey(layout, `<b>¦</b> ${cursorLabel}`, { xshift: -30, y: 0, yanchor: "top", yshift: -22 });

@@ -167,7 +167,7 @@ def _notes_on(tracks: Sequence[LabTrack], drop: float, was_given: bool) -> list[
     elif drop < 0.75 * usual and usual > LEAST_DROP:
         notes.append(f"Noise may pass for catastrophes: for these tracks, {text.number(usual)} nm would be safe.")
     if turned := [track.raw.name for track in tracks if track.is_turned_round]:
-        notes.append(f"Taken to grow as their position falls, since that is their slower way: {listed(turned)}.")
+        notes.append(f"Turned over, since their position falls slowly and rises fast: {listed(turned)}.")
     if guessed := [track.raw.name for track in tracks if track.is_seed_a_guess]:
         notes.append(
             f"The seed is not plain to see in {listed(guessed)}. The lowest turn of each may be a rescue or a return "

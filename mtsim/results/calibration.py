@@ -162,8 +162,8 @@ class Calibration(Result):
             return "calibrating"
         if self.peak_force is None:
             return f"{self.setting_in_words()}, the model {self.force_in_trap.in_words()}"
-        misfit = ", from a model that does not fit" if self.bad_fit else ""
-        return f"predicted peak force {self.force_in_trap.in_words()}, {self.setting_in_words()}{misfit}"
+        force = f"{self.force_in_trap.in_words()}, {self.setting_in_words()}"
+        return f"predicted peak force {force}{words.beside_the_force(list(self.estimates.values()), self.bad_fit)}"
 
     def quality_in_words(self) -> str:
         if self.chi2 is None:

@@ -107,6 +107,12 @@ def on_predictions(estimates: Sequence[Estimate], predictions: Sequence[Predicti
     return [text.sentences(*notes)]
 
 
+def beside_the_force(estimates: Sequence[Estimate], is_bad_fit: bool) -> str:
+    """The doubts that no one should be able to read the force without."""
+    is_assumed = all(each.held for each in estimates if each.name in SET_THE_FORCE)
+    return ", from a model that does not fit" * is_bad_fit + "; it owes little to these data" * is_assumed
+
+
 def on_the_method(estimates: Sequence[Estimate], comparisons: Sequence[Comparison], points: Sequence[Condition]) -> str:
     measured = listed(dict.fromkeys(name_of(each.quantity) for each in comparisons))
     places = "; ".join(dict.fromkeys(place_of(points[each.point]) for each in comparisons))

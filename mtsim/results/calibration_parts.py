@@ -78,7 +78,7 @@ class Estimate:
         if self.held:
             return self.basis.value
         if self.low is not None and self.low == self.high:
-            return f"only {text.number(self.low)}"
+            return f"only {text.number(self.low)} fits"
         if self.name == "age_steps" and self.low is not None and self.high is None:
             return f"{text.number(self.low)} or more"
         return text.interval(*self.interval)

@@ -28,4 +28,4 @@ def on_drift(drift: Drift | None) -> str:
 def on_copies(copies: int) -> str:
     if copies == 1:
         return ""
-    return f"The length is that of the longest of {copies} copies, so a catastrophe is a fall of them all."
+    return f"The length is that of the longest of {copies} copies, so it is a catastrophe only if all collapse."

@@ -260,3 +260,9 @@ def test_a_phone_has_a_slider_and_its_plot_on_the_first_screen(visit):
     page = visit("", size={"width": 390, "height": 664}, has_touch=True)
     for part in ("#slider-n", "#plot-force"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_load_far_past_stall_is_in_the_zone_in_which_it_shrinks(visit):
+    page = visit("n=1&force=5&precision=0.05")
+    finished(page)
+    wait_until(lambda: traces(page, "force", name="past stall")[0]["x"][1] >= 5)

@@ -34,13 +34,23 @@ def test_no_label_is_over_data_and_a_canvas_takes_any_size(visit, link, job):
     squeeze_the_canvases(page)
 
 
+def legend_is_above(page, plot):
+    legend, area = (page.locator(f"#plot-{plot} {part}").first.bounding_box() for part in (".legend .bg", ".nsewdrag"))
+    return legend["y"] + legend["height"] < area["y"] + 3
+
+
 def test_a_legend_stays_above_its_plot_when_a_resize_unwraps_it(visit):
     page = visit(f"{SMALL}&tab=cycles&ring=2", size=NARROW_LAPTOP)
     finished(page, "layers")
     page.set_viewport_size({"width": 1920, "height": 1080})
     wait_until(lambda: page.evaluate(f"{graph('layers')}._fullLayout.width") > 800)
-    legend, area = (page.locator(f"#plot-layers {part}").first for part in (".legend .bg", ".nsewdrag"))
-    wait_until(lambda: legend.bounding_box()["y"] + legend.bounding_box()["height"] < area.bounding_box()["y"] + 3, 10)
+    wait_until(lambda: legend_is_above(page, "layers"), 10)
+
+
+def test_a_legend_stays_above_its_plot_when_it_loses_a_row(visit):
+    page = visit("n=7&contacts=hexagonal&eps_l=1&precision=0.05", size={"width": 390, "height": 844})
+    finished(page)
+    wait_until(lambda: legend_is_above(page, "h"), 10)
 
 
 def test_cycles_shows_its_last_column(visit):

@@ -124,6 +124,7 @@ def test_a_precise_misfit_is_named_and_widens_its_own_intervals_but_not_the_othe
     good, bad = (calibrated(at(10, 1), at(12, 1), at(14, 1), at(13, last), k_off=6000) for last in (1, 1.15))
     assert not good.bad_fit and bad.bad_fit and bad.p_value < 1e-6
     assert bad.notes[0].startswith("The model does not fit: the growth at 13 µM")
+    assert bad.headline().endswith("from a model that does not fit") and good.headline().endswith("pN/nm")
     assert {each.quantity for each in bad.misfits} == {"growth"}
     assert width(bad.estimates["k_on"]) > 5 * width(good.estimates["k_on"])
     assert holds(bad.estimates["k_on"].interval, 20)
@@ -137,6 +138,7 @@ def test_what_the_data_cannot_tell_has_no_interval_and_the_prediction_says_what_
     assert found.bundle_at(12).k_hyd == 5
     for words in ("cannot tell k_on", "rest on k_on = 20 /µM/min", "k_hyd = 5 /min, held at the value that you gave"):
         assert words in found.note
+    assert found.headline().endswith("it owes little to these data")
 
 
 def test_one_catastrophe_in_a_long_film_leaves_an_end_open():

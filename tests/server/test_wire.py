@@ -3,12 +3,14 @@
 import gzip
 import http.client
 import json
+import re
 import shutil
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
 from dash import Output
+from plotly.offline import get_plotlyjs
 
 from benchmarks.browser import Browser, figure_of
 from benchmarks.harness import wait_until
@@ -36,6 +38,12 @@ def test_a_reply_is_compressed_for_those_who_can_read_that(server, path):
         plain_reply, plain = fetch(server, path, Accept_Encoding=refusal)
         assert plain_reply.headers["Content-Encoding"] is None
         assert gzip.decompress(packed) == plain and len(packed) < len(plain) / 2
+
+
+def test_the_page_names_a_plotly_that_a_browser_may_keep(server):
+    [path] = re.findall(r'id="plotly-script" async src="([^"]+)"', fetch(server, "/")[1].decode())
+    reply, packed = fetch(server, path, Accept_Encoding="gzip")
+    assert "max-age=31536000" in reply.headers["Cache-Control"] and get_plotlyjs() in gzip.decompress(packed).decode()
 
 
 def test_news_has_only_what_changed_and_loses_nothing_that_was_not_taken(tmp_path, monkeypatch):

@@ -15,6 +15,7 @@ from mtsim.measure.sweep import Pool
 from mtsim.model.parameters import PARAMETERS
 from mtsim.results.base import LAYOUTS, Result, result_from
 from mtsim.results.calibration import Calibration
+from mtsim.results.calibration_notes import beside_the_force
 from mtsim.results.calibration_parts import NEEDS, Basis
 from mtsim.results.dynamics import Dynamics
 
@@ -127,6 +128,8 @@ def _shown(found: Calibration, code: dict[str, str], asked: State | None) -> lis
     figures = (found.comparison_figures() if len(found.points) > 1 else {}) | found.prediction_figures()
     figures = dict(list(figures.items())[:4]) | found.prediction_figures()  # which must not fall off the end
     force = f"{found.force_in_trap.in_words()}, {found.setting_in_words()}" if found.force_in_trap else "…"
+    if found.complete and found.peak_force is not None:
+        force += beside_the_force(list(found.estimates.values()), found.bad_fit)
     estimates = {symbol: words for symbol, *words in found.estimates_in_words()}
     return [
         *SLOTS.values(figures, found, code, asked),

@@ -123,7 +123,7 @@ def _note(state: State, known: Findings) -> str:
     if is_washed(state) and shown(state) & SWEEPS.keys():
         notes.append("The plots against a setting are without the washout.")
     if bundle_of(state).copies > 1:
-        notes.append("A catastrophe here is a fall of them all.")
+        notes.append("It counts as a catastrophe when all of them collapse together.")
     if "together" in shown(state) and filament_of(state).preset:
         notes.append("Our force rises more slowly with their number than Laan and others (2008) measured.")
     return text.sentences(*notes)
@@ -172,7 +172,7 @@ def headline() -> list[Any]:
     JOB.follows(NAME, lambda state: relevant(state, RUNS, DROP, TIMING, LAB_UNIT, LESSON, STEP), *_READOUTS)
     shows("formula", "children", lambda state: f"{text.number(formula_stall_force(bundle_of(state)))} pN")
     shows("lifetime-label", "children", lambda s: "Time to a catastrophe" if is_timed_from_start(s) else "Lifetime")
-    shows("growth-label", "children", lambda s: "Mean speed up to its record" if is_timed_from_start(s) else "Growth")
+    shows("growth-label", "children", lambda s: "Mean speed to its greatest length" if is_timed_from_start(s) else "Growth")
     shows("cap-meaning", "hidden", lambda state: not bundle_of(state).k_hyd)
     for name in numbers.LABELS:
         _hide_unless_shown(f"{name}-readout", name)

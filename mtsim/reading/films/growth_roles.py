@@ -122,7 +122,8 @@ def _take_unnamed(work: Work) -> None:
         question.answers += [(f"{q} speeds", {f"{q}_column": key(found)}) for q in ("growth", "shrinkage")]
         raise question
     work.roles.taken[possible[0]] = found
-    work.note(f"{title(found)}: taken as {'lifetimes' if possible == ['lifetime'] else possible[0] + ' speeds'}.")
+    columns = f"The {len(found)} columns from {title(found)}" if len(found) > 2 else title(found)
+    work.note(f"{columns}: taken as {'lifetimes' if possible == ['lifetime'] else possible[0] + ' speeds'}.")
 
 
 def _told_apart(work: Work, quantity: str) -> list[Series]:
