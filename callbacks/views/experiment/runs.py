@@ -172,7 +172,7 @@ def headline() -> list[Any]:
     JOB.follows(NAME, lambda state: relevant(state, RUNS, DROP, TIMING, LAB_UNIT, LESSON, STEP), *_READOUTS)
     shows("formula", "children", lambda state: f"{text.number(formula_stall_force(bundle_of(state)))} pN")
     shows("lifetime-label", "children", lambda s: "Time to a catastrophe" if is_timed_from_start(s) else "Lifetime")
-    shows("growth-label", "children", lambda s: "Mean speed to its greatest length" if is_timed_from_start(s) else "Growth")
+    shows("growth-label", "children", lambda s: "Mean speed to its peak" if is_timed_from_start(s) else "Growth")
     shows("cap-meaning", "hidden", lambda state: not bundle_of(state).k_hyd)
     for name in numbers.LABELS:
         _hide_unless_shown(f"{name}-readout", name)
