@@ -18,7 +18,7 @@ from .settings import RETRY_EVENTS, Settings
 from .stall_search import StallSearch
 
 _ROUGH = Draft(0.02, 3_000_000, 40_000_000)
-_SKETCH = Draft(0.05, 0, 500_000, is_sketch=True)
+_SKETCH = Draft(0.05, 0, 300_000, is_sketch=True)
 _SHRINKS = "The bundle shrinks even without a load, so there is no force at which it stalls."
 _LOST_IN_NOISE = "Near stall the velocity is lost in noise, so only an interval is known."
 _TOO_MANY_STRANDS = (

@@ -147,7 +147,10 @@ def _draft_passes(groups: Sequence[Sequence[Task]]) -> list[tuple[Sequence[Task]
     """Which tasks to draft, how well, and at what priority. Only the first group gets a second, fair draft."""
     first, second, *rest = *groups, (), ()
     urgent = [*first[:1], *second[:1], *first[1:]]  # a move may have changed only the second, so both start at once
-    return [(urgent, _ROUGH, 0), (first, _FAIR, 1), (second, _ROUGH, 1), (list(chain(*rest)), _ROUGH, 2)]
+    next_passes = [(first, _FAIR, 1), (second, _ROUGH, 1)]
+    if any((draft := task.drafts()[0].draft) and draft.is_sketch for task in first[:1]):  # fair drafts then take long
+        next_passes.reverse()
+    return [(urgent, _ROUGH, 0), *next_passes, (list(chain(*rest)), _ROUGH, 2)]
 
 
 def _work_left(task: Task, known: Any) -> float:

@@ -27,7 +27,7 @@ from .runs import (
 from .settings import RETRY_EVENTS, Settings
 
 _ROUGH, _FAIR = Draft(0.25, 400_000, 6_000_000), Draft(0.05, 400_000, 8_000_000)
-_SKETCH = Draft(0.25, 0, 120_000, is_sketch=True)
+_SKETCH = Draft(0.25, 0, 60_000, is_sketch=True)
 _CHEAP = 400_000  # events: with less to go, a second engine's pilot isn't worth its cost
 _GOOD_COST = 1000  # see Run.cost: a weighted pilot that does this well needs no rival
 _NO_ESTIMATE = "The {} engine cannot follow so rough a tip within this budget. Use the method auto."

@@ -113,9 +113,15 @@ def on_a_seed(bundle: Bundle, load: Load, seed: np.random.SeedSequence) -> State
     return state
 
 
+@lru_cache(maxsize=16)
+def _constant_load(force: float) -> Load:
+    """Checking it for each replicate would take a tenth of a sketch's time."""
+    return Load(force=force)
+
+
 def on_an_endless_lattice(bundle: Bundle, force: float, cap: int, seed: np.random.SeedSequence) -> State:
     """All is GDP, but for so many layers of fresh GTP on top."""
-    state = _fresh(bundle, Load(force=force), seed)
+    state = _fresh(bundle, _constant_load(force), seed)
     if bundle.k_hyd and cap:
         levels = np.arange(1 - cap, 1 - rate_law.deciding_depth(bundle))
         steps, rng = bundle.hyd_steps, np.random.default_rng(seed)
