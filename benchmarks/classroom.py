@@ -18,6 +18,8 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 
+from callbacks.hosting.ahead import AHEAD_IS_DONE
+
 from . import students
 from .browser import Browser
 from .harness import MTSIM, ROOT, Process, Server, free_port, wait_until
@@ -65,12 +67,10 @@ def serving(root: Path, celery_workers: int, ahead: str) -> Iterator[Server]:
         yield stack.enter_context(Server(folder, MTSIM, None, root, **settings).ready())
 
 
-def wait_until_quiet(server: Server) -> float:
-    """Until it has computed what it computes ahead. Returns the seconds that this took."""
-    started = time.monotonic()
-    psutil.cpu_percent()
-    while psutil.cpu_percent(1.5) > 25 and time.monotonic() < started + 900:
-        pass
+def wait_until_quiet(server: Server, compute_workers: int) -> float:
+    """Until each has computed what it computes ahead. Returns the seconds that this took."""
+    started, logs = time.monotonic(), list(server.log.parent.glob("*.log"))
+    wait_until(lambda: sum(AHEAD_IS_DONE in log.read_text() for log in logs) >= compute_workers, 1800)
     return time.monotonic() - started
 
 
@@ -144,7 +144,8 @@ def main() -> None:
         for root, workers in ((root, k) for root in filter(None, (ROOT, options.against)) for k in options.celery):
             print(f"{name}{f', {workers} Celery workers' * bool(workers)}{f', in {root}' * (root != ROOT)}", flush=True)
             with serving(root, workers, CASES.get(name, CASES["explore"]).ahead) as server:
-                print(f"  it was quiet after {wait_until_quiet(server):.0f} s")
+                if (root / "callbacks" / "hosting" / "ahead.py").exists():  # older versions compute nothing ahead
+                    print(f"  it was quiet after {wait_until_quiet(server, max(workers, 1)):.0f} s", flush=True)
                 if name in IN_CHROMIUM:
                     from . import school_laptop
 

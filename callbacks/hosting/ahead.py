@@ -15,6 +15,8 @@ from ..state import TAB, State
 from ..views.experiment.setup import SLIDERS
 from .settings import Ahead
 
+AHEAD_IS_DONE = "Nothing more is to be computed ahead."
+
 
 def _steps() -> Iterator[tuple[Step, State]]:
     for name, lesson in LESSONS.items():
@@ -42,4 +44,4 @@ def compute_ahead(worker: ComputeWorker, ahead: Ahead) -> None:
                     worker.run_when_idle(partial(job.work, link.read(asked)))
                 except Exception as error:  # a teacher's lesson may ask for what is refused
                     log.warning("The job %s could not be computed ahead for #%s. %s", job.name, asked, error)
-    log.info("Nothing more is to be computed ahead.")
+    log.info(AHEAD_IS_DONE)
