@@ -5,6 +5,7 @@ Times are those of the reference core: on a slower one, the users move more slow
 
 import argparse
 import random
+import re
 import shutil
 import tempfile
 import threading
@@ -104,8 +105,10 @@ def hold_a_class(server: Server, case: Case, seconds: float, clock: ReferenceClo
         assert Browser(server.port).request("GET", "/")[0] == 200
         peak, slowest_page = max(peak, megabytes(server)), max(slowest_page, time.monotonic() - asked)
         time.sleep(3)
-    tracebacks = server.log.read_text().count("Traceback")
-    print(f"  at worst: {peak:.0f} MB, and {slowest_page:.2f} s for the page; {tracebacks} tracebacks in the log")
+    print(f"  at worst: {peak:.0f} MB, and {slowest_page:.2f} s for the page")
+    for log in server.log.parent.glob("*.log"):
+        for traceback in re.findall(r"^.*\nTraceback .*\n(?:[ \t].*\n)*.*", log.read_text(), re.MULTILINE)[:3]:
+            print(traceback)
     return outcomes
 
 

@@ -116,7 +116,7 @@ def left_alone(server: Server) -> None:
             _finish(page, *jobs)
             playing = _share_of_a_core()
             page.locator(f"#{pause}").click()
-            page.wait_for_timeout(1000)
+            page.wait_for_timeout(14_000)  # by then the browser has collected its garbage
             print(f"  {tab}: {playing:.0%} of a core while it plays, {_share_of_a_core(4):.1%} when paused")
 
         def heap_after(moves: int) -> float:
