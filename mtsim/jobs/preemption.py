@@ -32,7 +32,7 @@ def run_with_pauses(work: Callable[[], Outcome], pause: Callable[[], object]) ->
             return
         # A generator is also called when it is thrown away, and Python would ignore what `pause` raises then.
         may_be_closing = frame.f_code.co_flags & CO_GENERATOR and monotonic() < paused_at + _LONGEST_SLICE_SECONDS
-        if may_be_closing or _may_hold_a_lock(frame, outermost):
+        if may_be_closing or _may_serve_a_kernel(frame) or _may_hold_a_lock(frame, outermost):
             due = monotonic() + _RETRY_SECONDS
         else:
             pause()
@@ -45,6 +45,12 @@ def run_with_pauses(work: Callable[[], Outcome], pause: Callable[[], object]) ->
         return work()
     finally:
         sys.settrace(before)
+
+
+def _may_serve_a_kernel(frame: FrameType) -> bool:
+    """numba calls such code to pass a kernel its arguments and results. If that raises, numba can crash the process."""
+    is_generated = frame.f_code.co_filename == "<string>"  # as the constructor of a named tuple is
+    return is_generated or str(frame.f_globals.get("__name__")).partition(".")[0] == "numpy"
 
 
 def _may_hold_a_lock(frame: FrameType | None, outermost: FrameType) -> bool:

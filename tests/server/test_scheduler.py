@@ -5,11 +5,13 @@ import time
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from functools import partial
 
+import numba
+import numpy as np
 import pytest
 
 from benchmarks.harness import wait_until
 from mtsim import Bundle
-from mtsim.jobs import shares
+from mtsim.jobs import preemption, shares
 from mtsim.jobs.points import Points
 from mtsim.jobs.registry import JobRegistry
 from mtsim.jobs.scheduler import RunningJob, Scheduler
@@ -142,3 +144,14 @@ def test_work_ahead_waits_until_there_is_no_job_and_fills_the_cache(tmp_path):
             may_finish.set()
         ahead.result(60)
     assert starts == [set(), set()] and points.load(task).resolved
+
+
+def test_work_is_not_ended_while_numba_hands_a_kernel_its_arguments(monkeypatch):
+    """numba would go on with a random generator that it has not unpacked, and the process would crash."""
+    monkeypatch.setattr(preemption, "_SLICE_SECONDS", 0)
+    monkeypatch.setattr(preemption, "_RETRY_SECONDS", 0)
+    draw, pauses = numba.njit(lambda rng: rng.random()), []
+    draw(np.random.default_rng(0))
+    preemption.run_with_pauses(partial(draw, np.random.default_rng(1)), lambda: pauses.append("in the kernel's call"))
+    preemption.run_with_pauses(lambda: None, lambda: pauses.append("in plain Python"))
+    assert pauses == ["in plain Python"]
