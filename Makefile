@@ -31,8 +31,9 @@ lowest lowest-kernels: export NUMBA_CACHE_DIR := $(abspath $(LOWEST))/kernels
 lowest-kernels: $(LOWEST)/.installed
 	$(LOWEST)/bin/python $(WARM_UP)
 
-# The first two import tools that are not installed there. The third is long, and other tests cover its kernels.
-NOT_ON_LOWEST := tests/browser tests/server/test_install.py tests/library/test_velocities.py
+# The first two import tools that are not installed there. The rest are long, and other tests cover their kernels.
+NOT_ON_LOWEST := tests/browser tests/server/test_install.py tests/server/test_state.py \
+	$(patsubst %,tests/library/test_%.py,velocities stall contacts paper student)
 
 lowest: lowest-kernels
 	$(LOWEST)/bin/pytest -n 2 -m "not slow or lowest" $(addprefix --ignore=,$(NOT_ON_LOWEST)) $(ARGS)

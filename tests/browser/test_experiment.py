@@ -1,6 +1,7 @@
 """The Experiment tab, and hydrolysis on Explore."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -93,8 +94,9 @@ def test_hydrolysis_takes_the_marker_off_the_exact_line(visit):
     page.locator("#more-title").click()
     changed(page, lambda: type_in(page, "k_hyd", "20"))
     expect(page.locator("#exact-stall-label")).to_have_text("Exact, without hydrolysis")
-    expect(page.locator("#simulated-stall")).to_contain_text("4.")
-    value, error = map(float, page.inner_text("#simulated-stall").split()[:3:2])
+    finer_than_a_sketch = re.compile(r"(4\.\d+) ± (0\.0\d+)")
+    shown = wait_until(lambda: finer_than_a_sketch.match(page.inner_text("#simulated-stall")), 90)
+    value, error = map(float, shown.groups())
     assert abs(value - 4.1924) < 4 * error < 0.4
     expect(page.locator("#tip-event")).to_contain_text("turns to GDP")
     type_in(page, "p_d", "0.1")
