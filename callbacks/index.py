@@ -8,12 +8,12 @@ from . import lesson_strip
 from .hosting import plotly_script
 
 ASSETS = Path(__file__).parents[1] / "assets"
-# Not before assets/main.mjs has run, which it has by then.
+# Dash's renderer needs the hooks of assets/main.mjs, so it starts only when that module has run.
 RENDERER = 'addEventListener("DOMContentLoaded", () => new DashRenderer(window.dash_clientside.mtsim.hooks));'
 
 
 def template(prefix: str) -> str:
-    """It names the scripts that a browser would else hear of only one after another: see assets/js/plotly.js."""
+    """It lists the modules and plotly, so that a browser fetches them all at once. See assets/js/plotly.js."""
     modules = sorted(file.name for file in ASSETS.glob("js/*.js"))
     preloads = "".join(f'<link rel="modulepreload" href="{prefix}assets/js/{name}">' for name in modules)
     return f"""<!doctype html>

@@ -148,7 +148,8 @@ def _draft_passes(groups: Sequence[Sequence[Task]]) -> list[tuple[Sequence[Task]
     first, second, *rest = *groups, (), ()
     urgent = [*first[:1], *second[:1], *first[1:]]  # a move may have changed only the second, so both start at once
     next_passes = [(first, _FAIR, 1), (second, _ROUGH, 1)]
-    if any((draft := task.drafts()[0].draft) and draft.is_sketch for task in first[:1]):  # fair drafts then take long
+    rough_draft = first[0].drafts()[0].draft if first else None
+    if rough_draft and rough_draft.is_sketch:  # then fair drafts take long, so the second group is sketched first
         next_passes.reverse()
     return [(urgent, _ROUGH, 0), *next_passes, (list(chain(*rest)), _ROUGH, 2)]
 

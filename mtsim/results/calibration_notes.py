@@ -90,7 +90,7 @@ def on_predictions(estimates: Sequence[Estimate], predictions: Sequence[Predicti
             notes.append(f"They rest on {listed(own)}, {'each ' if len(own) > 1 else ''}held at {whose}.")
     if assumed:
         notes.append("The intervals take those values as exact, so they are not the whole doubt.")
-    if len(assumed) == len(SET_THE_FORCE):
+    if _is_force_assumed(estimates):
         notes.append("None of the main parameters that set the force was fitted, so it owes little to these data.")
     unbounded = [
         each.symbol for each in estimates if each.name in SET_THE_FORCE and not each.held and None in each.interval
@@ -108,9 +108,13 @@ def on_predictions(estimates: Sequence[Estimate], predictions: Sequence[Predicti
 
 
 def beside_the_force(estimates: Sequence[Estimate], is_bad_fit: bool) -> str:
-    """The doubts that no one should be able to read the force without."""
-    is_assumed = all(each.held for each in estimates if each.name in SET_THE_FORCE)
-    return ", from a model that does not fit" * is_bad_fit + "; it owes little to these data" * is_assumed
+    """The doubts that are shown right after the predicted force, and not only in the notes."""
+    misfit = ", from a model that does not fit" if is_bad_fit else ""
+    return misfit + ("; it owes little to these data" if _is_force_assumed(estimates) else "")
+
+
+def _is_force_assumed(estimates: Sequence[Estimate]) -> bool:
+    return {each.name for each in estimates if each.held}.issuperset(SET_THE_FORCE)
 
 
 def on_the_method(estimates: Sequence[Estimate], comparisons: Sequence[Comparison], points: Sequence[Condition]) -> str:
